@@ -1,0 +1,1 @@
+"""Monitoring and KPIs for energy demo sites."""

@@ -1,0 +1,1 @@
+"""Baseline frames, and their comparison with the future."""

@@ -1,0 +1,1 @@
+"""How a load responds to a request or a price."""

@@ -1,0 +1,1 @@
+"""Bytes in, readings out; and rows out as CSV or a workbook."""

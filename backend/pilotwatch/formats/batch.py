@@ -1,0 +1,55 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pilotwatch import limits
+from pilotwatch.times import Floats, Instants
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the sender says about a body that the body doesn't say itself."""
+
+    series: str | None = None  # the series of the first column of measured values
+    columns: dict[str, str] = field(default_factory=dict)  # series key -> column, from map=KEY=COLUMN
+    timezone: str | None = None  # of times without an offset; default: the site's
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+@dataclass(frozen=True)
+class SeriesReadings:
+    """Readings of one series in one unit, in any order."""
+
+    series: str  # the key in the site file or, for an unassigned series, the name as sent
+    times: Instants
+    values: Floats
+    rows: NDArray[np.int64]  # where each stood in the input, from 1: a line, or a place in a JSON list
+    unit: str | None = None  # only if the input stated one
+
+
+@dataclass(frozen=True)
+class RowError:
+    row: int
+    series: str | None
+    message: str
+
+
+@dataclass
+class Batch:
+    """The readings of a body, or of one part of a long file, and what was wrong with the rest."""
+
+    readings: list[SeriesReadings] = field(default_factory=list)
+    errors: list[RowError] = field(default_factory=list)
+    rejected: int = 0
+    ignored_columns: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    understood: dict[str, Any] = field(default_factory=dict)  # how the input was read, as JSON values
+
+    def reject(self, row: int, series: str | None, message: str) -> None:
+        self.rejected += 1
+        if len(self.errors) < limits.LISTED_ERRORS:
+            self.errors.append(RowError(row, series, message))

@@ -1,0 +1,1 @@
+"""Readings become regular steps, and steps become the site's flows."""

@@ -1,0 +1,1 @@
+"""KPI definitions, and the engine that evaluates them."""

@@ -1,0 +1,23 @@
+"""The limits on input. docs/sending-data.md states them to users."""
+
+from datetime import UTC, datetime, timedelta
+
+MIB = 1024 * 1024
+
+TABLE_BYTES = 1024 * MIB  # a CSV or TSV body, before and after decompression
+WORKBOOK_BYTES = 256 * MIB  # a workbook, unpacked
+BATCH_BYTES = 32 * MIB  # a JSON or line protocol body, before and after decompression
+DOCUMENT_BYTES = 2 * MIB  # a site file, and any other request
+JSON_DEPTH = 20
+TABLE_COLUMNS = 2000
+SERIES_PER_SITE = 2000
+NAME_LENGTH = 200
+UNIT_LENGTH = 32
+LISTED_ERRORS = 100  # rows named in one answer; the rest are counted
+
+LARGEST_VALUE = 1e15
+EARLIEST_TIME = datetime(1990, 1, 1, tzinfo=UTC)
+LATEST_TIME = datetime(2100, 1, 1, tzinfo=UTC)  # in a site file or a query
+MEASURED_AHEAD = timedelta(days=1)  # room for a wrong time zone on a gateway
+FORECAST_AHEAD = timedelta(days=8)  # a week of prices or weather, to the end of its last day
+LONGEST_BRIDGE = timedelta(days=400)  # no counter gap or state is stretched over more

@@ -1,0 +1,68 @@
+"""Energy carriers: their prices and their primary energy and emission factors, all per kWh."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+
+from pilotwatch.site.fields import Moment, Name, Number, Positive, Section
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+ClockTime = Annotated[str, Field(pattern=r"^(([01]?\d|2[0-3]):[0-5]\d|24:00)$")]
+
+
+class TariffPeriod(Section):
+    """Local hours with a value of their own. They may run past midnight."""
+
+    start: ClockTime = Field("00:00", alias="from")
+    end: ClockTime = Field("24:00", alias="to")
+    days: list[Weekday] | None = None
+    months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
+    value: Number
+
+
+class TimeOfUse(Section):
+    default: Number
+    periods: list[TariffPeriod]
+
+
+class FromSeries(Section):
+    series: Name
+
+
+def _form(value: Any) -> str:
+    if isinstance(value, list):
+        return "(dated)"
+    if isinstance(value, FromSeries) or (isinstance(value, dict) and "series" in value):
+        return "(series)"
+    return "(time of use)" if isinstance(value, dict | TimeOfUse) else "(number)"
+
+
+class Dated(Section):
+    """A value that holds until the next one's date."""
+
+    start: Moment = Field(alias="from")
+    value: Annotated[
+        Annotated[Number, Tag("(number)")] | Annotated[TimeOfUse, Tag("(time of use)")], Discriminator(_form)
+    ]
+
+
+Factor = Annotated[
+    Annotated[Number, Tag("(number)")]
+    | Annotated[list[Dated], Field(min_length=1), Tag("(dated)")]
+    | Annotated[TimeOfUse, Tag("(time of use)")]
+    | Annotated[FromSeries, Tag("(series)")],
+    Discriminator(_form),
+]
+
+FactorName = Literal["pe_nonrenewable", "pe_renewable", "co2", "price", "export_price"]
+NOT_FUELS = ("electricity", "district_heat", "district_cooling")
+
+
+class Carrier(Section):
+    pe_nonrenewable: Factor | None = None
+    pe_renewable: Factor | None = None
+    co2: Factor | None = None
+    price: Factor | None = None
+    export_price: Factor | None = None
+    heating_value: Positive | None = None  # kWh in one `heating_value_per`
+    heating_value_per: Literal["m3", "l", "kg", "t"] | None = None

@@ -1,0 +1,139 @@
+"""Virtual meters: arithmetic over other series. A formula is parsed and walked, never run as code."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pint
+
+from pilotwatch.errors import InvalidInput
+from pilotwatch.site import units
+from pilotwatch.times import Floats
+
+_TOKEN = re.compile(
+    r"""\s*(?:
+        (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*\[(?P<unit>[^\]]*)\])?
+      | (?P<function>min|max|abs|heat)(?=\s*\()
+      | (?P<name>[^\W\d][\w.]*) | "(?P<quoted>[^"]+)"
+      | (?P<sign>[-+*/(),])
+    )""",
+    re.VERBOSE,
+)
+_MOST_TOKENS = 300
+_UNIT_FACTORS = (1e3, 1e-3, 1e6, 1e-6, 3600.0)
+_WATER_HEAT_CAPACITY = 1.16  # kWh/(m³·K): 4.18 kJ/(kg·K) at 1,000 kg/m³
+
+
+def _heat(flow: Any, supply: Any, back: Any) -> Any:
+    return flow * (supply - back) * units.registry().Quantity(_WATER_HEAT_CAPACITY, "kWh/m**3/K")
+
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
+    "min": (np.minimum, 2),
+    "max": (np.maximum, 2),
+    "abs": (abs, 1),
+    "heat": (_heat, 3),
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    tree: ast.expr
+    series: dict[str, str]  # placeholder -> series key
+    numbers: dict[str, tuple[float, str | None]]  # placeholder -> number and unit
+
+    @property
+    def inputs(self) -> list[str]:
+        return list(dict.fromkeys(self.series.values()))
+
+    def evaluate(self, inputs: Mapping[str, tuple[Floats, str | None]], unit: str | None) -> Floats:
+        """The result in `unit`, from each input's values and their unit."""
+        operands = {place: _quantity(*inputs[key]) for place, key in self.series.items()}
+        operands |= {place: _quantity(np.float64(x), its) for place, (x, its) in self.numbers.items()}
+        try:
+            with np.errstate(all="ignore"):
+                result = _walk(self.tree, operands)
+        except pint.DimensionalityError as error:
+            raise InvalidInput(
+                f"the formula mixes {error.units1} with {error.units2}; "
+                "give a number its unit in brackets, as in 2 [kW]"
+            ) from None
+        try:
+            return np.asarray(result.m_as(units.parse(unit) if unit else ""), dtype=np.float64)
+        except pint.DimensionalityError:
+            raise InvalidInput(
+                f"the formula gives {result.units:~} and the series needs {unit or 'a `unit`'}; give a number its "
+                "unit in brackets, as in 1.16 [kWh/m3/K], or use heat(flow, supply, return) for water"
+            ) from None
+
+
+def _quantity(values: Any, unit: str | None) -> Any:
+    quantity = units.registry().Quantity(values, units.parse(unit) if unit else "")
+    return quantity.to("K") if quantity.check("[temperature]") else quantity
+
+
+def _walk(node: ast.expr, operands: dict[str, Any]) -> Any:
+    match node:
+        case ast.Name(id=place) if place in operands:
+            return operands[place]
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_walk(left, operands), _walk(right, operands))
+        case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_walk(operand, operands))
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
+            function, count = _FUNCTIONS[name]
+            if len(arguments) != count:
+                raise InvalidInput(f"{name}() takes {count} argument{'s' * (count > 1)}")
+            values = [_walk(argument, operands) for argument in arguments]
+            if name in ("min", "max"):  # a bare 0 fits any unit
+                values = [0.0 if np.ndim(v.m) == 0 and v.unitless and v.m == 0 else v for v in values]
+            return function(*values)
+    raise InvalidInput("a formula may use only + - * /, brackets, min(), max(), abs() and heat()")
+
+
+@lru_cache(maxsize=1024)
+def parse_formula(text: str) -> Formula:
+    series: dict[str, str] = {}
+    numbers: dict[str, tuple[float, str | None]] = {}
+    words: list[str] = []
+    position, text = 0, text.strip()
+    while position < len(text):
+        token = _TOKEN.match(text, position)
+        if token is None:
+            raise InvalidInput(f"the formula can't be read at {text[position : position + 20].strip()!r}")
+        position, place = token.end(), f"x{len(words)}"
+        if token["number"]:
+            numbers[place] = _number(token["number"], token["unit"])
+        elif key := token["name"] or token["quoted"]:
+            series[place] = key
+        words.append(token["function"] or token["sign"] or place)
+    if len(words) > _MOST_TOKENS:
+        raise InvalidInput(f"the formula has more than {_MOST_TOKENS} parts; split it over several series")
+    if not series:
+        raise InvalidInput("the formula names no series")
+    try:
+        return Formula(ast.parse(" ".join(words), mode="eval").body, series, numbers)
+    except SyntaxError:
+        raise InvalidInput("the formula is incomplete: check its brackets and operators") from None
+
+
+def _number(text: str, unit: str | None) -> tuple[float, str | None]:
+    if unit is None and float(text) in _UNIT_FACTORS:
+        raise InvalidInput(
+            f"{text} looks like a unit conversion, and a formula converts units by itself; "
+            "take it out or, if it is a real factor, use `scale`"
+        )
+    return float(text), unit

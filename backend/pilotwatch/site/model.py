@@ -1,0 +1,186 @@
+"""The site file as a whole. docs/site-file.md describes each key."""
+
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pilotwatch import limits
+from pilotwatch.site import units
+from pilotwatch.site.carriers import NOT_FUELS, Carrier
+from pilotwatch.site.fields import (
+    Duration,
+    DurationText,
+    Moment,
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    Range,
+    Section,
+    Text,
+    Timezone,
+    parse_moment,
+)
+from pilotwatch.site.formula import parse_formula
+from pilotwatch.site.series import Series
+from pilotwatch.times import MINUTE
+
+SITE_ID = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
+
+AssetType = Literal[
+    "heat_pump",
+    "thermal_storage",
+    "battery",
+    "converter",
+    "pv",
+    "solar_thermal",
+    "boiler",
+    "chp",
+    "sorption_chiller",
+    "desiccant",
+    "zone",
+    "controller",
+]
+Method = Literal["same_dates", "period"]
+
+
+def _check_step(text: str) -> str:
+    if Duration.parse(text).fixed / MINUTE not in (1, 5, 10, 15, 30, 60):
+        raise ValueError("the step must be 1min, 5min, 10min, 15min, 30min or 60min")
+    return text
+
+
+class Asset(Section):
+    type: AssetType
+    name: Name | None = None
+
+
+class Baseline(Range):
+    method: Method | None = None
+
+
+class Future(Section):
+    start: Moment = Field(alias="from")
+    end: Moment | None = Field(None, alias="to")
+
+
+class Event(Range):
+    direction: Literal["down", "up"] = "down"
+    recovery: DurationText | None = None
+    name: Name | None = None
+
+
+class Maintenance(Section):
+    """Per year, in the site's currency."""
+
+    baseline: NotNegative = 0.0
+    future: NotNegative = 0.0
+
+
+class Economics(Section):
+    investment: NotNegative | None = None
+    lifetime: Annotated[int, Field(ge=1, le=100)] | None = None
+    discount_rate: Annotated[float, Field(gt=-100, le=100)] | None = None
+    maintenance: Maintenance | None = None
+
+
+class Target(Section):
+    min: Number | None = None
+    max: Number | None = None
+    min_change_percent: Number | None = None
+    max_change_percent: Number | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.model_dump(exclude_none=True):
+            raise ValueError("a target needs min, max, min_change_percent or max_change_percent")
+        return self
+
+
+class Parameters(Section):
+    dead_band: NotNegative = 0.0  # kW of net exchange that still counts as balanced
+    no_export: bool = False  # the site generates, and can't feed the grid
+
+
+class Site(Section):
+    id: Annotated[str, Field(pattern=SITE_ID)]
+    name: Name | None = None
+    description: Text | None = None
+    timezone: Timezone
+    step: Annotated[str, AfterValidator(_check_step)] = "15min"
+    currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
+    floor_area: Positive | None = None
+    public: bool = False
+    simulated: bool = False
+    baseline: Baseline | None = None
+    future: Future | None = None
+    assets: dict[Name, Asset] = Field(default_factory=dict, max_length=limits.SERIES_PER_SITE)
+    series: dict[Name, Series] = Field(default_factory=dict, max_length=limits.SERIES_PER_SITE)
+    carriers: dict[Name, Carrier] = Field(default_factory=dict)
+    economics: Economics = Field(default_factory=Economics)
+    events: list[Event] = Field(default_factory=list)
+    targets: dict[Name, Target] = Field(default_factory=dict)
+    parameters: Parameters = Field(default_factory=Parameters)
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+    @cached_property
+    def step_length(self) -> int:
+        """In microseconds."""
+        return Duration.parse(self.step).fixed
+
+    @cached_property
+    def money(self) -> str:
+        """The currency: as declared, else that of a price series, else EUR."""
+        named = (units.currency_of(series.unit or "") for series in self.series.values() if series.role)
+        return self.currency or next((code for code in named if code), "EUR")
+
+    @cached_property
+    def _keys(self) -> dict[str, str]:
+        aliases = {alias: key for key, series in self.series.items() for alias in series.aliases}
+        return aliases | {key: key for key in self.series}
+
+    def key_for(self, name: str) -> str | None:
+        """The series that a column or a gateway's name belongs to."""
+        return self._keys.get(name)
+
+    def instant(self, moment: str) -> int:
+        return parse_moment(moment, self.timezone)
+
+    def span(self, period: Range) -> tuple[int, int]:
+        return self.instant(period.start), self.instant(period.end)
+
+    def interval_of(self, series: Series) -> Duration:
+        return Duration.parse(series.interval or self.step)
+
+    def carrier_of(self, series: Series) -> str:
+        """A fuel meter's carrier: its own, else the site's only fuel."""
+        fuels = [name for name in self.carriers if name not in NOT_FUELS]
+        return series.carrier or (fuels[0] if len(fuels) == 1 else "fuel")
+
+    def inputs_of(self, key: str) -> list[str]:
+        """The series with readings that this one comes from: itself, unless it has a formula."""
+        found, queue = [], [key]
+        for name in queue:
+            if formula := self.series[name].formula:
+                queue += [other for other in parse_formula(formula).inputs if other not in queue]
+            else:
+                found.append(name)
+        return found
+
+    def to_grid_unit(self, series: Series) -> units.Conversion:
+        """From a series' own unit (per hour, for amounts) to the unit that the grid holds."""
+        if series.rate_unit is None or series.grid_unit is None:
+            return units.Conversion()
+        if series.needs_heating_value:
+            carrier = self.carriers[self.carrier_of(series)]
+            amount = units.conversion(series.rate_unit, f"{carrier.heating_value_per or 'm3'}/h")
+            return units.Conversion(amount.factor * (carrier.heating_value or 0.0))
+        return units.conversion(series.rate_unit, series.grid_unit)
+
+    def document(self) -> dict[str, Any]:
+        """The site file as JSON values, with only the keys that its author wrote."""
+        return self.model_dump(mode="json", exclude_unset=True)

@@ -1,0 +1,142 @@
+"""One series of the site file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pilotwatch import limits
+from pilotwatch.site import units
+from pilotwatch.site.fields import (
+    DurationText,
+    Moment,
+    Name,
+    Number,
+    Positive,
+    Range,
+    Section,
+    Text,
+    suggestion,
+)
+from pilotwatch.site.roles import HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, Quantity
+
+Kind = Literal["counter", "interval", "mean", "sample", "state"]
+Use = Literal["heating", "cooling", "dhw"]
+
+
+def _check_role(role: str) -> str:
+    if role not in ROLES:
+        raise ValueError(f"unknown role {role[:60]!r}; {suggestion(role[:60], ROLES)}")
+    return role
+
+
+class Exclusion(Range):
+    reason: Text
+
+
+class Series(Section):
+    name: Name | None = None
+    role: Annotated[str, AfterValidator(_check_role)] | None = None
+    asset: Name | None = None
+    use: Use | None = None
+    carrier: Name | None = None
+    kind: Kind | None = None
+    unit: Annotated[Name, Field(max_length=limits.UNIT_LENGTH)] | None = None
+    interval: DurationText | None = None
+    stamp: Literal["start", "end"] = "start"
+    max_gap: DurationText | None = None
+    aliases: list[Name] = Field(default_factory=list)
+    active_from: Moment | None = None
+    active_until: Moment | None = None
+    min: Number | None = None
+    max: Number | None = None
+    scale: Number = 1.0
+    rollover: Positive | None = None
+    resets: bool = False
+    exclude: list[Exclusion] = Field(default_factory=list)
+    formula: Annotated[Text, Field(min_length=1)] | None = None
+
+    @property
+    def quantity(self) -> Quantity:
+        return ROLES[self.role].quantity if self.role else SIGNAL
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether a reading is an amount, such as kWh, and not a rate or a level."""
+        return self.kind in ("counter", "interval")
+
+    @property
+    def is_gridded(self) -> bool:
+        return self.kind is not None or self.formula is not None
+
+    @property
+    def is_forecast(self) -> bool:
+        return self.role is not None and ROLES[self.role].forecast
+
+    @property
+    def is_signed(self) -> bool:
+        return self.role is not None and ROLES[self.role].signed
+
+    @property
+    def rate_unit(self) -> str | None:
+        """The unit of its readings or, for amounts, of those per hour."""
+        return f"{self.unit}/h" if self.unit and self.is_amount else self.unit
+
+    @property
+    def needs_heating_value(self) -> bool:
+        """Whether it is a fuel metered by volume or mass."""
+        if self.formula or not (self.role and ROLES[self.role].takes_carrier and self.rate_unit):
+            return False
+        return any(units.compatible(self.rate_unit, flow) for flow in ("m3/h", "kg/h"))
+
+    @property
+    def grid_unit(self) -> str | None:
+        return self.quantity.unit or self.rate_unit
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min is not None and self.max is not None and self.min >= self.max:
+            raise ValueError("min must be less than max")
+        if self.scale == 0:
+            raise ValueError("scale can't be 0")
+        if (self.rollover or self.resets) and self.kind != "counter":
+            raise ValueError("rollover and resets are for kind: counter")
+        if self.formula and self.aliases:
+            raise ValueError("a series with a formula takes no readings, so it can't have aliases")
+        if self.role:
+            self._check_role_keys(self.role)
+            self._check_unit(self.role)
+        return self
+
+    def _check_role_keys(self, name: str) -> None:
+        role = ROLES[name]
+        if not self.is_gridded:
+            raise ValueError("a series with a role needs a kind: counter, interval, mean, sample or state")
+        if role.scope == "asset" and self.asset is None:
+            raise ValueError(f"the role {name} belongs to an asset: add `asset`")
+        if self.use and not role.takes_use:
+            raise ValueError(f"the role {name} takes no `use`")
+        if self.carrier and not role.takes_carrier:
+            raise ValueError(f"the role {name} takes no `carrier`")
+
+    def _check_unit(self, role: str) -> None:
+        quantity = self.quantity
+        if self.is_amount and not quantity.accumulates:
+            raise ValueError(f"{role} is not an amount: use kind mean, sample or state, not {self.kind}")
+        if quantity.unit is None or self.formula:
+            return
+        if self.unit is None or self.rate_unit is None:
+            if quantity in (PRICE, HUMIDITY) or (quantity == REVENUE and self.is_amount):
+                return
+            raise ValueError(f"the role {role} needs a unit of {quantity.name}")
+        units.parse(self.unit)
+        if self.needs_heating_value or units.compatible(self.rate_unit, quantity.unit):
+            return
+        if self.is_amount and units.compatible(self.unit, quantity.unit):
+            example = "an amount such as kWh" if quantity == POWER else "an amount"
+            raise ValueError(f"kind {self.kind} needs {example}, and {self.unit} is a rate: use kind mean or sample")
+        if quantity.accumulates and not self.is_amount and units.compatible(f"{self.unit}/h", quantity.unit):
+            raise ValueError(
+                f"kind {self.kind} needs a rate such as {quantity.unit}, and {self.unit} is an amount: "
+                "use kind interval or counter"
+            )
+        raise ValueError(f"the role {role} needs a unit of {quantity.name}, not {self.unit}")

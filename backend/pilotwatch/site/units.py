@@ -1,0 +1,110 @@
+"""Units as people write them, understood by pint."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+import pint
+
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput
+from pilotwatch.times import Floats
+
+# "mW" and "mWh" are left out on purpose: only their case tells them from mega.
+_ANY_CASE = ["W", "kW", "Wh", "kWh", "GWh", "kJ", "GJ", "degC", "degF", "Btu", "kBtu", "therm", "kg"]
+_SPELLINGS = {name.lower(): name for name in _ANY_CASE} | {
+    "c": "degC",
+    "°c": "degC",
+    "ºc": "degC",
+    "℃": "degC",
+    "celsius": "degC",
+    "f": "degF",
+    "°f": "degF",
+    "%": "percent",
+    "%rh": "percent",
+    "ct": "centicurrency",
+    "cent": "centicurrency",
+    "p": "centicurrency",
+    "rp": "centicurrency",
+    "gco2": "g",
+    "kgco2": "kg",
+}
+_CURRENCY = re.compile(r"(?!BTU|KWH|MWH|GWH|PPM|RPM|KVA|VAR|LUX|GAL|CCF|CFM|GPM|PSI|BAR)[A-Z]{3}|[€$£]")
+_WORD = re.compile(r"(?P<name>[^\W\d]+|[°%℃€$£][^\W\d]*)(?:\^?(?P<power>[23]))?")
+
+
+@dataclass(frozen=True)
+class Conversion:
+    factor: float = 1.0
+    offset: float = 0.0
+
+    def __call__(self, values: Floats) -> Floats:
+        return values * self.factor + self.offset
+
+
+@cache
+def registry() -> pint.UnitRegistry[Any]:
+    units: pint.UnitRegistry[Any] = pint.UnitRegistry()
+    units.define("currency = [money]")
+    return units
+
+
+@lru_cache(maxsize=1024)
+def parse(text: str) -> pint.Unit:
+    """The unit that `text` names: words joined by / or *, each with an optional power of 2 or 3."""
+    unknown = InvalidInput(f"{text[:40]!r} is not a known unit; examples are kWh, W, m3, l/min, degC, EUR/kWh")
+    if len(text) > limits.UNIT_LENGTH:
+        raise unknown
+    plain = text.strip().replace("²", "2").replace("³", "3").replace("₂", "2").replace("·", "*")
+    plain = re.sub(r"^(1/|/|per[ _])", "currency/", plain).replace(" per ", "/")
+    parts = re.split(r"\s*([/*])\s*", plain)
+    try:
+        words = [part if place % 2 else _spell(part) for place, part in enumerate(parts)]
+        return registry().Unit("".join(words))
+    except (pint.PintError, ValueError, TypeError, AssertionError):
+        raise unknown from None
+
+
+def _spell(word: str) -> str:
+    if word.lower() in _SPELLINGS:
+        return _SPELLINGS[word.lower()]
+    if _CURRENCY.fullmatch(word):
+        return "currency"
+    match = _WORD.fullmatch(word)
+    if match is None:
+        raise ValueError(word)
+    return f"{match['name']}**{match['power']}" if match["power"] else match["name"]
+
+
+def is_known(text: str) -> bool:
+    try:
+        parse(text)
+    except InvalidInput:
+        return False
+    return True
+
+
+def currency_of(text: str) -> str | None:
+    """The ISO code that a price's unit starts with, if it has one."""
+    head = text.partition("/")[0].strip()
+    head = {"€": "EUR", "£": "GBP"}.get(head, head)
+    return head if head.isalpha() and _CURRENCY.fullmatch(head) else None
+
+
+def compatible(first: str, second: str) -> bool:
+    return bool(parse(first).dimensionality == parse(second).dimensionality)
+
+
+@lru_cache(maxsize=1024)
+def conversion(source: str, target: str) -> Conversion:
+    """How values in `source` become values in `target`."""
+    if source == target:
+        return Conversion()
+    if not compatible(source, target):
+        raise InvalidInput(f"a value in {source} can't be converted to {target}")
+    if len({currency_of(source), currency_of(target)} - {None}) > 1:
+        raise InvalidInput(f"a value in {source} can't be converted to {target}: the currencies differ")
+    zero, one = (float(registry().Quantity(x, parse(source)).m_as(parse(target))) for x in (0.0, 1.0))
+    # Rounding takes out pint's float noise, so that 2000 Wh is exactly 2 kWh.
+    return Conversion(float(f"{one - zero:.13g}"), float(f"{zero:.13g}"))

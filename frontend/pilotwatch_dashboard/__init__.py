@@ -1,0 +1,1 @@
+"""The dashboard: Dash pages and figures over the services."""
