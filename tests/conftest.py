@@ -1,0 +1,82 @@
+"""The servers and the browser that tests share, and what CI makes of a skipped test."""
+
+import os
+import shutil
+
+import pytest
+
+from pilotwatch.cli.runtime import database
+from tests.servers import TEST_DATABASE_URL, Product
+
+pytest_plugins = ["tests.fixtures"]
+
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def pytest_configure(config):
+    # Settings left in the developer's shell must not lead a test to a real installation.
+    for name in list(os.environ):
+        if name.startswith("PILOTWATCH_") and not name.startswith("PILOTWATCH_TEST_"):
+            del os.environ[name]
+
+
+def pytest_collection_modifyitems(config, items):
+    if not TEST_DATABASE_URL:
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("timescale")])
+        items[:] = [item for item in items if not item.get_closest_marker("timescale")]
+
+
+def fail_a_skip_in_ci(report):
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CI") == "true":
+        report.outcome = "failed"
+        report.longrepr = f"No test may be skipped in CI. {report.longrepr[2]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return fail_a_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return fail_a_skip_in_ci((yield))
+
+
+@pytest.fixture(scope="session")
+def postgres_server(tmp_path_factory):
+    """A server's URL, for `create_database`."""
+    if TEST_DATABASE_URL:
+        yield TEST_DATABASE_URL
+        return
+    folder = tmp_path_factory.mktemp("postgres")
+    with database(folder) as url:
+        yield url
+    shutil.rmtree(folder)
+
+
+@pytest.fixture(scope="session")
+def product():
+    with Product() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = os.environ.get("PILOTWATCH_TEST_CHROMIUM") or next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+    if not program:
+        pytest.skip("Chromium is not on PATH; install it, or set PILOTWATCH_TEST_CHROMIUM")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
+        yield chromium
+        chromium.close()

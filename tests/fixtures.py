@@ -1,0 +1,1 @@
+"""Fixtures for sites and their data."""
