@@ -11,7 +11,7 @@ import psutil
 import psycopg
 import pytest
 
-from pilotwatch.cli.runtime import database
+from pilotwatch.cli.runtime import database, postgres
 from pilotwatch.cli.runtime.folder import KnownProcess, State
 from pilotwatch.errors import PilotwatchError
 from tests.servers import create_database
@@ -71,6 +71,19 @@ def test_a_long_path_under_private_folders_works_and_changes_none_of_them(tmp_pa
         assert query(url, "SHOW server_version_num").startswith("18")
     assert [(path.stat().st_mode, path.stat().st_uid) for path in watched] == before
     assert not Path(psycopg.conninfo.conninfo_to_dict(url)["host"]).parent.exists()
+
+
+def test_an_installation_under_a_private_folder_works(tmp_path, monkeypatch):
+    programs = postgres.postgres_programs()
+    packages = programs.parents[2]
+    (tmp_path / "private").mkdir(mode=0o700)
+    (tmp_path / "private/packages").symlink_to(packages)
+    hidden = tmp_path / "private/packages" / programs.relative_to(packages)
+    monkeypatch.setattr(postgres, "postgres_programs", lambda: hidden)
+    with database(tmp_path / "data") as url:
+        query(url, "DO $$ BEGIN END $$")  # loads a library from the installation
+        assert query(url, "SELECT count(*) FROM pg_timezone_names WHERE name = 'Europe/Zurich'") == 1
+    assert stat.S_IMODE((tmp_path / "private").stat().st_mode) == 0o700
 
 
 def test_an_interrupted_first_start_is_begun_again(tmp_path):

@@ -50,7 +50,7 @@ class Child:
     _last_lines: deque[str] = field(init=False, default_factory=lambda: deque(maxlen=20))
     _started_at: float = field(init=False, default=0)
     _restart_at: float | None = field(init=False, default=None)
-    _pause: float = field(init=False, default=FIRST_PAUSE_SECONDS)
+    _pause: float = field(init=False, default=0)
 
     def start(self) -> None:
         self._started_at = time.monotonic()
@@ -124,10 +124,10 @@ class Child:
     def _plan_restart(self, cause: str) -> None:
         now = time.monotonic()
         if now - self._started_at > STEADY_SECONDS:
-            self._pause = FIRST_PAUSE_SECONDS
+            self._pause = 0
+        self._pause = min(2 * self._pause or FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS)
         say("serve", f"{cause}; starting it again in {self._pause:g} s")
         self._restart_at = now + self._pause
-        self._pause = min(2 * self._pause, LONGEST_PAUSE_SECONDS)
 
     def _ending(self) -> str:
         status = self._process.returncode
