@@ -1,0 +1,51 @@
+# Needs Python 3.11 or later and make. Choose the interpreter with PYTHON=, and pass options on with ARGS=.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+# Compiling every module beforehand would take longer than the installation itself.
+INSTALL_LOCKED := $(PIP) install --quiet --no-deps --no-compile --only-binary :all: --requirement
+LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: help install demo test lint lock
+.NOTPARALLEL:
+
+help:
+	@echo "make demo     start Pilotwatch with a simulated site"
+	@echo "make test     run the tests"
+	@echo "make lint     check style, types and layers"
+	@echo "make install  make .venv, with the development tools"
+	@echo "make lock     bring the lock files in line with pyproject.toml (ARGS=--upgrade for newer versions)"
+
+install: .venv/installed-dev
+
+demo: .venv/installed
+	@exec $(BIN)/pilotwatch demo $(ARGS)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lock: | $(BIN)/pip
+	$(PIP) install --quiet uv
+	$(LOCK) --output-file requirements.lock $(ARGS)
+	$(LOCK) --output-file requirements-dev.lock --extra dev --constraints requirements.lock $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Pilotwatch needs Python 3.11 or later. Name one: make PYTHON=python3.12 $(MAKECMDGOALS)"; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: requirements.lock pyproject.toml | $(BIN)/pip
+	@echo "Installing Pilotwatch into .venv"
+	$(INSTALL_LOCKED) requirements.lock
+	$(PIP) install --quiet --no-deps --editable .
+	@touch $@
+
+.venv/installed-dev: requirements-dev.lock .venv/installed
+	$(INSTALL_LOCKED) requirements-dev.lock
+	@touch $@
