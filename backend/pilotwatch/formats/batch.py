@@ -1,5 +1,6 @@
 """What every reader returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -17,7 +18,12 @@ class ReadOptions:
     series: str | None = None  # the series of the first column of measured values
     columns: dict[str, str] = field(default_factory=dict)  # series key -> column, from map=KEY=COLUMN
     timezone: str | None = None  # of times without an offset; default: the site's
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None  # of dates such as 01/02/2024 or 24-01-02
+    decimal: Literal["point", "comma"] | None = None  # the decimal mark of a table
+    encoding: str | None = None  # of a text table that is not in Unicode; default: Windows-1252
+    sheet: str | None = None  # a workbook's sheet, by name or by number from 1
+    first_hour: int | None = None  # 0 or 1: the number of a day's first hour, where hours are numbered
+    year: int | None = None  # the year in which to place a typical-year EPW file
 
 
 @dataclass(frozen=True)
@@ -53,3 +59,18 @@ class Batch:
         self.rejected += 1
         if len(self.errors) < limits.LISTED_ERRORS:
             self.errors.append(RowError(row, series, message))
+
+    def reject_rows(self, rows: NDArray[np.int64], series: str | None, message: Callable[[int], str]) -> None:
+        """Reject many rows. `message` takes a place in `rows`, and is called only for those that get listed."""
+        listed = min(len(rows), max(limits.LISTED_ERRORS - len(self.errors), 0))
+        self.errors += [RowError(int(rows[place]), series, message(place)) for place in range(listed)]
+        self.rejected += len(rows)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings and len(self.warnings) < limits.LISTED_ERRORS:
+            self.warnings.append(message)
+
+
+def quoted(text: str) -> str:
+    """A piece of the input, short enough for a message."""
+    return repr(text[:60]) + ("…" if len(text) > 60 else "")

@@ -1,43 +1,213 @@
-"""Readings in JSON."""
+"""Readings in JSON: {"readings": [{"series", "time", "value", "unit"}]}, or the bare list."""
 
 import json
+import math
+import re
+import unicodedata
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from pilotwatch.errors import InvalidInput
-from pilotwatch.formats.batch import Batch, ReadOptions, SeriesReadings
-from pilotwatch.site.fields import parse_moment
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch.formats import arrays
+from pilotwatch.formats.batch import Batch, ReadOptions, quoted
+from pilotwatch.formats.encodings import unicode_encoding
+from pilotwatch.formats.stamps import Stamps, open_dates, parse_times, settle_date_order, time_fault
+from pilotwatch.formats.time_text import numbering_of, parse_time
+from pilotwatch.formats.timeline import Draft, Timeline
+from pilotwatch.formats.zones import named_zone
+from pilotwatch.site.fields import check_name
 from pilotwatch.site.model import Site
-from pilotwatch.times import SECOND
+
+_KEYS = frozenset({"series", "time", "value", "unit"})
+_SHAPE = '{"readings": [{"series": "pv", "time": "2026-01-31T13:00:00Z", "value": 1.2}]}'
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+# To pass over one of these keys would change what the readings mean.
+_MEANINGFUL = {"unit", "units", "uom", "unit_of_measurement", "timezone", "time_zone", "tz"}
 
 
 def load_json(body: bytes) -> Any:
+    encoding = unicode_encoding(body) or "utf-8"
     try:
-        return json.loads(body)
-    except (ValueError, RecursionError) as error:
-        raise InvalidInput(f"the body is not JSON: {error}") from None
+        text = body.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        where = _line_and_column(body[: error.start].decode(encoding, "replace"))
+        raise InvalidInput(f"{where}: the JSON is not valid {encoding.upper()}; save it as UTF-8") from None
+    if not text.strip():
+        raise InvalidInput("the body is empty, and JSON was expected")
+    _check_depth(text.encode())
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeated_keys)
+    except json.JSONDecodeError as error:
+        found = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end of the text"
+        cause = error.msg.removesuffix(" at")
+        raise InvalidInput(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause} at {found}") from None
+    except InvalidInput:
+        raise
+    except ValueError:
+        raise InvalidInput("a number in the JSON has thousands of digits") from None
+
+
+def _line_and_column(text_before: str) -> str:
+    lines = text_before.split("\n")
+    return f"line {len(lines)}, column {len(lines[-1]) + 1}"
+
+
+def _check_depth(data: bytes) -> None:
+    unescaped = data.replace(b"\\\\", b"..").replace(b'\\"', b"..")
+    signs = np.frombuffer(unescaped.translate(None, bytes(set(range(256)) - set(b'"[]{}'))), dtype=np.uint8)
+    outside = ~np.logical_xor.accumulate(signs == ord('"'))
+    steps = np.zeros(256, dtype=np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    too_deep = np.cumsum(steps[signs] * outside, dtype=np.int32) > limits.JSON_DEPTH
+    if too_deep.any():
+        place = np.flatnonzero(np.isin(np.frombuffer(unescaped, dtype=np.uint8), list(b'"[]{}')))[too_deep.argmax()]
+        where = _line_and_column(data[:place].decode())
+        raise InvalidInput(f"{where}: the JSON is nested more than {limits.JSON_DEPTH} levels deep")
+
+
+def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InvalidInput(f"the key {quoted(key)} comes twice in one JSON object; keep one")
+            seen.add(key)
+    return members
 
 
 def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:
-    document = load_json(body)
-    items = document.get("readings") if isinstance(document, dict) else document
-    if not isinstance(items, list):
-        raise InvalidInput('the body needs a list under "readings"')
-    batch = Batch()
-    groups: dict[tuple[str, str | None], list[tuple[int, float, int]]] = {}
-    for row, item in enumerate(items, 1):
+    timeline = Timeline(named_zone(options.timezone or site.timezone))
+    batch = Batch(understood={"format": "json", "timezone": options.timezone or site.timezone})
+    ignored: set[str] = set()
+    keys: dict[str, int] = {}
+    units: dict[str | None, int] = {None: 0}
+    rows, key_places, unit_places, times, values = [], [], [], [], []
+    mapped = {name: key for key, name in options.columns.items()}
+    for row, item in enumerate(_items(load_json(body)), 1):
+        key = None
         try:
-            name, time = item["series"], item["time"]
-            if item["value"] is None:
-                continue
-            zone = options.timezone or site.timezone
-            instant = parse_moment(time, zone) if isinstance(time, str) else int(time * SECOND)
-            reading = (instant, float(item["value"]), row)
-            groups.setdefault((site.key_for(name) or name, item.get("unit")), []).append(reading)
-        except (KeyError, TypeError, ValueError) as error:
-            batch.reject(row, None, str(error))
-    for (key, unit), readings in groups.items():
-        times, values, rows = (np.array(part) for part in zip(*readings, strict=True))
-        batch.readings.append(SeriesReadings(key, times, values, rows, unit))
+            name = _name(item, options)
+            key = mapped.get(name) or site.key_for(name) or site.key_for(_tidied(name)) or check_name(name)
+            if not item.keys() <= _KEYS:
+                ignored |= _other_keys(item)
+            value, time, unit = _value(item), _time(item), _unit(item)
+        except InvalidInput as error:
+            batch.reject(row, key, str(error))
+            continue
+        rows.append(row)
+        key_places.append(keys.setdefault(key, len(keys)))
+        unit_places.append(units.setdefault(unit, len(units)))
+        times.append(time)
+        values.append(value)
+    if max(len(keys), len(units) - 1) > limits.SERIES_PER_SITE:
+        raise TooLarge(f"the body names more than {limits.SERIES_PER_SITE} series or units, the limit for a site")
+    stamps = _stamps(times, options)
+    row_array, value_array, unit_array = np.array(rows), np.array(values), np.array(unit_places)
+    names, unit_names = list(keys), list(units)
+    for place in np.flatnonzero(~stamps.valid & ~np.isnan(value_array)).tolist():
+        batch.reject(rows[place], names[key_places[place]], time_fault(times[place]))
+    for key_place, places in arrays.groups(np.array(key_places)):
+        places = places[stamps.valid[places]]
+        stated = unit_array[places] if len(units) > 1 else None
+        draft = Draft(row_array[places], stamps.take(places), value_array[places], unit_names, stated)
+        timeline.add(batch, names[key_place], draft)
+    timeline.finish(batch)
+    batch.errors.sort(key=lambda error: error.row)
+    batch.ignored_columns = sorted(ignored)[: limits.LISTED_ERRORS]
     return batch
+
+
+def _items(document: Any) -> list[Any]:
+    if isinstance(document, list):
+        return document
+    if isinstance(document, dict) and "readings" not in document and document.keys() >= {"time", "value"}:
+        return [document]
+    if not isinstance(document, dict) or not isinstance(document.get("readings"), list):
+        raise InvalidInput(f'the JSON needs a list under "readings", as in {_SHAPE}')
+    for key in document:
+        if key.lower() in _MEANINGFUL:
+            raise InvalidInput(
+                f"{quoted(key)} is not read here: give each reading a `unit`, and `timezone` as an option"
+            )
+    return list(document["readings"])
+
+
+def _name(item: Any, options: ReadOptions) -> str:
+    if not isinstance(item, dict):
+        raise InvalidInput('a reading must be an object with "series", "time" and "value"')
+    name = item.get("series", options.series)
+    if type(name) not in (str, int):
+        raise InvalidInput('the reading needs a name under "series"')
+    return str(name)
+
+
+def _tidied(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def _other_keys(item: dict[str, Any]) -> set[str]:
+    others = item.keys() - _KEYS
+    for key in others:
+        if key.strip().lower() in _MEANINGFUL:
+            raise InvalidInput(f"unknown key {quoted(key)}; a reading has series, time, value and unit")
+    return {_encodable(key[: limits.NAME_LENGTH]) for key in others}
+
+
+def _encodable(text: str) -> str:
+    """JSON can spell half a surrogate pair, which UTF-8 can't."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
+def _value(item: dict[str, Any]) -> float:
+    """NaN for a reading that is null or empty."""
+    if "value" not in item:
+        raise InvalidInput('the reading has no "value"')
+    value = item["value"]
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return math.nan
+    if isinstance(value, list | dict):
+        raise InvalidInput("the value must be a number, not a list or an object")
+    if isinstance(value, str) and not _NUMBER.fullmatch(value.strip()):
+        raise InvalidInput(f"{quoted(value)} is not a number")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InvalidInput(f"the value {json.dumps(number)} is not a finite number")
+    return number
+
+
+def _time(item: dict[str, Any]) -> str:
+    time = item.get("time")
+    if isinstance(time, str):
+        return _encodable(time)
+    if time is None:
+        return ""
+    if type(time) not in (int, float):
+        raise InvalidInput("the time must be ISO 8601 text or a Unix time")
+    return str(time) if type(time) is int else format(Decimal(repr(time)), "f")
+
+
+def _unit(item: dict[str, Any]) -> str | None:
+    unit = item.get("unit")
+    if unit is not None and not isinstance(unit, str):
+        raise InvalidInput('the unit must be text, such as "kWh"')
+    return (_encodable(unit).strip() or None) if unit else None
+
+
+def _stamps(times: list[str], options: ReadOptions) -> Stamps:
+    cells = arrays.texts(times)
+    is_number = arrays.matches(cells, r"^-?[0-9.]+$")
+    is_iso = arrays.matches(cells, r"^[0-9]{4}-")
+    order = settle_date_order(open_dates(cells.filter(~is_iso)), options.date_order)
+    stamps = parse_times(cells, order, "unix" if is_number.any() else None)
+    # 2024011510 would be a Unix time in 2034.
+    for place in np.flatnonzero(is_number & arrays.matches(cells, r"^(199|20)")).tolist():
+        if numbering_of(times[place]) == "compact":
+            stamps.put(np.array([place]), Stamps.of([parse_time(times[place], None, "compact")]))
+    return stamps

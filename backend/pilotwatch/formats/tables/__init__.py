@@ -1,37 +1,57 @@
-"""Tables of readings."""
+"""Tables of readings: CSV, TSV, workbooks and EPW weather files. docs/files.md says what is understood.
 
+A source (`delimited`, `workbook`, `epw`) gives text cells, and `header` finds the table in them. `plan` settles what
+the columns are and how their cells are spelled, or refuses the file. `reading` then turns the cells into batches.
+"""
+
+import io
 from collections.abc import Iterator
 from typing import BinaryIO
 
-import numpy as np
-import pandas as pd
-
-from pilotwatch.formats.batch import Batch, ReadOptions, SeriesReadings
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch.formats.batch import Batch, ReadOptions, quoted
+from pilotwatch.formats.tables.delimited import Delimited, Text
+from pilotwatch.formats.tables.epw import epw_table, is_epw
+from pilotwatch.formats.tables.header import find_table
+from pilotwatch.formats.tables.plan import Outline, make_plan, outline
+from pilotwatch.formats.tables.reading import Reader
+from pilotwatch.formats.tables.workbook import Workbook, is_workbook
 from pilotwatch.site.model import Site
 
 
 def read_table(file: BinaryIO, site: Site, options: ReadOptions) -> Iterator[Batch]:
-    frame = pd.read_csv(file)
-    long = {"series", "time", "value"} <= set(frame.columns)
-    text = frame.pop("time" if long else frame.columns[0])
-    if text.str.contains(r"(?:Z|[+-]\d\d:\d\d)$").all():
-        clock = pd.DatetimeIndex(pd.to_datetime(text, utc=True))
+    """At least one batch. Whatever refuses the file is raised before the first, which also says how it was read."""
+    if file.seek(0, io.SEEK_END) > limits.TABLE_BYTES:
+        raise TooLarge(f"the table is larger than {limits.TABLE_BYTES // limits.MIB} MiB; send it in parts")
+    file.seek(0)
+    if is_workbook(file.read(8)):
+        found = _outline_of_sheet(Workbook(file), site, options)
     else:
-        zone = options.timezone or site.timezone
-        summer = ~text.duplicated().to_numpy()
-        clock = pd.DatetimeIndex(pd.to_datetime(text)).tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
-    times = clock.tz_convert(None).as_unit("us").to_numpy().astype(np.int64)
-    if long:
-        frame = frame.pivot(columns="series", values="value")
-    mapped = {column: key for key, column in options.columns.items()}
-    if options.series:
-        mapped[frame.columns[0]] = options.series
-    batch = Batch(understood={"format": "csv"})
-    for name in frame.columns:
-        if key := mapped.get(name) or site.key_for(name):
-            values = frame[name].to_numpy(dtype=np.float64)
-            rows = np.flatnonzero(~np.isnan(values))
-            batch.readings.append(SeriesReadings(key, times[rows], values[rows], rows + 2))
-        else:
-            batch.ignored_columns.append(name)
-    yield batch
+        text = Text(file, options.encoding)
+        found = outline(epw_table(text, options.year) if is_epw(text) else find_table(Delimited(text)), site, options)
+    yield from Reader(make_plan(found, site, options), site).batches()
+
+
+def _outline_of_sheet(workbook: Workbook, site: Site, options: ReadOptions) -> Outline:
+    """Of the one sheet that holds series of the site. Covers and notes are passed over."""
+    chosen: Outline | None = None
+    refusal: tuple[int, InvalidInput] = (-1, InvalidInput("the workbook has no sheets"))
+    for name in workbook.sheet_names(options.sheet):
+        sheet = workbook.sheet(name)
+        try:
+            found = outline(find_table(sheet), site, options)
+        except InvalidInput as error:
+            if len(sheet.head) > refusal[0]:
+                refusal = len(sheet.head), type(error)(f"sheet {quoted(name)}: {error}")
+            continue
+        if chosen and chosen.layout.pairs and found.layout.pairs:
+            raise InvalidInput(
+                f"the sheets {quoted(chosen.table.facts['sheet'])} and {quoted(name)} both hold readings; "
+                "import them one at a time with `sheet`"
+            )
+        if chosen is None or found.layout.pairs:
+            chosen = found
+    if chosen is None:
+        raise refusal[1]
+    return chosen

@@ -1,0 +1,147 @@
+"""Readings in InfluxDB's line protocol. Plain lines are read all at once, and the others one by one."""
+
+import re
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch.formats import arrays
+from pilotwatch.formats.arrays import Integers, Texts
+from pilotwatch.formats.batch import Batch, SeriesReadings, quoted
+from pilotwatch.formats.line_syntax import Line, parse_head, parse_value, split_line
+from pilotwatch.site.fields import check_name
+from pilotwatch.site.model import Site
+from pilotwatch.times import HOUR, MINUTE, SECOND, Floats, Instants, Mask
+
+_NANOSECONDS = {"n": 1, "ns": 1, "u": 1000, "us": 1000, "ms": 10**6, "s": 10**9}
+_NANOSECONDS |= {"m": MINUTE * 1000, "h": HOUR * 1000}
+_LATEST = 10**11 * SECOND  # far enough out for any clock, and within int64
+
+# A plain line can't be faulty, except in the length of its names and the size of its timestamp.
+_NAME = r'[^\x00-\x20,="\\#]+'
+_FIELD = rf"{_NAME}=(?:-?[0-9]{{1,30}}(?:\.[0-9]+)?(?:[eE][+-]?[0-9][0-9]?)?|-?[0-9]{{1,20}}i|[0-9]{{1,20}}u)"
+_PLAIN = rf"^{_NAME}(?:,{_NAME}={_NAME})* {_FIELD}(?:,{_FIELD})*(?: (?:[0-9]{{1,18}}|[0-8][0-9]{{18}}))?$"
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+
+
+class _Points(NamedTuple):
+    series: Integers  # places in `_Catalogue.series`
+    times: Instants
+    values: Floats
+    rows: Integers
+
+
+class _Catalogue:
+    """Numbers the series and units of one body."""
+
+    def __init__(self, site: Site) -> None:
+        self.series: dict[tuple[str, str | None], int] = {}
+        self._site = site
+        self.origin = cache(parse_head)
+        self.place = cache(self._place)
+
+    def _place(self, head: str, field: str) -> int:
+        name, unit = self.origin(head).series(field)
+        if _NOT_UTF8.search(name):
+            raise InvalidInput(f"the name {quoted(name)} is not valid UTF-8")
+        place = self.series.setdefault((self._site.key_for(name) or check_name(name), unit), len(self.series))
+        if len(self.series) > limits.SERIES_PER_SITE:
+            raise TooLarge(f"the body names more than {limits.SERIES_PER_SITE} series, the limit for a site")
+        return place
+
+
+def read_line_protocol(body: bytes, site: Site, precision: str, now: int) -> Batch:
+    """`now` is the time of the lines that have none."""
+    if precision not in _NANOSECONDS:
+        raise InvalidInput(f"unknown precision {quoted(precision)}; valid are ns, us, ms, s, m and h")
+    tick = _NANOSECONDS[precision]
+    batch, catalogue = Batch(understood={"format": "line protocol", "precision": precision}), _Catalogue(site)
+    text = body.decode("utf-8-sig", "surrogateescape").replace("\r\n", "\n")
+    lines = pc.split_pattern(pa.array([text.encode(errors="replace")], pa.string()), "\n").flatten()
+    lengths = pc.utf8_length(lines).to_numpy().astype(np.int64)
+    plain = arrays.matches(lines, _PLAIN)
+    if not text.isascii() and _NOT_UTF8.search(text):
+        plain[:] = False
+    plain_points, faulty = _read_plain(lines.filter(plain), np.flatnonzero(plain) + 1, catalogue, tick, now)
+    plain[faulty - 1] = False
+    others = np.flatnonzero(~plain & ~arrays.matches(lines, r"^[ \t\r]*(#|$)"))
+    starts = np.cumsum(lengths + 1) - lengths - 1
+    other_points, in_strings = _read_others(text, starts, others, catalogue, tick, now, batch)
+    is_read = (plain & ~in_strings)[plain_points.rows - 1]
+    both = zip(plain_points, other_points, strict=True)
+    points = _Points._make(np.concatenate([first[is_read], second]) for first, second in both)
+    names = list(catalogue.series)
+    for place, which in arrays.groups(points.series):
+        which = which[np.argsort(points.rows[which], kind="stable")]
+        key, unit = names[place]
+        batch.readings.append(SeriesReadings(key, points.times[which], points.values[which], points.rows[which], unit))
+    return batch
+
+
+def _read_plain(lines: Texts, rows: Integers, catalogue: _Catalogue, tick: int, now: int) -> tuple[_Points, Integers]:
+    """The points, and the rows that turned out to be faulty."""
+    parts = pc.split_pattern(lines, " ")
+    timed = pc.list_value_length(parts).to_numpy() == 3
+    ticks = pc.list_element(parts.filter(timed), 2).cast(pa.int64()).to_numpy()
+    times, too_late = np.full(len(lines), now, dtype=np.int64), np.zeros(len(lines), dtype=bool)
+    times[timed] = ticks // 1000 if tick == 1 else ticks * (tick // 1000)
+    too_late[timed] = ticks > _LATEST * 1000 // tick
+
+    fields = pc.split_pattern(pc.list_element(parts, 1), ",")
+    line_of = pc.list_parent_indices(fields).to_numpy()
+    pairs = pc.split_pattern(fields.flatten(), "=")
+    values = pc.ascii_rtrim(pc.list_element(pairs, 1), "iu").cast(pa.float64()).to_numpy()
+    heads, head_places = arrays.distinct(pc.list_element(parts, 0))
+    keys, key_places = arrays.distinct(pc.list_element(pairs, 0))
+    combinations = pc.dictionary_encode(pa.array(head_places[line_of] * len(keys) + key_places))
+    places = np.full(len(combinations.dictionary), -1, dtype=np.int64)
+    for number, combination in enumerate(combinations.dictionary.to_pylist()):
+        # The line is read again on its own, which names its fault.
+        with suppress(InvalidInput):
+            places[number] = catalogue.place(heads[combination // len(keys)], keys[combination % len(keys)])
+    series = places[combinations.indices.to_numpy()]
+    return _Points(series, times[line_of], values, rows[line_of]), rows[line_of[(series < 0) | too_late[line_of]]]
+
+
+def _read_others(
+    text: str, starts: Integers, which: Integers, catalogue: _Catalogue, tick: int, now: int, batch: Batch
+) -> tuple[_Points, Mask]:
+    """The points, and the lines that are really the inside of a quoted string."""
+    whole: list[tuple[int, int, int]] = []
+    values: list[float] = []
+    in_strings = np.zeros(len(starts), dtype=bool)
+    for index, start in zip(which.tolist(), starts[which].tolist(), strict=True):
+        if in_strings[index]:
+            continue
+        try:
+            line = split_line(text, start)
+            if inner_ends := text.count("\n", start, line.end - 1):
+                in_strings[index + 1 : index + 1 + inner_ends] = True
+            catalogue.origin(line.head)
+            time = _time(line, tick, now)
+            numbers = [(key, value) for key, written in line.fields if (value := parse_value(written)) is not None]
+            whole += [(catalogue.place(line.head, key), time, index + 1) for key, _ in numbers]
+            values += [value for _, value in numbers]
+        except TooLarge:
+            raise
+        except InvalidInput as error:
+            batch.reject(index + 1, None, str(error))
+    series, times, rows = np.array(whole, dtype=np.int64).reshape(-1, 3).T
+    return _Points(series, times, np.array(values, dtype=np.float64), rows), in_strings
+
+
+def _time(line: Line, tick: int, now: int) -> int:
+    if line.timestamp is None:
+        return now
+    if not re.fullmatch(r"-?[0-9]{1,30}", line.timestamp):
+        raise InvalidInput(f"the timestamp {quoted(line.timestamp)} is not a whole number")
+    time = int(line.timestamp) * tick // 1000
+    if abs(time) > _LATEST:
+        raise InvalidInput(f"the timestamp {line.timestamp} is out of range; check `precision`")
+    return time

@@ -1,0 +1,227 @@
+"""Wide or long, and which columns hold the values, the names and the units."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import pyarrow.compute as pc
+
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch.formats.batch import ReadOptions, quoted
+from pilotwatch.formats.tables import words
+from pilotwatch.formats.tables.cells import Table, clean
+from pilotwatch.formats.tables.matching import Candidate, Matcher
+from pilotwatch.formats.tables.profile import Column
+from pilotwatch.formats.tables.time_columns import TimeColumns
+from pilotwatch.formats.unit_text import split_unit
+from pilotwatch.site.fields import suggestion
+from pilotwatch.site.model import Site
+
+_MOST_NAMES = 5 * limits.SERIES_PER_SITE
+
+
+@dataclass(frozen=True)
+class Layout:
+    candidates: list[Candidate]
+    pairs: list[tuple[Candidate, str]]  # with the keys of their series
+    name_column: Column | None = None  # of a long table
+    unit_columns: dict[int, Column] = field(default_factory=dict)  # by the column of values
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def ignored(self) -> list[str]:
+        used = {candidate for candidate, _ in self.pairs}
+        labels = (candidate.label[: limits.NAME_LENGTH] for candidate in self.candidates if candidate not in used)
+        return list(dict.fromkeys(labels))[: limits.TABLE_COLUMNS]
+
+
+def unescaped(name: str) -> str:
+    """Exports put an apostrophe before text that a spreadsheet would run as a formula."""
+    return name[1:] if name.startswith(("'=", "'+", "'-", "'@", "'\t", "''")) else name
+
+
+def find_layout(table: Table, columns: list[Column], times: TimeColumns, site: Site, options: ReadOptions) -> Layout:
+    for key in [*options.columns, *filter(None, [options.series])]:
+        if key not in site.series:
+            raise InvalidInput(f"the site has no series {quoted(key)}; {suggestion(key[:60], site.series)}")
+    free = [column for column in columns if column not in times.columns and (column.header or column.cells)]
+    matcher = Matcher(site, options.columns)
+    wide = _wide(table, free, matcher)
+    long = _long(table, free, times, matcher, wide)
+    layout = long or wide
+    for key, name in options.columns.items():
+        if key not in {found for _, found in layout.pairs}:
+            labels = [candidate.label[:100] for candidate in (*layout.candidates, *wide.candidates)]
+            raise InvalidInput(
+                f"`map`: the table has no column or name {quoted(name)}; {suggestion(name[:60], labels)}"
+            )
+    if options.series is None or options.series in {key for _, key in layout.pairs}:
+        return layout
+    if long and len(names := {candidate.row_name or "": None for candidate in long.candidates}) > 1:
+        raise InvalidInput(
+            f"the table holds several series ({', '.join(map(quoted, list(names)[:5]))}), so `series` can't tell "
+            f"which is meant; use `map={options.series}=NAME`"
+        )
+    return _with_first_measured(long or wide, free, times, options)
+
+
+def _wide(table: Table, free: list[Column], matcher: Matcher) -> Layout:
+    unit_columns: dict[int, Column] = {}
+    for unit in (column for column in free if column.holds_units):
+        numbers = [column for column in free if column.holds == "number" and not _is_code(column)]
+        left = [column for column in numbers if column.index < unit.index]
+        adjacent = [column for column in numbers if column.index == unit.index - 1]
+        valued = [column for column in numbers if column.words & words.VALUE]
+        owners = adjacent or (valued if len(valued) == 1 else left[-1:] or numbers)
+        unit_columns |= {column.index: unit for column in owners}
+    groups, candidates = _groups(table), []
+    for column in free:
+        if column not in unit_columns.values():
+            joined = [" ".join(column.header), *(f"{groups[column.index]}{gap}{column.name}" for gap in " .")]
+            names = (column.name, *reversed(column.header), *(joined if len(table.headers[0]) > 1 else []))
+            candidates.append(Candidate(column.index, column.name, names, column.unit, position=column.index + 1))
+    return Layout(candidates, matcher.match(candidates), unit_columns=unit_columns)
+
+
+def _groups(table: Table) -> list[str]:
+    """The top header row, in which a merged cell stands for the empty ones after it."""
+    groups = [""]
+    for header in table.headers:
+        groups.append(header[0] if header and header[0] else groups[-1])
+    return groups[1:]
+
+
+def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher, wide: Layout) -> Layout | None:
+    own = [column for column in free if column.words == {"series"}]
+    has_value = any(column.words == {"value"} for column in free)
+    units = [column for column in free if column.holds_units or (column.words and column.words <= words.UNIT)]
+    units = [column for column in units if column not in own and (column.holds != "number" or own)]
+    labels = own if own and has_value else [c for c in free if c not in units and _may_hold_names(c)][:20]
+    values = [column for column in free if column not in labels and column not in units and _may_hold_values(column)]
+    if not labels or not values:
+        return None
+    separating = [column for column in labels if _separates_rows(column, times, table)]
+    named = [column for column in labels if column.words & words.NAME]
+    if wide.pairs and not separating and not named:
+        return None
+    names = _names(table, labels)
+    layouts = [
+        _long_by(column, names[column.index], values, units, matcher) for column in labels if names[column.index]
+    ]
+    best = max(layouts, key=lambda layout: (len(layout.pairs), layout.name_column in separating), default=None)
+    if best and best.pairs and (not wide.pairs or own or len(best.candidates) > 1):
+        return best
+    several = [column for column in named if len(names[column.index] or []) > 1]
+    for column in several + separating + ([] if wide.pairs or not has_value else own):
+        if names[column.index] is None:
+            raise TooLarge(f"column {quoted(column.name)} holds more than {_MOST_NAMES} different names")
+        if not wide.pairs:
+            return next((layout for layout in layouts if layout.name_column is column), None)
+        if column in separating:
+            example = f"{(names[column.index] or [''])[0]}.{wide.pairs[0][0].label}"
+            raise InvalidInput(
+                f"each time comes once for each name in column {quoted(column.name)}; say which rows are meant, "
+                f"as in `map={wide.pairs[0][1]}={example[:100]}`"
+            )
+    if not wide.pairs and (crowded := [column for column in named if names[column.index] is None]):
+        raise TooLarge(f"column {quoted(crowded[0].name)} holds more than {_MOST_NAMES} different names")
+    return None
+
+
+def _may_hold_names(column: Column) -> bool:
+    if column.words & words.VALUE and not column.words & (words.NAME | {"type", "id"}):
+        return False
+    is_id = column.is_whole and not column.unit and column.words & (words.CODE | {"meter", "channel", "register"})
+    return column.holds == "text" or bool(is_id) or (column.holds == "date" and bool(column.words & words.NAME))
+
+
+def _may_hold_values(column: Column) -> bool:
+    return bool(column.words & words.VALUE) or (column.holds == "number" and not _is_code(column))
+
+
+def _is_code(column: Column) -> bool:
+    return bool(column.words & words.CODE) and not column.unit and (column.is_whole or not column.words & words.VALUE)
+
+
+def _separates_rows(column: Column, times: TimeColumns, table: Table) -> bool:
+    """Whether rows with the same time differ in this column, more than a clock change or a correction explains."""
+    chunk = next(table.first.pieces(50_000))
+    keys = [times.start.text(chunk), *([chunk.columns[times.numbered.index]] if times.numbered else [])]
+    alone = len(pc.unique(pc.binary_join_element_wise(*keys, "", "\x00")))
+    together = len(pc.unique(pc.binary_join_element_wise(*keys, chunk.columns[column.index], "\x00")))
+    return together >= 1.3 * alone > 0 and (together - alone > 1 or alone == 1)
+
+
+def _names(table: Table, labels: list[Column]) -> dict[int, list[str] | None]:
+    """The different cells of each column in the whole file, or None if there are too many for names."""
+    found: dict[int, dict[str, None]] = {column.index: {} for column in labels}
+    for chunk in table.chunks():
+        for index, names in found.items():
+            if len(names) <= _MOST_NAMES:
+                names.update(dict.fromkeys(pc.unique(chunk.columns[index])[: _MOST_NAMES + 1].to_pylist()))
+    return {
+        index: None
+        if len(names) > _MOST_NAMES
+        else [n for n in names if clean(n) not in ("", *table.headers[index])]
+        or [name for name in names if clean(name)]
+        for index, names in found.items()
+    }
+
+
+def _long_by(
+    column: Column, names: list[str] | None, values: list[Column], units: list[Column], matcher: Matcher
+) -> Layout:
+    """A bare name means the column of values. Where there are several, NAME.COLUMN chooses."""
+    plain = [value for value in values if value.words and value.words <= {"value", "state"}]
+    worded = plain or [value for value in values if value.words & words.VALUE and value.holds == "number"]
+    main = worded[0] if len(worded) == 1 else values[0] if len(values) == 1 else None
+    if len(names or []) * len(values) > 10 * _MOST_NAMES:
+        values = [main] if main else []
+    candidates = []
+    for name in names or []:
+        bare = (unescaped(name), name, unescaped(clean(name)))
+        for value in values:
+            joined = (f"{bare[2]}.{value.name}", f"{bare[2]}.{split_unit(value.name)[0]}")
+            if value is main:
+                unit = value.unit or (None if units else split_unit(bare[2])[1])
+                candidates.append(Candidate(value.index, bare[2], (*bare, *joined), unit, name))
+            else:
+                candidates.append(Candidate(value.index, joined[0], joined, value.unit, name))
+    pairs = matcher.match(candidates)
+    shown = {candidate for candidate, _ in pairs} | {c for c in candidates if main is None or c.column == main.index}
+    unit_columns = {value.index: units[0] for value in ([main] if main else values) if units}
+    return Layout([candidate for candidate in candidates if candidate in shown], pairs, column, unit_columns)
+
+
+def _with_first_measured(layout: Layout, free: list[Column], times: TimeColumns, options: ReadOptions) -> Layout:
+    """The layout with the `series` option applied."""
+    mapped = {candidate.column for candidate, key in layout.pairs if key in options.columns}
+    available = {candidate.column: candidate for candidate in layout.candidates if candidate.column not in mapped}
+    numbers = [c for c in free if c.index in available and c.holds in ("number", "nothing") and not _is_code(c)]
+    first_time = min(column.index for column in times.columns)
+    measured = [column for column in numbers if _is_measured(column, first_time)]
+    chosen = next(iter(measured or [column for column in numbers if column.cells]), None)
+    if chosen is None or options.series is None:
+        raise InvalidInput(f"no column holds measured numbers; name the one to read with `map={options.series}=COLUMN`")
+    warnings = [
+        f"{options.series}: column {quoted(column.name)} was passed over as empty, constant or a row number, and "
+        f"{quoted(chosen.name)} was read; `map` chooses another"
+        for column in numbers
+        if first_time < column.index < chosen.index
+    ]
+    pairs = [pair for pair in layout.pairs if pair[0].column != chosen.index]
+    pairs.append((available[chosen.index], options.series))
+    return Layout(layout.candidates, pairs, layout.name_column, layout.unit_columns, warnings)
+
+
+def _is_measured(column: Column, first_time: int) -> bool:
+    if column.unit or column.words & words.VALUE:
+        return True
+    if not column.is_whole:
+        return bool(column.cells)
+    numbers = [int(cell) for cell in column.cells]
+    if column.words and column.words <= words.YEAR | words.MONTH | words.DAY | words.HOUR | words.PERIOD:
+        return False
+    if column.index < first_time and all(second - first == 1 for first, second in pairwise(numbers)):
+        return False
+    return column.varies or numbers[0] == 0 or (len(numbers) < 3 and numbers[0] < 10**6)
