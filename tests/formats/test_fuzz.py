@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 
 import numpy as np
 from hypothesis import HealthCheck, given, settings
@@ -26,7 +25,7 @@ fuzz = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("PILOTWATCH_FUZZ_EXAMPLES", 200)),
+    max_examples=200,
     suppress_health_check=list(HealthCheck),
 )
 

@@ -162,6 +162,8 @@ def test_sentinels(series, cells, expected):
         **{"Verbrauch (kWh)": "kWh", "[Wh]": "Wh", "PV_kW": "kW", "Messwert in kWh": "kWh", "shed_W": "W"},
         **{"kWh delivered": "kWh", "load_mw": "MW", "yield (kWh/m2)": "kWh/m2", "Price [EUR/MWh]": "EUR/MWh"},
         **{"outdoor_degF": "degF", "Temp (F)": "°F", "temp_C": "°C", "Energy / Wh": "Wh", "use (Wh/15min)": "Wh"},
+        **{"Active energy Wh (A)": "Wh", "pv (Watt hours)": "Wh", "energyWh": "Wh", "energykWh": "kWh"},
+        **{"Pv K W": "kW", "energy_k_wh": "kWh"},
         **dict.fromkeys(["price_per_kWh", "phase_A", "room_C", "Room (F)", "facade_W", "kWh_m2", "co2_g_kWh"]),
         **dict.fromkeys(["price_kWh", "Power (min)", "TotWhOut", "kWh_per_kWp", "Price EUR / kWh x"]),
     }.items(),

@@ -78,6 +78,7 @@ def test_the_time_of_a_days_peak_is_not_its_time():
         "Month,pv\nJan 2024,1\nFeb 2024,2\nTotal,3",
         "Jahr;Monat;pv\n2024;Januar;1\n2024;Februar;2",
         "year,month,pv\n2024,1,1\n2024,2,2",
+        "Monat;pv\n01.2024;1\n02.2024;2",
         "month,pv\n202401,1\n202402,2",
         "from,to,pv\n01/01/2024,31/01/2024,1\n01/02/2024,29/02/2024,2",
     ],
@@ -131,10 +132,12 @@ def test_hours_that_could_count_from_0_or_1_are_refused():
         ("time,pv\n2024-01-15 10:00,1\n2024-01-15 10:15,1\n2024-01-15 10:30,1", "15min apart"),
         ("from,to,pv\n2024-01-15 10:00,2024-01-15 10:30,1", "cover 30min"),
         ("Interval End,pv\n2024-01-15 10:00,1", "`stamp: start`"),
+        ("Time (EST),pv\n2024-01-15 10:00,1", "mentions EST"),
+        ("time,pv (kWh x 1000)\n2024-01-15 10:00,1", "`scale`"),
     ],
 )
 def test_a_file_at_odds_with_its_series_gives_a_warning(body, finding):
-    [warning] = read(body, site_with(pv=HOURLY)).warnings
+    [warning] = read(body, site_with(pv=HOURLY), series="pv").warnings
     assert finding in warning
 
 
@@ -223,3 +226,46 @@ def test_several_meters_are_never_mixed_into_one_series(meters):
 def test_times_that_repeat_for_no_known_reason_are_refused():
     with pytest.raises(InvalidInput, match="more than once"):
         read("date,pv\n" + "".join(f"2024-01-15,{value}.5\n" for value in range(24)))
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_midnight_written_under_the_day_that_it_ends(direction):
+    rows = [f"2024-01-{day},{hour % 24:02}:00,{hour}" for day in (15, 16) for hour in range(1, 25)][::direction]
+    batch = read("\n".join(["date,time,pv", *rows]), timezone="UTC")
+    assert [time for time, value in readings(batch)["pv"][::direction] if value == 24] == [
+        "2024-01-16 00:00",
+        "2024-01-17 00:00",
+    ]
+    assert "end of that day" in batch.warnings[0]
+
+
+def test_sections_for_different_meters_are_refused():
+    sections = [f"{title}\n" + table("Time, Wh", f"{{unix}}, {value}") for title, value in (("Used", 5), ("Sent", 0))]
+    with pytest.raises(InvalidInput, match="several tables"):
+        read("\n".join(sections), series="pv")
+
+
+def test_a_time_of_day_that_cant_be_read_is_refused():
+    with pytest.raises(InvalidInput, match=r"'Zeit'.*time of day"):
+        read(table("Datum;Zeit;pv", "15.01.2024;{h}.25;{v}"))
+
+
+def test_a_days_row_keeps_its_unit():
+    hours = ",".join(map(str, range(1, 25)))
+    assert units(read(f"date,total,unit,{hours}\n2024-01-15,300,Wh,{hours}", series="pv")) == {("pv", "Wh")}
+
+
+def test_24_numbered_meters_are_no_hours():
+    meters = ",".join(map(str, range(1, 25)))
+    assert values(read(table(f"time,{meters}", f"{{unix}},{meters}"), series="pv")) == [1, 1]
+    assert values(read(f"date,{meters}\n2024-01-15,{meters}", columns={"pv": "7"})) == [7]
+
+
+def test_a_series_with_the_name_of_a_total_has_its_errors_named():
+    batch = read("series,time,value\nmax,1705309200,1\nmax,bad,2", site_with(max={}))
+    assert [line for line, _ in errors(batch)] == [3]
+
+
+def test_a_row_that_is_cut_off_is_rejected():
+    batch = read("time,pv,load\n1705309200,125,7\n1705312800,12")
+    assert (values(batch), errors(batch)) == ([125], [(3, "the file ends in the middle of this row")])

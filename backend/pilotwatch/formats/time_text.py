@@ -221,6 +221,7 @@ def unix_micros(number: Decimal) -> int | None:
 
 def _parse_number(text: str, numbering: Numbering | None) -> Stamp | None:
     if numbering == "compact":
+        text = re.sub(r"^(\d\d)\.(\d{4})$", r"\2\1", text)
         if not re.fullmatch(r"(19|20)\d\d(\d\d){0,5}", text):
             return None
         digits = text + "0101000000"[len(text) - 4 :]

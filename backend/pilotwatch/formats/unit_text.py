@@ -12,6 +12,10 @@ _SPELLINGS = {name.lower(): name for name in _ANY_CASE.split()} | {
     **dict.fromkeys(["ºf", "℉", "° f", "deg f", "fahrenheit"], "°F"),
     **dict.fromkeys(["%rh", "% rh", "percent"], "%"),
     **dict.fromkeys(["watt", "watts"], "W"),
+    **dict.fromkeys(["kilowatt", "kilowatts"], "kW"),
+    **dict.fromkeys(["watt hours", "watt-hours", "watthours", "wattstunden"], "Wh"),
+    **dict.fromkeys(["kilowatt hours", "kilowatt-hours", "kilowattstunden"], "kWh"),
+    **dict.fromkeys(["megawatt hours", "megawatt-hours", "megawattstunden"], "MWh"),
     **dict.fromkeys(["liter", "liters", "litre", "litres"], "l"),
     **{"kw h": "kWh", "kw·h": "kWh", "therms": "therm", "m^3": "m3", "gal": "gallon", "gallons": "gallon"},
 }
@@ -45,7 +49,8 @@ def as_unit(text: str, letters: bool = False) -> str | None:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """A header without its unit, and the unit, if it unmistakably states one."""
-    header = header.strip()[:300]
+    # Tools that split names into words make "k_wh" of kWh.
+    header = re.sub(r"(?<![^\W_])([kKmM])[ _]([wW][hH]?)(?![^\W_])", r"\1\2", header.strip()[:300])
     if unit := as_unit(header):
         return "", unit
     name, unit = _in_brackets(header) or _as_suffix(header) or (header, _as_word(header))
@@ -61,7 +66,7 @@ def _in_brackets(header: str) -> tuple[str, str] | None:
     for match in reversed(list(re.finditer(r"[(\[{](?:in )?([^()\[\]{}]+)[)\]}]", header))):
         before = header[: match.start()].strip(" _")
         is_place = re.search(rf"({_PLACES})$", before, re.IGNORECASE)
-        if unit := as_unit(match[1], letters=not is_place):
+        if unit := as_unit(match[1], letters=not is_place and not power_units(before)):
             return f"{before} {header[match.end() :].strip()}".strip(), unit
     return None
 
@@ -85,7 +90,7 @@ def _as_word(header: str) -> str | None:
     """An energy or power unit elsewhere in the header, as in "kWh delivered"."""
     if re.search(r"/|\b(per|pro|par|je|m2|m²|m3|m³|kwp|g|kg)\b", _spaced(header).lower()):
         return None
-    found = power_units(header)
+    found = power_units(re.sub(r"(?<=[a-z]{3})(KWh|Kwh|MWh|kWh|(?<![kK])Wh)$", r" \1", header))
     return found.pop() if len(found) == 1 and found != {"W"} else None
 
 

@@ -1,5 +1,7 @@
 """Signs that a table, though readable, doesn't say what its series expect."""
 
+import re
+
 import numpy as np
 
 from pilotwatch.errors import InvalidInput
@@ -14,6 +16,7 @@ from pilotwatch.site.roles import POWER, SIGNAL
 from pilotwatch.site.series import Series
 from pilotwatch.times import DAY, HOUR, MINUTE, SECOND, Floats, Instants, Mask
 
+_MULTIPLIER = re.compile(r"[(\[].*(\b(mio|tsd|million|thousand)|[x×*] ?10+\b|\b(0[.,]0*1|10+) ?[kM]?W)", re.IGNORECASE)
 _NINES = np.array([99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
 
 
@@ -90,6 +93,10 @@ def check_statements(batch: Batch, plan: Plan, site: Site) -> None:
                 f"{key}: the lines above the table mention {', '.join(sorted(in_titles))}, and the values were taken "
                 f"as {series.unit}; check the series' `unit`"
             )
+        if series.scale == 1 and _MULTIPLIER.search(candidate.label):
+            batch.warn(
+                f"{key}: {quoted(candidate.label)} seems to state a factor, which only the series' `scale` applies"
+            )
         if is_single and len(marks) == 1 and series.kind in ("interval", "mean") and series.stamp != marks[0]:
             batch.warn(
                 f"{key}: the times in {quoted(plan.time_columns.columns[-1].name)} seem to mark each interval's "
@@ -102,12 +109,19 @@ class Repeats:
 
     def __init__(self) -> None:
         self._spans: dict[str, tuple[int, int]] = {}
+        self.has_sections = False  # the header came again
 
     def check(self, batch: Batch, may_refuse: bool) -> None:
         spans = dict(self._spans)
         for readings in batch.readings:
             key, times = readings.series, readings.times
-            if may_refuse and len(times) >= 8 and 3 * _conflicts(times, readings.values) >= len(times):
+            conflicts = _conflicts(times, readings.values) if may_refuse else 0
+            if self.has_sections and 10 * conflicts >= len(times):
+                raise InvalidInput(
+                    f"{key}: the file holds several tables with the same header and times, and different values; "
+                    "send each on its own"
+                )
+            if len(times) >= 8 and 3 * conflicts >= len(times):
                 raise InvalidInput(
                     f"{key}: most times come more than once, with different values. If the table holds several "
                     f"meters, choose one with `map={key}=NAME`; if a column holds the time of day, write it as 13:00"

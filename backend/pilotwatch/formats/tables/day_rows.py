@@ -1,8 +1,9 @@
 """One row a day, with a column for each time of day, becomes one row for each reading."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -10,21 +11,36 @@ import pyarrow as pa
 from pilotwatch.formats import arrays
 from pilotwatch.formats.tables.cells import CELLS_PER_CHUNK, Chunk, Table
 from pilotwatch.formats.tables.header import split_range
-from pilotwatch.formats.time_text import has_clock, parse_clock
+from pilotwatch.formats.time_text import has_clock, numbering_of, parse_clock, parse_time
 from pilotwatch.formats.unit_text import split_unit
-from pilotwatch.times import DAY
+from pilotwatch.times import DAY, MINUTE
 
-_NUMBERED = re.compile(r"(?:h|he|hh|hr|hour|hour ending|hora|ora|heure|stunde|uur|period|interval|q)?[ _]?(\d{1,3})h?")
+_NUMBERED = re.compile(
+    r"(?:h|he|hh|hr|hour|hour ending|hora|ora|heure|stunde|uur|period|interval|q|sp|kwh)?"
+    r"[ _]?(\d{1,3})h?"
+)
 _DAY_LENGTHS = {24, 25, 48, 50, 96, 100}
 
 
-def unfold_days(table: Table) -> Table:
-    """The table itself, unless it has that layout."""
+def unfold_days(table: Table, is_series: Callable[[str], bool]) -> Table:
+    """The table itself, unless it has that layout. Columns numbered 1 to 24 can as well be meters."""
     for row in zip(*table.headers, strict=True):
         names = [split_unit(cell)[0] for cell in row]
-        if found := _by_clock(names) or _by_number(names):
+        found = _by_clock(names) or _by_number(names)
+        if found and not any(is_series(row[column]) for column in found[0]) and not _has_times_of_day(table):
             return _unfolded(table, *found)
     return table
+
+
+def _has_times_of_day(table: Table) -> bool:
+    """Whether the rows' own times show that they are no days."""
+    rows = [table.sample.row(place) for place in range(min(len(table.sample), 3))]
+    for cells in zip(*rows, strict=True):
+        stamps = [parse_time(cell, "dmy", numbering_of(cell)) or parse_time(cell, "mdy") for cell in cells]
+        steps = [abs(second.micros - first.micros) for first, second in pairwise(stamps) if first and second]
+        if steps and all(MINUTE <= step < DAY / 2 for step in steps):
+            return True
+    return False
 
 
 def _by_clock(names: list[str]) -> tuple[dict[int, str], str] | None:

@@ -29,6 +29,7 @@ class Text:
 
     def __init__(self, file: BinaryIO, encoding: str | None) -> None:
         self._file = file
+        self.open_end: str | None = None  # the last line, once it is read, if it has no line end
         file.seek(0)
         start = file.read(4096)
         self.has_quotes, is_utf8 = self._scan()
@@ -66,6 +67,7 @@ class Text:
             position += len(data)
             if len(data) < _BLOCK:
                 if text := text.rstrip("\x00\x1a"):
+                    self.open_end = text.rpartition("\n")[2] or None
                     yield text if text.endswith("\n") else text + "\n"
                 return
             cut = _cut(text) or len(text)
@@ -138,8 +140,12 @@ class Delimited:
         rows: list[Row] = []
         faults: list[tuple[int, str]] = []
         hint = "; a number with a decimal comma needs quotes here" if self._separator == "," else ""
-        for row in _split(block.split("\n")[:-1], line, self._separator):
-            if len(row.cells) <= width or extent(row.cells) <= width:
+        lines = block.split("\n")[:-1]
+        open_end = line + len(lines) - 1 if lines[-1] == self._text.open_end and lines[-1][0].isdigit() else None
+        for row in _split(lines, line, self._separator):
+            if row.line == open_end and rows and len(row.cells) < extent(rows[-1].cells):
+                faults.append((row.line, "the file ends in the middle of this row"))
+            elif len(row.cells) <= width or extent(row.cells) <= width:
                 rows.append(row)
             elif not row.cells[0].startswith("#"):
                 faults.append((row.line, f"the row has {extent(row.cells)} cells and the table {width} columns{hint}"))

@@ -37,7 +37,7 @@ def time_likeness(cell: str) -> int:
     if len(cell) < 4 or not re.search(r"\d", cell):
         return 0
     if re.fullmatch(r"-?\d+([.,]\d+)?(e[+-]?\d+)?", cell):
-        return 1 if numbering_of(cell) or re.fullmatch(r"(199|20\d)\d(0[1-9]|1[0-2])?", cell) else 0
+        return 1 if numbering_of(cell) or re.fullmatch(r"(\d\d\.)?(199|20\d)\d(0[1-9]|1[0-2])?", cell) else 0
     halves = None if is_date(cell) else split_range(cell)
     return 2 if is_date(halves[0] if halves else cell) else 0
 
@@ -143,7 +143,7 @@ def _header_rows(above: list[Row], filled: int) -> list[Row]:
     for row in reversed(above[-_MOST_HEADER_ROWS:-1]):
         spans_lines = sum(cell.count("\n") for cell in row.cells)
         is_adjacent = header[0].line - row.line - spans_lines == 1
-        is_key_and_value = row.cells[0].endswith(":") or (row.cells[0] and extent(row.cells) == 2 and width > 3)
+        is_key_and_value = row.cells[0].endswith(":") or (row.cells[0] and extent(row.cells) == 2 < width)
         if not is_adjacent or is_key_and_value or row.cells[0].startswith("#") or not 2 <= extent(row.cells) <= width:
             break
         header.insert(0, row)

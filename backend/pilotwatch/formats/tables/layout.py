@@ -11,8 +11,8 @@ from pilotwatch.formats.batch import ReadOptions, quoted
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Table, clean
 from pilotwatch.formats.tables.matching import Candidate, Matcher
+from pilotwatch.formats.tables.moments import TimeColumns
 from pilotwatch.formats.tables.profile import Column
-from pilotwatch.formats.tables.time_columns import TimeColumns
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
@@ -72,7 +72,7 @@ def _wide(table: Table, free: list[Column], matcher: Matcher) -> Layout:
         left = [column for column in numbers if column.index < unit.index]
         adjacent = [column for column in numbers if column.index == unit.index - 1]
         valued = [column for column in numbers if column.words & words.VALUE]
-        owners = adjacent or (valued if len(valued) == 1 else left[-1:] or numbers)
+        owners = adjacent + (valued if len(valued) == 1 else []) or left[-1:] or numbers
         unit_columns |= {column.index: unit for column in owners}
     groups, candidates = _groups(table), []
     for column in free:
@@ -160,12 +160,15 @@ def _names(table: Table, labels: list[Column]) -> dict[int, list[str] | None]:
             if len(names) <= _MOST_NAMES:
                 names.update(dict.fromkeys(pc.unique(chunk.columns[index])[: _MOST_NAMES + 1].to_pylist()))
     return {
-        index: None
-        if len(names) > _MOST_NAMES
-        else [n for n in names if clean(n) not in ("", *table.headers[index])]
-        or [name for name in names if clean(name)]
+        index: None if len(names) > _MOST_NAMES else _without_header(list(names), table.headers[index])
         for index, names in found.items()
     }
+
+
+def _without_header(names: list[str], header: list[str]) -> list[str]:
+    """A repeated header is no name, unless it is the only one."""
+    filled = [name for name in names if clean(name)]
+    return [name for name in filled if clean(name) not in header] or filled
 
 
 def _long_by(
@@ -199,28 +202,36 @@ def _with_first_measured(layout: Layout, free: list[Column], times: TimeColumns,
     available = {candidate.column: candidate for candidate in layout.candidates if candidate.column not in mapped}
     numbers = [c for c in free if c.index in available and c.holds in ("number", "nothing") and not _is_code(c)]
     first_time = min(column.index for column in times.columns)
-    measured = [column for column in numbers if _is_measured(column, first_time)]
+    has_units = any(column.unit for column in numbers)
+    measured = [column for column in numbers if _is_measured(column, first_time, has_units)]
     chosen = next(iter(measured or [column for column in numbers if column.cells]), None)
     if chosen is None or options.series is None:
         raise InvalidInput(f"no column holds measured numbers; name the one to read with `map={options.series}=COLUMN`")
     warnings = [
-        f"{options.series}: column {quoted(column.name)} was passed over as empty, constant or a row number, and "
+        f"{options.series}: column {quoted(column.name)} was passed over as empty, constant or a code, and "
         f"{quoted(chosen.name)} was read; `map` chooses another"
         for column in numbers
         if first_time < column.index < chosen.index
+    ]
+    warnings += [
+        f"{options.series}: column {quoted(chosen.name)} was read into it, and not into the series {key}"
+        for candidate, key in layout.pairs
+        if candidate.column == chosen.index
     ]
     pairs = [pair for pair in layout.pairs if pair[0].column != chosen.index]
     pairs.append((available[chosen.index], options.series))
     return Layout(layout.candidates, pairs, layout.name_column, layout.unit_columns, warnings)
 
 
-def _is_measured(column: Column, first_time: int) -> bool:
+def _is_measured(column: Column, first_time: int, others_have_units: bool) -> bool:
     if column.unit or column.words & words.VALUE:
         return True
     if not column.is_whole:
         return bool(column.cells)
     numbers = [int(cell) for cell in column.cells]
     if column.words and column.words <= words.YEAR | words.MONTH | words.DAY | words.HOUR | words.PERIOD:
+        return False
+    if others_have_units and 0 < max(numbers) < 10:
         return False
     if column.index < first_time and all(second - first == 1 for first, second in pairwise(numbers)):
         return False

@@ -12,9 +12,9 @@ from pilotwatch.formats.batch import quoted
 from pilotwatch.formats.stamps import Stamps, parse_times
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Chunk, Table
+from pilotwatch.formats.tables.moments import Moment
 from pilotwatch.formats.tables.numbers import parse_numbers
 from pilotwatch.formats.tables.profile import Column
-from pilotwatch.formats.tables.time_columns import Moment
 from pilotwatch.formats.time_text import DateOrder
 from pilotwatch.formats.zones import Zone
 from pilotwatch.times import DAY, HOUR, MINUTE, Mask

@@ -13,10 +13,11 @@ from pilotwatch.formats.tables.day_rows import unfold_days
 from pilotwatch.formats.tables.layout import Layout, find_layout
 from pilotwatch.formats.tables.marks import settle_marks
 from pilotwatch.formats.tables.matching import Candidate
+from pilotwatch.formats.tables.moments import TimeColumns
 from pilotwatch.formats.tables.numbers import Mark, parse_numbers
 from pilotwatch.formats.tables.profile import Column, profile
 from pilotwatch.formats.tables.row_times import RowTimes, settle_times
-from pilotwatch.formats.tables.time_columns import TimeColumns, find_time_columns
+from pilotwatch.formats.tables.time_columns import find_time_columns
 from pilotwatch.site.model import Site
 
 
@@ -74,7 +75,7 @@ class Plan(Outline):
 
 
 def outline(table: Table, site: Site, options: ReadOptions) -> Outline:
-    table = unfold_days(table)
+    table = unfold_days(table, lambda name: bool(site.key_for(name)) or name in options.columns.values())
     columns = profile(table)
     time_columns = find_time_columns(table, columns)
     return Outline(table, columns, time_columns, find_layout(table, columns, time_columns, site, options))

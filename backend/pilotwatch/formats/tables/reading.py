@@ -49,7 +49,7 @@ class Reader:
 
     def batches(self) -> Iterator[Batch]:
         plan = self._plan
-        batch = Batch(ignored_columns=plan.layout.ignored, warnings=list(plan.layout.warnings))
+        batch = Batch(ignored_columns=plan.layout.ignored, warnings=[*plan.layout.warnings, *plan.times.doubts])
         batch.understood = plan.describe()
         check_statements(batch, plan, self._site)
         is_first = True
@@ -119,6 +119,7 @@ class Reader:
         for place in looked_at.tolist():
             cells = chunk.row(place)
             if (is_same := self._as_header(cells)) is not None:
+                self._repeats.has_sections |= is_same
                 foreign[place:] = self._under_other_header = not is_same
             untimed[place] = is_same is None and not self._is_remark(cells)
         commented = arrays.matches(chunk.columns[0], "^#") & ~starts.valid if untimed.any() else False
@@ -145,7 +146,9 @@ class Reader:
         return False if is_header and all(cells[index] for index in read) else None
 
     def _is_remark(self, cells: list[str]) -> bool:
-        labels = [cell for cell in cells if cell and not is_number(cell)]
+        name_column = self._plan.layout.name_column
+        others = [cell for index, cell in enumerate(cells) if name_column is None or index != name_column.index]
+        labels = [cell for cell in others if cell and not is_number(cell)]
         return bool(labels) and bool(words.words(labels[:1]) & words.TOTAL) and not labels[0][0].isdigit()
 
     def _stated_units(self, chunk: Chunk, index: int, numbers: Numbers) -> Integers | None:

@@ -1,7 +1,7 @@
 """The start, and perhaps the end, of each row."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,12 @@ from pilotwatch.formats.arrays import Integers, Texts
 from pilotwatch.formats.batch import ReadOptions, quoted
 from pilotwatch.formats.stamps import OPEN_DATE, Stamps, open_dates, parse_times, settle_date_order, time_fault
 from pilotwatch.formats.tables.cells import Chunk, Table
+from pilotwatch.formats.tables.moments import Moment, TimeColumns
 from pilotwatch.formats.tables.numbered import Periods, settle_periods
-from pilotwatch.formats.tables.time_columns import Moment, TimeColumns
 from pilotwatch.formats.time_text import DateOrder, parse_offset
 from pilotwatch.formats.zones import Zone, fixed_zone, named_zone
 from pilotwatch.site.model import Site
-from pilotwatch.times import DAY, MINUTE, SECOND
+from pilotwatch.times import DAY, HOUR, MINUTE, SECOND
 
 _ORDERS: dict[DateOrder, str] = {
     "dmy": r"(?<![a-z./-])(dd|tt|jj|gg)[./-]mm[./-](yy|jj|aa)",
@@ -34,13 +34,16 @@ class RowTimes:
     zone: Zone
     periods: Periods | None = None
     last_day_counts: bool = False  # "from 1 to 31 January" ends on 1 February
+    midnight_ends_day: bool = False  # 00:00 is written for 24:00
+    doubts: tuple[str, ...] = ()
 
     def read(self, chunk: Chunk) -> tuple[Stamps, Stamps | None]:
         if self.periods:
             return self.periods.read(chunk)
         starts = self._parse(self.columns.start, chunk)
         if self.columns.end is None:
-            return starts, None
+            is_end = starts.local & (starts.micros % DAY == 0) if self.midnight_ends_day else False
+            return Stamps(starts.micros + is_end * DAY, starts.local, starts.valid), None
         ends = self._parse(self.columns.end, chunk)
         micros = ends.micros + (DAY if self.last_day_counts else 0)
         if self.columns.end.date == self.columns.start.date:
@@ -89,17 +92,44 @@ def _shortfall(lengths: Integers) -> Integers:
 def settle_times(table: Table, columns: TimeColumns, values: list[int], site: Site, options: ReadOptions) -> RowTimes:
     zone = named_zone(options.timezone) if options.timezone else _stated_zone(table, columns, site)
     order = _date_order(table, columns, options.date_order)
+    times = RowTimes(columns, order, zone, doubts=() if options.timezone else _zone_doubts(table, columns, zone))
     if columns.numbered:
         if options.first_hour not in (None, 0, 1):
             raise InvalidInput("`first_hour` must be 0 or 1")
         periods = settle_periods(table, columns.start, columns.numbered, order, zone, options.first_hour, values)
-        return RowTimes(columns, order, zone, periods)
-    times = RowTimes(columns, order, zone)
+        return replace(times, periods=periods)
+    if columns.end is None and _midnight_ends_day(times.read(table.first)[0]):
+        doubt = "00:00 follows the other times of its date, and was read as the end of that day"
+        return replace(times, midnight_ends_day=True, doubts=(*times.doubts, doubt))
     if columns.end and columns.end.is_date_only:
         starts, ends = times.read(table.sample)
         if ends is not None and _last_day_counts(starts.micros[starts.valid], ends.micros[starts.valid]):
-            return RowTimes(columns, order, zone, last_day_counts=True)
+            return replace(times, last_day_counts=True)
     return times
+
+
+def _midnight_ends_day(starts: Stamps) -> bool:
+    """Whether the rows run "15 January 23:00, 15 January 00:00, 16 January 01:00"."""
+    clock = starts.micros[starts.valid & starts.local]
+    clock = clock[np.diff(clock, prepend=0) != 0]
+    clock = clock[::-1] if np.sign(np.diff(clock)).sum() < 0 else clock
+    midnights = np.flatnonzero(clock[1:] % DAY == 0) + 1
+    if not len(midnights) or clock[0] % DAY == 0:
+        return False
+    moved = clock[midnights] + DAY
+    before, after = moved - clock[midnights - 1], np.append(clock, moved[-1] + 1)[midnights + 1] - moved
+    return bool(np.mean((before > 0) & (before <= HOUR) & (after > 0) & (after <= HOUR)) > 0.5)
+
+
+def _zone_doubts(table: Table, columns: TimeColumns, zone: Zone) -> tuple[str, ...]:
+    """A file that says CET or EST may or may not keep summer time, and UTC in a title may be about anything."""
+    header = " ".join(cell for column in columns.start.columns for cell in column.header).replace("_", " ")
+    named = re.findall(r"\b(?:[CEW]ES?T|MES?Z|[CEMP][SD]T|AE[SD]T)\b", header)
+    if not zone.name.startswith(("UTC", "GMT")):
+        named = named or re.findall(r"\b(?:UTC|GMT)\b", " ".join(table.titles))[:1]
+    if len(named) != 1 or not RowTimes(columns, "dmy", zone).read(table.sample)[0].local.any():
+        return ()
+    return (f"the file mentions {named[0]}, and its times were read as local time in {zone.name}; see `timezone`",)
 
 
 def _last_day_counts(starts: Integers, ends: Integers) -> bool:
