@@ -41,6 +41,10 @@ def iso(instant: int, timezone: str = "UTC") -> str:
     return to_datetime(instant, timezone).isoformat()
 
 
+def utc(instant: int) -> str:
+    return iso(instant).replace("+00:00", "Z")
+
+
 def wall_clock(instants: Instants, timezone: str) -> pd.DatetimeIndex:
     """What the local clock showed at each instant."""
     return pd.DatetimeIndex(instants.astype("datetime64[us]"), tz=UTC).tz_convert(timezone).tz_localize(None)

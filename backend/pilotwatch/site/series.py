@@ -51,7 +51,6 @@ class Series(Section):
     max: Number | None = None
     scale: Number = 1.0
     rollover: Positive | None = None
-    resets: bool = False
     exclude: list[Exclusion] = Field(default_factory=list)
     formula: Annotated[Text, Field(min_length=1)] | None = None
 
@@ -73,12 +72,21 @@ class Series(Section):
         return self.role is not None and ROLES[self.role].forecast
 
     @property
+    def is_zero_when_inactive(self) -> bool:
+        """A flow is zero outside its active period. A temperature or a price is just absent."""
+        if self.role:
+            return self.quantity.adds
+        return not (self.unit and units.is_known(self.unit) and units.compatible(self.unit, "K"))
+
+    @property
     def is_signed(self) -> bool:
         return self.role is not None and ROLES[self.role].signed
 
     @property
     def rate_unit(self) -> str | None:
-        """The unit of its readings or, for amounts, of those per hour."""
+        """The unit of its readings or, for amounts, of those per hour. A formula with a role needs none."""
+        if self.formula and self.quantity.unit:
+            return self.unit if self.unit and units.compatible(self.unit, self.quantity.unit) else None
         return f"{self.unit}/h" if self.unit and self.is_amount else self.unit
 
     @property
@@ -98,8 +106,8 @@ class Series(Section):
             raise ValueError("min must be less than max")
         if self.scale == 0:
             raise ValueError("scale can't be 0")
-        if (self.rollover or self.resets) and self.kind != "counter":
-            raise ValueError("rollover and resets are for kind: counter")
+        if self.rollover and self.kind != "counter":
+            raise ValueError("rollover is for kind: counter")
         if self.formula and self.aliases:
             raise ValueError("a series with a formula takes no readings, so it can't have aliases")
         if self.role:
@@ -122,6 +130,8 @@ class Series(Section):
         quantity = self.quantity
         if self.is_amount and not quantity.accumulates:
             raise ValueError(f"{role} is not an amount: use kind mean, sample or state, not {self.kind}")
+        if self.formula and self.unit:
+            units.parse(self.unit)
         if quantity.unit is None or self.formula:
             return
         if self.unit is None or self.rate_unit is None:

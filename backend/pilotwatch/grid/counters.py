@@ -1,0 +1,156 @@
+"""Telling a register's real progress from its glitches.
+
+The rules work on runs (stretches of equal readings) and look at most REACH runs each way. So a long run of
+zeros is one glitch, and a new reading can change only the decisions near it. docs/meters.md explains them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pilotwatch.times import HOUR, Floats, Instants, Mask
+
+REACH = 6
+MARGIN = 2 * REACH + 2  # runs beyond which one reading has no influence
+
+_JITTER = 0.1  # of the register
+_LEAP = 20  # times the neighbouring rates
+_NEW_METER_LEAP = 1000
+_NEW_METER_RATE = 1000.0  # kW, or m³/h
+_FROZEN_READINGS = 10
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What the register counted between each two readings that were believed."""
+
+    times: Instants
+    amounts: Floats  # one fewer than `times`; NaN where it isn't known
+    flagged: dict[str, Indices]  # reason -> places in the input
+
+
+def progress(times: Instants, register: Floats, rollover: float | None, to_grid_unit: float) -> Progress:
+    values = _unwrap(register, rollover)
+    first = _run_starts(values)
+    lengths = np.diff(first, append=len(values))
+    verdicts = _Verdicts(values[first], register[first], lengths)
+    verdicts.judge_falls()
+
+    run_of = np.repeat(np.arange(len(first)), lengths)
+    flagged = {reason: np.flatnonzero(np.isin(run_of, runs)) for reason, runs in verdicts.dropped.items()}
+    kept = np.flatnonzero(verdicts.believed[run_of])
+    kept = _judge_leaps(times, values, register, kept, abs(to_grid_unit), flagged)
+
+    amounts = np.diff(values[kept])
+    falls = kept[1:][amounts < 0]
+    flagged["reset"] = falls
+    amounts[np.isin(kept[1:], np.concatenate([falls, flagged["new_meter"]]))] = np.nan
+    return Progress(times[kept], amounts, flagged)
+
+
+def anchor(register: Floats) -> int | None:
+    """The first reading with MARGIN rising runs on each side: what lies beyond it can't matter on this side."""
+    first = _run_starts(register)
+    falls = np.concatenate([[0], np.cumsum(np.diff(register[first]) < 0)])
+    calm = np.flatnonzero(falls[2 * MARGIN :] == falls[: max(len(falls) - 2 * MARGIN, 0)])
+    return int(first[calm[0] + MARGIN]) if len(calm) else None
+
+
+def _run_starts(values: Floats) -> Indices:
+    return np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+
+
+def _unwrap(register: Floats, rollover: float | None) -> Floats:
+    if rollover is None or len(register) == 0:
+        return register
+    change = np.diff(register, prepend=register[0])
+    turns = np.cumsum((change < -0.9 * rollover).astype(int) - (change > 0.9 * rollover))
+    return np.asarray(register + turns * rollover, dtype=np.float64)
+
+
+class _Verdicts:
+    """Which runs to believe. A fall is a spike before it, a dip after it, or else a real reset."""
+
+    def __init__(self, values: Floats, shown: Floats, lengths: Indices) -> None:
+        self.values, self.shown, self.lengths = values, shown, lengths
+        self.believed: Mask = np.ones(len(values), dtype=bool)
+        self.dropped: dict[str, list[int]] = {"spike": [], "dip": []}
+
+    def judge_falls(self) -> None:
+        for fall in (np.flatnonzero(np.diff(self.values) < 0) + 1).tolist():
+            if not self.believed[fall]:
+                continue
+            explanations = {"spike": self._spike_before(fall), "dip": self._dip_from(fall)}
+            found = {reason: runs for reason, runs in explanations.items() if runs}
+            if not found and fall == len(self.values) - 1:
+                found = {"dip": [fall]}  # only the next change can show that it was a reset
+            if found:
+                reason = min(found, key=lambda name: self.lengths[found[name]].sum())
+                self.believed[found[reason]] = False
+                self.dropped[reason] += found[reason]
+
+    def _spike_before(self, fall: int) -> list[int]:
+        """The runs that leapt away from a level to which the register now returns."""
+        excursion: list[int] = []
+        for run in range(fall - 1, max(fall - REACH - 2, -1), -1):
+            if not self.believed[run]:
+                continue
+            if self.values[run] > self.values[fall]:
+                excursion.append(run)
+                continue
+            heights = self.values[excursion] - self.values[run]
+            return excursion if self.shown[run] > 0 and heights[-1] >= 0.5 * heights.max() else []
+        return []
+
+    def _dip_from(self, fall: int) -> list[int]:
+        """The runs until the register is back at its level, unless it counted its way up again."""
+        level = self.values[fall - 1]
+        ahead = self.values[fall : fall + REACH + 1]
+        length = int(np.argmax(ahead >= level))
+        if length == 0:
+            return []
+        depth = level - ahead[:length].min()
+        leaps_back = ahead[length] - ahead[length - 1] >= 0.5 * depth and ahead[length] - level <= 0.5 * depth
+        if length == 1 or leaps_back or depth <= _JITTER * abs(self.shown[fall - 1]):
+            return list(range(fall, fall + length))
+        return []
+
+
+def _judge_leaps(
+    times: Instants, values: Floats, shown: Floats, kept: Indices, to_grid_unit: float, flagged: dict[str, Indices]
+) -> Indices:
+    """Flag rises far beyond their neighbours, and return `kept` without the readings of a frozen register."""
+    flagged["new_meter"] = flagged["frozen"] = np.empty(0, dtype=np.intp)
+    change = np.diff(values[kept])
+    moves = np.flatnonzero(change != 0)
+    if len(moves) < 2:
+        return kept
+    before, after = kept[moves], kept[moves + 1]
+    amounts = np.maximum(change[moves], 0)
+    rates = amounts / ((times[after] - times[before]) / HOUR)
+    usual = _highest_neighbour(rates)
+    leap = (usual > 0) & (rates > _LEAP * usual)
+
+    still_since = np.concatenate([[0], moves[:-1] + 1])
+    rates_since = amounts / ((times[after] - times[kept[still_since]]) / HOUR)
+    from_zero = leap & (shown[before] == 0)
+    caught_up = leap & ~from_zero & (moves - still_since >= _FROZEN_READINGS) & (rates_since <= 2 * usual)
+    impossible = (usual > 0) & (rates > _NEW_METER_LEAP * usual) & (rates * to_grid_unit > _NEW_METER_RATE)
+    flagged["new_meter"] = after[from_zero | (impossible & ~caught_up)]
+
+    frozen = np.zeros(len(kept), dtype=bool)
+    for move in np.flatnonzero(caught_up):
+        frozen[still_since[move] + 1 : moves[move] + 1] = True
+    flagged["frozen"] = kept[frozen]
+    return kept[~frozen]
+
+
+def _highest_neighbour(rates: Floats) -> Floats:
+    padded = np.pad(rates, REACH)
+    highest = np.zeros(len(rates))
+    for shift in (*range(REACH), *range(REACH + 1, 2 * REACH + 1)):
+        np.maximum(highest, padded[shift : shift + len(rates)], out=highest)
+    return highest

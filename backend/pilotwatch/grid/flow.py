@@ -1,0 +1,80 @@
+"""A quantity over a frame's steps, with what is known about its quality."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pilotwatch.times import Floats
+
+IS_ESTIMATED, IS_SUSPECT = 1, 2
+
+
+class MissingInput(Exception):
+    """The site file doesn't give this flow. The message says what would."""
+
+
+class Absent(MissingInput):
+    """The site has no such thing at all, so as a part of a sum it is zero."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    values: Floats  # kW for energy; NaN where missing
+    marks: NDArray[np.uint8]
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, values: Floats) -> Self:
+        return cls(values, np.zeros(len(values), dtype=np.uint8))
+
+    def noting(self, note: str) -> Self:
+        return replace(self, notes=(*self.notes, note))
+
+    def take(self, places: NDArray[np.intp]) -> Self:
+        """The steps at `places`; -1 is a missing step."""
+        values, marks = np.append(self.values, np.nan), np.append(self.marks, np.uint8(0))
+        return replace(self, values=values[places], marks=marks[places])
+
+    def __add__(self, other: "Flow") -> "Flow":
+        return combine(np.add, self, other)
+
+    def __sub__(self, other: "Flow") -> "Flow":
+        return combine(np.subtract, self, other)
+
+    def measured(self) -> Self:
+        """Without the estimated steps, which say nothing about any one moment."""
+        return replace(self, values=np.where(self.marks & IS_ESTIMATED, np.nan, self.values))
+
+    def positive(self) -> Self:
+        return replace(self, values=np.maximum(self.values, 0))
+
+    def negative(self) -> Self:
+        """The size of the negative part."""
+        return replace(self, values=np.maximum(-self.values, 0))
+
+
+def combine(formula: Callable[..., Floats], *flows: Flow) -> Flow:
+    """Apply a formula step by step. The result inherits every mark and note."""
+    marks = reduce(np.bitwise_or, (flow.marks for flow in flows))
+    notes = tuple(dict.fromkeys(note for flow in flows for note in flow.notes))
+    return Flow(formula(*(flow.values for flow in flows)), marks, notes)
+
+
+def total(flows: Iterable[Flow]) -> Flow:
+    """Missing where any part is."""
+    return reduce(Flow.__add__, flows)
+
+
+def present(*lookups: Callable[[], Flow]) -> list[Flow]:
+    """The flows that the site has. One that it has and doesn't meter is still a missing input."""
+    flows = []
+    for lookup in lookups:
+        try:
+            flows.append(lookup())
+        except Absent:
+            continue
+    return flows

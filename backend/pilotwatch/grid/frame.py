@@ -1,0 +1,119 @@
+"""A site's series, side by side on one timeline."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pilotwatch import limits
+from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
+from pilotwatch.grid.meter import Meter
+from pilotwatch.grid.segments import within
+from pilotwatch.grid.steps import ESTIMATED, Day
+from pilotwatch.site.model import Site
+from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, merge_ranges
+
+Grid = Mapping[str, Sequence[Day]]
+UsualRanges = Mapping[str, Sequence[float]]  # series -> the lowest and highest step that isn't suspect
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Steps in order. Years without any data are left out, so one stray old reading costs nothing."""
+
+    site: Site
+    times: Instants  # where each step starts
+    series: Mapping[str, Flow]
+    positive: Mapping[str, Flow]  # the positive parts of signed series
+    active: Mapping[str, Mask]
+    scenario: Literal["baseline", "future"] | None = None
+    priced_by: "Frame | None" = None  # the frame whose prices and factors apply, if not this one
+    found: dict[object, Flow] = field(default_factory=dict, init=False)  # flows already worked out
+
+    @property
+    def step_hours(self) -> float:
+        return self.site.step_length / HOUR
+
+    def constant(self, value: float) -> Flow:
+        return Flow.of(np.full(len(self.times), value))
+
+    def joined(self, keys: Sequence[str]) -> Flow:
+        """Flows are added and levels averaged, over the series that are active."""
+        flows = [self.series[key] for key in keys]
+        if len(keys) == 1 or self.site.series[keys[0]].quantity.adds:
+            return total(flows)
+        active = np.array([self.active[key] for key in keys])
+
+        def average(*values: Floats) -> Floats:
+            with np.errstate(invalid="ignore"):
+                return np.asarray(np.where(active, values, 0).sum(axis=0) / active.sum(axis=0))
+
+        return combine(average, *flows)
+
+    def moved(self, places: NDArray[np.intp], onto: "Frame") -> "Frame":
+        """This frame's steps at `places`, on the timeline of another frame and at its prices."""
+        return replace(
+            self,
+            times=onto.times,
+            series={key: flow.take(places) for key, flow in self.series.items()},
+            positive={key: flow.take(places) for key, flow in self.positive.items()},
+            active={key: np.append(active, True)[places] for key, active in self.active.items()},
+            priced_by=onto,
+        )
+
+
+def build_frame(site: Site, grid: Grid, start: int, end: int, usual: UsualRanges | None = None) -> Frame:
+    """The frame from `start` up to `end`, both on step edges."""
+    step, per_day = site.step_length, DAY // site.step_length
+    days = _timeline(grid, start // DAY, (end - 1) // DAY)
+    times = (days[:, None] * DAY + np.arange(per_day) * step).ravel()
+    window = slice(*np.searchsorted(times, [start, end]))
+    times = times[window]
+
+    series, positive, active = {}, {}, {}
+    for key, declared in site.series.items():
+        if not declared.is_gridded:
+            continue
+        rows = [day for day in grid.get(key, ()) if days[0] <= day.number <= days[-1]]
+        places = np.searchsorted(days, [day.number for day in rows])
+
+        def spread(arrays: list[NDArray[np.generic]], empty: float, places: NDArray[np.intp] = places) -> Floats:
+            table = np.full((len(days), per_day), empty)
+            if arrays:
+                table[places] = arrays
+            return table.ravel()[window]
+
+        active[key] = within(times + step // 2, [Meter(site, declared).active])
+        values = spread([day.values for day in rows], np.nan)
+        low, high = (usual or {}).get(key, (-np.inf, np.inf))
+        marks = IS_ESTIMATED * (spread([day.quality for day in rows], 0.0) == ESTIMATED)
+        marks |= IS_SUSPECT * ((values < low) | (values > high))
+        idle = ~active[key] & np.isnan(values) & (declared.is_zero_when_inactive and declared.role is not None)
+        series[key] = Flow(np.where(idle, 0.0, values), marks.astype(np.uint8))
+        if declared.is_signed:
+            part = spread([day.values if day.positive is None else day.positive for day in rows], np.nan)
+            positive[key] = replace(series[key], values=np.where(idle, 0.0, part))
+    return Frame(site, times, series, positive, active)
+
+
+def _timeline(grid: Grid, first: int, last: int) -> Instants:
+    used = {day.number for days in grid.values() for day in days if first <= day.number <= last} | {first, last}
+    stretches = merge_ranges(((day, day + 1) for day in used), slack=limits.LONGEST_BRIDGE.days)
+    return np.concatenate([np.arange(*stretch) for stretch in stretches])
+
+
+def data_span(site: Site, grid: Grid) -> tuple[int, int] | None:
+    """From the first step of the site's meters to the last. Weather and prices count only if that is all it has."""
+    with_role = [key for key, series in site.series.items() if series.role]
+    meters = [key for key in with_role if not site.series[key].is_forecast]
+    for keys in (meters, with_role, list(site.series)):
+        edges = []
+        for key in keys:
+            for days, pick, past in ((grid.get(key, ()), 0, 0), (reversed(grid.get(key, ())), -1, 1)):
+                if day := next((day for day in days if day.quality.any()), None):
+                    edges.append(day.number * DAY + (int(np.flatnonzero(day.quality)[pick]) + past) * site.step_length)
+        if edges:
+            return min(edges), max(edges)
+    return None

@@ -1,0 +1,75 @@
+"""Segments become regular steps, kept one UTC day to a row."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pilotwatch.grid.meter import Interpreted, Readings
+from pilotwatch.grid.segments import Segments, all_edges
+from pilotwatch.times import DAY, Floats
+
+MISSING, MEASURED, ESTIMATED = 0, 1, 2
+
+Quality = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Day:
+    number: int  # days since 1970
+    values: Floats  # each step's mean rate or level, NaN where missing
+    quality: Quality
+    positive: Floats | None  # for a signed flow, the mean of its positive part
+    flags: list[dict[str, Any]]  # per reason: how many readings, the first and last instant, the first value
+
+
+def to_days(meter: Interpreted, days: range, step: int, signed: bool) -> Iterator[Day]:
+    """The days that have a step or a flag."""
+    start, end = days.start * DAY, days.stop * DAY
+    values, positive, quality = _integrate(meter.segments.clipped(start, end), start, end, step)
+    values, positive, quality = (array.reshape(len(days), -1) for array in (values, positive, quality))
+    flags = _flags_by_day(meter.flagged)
+    for row, number in enumerate(days):
+        if quality[row].any() or number in flags:
+            yield Day(number, values[row], quality[row], positive[row] if signed else None, flags.get(number, []))
+
+
+def _integrate(segments: Segments, start: int, end: int, step: int) -> tuple[Any, Any, Any]:
+    """A step's value is the mean over its covered part, if that is at least half of it.
+
+    Each step is summed from its own pieces. A running total would let one huge value blur all later steps.
+    """
+    count = (end - start) // step
+    edges = all_edges(segments.starts, segments.ends, np.arange(start, end + 1, step))
+    values, estimated = segments.at(edges[:-1])
+    known = ~np.isnan(values)
+    values, estimated = values[known], estimated[known]
+    place, length = (edges[:-1][known] - start) // step, np.diff(edges)[known]
+
+    covered = np.bincount(place, length, count)
+    present = 2 * covered >= step
+    weight = length / covered[place]
+    mean = np.where(present, np.bincount(place, values * weight, count), np.nan)
+    positive = np.where(present, np.bincount(place, np.maximum(values, 0) * weight, count), np.nan)
+    quality = np.where(np.bincount(place, estimated, count) > 0, ESTIMATED, MEASURED) * present
+    return mean, positive, quality.astype(np.uint8)
+
+
+def _flags_by_day(flagged: dict[str, Readings]) -> dict[int, list[dict[str, Any]]]:
+    flags: dict[int, list[dict[str, Any]]] = {}
+    for reason, readings in flagged.items():
+        days, firsts, counts = np.unique(readings.times // DAY, return_index=True, return_counts=True)
+        for day, first, count in zip(days.tolist(), firsts.tolist(), counts.tolist(), strict=True):
+            value = float(readings.values[first])
+            flags.setdefault(day, []).append(
+                {
+                    "reason": reason,
+                    "count": count,
+                    "first": int(readings.times[first]),
+                    "last": int(readings.times[first + count - 1]),
+                    "value": None if np.isnan(value) else value,
+                }
+            )
+    return flags

@@ -1,0 +1,97 @@
+"""How a KPI is defined: one function, whose parameters name its inputs and say in what form it wants them."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, get_type_hints
+
+import numpy as np
+
+from pilotwatch.times import Floats
+
+Values = Floats  # one per period
+
+
+@dataclass(frozen=True)
+class Form:
+    reduce: Literal["total", "mean", "peak"] | None
+    optional: bool = False  # zero on a site that has no such thing
+
+
+Total = Annotated[Floats, Form("total")]  # kWh in each period
+Mean = Annotated[Floats, Form("mean")]
+Peak = Annotated[Floats, Form("peak")]  # kW, the highest step of each period
+Steps = Annotated[Floats, Form(None)]  # kW in each step, for a formula that reduces them itself with `over`
+OptionalTotal = Annotated[Floats, Form("total", optional=True)]
+OptionalSteps = Annotated[Floats, Form(None, optional=True)]
+
+
+@dataclass(frozen=True)
+class Variation:
+    formula: str
+    sign: int
+    relative: bool
+
+
+difference = Variation("future − baseline", 1, relative=False)
+reduction = Variation("baseline − future", -1, relative=False)
+relative_increase = Variation("100 × (future − baseline) / baseline", 1, relative=True)
+relative_reduction = Variation("100 × (baseline − future) / baseline", -1, relative=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kpi:
+    id: str
+    function: Callable[..., Values]
+    description: str
+    inputs: dict[str, Form]  # input name -> form, in the order of the function's parameters
+    wants_over: bool = False
+    name: str
+    unit: str  # {money} stands for the site's currency
+    formula: str  # LaTeX
+    group: str
+    better: Literal["higher", "lower"] | None = None
+    variation: Variation = difference
+    sources: Sequence[str] = ()
+    departure: str | None = None  # where and why this differs from the printed formula
+    assets: Sequence[str] = ()  # the asset types it is about; none: the site
+    use: str | None = None  # narrows an asset's inputs to heating, cooling or dhw
+    additive: bool = False  # an amount: months add up to the year
+    per_year: bool = False
+    stepwise: bool = False  # depends on single steps, so estimated ones don't count
+    undefined_when: str = "its denominator is zero"
+    plausible: tuple[float, float] = field(default=(-np.inf, np.inf))
+
+
+KPIS: dict[str, Kpi] = {}
+
+
+def kpi(**facts: Any) -> Callable[[Callable[..., Values]], Callable[..., Values]]:
+    """Register a function as the KPI of its name. `facts` are fields of Kpi, and may replace what it implies."""
+
+    def register(function: Callable[..., Values]) -> Callable[..., Values]:
+        hints = get_type_hints(function, include_extras=True)
+        parameters = list(inspect.signature(function).parameters)
+        inputs = {name: hints[name].__metadata__[0] for name in parameters if name != "over"}
+        implied: dict[str, Any] = {
+            "id": function.__name__,
+            "description": inspect.getdoc(function),
+            "inputs": inputs,
+            "wants_over": "over" in parameters,
+            "stepwise": any(form.reduce in (None, "peak") for form in inputs.values()),
+        }
+        definition = Kpi(function=function, **(implied | facts))
+        if KPIS.setdefault(definition.id, definition) is not definition:
+            raise ValueError(f"the KPI {definition.id} is defined twice")
+        return function
+
+    return register
+
+
+def ratio(part: Values, of: Values) -> Values:
+    """NaN, and so `undefined`, unless `of` is above zero."""
+    return part / np.where(of > 1e-12, of, np.nan)
+
+
+def percent(part: Values, of: Values) -> Values:
+    return 100 * ratio(part, of)

@@ -1,0 +1,170 @@
+"""Finds a KPI's inputs, keeps the steps where all exist, and fills in coverage and status."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pilotwatch.errors import InvalidInput
+from pilotwatch.grid import assets
+from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput, total
+from pilotwatch.grid.frame import Frame
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.inputs import find_inputs
+from pilotwatch.kpis.periods import Over, Periods
+from pilotwatch.site.fields import suggestion
+from pilotwatch.site.model import Site
+from pilotwatch.times import Mask
+
+Row = dict[str, Any]
+
+COLUMNS = ("kpi", "asset", "from", "to", "value", "unit", "coverage", "estimated", "status", "note")
+LOW_COVERAGE = 90.0
+
+_ONLY_ESTIMATED = (
+    "Needs readings at least every hour, and here they are all estimated from longer gaps; "
+    "check the series' `interval`."
+)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A KPI in one period."""
+
+    value: float | None
+    status: str
+    coverage: float = 0.0
+    estimated: float = 0.0
+    hours: float = 0.0
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A KPI with its inputs found, for the site or one asset."""
+
+    kpi: Kpi
+    frame: Frame
+    inputs: Sequence[Flow]
+    joint: Flow  # missing where any input is, with all their marks and notes
+
+    @classmethod
+    def of(cls, kpi: Kpi, frame: Frame, asset: str | None) -> "Bound":
+        if kpi.assets and asset is None:
+            wanted = f"an asset of type {' or '.join(kpi.assets)}" if len(kpi.assets) < 4 else "an asset"
+            raise MissingInput(f"Needs {wanted}, with its series.")
+        inputs = find_inputs(kpi, frame, asset)
+        return cls(kpi, frame, inputs, total(inputs))
+
+    @property
+    def usable(self) -> Mask:
+        known = ~np.isnan(self.joint.values)
+        return known & ~self._marked(IS_ESTIMATED) if self.kpi.stepwise else known
+
+    def _marked(self, mark: int) -> Mask:
+        return np.asarray(self.joint.marks & mark > 0)
+
+    def figures(self, periods: Periods, counted: Mask) -> list[Figure]:
+        over = Over(self.frame, periods, counted)
+        arguments: list[Any] = [
+            getattr(over, form.reduce)(flow.values) if form.reduce else flow.values
+            for form, flow in zip(self.kpi.inputs.values(), self.inputs, strict=True)
+        ]
+        with np.errstate(all="ignore"):
+            values = self.kpi.function(*arguments, *([over] if self.kpi.wants_over else []))
+        left_out = Over(self.frame, periods, ~np.isnan(self.joint.values) & ~self.usable).steps
+        columns = (
+            values,
+            100 * over.steps / periods.steps,
+            over.share(self._marked(IS_ESTIMATED)),
+            over.hours,
+            over.years if self.kpi.per_year else np.ones(len(periods)),
+            over.mean(self._marked(IS_SUSPECT)) * over.steps,
+            left_out,
+        )
+        return [self._figure(*period) for period in zip(*(column.tolist() for column in columns), strict=True)]
+
+    def _figure(
+        self, value: float, coverage: float, estimated: float, hours: float, years: float, suspect: float, left: float
+    ) -> Figure:
+        if hours == 0:
+            why = _ONLY_ESTIMATED if left else "No step in this period has readings for all inputs."
+            return Figure(None, "missing_input", notes=(why, *self.joint.notes))
+        if not np.isfinite(value):
+            why = f"Undefined, because {self.kpi.undefined_when}."
+            return Figure(None, "undefined", coverage, estimated, hours, (why,))
+        low, high = self.kpi.plausible
+        notes = {
+            f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.": not low - 1e-6
+            <= value
+            <= high + 1e-6,
+            f"Includes {suspect:.0f} step(s) with a suspicious value: see the data quality.": suspect > 0,
+            f"Only {coverage:.0f} % of the period has readings; the rest is not counted.": coverage < LOW_COVERAGE,
+            "Steps estimated from gaps are left out.": left > 0,
+            f"Extrapolated to a year from {hours / 24:.3g} days.": years < 0.995,
+        }
+        status = "ok" if coverage >= LOW_COVERAGE else "low_coverage"
+        said = (*(note for note, applies in notes.items() if applies), *self.joint.notes)
+        return Figure(value, status, coverage, estimated, hours, said)
+
+
+def tidy(value: float | None) -> float | None:
+    """Twelve digits: enough for any meter, and no float noise."""
+    return None if value is None else float(f"{value:.12g}") + 0.0
+
+
+def unit_of(kpi: Kpi, site: Site) -> str:
+    return kpi.unit.replace("{money}", site.money)
+
+
+def check_asset(site: Site, asset: str | None) -> None:
+    if asset is not None and asset not in site.assets:
+        raise InvalidInput(f"unknown asset {asset[:60]!r}; {suggestion(asset[:60], site.assets)}")
+
+
+def bind_all(
+    frame: Frame, kpis: Sequence[Kpi] | None, asset: str | None
+) -> Iterator[tuple[Kpi, str | None, Bound | MissingInput]]:
+    """The KPIs that apply. One that was asked for by name and applies nowhere comes with the reason."""
+    check_asset(frame.site, asset)
+    for kpi in kpis or CATALOGUE.values():
+        scopes: Sequence[str | None] = assets.of_type(frame.site, kpi.assets) or [None]
+        found: dict[str | None, Bound | MissingInput] = {}
+        for scope in scopes if asset is None else [asset]:
+            try:
+                if scope not in scopes:
+                    raise MissingInput(f"This KPI is not about an asset of type {frame.site.assets[scope or ''].type}.")
+                found[scope] = Bound.of(kpi, frame, scope)
+            except MissingInput as reason:
+                found[scope] = reason
+        applying = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)}
+        for scope, bound in (applying or (found if kpis else {})).items():
+            yield kpi, scope, bound
+
+
+def missing(reason: MissingInput, periods: Periods) -> list[Figure]:
+    return [Figure(None, "missing_input", notes=(str(reason),))] * len(periods)
+
+
+def evaluate(frame: Frame, periods: Periods, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+    rows = []
+    for kpi, scope, bound in bind_all(frame, kpis, asset):
+        figures = bound.figures(periods, bound.usable) if isinstance(bound, Bound) else missing(bound, periods)
+        for place, figure in enumerate(figures):
+            rows.append(
+                {
+                    "kpi": kpi.id,
+                    "asset": scope,
+                    "from": periods.labels[place],
+                    "to": periods.labels[place + 1],
+                    "value": tidy(figure.value),
+                    "unit": unit_of(kpi, frame.site),
+                    "coverage": tidy(figure.coverage),
+                    "estimated": tidy(figure.estimated),
+                    "status": figure.status,
+                    "note": " ".join(figure.notes) or None,
+                }
+            )
+    return rows

@@ -1,0 +1,99 @@
+"""Local days, weeks, months and years, and sums over all of them at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pilotwatch.grid.frame import Frame
+from pilotwatch.site.model import Site
+from pilotwatch.times import Floats, Instants, Mask, from_wall_clock, iso, wall_clock
+
+By = Literal["total", "year", "month", "week", "day"]
+
+_FREQUENCIES = {"year": "YS", "month": "MS", "week": "W-MON", "day": "D"}
+
+
+def on_step(site: Site, instant: int) -> int:
+    """The first step edge at or after an instant: a step belongs to the window in which it starts."""
+    return -(-instant // site.step_length) * site.step_length
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    site: Site
+    edges: Instants
+
+    @classmethod
+    def cut(cls, site: Site, start: int, end: int, by: By) -> "Periods":
+        """The first and last period are cut short where the window ends. Weeks start on Monday."""
+        inner = np.empty(0, dtype=np.int64)
+        if by != "total":
+            first, last = wall_clock(np.array([start, end]), site.timezone)
+            calendar = pd.date_range(first.normalize(), last, freq=_FREQUENCIES[by])
+            inner = np.unique(from_wall_clock(calendar, site.timezone))
+        return cls(site, np.concatenate([[start], inner[(inner > start) & (inner < end)], [end]]))
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    @property
+    def steps(self) -> Floats:
+        return np.diff(self.edges) / self.site.step_length
+
+    @cached_property
+    def years(self) -> Floats:
+        """Each period's length in calendar years, so that a leap year is exactly 1."""
+        clock = wall_clock(self.edges, self.site.timezone)
+        year_on = from_wall_clock(clock[:-1] + pd.DateOffset(years=1), self.site.timezone)
+        years: Floats = np.diff(self.edges) / (year_on - self.edges[:-1])
+        for place in np.flatnonzero(years > 1).tolist():
+            whole = round(years[place])
+            if clock[place] + pd.DateOffset(years=whole) == clock[place + 1]:
+                years[place] = whole
+        return years
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [iso(edge, self.site.timezone) for edge in self.edges]
+
+
+class Over:
+    """Reduces step values to one figure per period, over the steps that count."""
+
+    def __init__(self, frame: Frame, periods: Periods, counted: Mask) -> None:
+        self.site, self.step_hours = frame.site, frame.step_hours
+        self._periods, self._counted = periods, counted
+        self._cuts = np.searchsorted(frame.times, periods.edges)
+        self.steps = self._reduce(np.add, counted, 0.0)
+
+    @property
+    def hours(self) -> Floats:
+        return self.steps * self.step_hours
+
+    @property
+    def years(self) -> Floats:
+        """The counted time, in years."""
+        return self._periods.years * self.steps / self._periods.steps
+
+    def total(self, rates: Floats) -> Floats:
+        """The integral: kW become kWh."""
+        return self._reduce(np.add, rates, 0.0) * self.step_hours
+
+    def mean(self, values: NDArray[Any]) -> Floats:
+        return self._reduce(np.add, values, 0.0) / np.where(self.steps > 0, self.steps, np.nan)
+
+    def peak(self, values: Floats) -> Floats:
+        return self._reduce(np.maximum, values, -np.inf)
+
+    def share(self, condition: Mask) -> Floats:
+        """The percentage of the time for which the condition holds."""
+        return 100 * self.mean(condition)
+
+    def _reduce(self, operation: np.ufunc, values: NDArray[Any], neutral: float) -> Floats:
+        padded = np.append(np.where(self._counted, values, neutral), neutral)
+        reduced: Floats = operation.reduceat(padded, self._cuts)[:-1]
+        return np.where(np.diff(self._cuts) > 0, reduced, neutral)
