@@ -108,9 +108,10 @@ def test_a_bill_ends_after_its_last_day(end):
 def test_one_row_a_day(labels, stamp, first, last):
     rows = [["MPAN", "Date", "Total", *labels]]
     rows += [["1200012345678", f"{15 + day}/01/2024", 999, *range(24 * day, 24 * day + 24)] for day in (0, 1)]
+    rows += [["", "Total", 1998, *range(24)]]
     body = "\n".join(",".join(map(str, row)) for row in rows)
     batch = read(body, site_with("UTC", pv=HOURLY | {"stamp": stamp}), series="pv")
-    assert (values(batch), batch.warnings) == (list(range(48)), [])
+    assert (values(batch), batch.rejected, batch.warnings) == (list(range(48)), 0, [])
     assert (times(batch)[0], times(batch)[-1]) == (f"2024-01-{first}", f"2024-01-{last}")
 
 

@@ -113,10 +113,14 @@ class Timeline:
         passes: list[tuple[_Held, bool]] = []
         unsettled: list[_Held] = []
         for run in _runs(held):
-            if (settled := _by_step_back(run) or _by_pairs(run, low, high)) is not None:
-                passes += settled
-            else:
-                unsettled += [row for row in run if not math.isnan(row.value)]
+            # Some portals give each reading twice, in m³ and in kWh.
+            by_unit = [[row for row in run if row.unit == unit] for unit in dict.fromkeys(row.unit for row in run)]
+            is_doubled = len({tuple(row.clock for row in rows) for rows in by_unit}) == 1 and len(by_unit[0]) > 1
+            for rows in by_unit if is_doubled else [run]:
+                if (settled := _by_step_back(rows) or _by_pairs(rows, low, high)) is not None:
+                    passes += settled
+                else:
+                    unsettled += [row for row in rows if not math.isnan(row.value)]
         if guessed := [row for row in unsettled if row.clock != high]:
             batch.warn(
                 f"{series}: the clock in {self._zone.name} shows {_spelled(guessed[0].clock)} twice, and the order of "

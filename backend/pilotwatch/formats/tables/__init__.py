@@ -14,8 +14,9 @@ from pilotwatch.formats.batch import Batch, ReadOptions, quoted
 from pilotwatch.formats.tables.delimited import Delimited, Text
 from pilotwatch.formats.tables.epw import epw_table, is_epw
 from pilotwatch.formats.tables.header import find_table
-from pilotwatch.formats.tables.plan import Outline, make_plan, outline
+from pilotwatch.formats.tables.plan import Outline, make_plans, outline
 from pilotwatch.formats.tables.reading import Reader
+from pilotwatch.formats.tables.understood import describe
 from pilotwatch.formats.tables.workbook import Workbook, is_workbook
 from pilotwatch.site.model import Site
 
@@ -30,7 +31,14 @@ def read_table(file: BinaryIO, site: Site, options: ReadOptions) -> Iterator[Bat
     else:
         text = Text(file, options.encoding)
         found = outline(epw_table(text, options.year) if is_epw(text) else find_table(Delimited(text)), site, options)
-    yield from Reader(make_plan(found, site, options), site).batches()
+    plans = make_plans(found, site, options)
+    streams = [Reader(plan, site).batches() for plan in plans]
+    firsts = [next(stream) for stream in streams]
+    firsts[0].ignored_columns, firsts[0].understood = found.layout.ignored, describe(found, plans)
+    firsts[0].warnings += found.layout.warnings
+    for stream in streams:
+        yield firsts.pop(0)
+        yield from stream
 
 
 def _outline_of_sheet(workbook: Workbook, site: Site, options: ReadOptions) -> Outline:

@@ -48,6 +48,13 @@ class Sentinels:
         return np.asarray(nines & (far | (self._lowest >= 0)))
 
 
+def find_totals(starts: Stamps, ends: Stamps) -> Mask:
+    """Rows for a whole day or year, amid the shorter rows that they sum up."""
+    lengths = ends.micros - starts.micros
+    is_long = lengths > 1.9 * max(np.median(lengths), 0)
+    return is_long & np.isin(starts.micros, starts.micros[~is_long & (lengths > 0)]) if is_long.any() else is_long
+
+
 def check_spacing(batch: Batch, site: Site, key: str, zone: Zone, starts: Stamps, ends: Stamps | None) -> None:
     """Amounts and means are spread over the series' `interval`, so the wrong one gives wrong energy."""
     series = site.series[key]
@@ -80,8 +87,8 @@ def _spelled(length: int) -> str:
 def check_statements(batch: Batch, plan: Plan, site: Site) -> None:
     """Compare what the titles and the time's header say with the series."""
     in_titles = power_units(" ".join(plan.table.titles))
-    in_header = plan.time_columns.start.words
-    is_single = plan.time_columns.end is None and plan.time_columns.numbered is None
+    in_header = plan.times.columns.start.words
+    is_single = plan.times.columns.end is None and plan.times.columns.numbered is None
     marks = [stamp for stamp, names in (("start", words.START), ("end", words.END)) if in_header & names]
     if plan.times.periods and plan.times.periods.is_guessed:
         batch.warn("the hours start at 1 and no day is whole, so 1 was taken as a day's first; `first_hour` settles it")
@@ -99,7 +106,7 @@ def check_statements(batch: Batch, plan: Plan, site: Site) -> None:
             )
         if is_single and len(marks) == 1 and series.kind in ("interval", "mean") and series.stamp != marks[0]:
             batch.warn(
-                f"{key}: the times in {quoted(plan.time_columns.columns[-1].name)} seem to mark each interval's "
+                f"{key}: the times in {quoted(plan.times.columns.columns[-1].name)} seem to mark each interval's "
                 f"{marks[0]}, and the series has `stamp: {series.stamp}`"
             )
 

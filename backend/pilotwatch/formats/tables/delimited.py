@@ -143,6 +143,8 @@ class Delimited:
         lines = block.split("\n")[:-1]
         open_end = line + len(lines) - 1 if lines[-1] == self._text.open_end and lines[-1][0].isdigit() else None
         for row in _split(lines, line, self._separator):
+            if not any(row.cells):
+                continue
             if row.line == open_end and rows and len(row.cells) < extent(rows[-1].cells):
                 faults.append((row.line, "the file ends in the middle of this row"))
             elif len(row.cells) <= width or extent(row.cells) <= width:

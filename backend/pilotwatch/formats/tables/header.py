@@ -136,6 +136,9 @@ def _header_rows(above: list[Row], filled: int) -> list[Row]:
     """The rows from the bottom up to a blank line, a comment, or a title that doesn't fit the columns."""
     while above and above[-1].cells[0].startswith("#") and extent(above[-1].cells) < max(filled, 2):
         above = above[:-1]
+    # A line that names the meter may stand between the header and the data.
+    if len(above) > 1 and extent(above[-1].cells) < 2 and words.words(above[-2].cells) & words.TIME:
+        above = above[:-1] if extent(above[-2].cells) >= filled else above
     if not above or extent(above[-1].cells) < 2:
         return []
     header = [above[-1]]

@@ -10,7 +10,7 @@ from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.batch import ReadOptions, quoted
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Table, clean
-from pilotwatch.formats.tables.matching import Candidate, Matcher
+from pilotwatch.formats.tables.matching import Candidate, Matcher, fits
 from pilotwatch.formats.tables.moments import TimeColumns
 from pilotwatch.formats.tables.profile import Column
 from pilotwatch.formats.unit_text import split_unit
@@ -62,7 +62,7 @@ def find_layout(table: Table, columns: list[Column], times: TimeColumns, site: S
             f"the table holds several series ({', '.join(map(quoted, list(names)[:5]))}), so `series` can't tell "
             f"which is meant; use `map={options.series}=NAME`"
         )
-    return _with_first_measured(long or wide, free, times, options)
+    return _with_first_measured(long or wide, free, times, site, options)
 
 
 def _wide(table: Table, free: list[Column], matcher: Matcher) -> Layout:
@@ -140,6 +140,8 @@ def _may_hold_values(column: Column) -> bool:
 
 
 def _is_code(column: Column) -> bool:
+    if column.is_whole and not column.unit and min(map(len, column.cells)) >= 15:
+        return True
     return bool(column.words & words.CODE) and not column.unit and (column.is_whole or not column.words & words.VALUE)
 
 
@@ -196,7 +198,9 @@ def _long_by(
     return Layout([candidate for candidate in candidates if candidate in shown], pairs, column, unit_columns)
 
 
-def _with_first_measured(layout: Layout, free: list[Column], times: TimeColumns, options: ReadOptions) -> Layout:
+def _with_first_measured(
+    layout: Layout, free: list[Column], times: TimeColumns, site: Site, options: ReadOptions
+) -> Layout:
     """The layout with the `series` option applied."""
     mapped = {candidate.column for candidate, key in layout.pairs if key in options.columns}
     available = {candidate.column: candidate for candidate in layout.candidates if candidate.column not in mapped}
@@ -218,6 +222,13 @@ def _with_first_measured(layout: Layout, free: list[Column], times: TimeColumns,
         for candidate, key in layout.pairs
         if candidate.column == chosen.index
     ]
+    unit = site.series[options.series].unit
+    fitting = [column for column in numbers if unit and column.unit and fits(column.unit, unit)]
+    if fitting and not chosen.unit and chosen.index not in layout.unit_columns:
+        warnings.append(
+            f"{options.series}: column {quoted(chosen.name)} was read because it comes first, though "
+            f"{quoted(fitting[0].name)} has a fitting unit; `map` chooses another"
+        )
     pairs = [pair for pair in layout.pairs if pair[0].column != chosen.index]
     pairs.append((available[chosen.index], options.series))
     return Layout(layout.candidates, pairs, layout.name_column, layout.unit_columns, warnings)
@@ -227,7 +238,7 @@ def _is_measured(column: Column, first_time: int, others_have_units: bool) -> bo
     if column.unit or column.words & words.VALUE:
         return True
     if not column.is_whole:
-        return bool(column.cells)
+        return any(character.isdigit() for cell in column.cells for character in cell)
     numbers = [int(cell) for cell in column.cells]
     if column.words and column.words <= words.YEAR | words.MONTH | words.DAY | words.HOUR | words.PERIOD:
         return False

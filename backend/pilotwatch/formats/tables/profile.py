@@ -48,12 +48,13 @@ def profile(table: Table) -> list[Column]:
     for index, header in enumerate(table.headers):
         filled = _filled(table, index)
         first = filled[: _CELLS if len(table.headers) < 100 else 10].to_pylist()
+        first = [cell for cell in first if cell not in header] or first
         kinds = {cell: _kind(cell) for cell in first}
         counts = Counter(kinds[cell] for cell in first)
         order: tuple[Holds, ...] = ("date", "clock", "number", "text")
         holds: Holds = max(order, key=lambda kind: counts[kind]) if first else "nothing"
         # The footer of a short table can outnumber its rows.
-        holds = "date" if holds == "text" and 4 * counts["date"] >= len(first) else holds
+        holds = "date" if holds == "text" and (kinds[first[0]] == "date" or 4 * counts["date"] >= len(first)) else holds
         header = [cell for cell in header if cell]
         columns.append(
             Column(

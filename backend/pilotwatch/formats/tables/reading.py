@@ -13,11 +13,12 @@ from pilotwatch.formats.batch import Batch
 from pilotwatch.formats.stamps import Stamps
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import CELLS_PER_CHUNK, Chunk
-from pilotwatch.formats.tables.checks import Repeats, Sentinels, check_spacing, check_statements
+from pilotwatch.formats.tables.checks import Repeats, Sentinels, check_spacing, check_statements, find_totals
 from pilotwatch.formats.tables.layout import unescaped
 from pilotwatch.formats.tables.matching import Candidate
 from pilotwatch.formats.tables.numbers import Numbers, is_number, number_fault, parse_numbers
 from pilotwatch.formats.tables.plan import Plan
+from pilotwatch.formats.time_text import parse_clock
 from pilotwatch.formats.timeline import Draft, Timeline
 from pilotwatch.formats.unit_text import as_unit
 from pilotwatch.site.model import Site
@@ -49,8 +50,7 @@ class Reader:
 
     def batches(self) -> Iterator[Batch]:
         plan = self._plan
-        batch = Batch(ignored_columns=plan.layout.ignored, warnings=[*plan.layout.warnings, *plan.times.doubts])
-        batch.understood = plan.describe()
+        batch = Batch(warnings=list(plan.times.doubts))
         check_statements(batch, plan, self._site)
         is_first = True
         for number, chunk in enumerate(self._chunks()):
@@ -94,6 +94,11 @@ class Reader:
                 found, stated = numbers[candidate.column], units[candidate.column]
                 parts.append(self._values(chunk, key, candidate, places[usable[places]], found, stated, batch))
             values = parts[0] if len(parts) == 1 else self._merged(chunk, key, parts, batch)
+            if len(values.places) and ends:
+                totals = find_totals(starts.take(values.places), ends.take(values.places))
+                if totals.any():
+                    batch.warn(f"{key}: rows that span other rows were taken as their totals, and left out")
+                    values = _Values(values.places[~totals], values.values[~totals], values.units[~totals])
             if len(values.places):
                 self._place(batch, key, chunk.lines[values.places], values, starts, ends)
 
@@ -137,7 +142,7 @@ class Reader:
     def _as_header(self, cells: list[str]) -> bool | None:
         """For a header amid the rows, whether it is the table's own. None for any other row."""
         plan = self._plan
-        read = [*plan.marks, *(column.index for column in plan.time_columns.columns)]
+        read = [*plan.marks, *(column.index for column in plan.times.columns.columns)]
         read += [plan.layout.name_column.index] if plan.layout.name_column else []
         if all(cells[index] in plan.table.headers[index] for index in read):
             return True
@@ -148,7 +153,7 @@ class Reader:
     def _is_remark(self, cells: list[str]) -> bool:
         name_column = self._plan.layout.name_column
         others = [cell for index, cell in enumerate(cells) if name_column is None or index != name_column.index]
-        labels = [cell for cell in others if cell and not is_number(cell)]
+        labels = [cell for cell in others if cell and not is_number(cell) and not parse_clock(cell[:5])]
         return bool(labels) and bool(words.words(labels[:1]) & words.TOTAL) and not labels[0][0].isdigit()
 
     def _stated_units(self, chunk: Chunk, index: int, numbers: Numbers) -> Integers | None:

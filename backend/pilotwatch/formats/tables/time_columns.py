@@ -21,6 +21,18 @@ _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _MONTH = re.compile(r"(19|20)\d{4}|\d\d\.(19|20)\d\d")
 
 
+def side_by_side(columns: list[Column]) -> list[list[Column]]:
+    """The columns of each table, where several with times of their own stand next to each other."""
+    dates = [column for column in columns if column.holds == "date"]
+    alike = [column.index for column in dates if words.words([column.name]) == words.words([dates[0].name])]
+    starts = [second for first, second in pairwise(alike) if any(c.holds == "number" for c in columns[first:second])]
+    blocks = [columns[start:end] for start, end in pairwise([0, *starts, len(columns)])]
+    ends_in_time = starts and not any(column.cells and column.holds != "date" for column in blocks[-1])
+    if ends_in_time and any(column.holds == "number" for column in columns[: alike[0]]):
+        raise InvalidInput("several tables stand side by side; put each one's time before its values")
+    return blocks
+
+
 def find_time_columns(table: Table, columns: list[Column]) -> TimeColumns:
     sample = table.sample
     dates = _written_dates(columns) + _numeric_dates(columns) or _dates_in_parts(columns)
