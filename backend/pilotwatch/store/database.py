@@ -1,0 +1,67 @@
+"""Connections, transactions and locks."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, cast
+
+import psycopg
+import sqlalchemy
+from sqlalchemy import Connection, text
+
+from pilotwatch.errors import Unavailable
+
+
+class Lock(IntEnum):
+    """Name spaces of advisory locks, which last until the transaction ends."""
+
+    MIGRATION = 7001
+    SERIES = 7002
+    REFRESH = 7003
+    ACCOUNTS = 7004
+    NEW_SERIES = 7005
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        address = url.replace("postgresql+psycopg://", "postgresql://", 1)
+        self.engine = sqlalchemy.create_engine(
+            "postgresql+psycopg://",
+            creator=lambda: psycopg.connect(address, connect_timeout=3, options="-c timezone=UTC -c jit=off"),
+            pool_size=10,
+            max_overflow=10,
+            pool_timeout=10,
+            pool_pre_ping=True,
+            hide_parameters=True,
+        )
+
+    @contextmanager
+    def transaction(self, *, snapshot: bool = False) -> Iterator[Connection]:
+        """With `snapshot`, every query sees the database as the first one did."""
+        try:
+            with self.engine.connect() as connection:
+                if snapshot:
+                    connection.execution_options(isolation_level="REPEATABLE READ")
+                with connection.begin():
+                    yield connection
+        except (sqlalchemy.exc.OperationalError, sqlalchemy.exc.TimeoutError, psycopg.OperationalError) as error:
+            raise Unavailable("the database is not answering; try again in a few seconds") from error
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def driver(connection: Connection) -> psycopg.Connection[Any]:
+    """The same connection and transaction, for COPY and binary results."""
+    return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
+
+
+def lock(connection: Connection, space: Lock, ids: Iterable[int] = (0,)) -> None:
+    """Always in rising order, so that two writers can't wait for each other."""
+    query = "SELECT pg_advisory_xact_lock(CAST(:space AS int), id) FROM unnest(CAST(:ids AS int[])) AS id"
+    connection.execute(text(query), {"space": int(space), "ids": sorted(set(ids))})
+
+
+def try_lock(connection: Connection, space: Lock, key: int) -> bool:
+    query = "SELECT pg_try_advisory_xact_lock(CAST(:space AS int), CAST(:key AS int))"
+    return bool(connection.scalar(text(query), {"space": int(space), "key": key}))

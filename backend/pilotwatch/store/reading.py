@@ -1,0 +1,57 @@
+"""Reading readings back."""
+
+from collections.abc import Collection
+from datetime import UTC, datetime
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from pilotwatch.grid.meter import Readings
+from pilotwatch.store.database import driver
+from pilotwatch.store.tables import readings
+from pilotwatch.times import to_datetime, to_instant
+
+POSTGRES_EPOCH = to_instant(datetime(2000, 1, 1, tzinfo=UTC))
+
+# Packed into one value per unit: a Python object for each row would take five times as long.
+_AROUND = """
+SELECT unit, string_agg(timestamptz_send(time) || float8send(value), '') FROM (
+    (SELECT unit, time, value FROM readings WHERE series_id = %(id)s AND time < %(first)s
+        ORDER BY time DESC LIMIT %(extra)s)
+    UNION ALL
+    (SELECT unit, time, value FROM readings WHERE series_id = %(id)s AND time BETWEEN %(first)s AND %(last)s)
+    UNION ALL
+    (SELECT unit, time, value FROM readings WHERE series_id = %(id)s AND time > %(last)s
+        ORDER BY time LIMIT %(extra)s)
+) AS around GROUP BY unit
+"""
+
+_EXTENTS = """
+SELECT id, oldest.time, newest.time FROM unnest(%s::int[]) AS id,
+    LATERAL (SELECT time FROM readings WHERE series_id = id ORDER BY time LIMIT 1) AS oldest,
+    LATERAL (SELECT time FROM readings WHERE series_id = id ORDER BY time DESC LIMIT 1) AS newest
+"""
+
+
+def around(connection: Connection, series_id: int, first: int, last: int, extra: int) -> dict[str | None, Readings]:
+    """The readings from `first` to `last`, and up to `extra` more on each side, by their stated unit."""
+    arguments = {"id": series_id, "first": to_datetime(first), "last": to_datetime(last), "extra": extra}
+    found = {}
+    for unit, packed in driver(connection).execute(_AROUND, arguments, binary=True, prepare=False):
+        rows = np.frombuffer(packed, dtype=[("time", ">i8"), ("value", ">f8")])
+        found[unit] = Readings(rows["time"].astype(np.int64) + POSTGRES_EPOCH, rows["value"].astype(np.float64))
+    return found
+
+
+def extents(connection: Connection, series_ids: Collection[int]) -> dict[int, tuple[int, int]]:
+    """The time of the oldest and the newest reading of each series that has any."""
+    rows = driver(connection).execute(_EXTENTS, [list(series_ids)])
+    return {series_id: (to_instant(oldest), to_instant(newest)) for series_id, oldest, newest in rows}
+
+
+def page(
+    connection: Connection, series_id: int, start: int, end: int, limit: int
+) -> list[tuple[datetime, float, str | None]]:
+    inside = (readings.c.time >= to_datetime(start)) & (readings.c.time < to_datetime(end))
+    query = select(readings.c.time, readings.c.value, readings.c.unit).where(readings.c.series_id == series_id, inside)
+    return [(time, value, unit) for time, value, unit in connection.execute(query.order_by("time").limit(limit))]

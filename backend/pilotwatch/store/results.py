@@ -1,0 +1,80 @@
+"""Stored results, and the record of how and when each site was last derived."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, delete, func, select, update
+from sqlalchemy.dialects.postgresql import insert
+
+from pilotwatch.store.tables import derivations, heartbeats, results
+
+
+@dataclass(frozen=True)
+class Derivation:
+    site_id: int
+    site_version: int | None = None
+    engine: str | None = None
+    revision: int = 0
+    summary: dict[str, Any] | None = None
+    computed_at: datetime | None = None
+    error: str | None = None
+    failed_at: datetime | None = None
+
+
+def derivation(connection: Connection, site_id: int) -> Derivation:
+    row = connection.execute(select(derivations).where(derivations.c.site_id == site_id)).mappings().first()
+    return Derivation(**row) if row else Derivation(site_id)
+
+
+def _set(connection: Connection, site_id: int, **values: Any) -> None:
+    connection.execute(insert(derivations).values(site_id=site_id).on_conflict_do_nothing())
+    connection.execute(update(derivations).where(derivations.c.site_id == site_id).values(**values))
+
+
+def save(
+    connection: Connection,
+    site_id: int,
+    site_version: int,
+    engine: str,
+    summary: dict[str, Any],
+    tables: Mapping[str, list[dict[str, Any]]],
+) -> None:
+    connection.execute(delete(results).where(results.c.site_id == site_id))
+    for name, rows in tables.items():
+        connection.execute(insert(results), {"site_id": site_id, "name": name, "rows": rows})
+    _set(
+        connection,
+        site_id,
+        site_version=site_version,
+        engine=engine,
+        summary=summary,
+        revision=derivations.c.revision + 1,
+        computed_at=func.clock_timestamp(),
+        error=None,
+        failed_at=None,
+    )
+
+
+def save_failure(connection: Connection, site_id: int, error: str) -> None:
+    _set(connection, site_id, error=error, failed_at=func.now())
+
+
+def stored_rows(connection: Connection, site_id: int, name: str) -> list[dict[str, Any]] | None:
+    query = select(results.c.rows).where(results.c.site_id == site_id, results.c.name == name)
+    return connection.execute(query).scalar_one_or_none()
+
+
+def outdated_sites(connection: Connection, engine: str, age: timedelta) -> list[int]:
+    outdated = (derivations.c.engine != engine) | (derivations.c.computed_at < func.now() - age)
+    return list(connection.scalars(select(derivations.c.site_id).where(outdated)))
+
+
+def beat(connection: Connection, name: str) -> None:
+    upsert = insert(heartbeats).values(name=name)
+    connection.execute(upsert.on_conflict_do_update(index_elements=["name"], set_={"seen_at": func.now()}))
+
+
+def last_beat(connection: Connection, name: str) -> datetime | None:
+    return connection.execute(select(heartbeats.c.seen_at).where(heartbeats.c.name == name)).scalar_one_or_none()

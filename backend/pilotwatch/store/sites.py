@@ -1,0 +1,90 @@
+"""Sites, the versions of their files, and their series."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import ARRAY, Connection, Text, any_, cast, literal, select
+from sqlalchemy.dialects.postgresql import insert
+
+from pilotwatch import limits
+from pilotwatch.site.model import Site
+from pilotwatch.store.database import Lock, lock
+from pilotwatch.store.tables import series, site_versions, sites
+
+
+@dataclass(frozen=True)
+class StoredSite:
+    id: int
+    version: int
+    file: Site
+
+
+@lru_cache(maxsize=512)
+def _parsed(document: str) -> Site:
+    return Site.model_validate_json(document)
+
+
+_VERSIONS = select(site_versions.c.site_id, site_versions.c.version, cast(site_versions.c.document, Text))
+_CURRENT = _VERSIONS.join(sites, (sites.c.id == site_versions.c.site_id) & (sites.c.version == site_versions.c.version))
+
+
+def _found(connection: Connection, query: Any) -> list[StoredSite]:
+    return [StoredSite(site_id, version, _parsed(text)) for site_id, version, text in connection.execute(query)]
+
+
+def every(connection: Connection) -> list[StoredSite]:
+    return _found(connection, _CURRENT.order_by(sites.c.key))
+
+
+def by_key(connection: Connection, key: str) -> StoredSite | None:
+    return next(iter(_found(connection, _CURRENT.where(sites.c.key == key))), None)
+
+
+def by_id(connection: Connection, site_id: int) -> StoredSite:
+    return _found(connection, _CURRENT.where(sites.c.id == site_id))[0]
+
+
+def at_version(connection: Connection, site_id: int, version: int) -> StoredSite:
+    wanted = (site_versions.c.site_id == site_id) & (site_versions.c.version == version)
+    return _found(connection, _VERSIONS.where(wanted))[0]
+
+
+def add_version(connection: Connection, site: Site, changed_by: str) -> StoredSite:
+    upsert = insert(sites).values(key=site.id, version=1)
+    upsert = upsert.on_conflict_do_update(index_elements=["key"], set_={"version": sites.c.version + 1})
+    site_id, version = connection.execute(upsert.returning(sites.c.id, sites.c.version)).one()
+    row = {"site_id": site_id, "version": version, "document": site.document(), "changed_by": changed_by}
+    connection.execute(insert(site_versions).values(row))
+    return StoredSite(site_id, version, site)
+
+
+def history(connection: Connection, site_id: int) -> list[dict[str, Any]]:
+    columns = site_versions.c["version", "changed_by", "changed_at", "document"]
+    query = select(*columns).where(site_versions.c.site_id == site_id).order_by(site_versions.c.version.desc())
+    return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def series_ids(connection: Connection, site_id: int, names: Collection[str] | None = None) -> dict[str, int]:
+    query = select(series.c.name, series.c.id).where(series.c.site_id == site_id).order_by(series.c.id)
+    if names is not None:
+        query = query.where(series.c.name == any_(literal(list(names), ARRAY(Text))))
+    return dict(connection.execute(query).all())
+
+
+def ensure_series(connection: Connection, site: StoredSite, names: Collection[str]) -> dict[str, int]:
+    """The ids of these series. Unassigned ones are left out once the site has as many as it may."""
+    known = series_ids(connection, site.id, names)
+    if len(known) == len(names):
+        return known
+    lock(connection, Lock.NEW_SERIES, [site.id])
+    stored = series_ids(connection, site.id)
+    room = max(limits.SERIES_PER_SITE - len(stored), 0)
+    new = [name for name in names if name not in stored]
+    new = [name for name in new if name in site.file.series] + [name for name in new if name not in site.file.series][
+        :room
+    ]
+    if new:
+        connection.execute(insert(series), [{"site_id": site.id, "name": name} for name in new])
+    return series_ids(connection, site.id, names)

@@ -1,0 +1,58 @@
+"""The worker's to-do list. It lives in the database, so the broker can lose every message."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import ARRAY, BigInteger, Connection, any_, delete, func, insert, literal, select
+
+from pilotwatch.store.tables import derivations, stale_ranges
+
+_RETRY_AFTER = timedelta(seconds=30)
+
+
+class Change(NamedTuple):
+    series_id: int
+    first: int
+    last: int
+
+
+class Backlog(NamedTuple):
+    pending: int
+    since: datetime | None
+
+
+def record(connection: Connection, site_id: int, changes: Sequence[Change] = ()) -> None:
+    row = {
+        "site_id": site_id,
+        "series_ids": [change.series_id for change in changes],
+        "firsts": [change.first for change in changes],
+        "lasts": [change.last for change in changes],
+    }
+    connection.execute(insert(stale_ranges), row)
+
+
+def waiting(connection: Connection, site_id: int) -> tuple[list[int], list[Change]]:
+    """The rows' ids, to clear when the work is done, and the changes in them."""
+    query = select(*stale_ranges.c["id", "series_ids", "firsts", "lasts"]).where(stale_ranges.c.site_id == site_id)
+    rows = connection.execute(query).all()
+    changes = [Change(*change) for row in rows for change in zip(row.series_ids, row.firsts, row.lasts, strict=True)]
+    return [row.id for row in rows], changes
+
+
+def clear(connection: Connection, ids: Sequence[int]) -> None:
+    connection.execute(delete(stale_ranges).where(stale_ranges.c.id == any_(literal(list(ids), ARRAY(BigInteger)))))
+
+
+def backlog(connection: Connection, site_id: int | None = None) -> Backlog:
+    query = select(func.count(), func.min(stale_ranges.c.created_at))
+    if site_id is not None:
+        query = query.where(stale_ranges.c.site_id == site_id)
+    return Backlog(*connection.execute(query).one())
+
+
+def due_sites(connection: Connection) -> list[int]:
+    """Sites with work, longest waiting first. One that just failed rests a while, so it can't crowd out others."""
+    resting = select(derivations.c.site_id).where(derivations.c.failed_at > func.now() - _RETRY_AFTER)
+    query = select(stale_ranges.c.site_id).where(stale_ranges.c.site_id.not_in(resting))
+    return list(connection.scalars(query.group_by(stale_ranges.c.site_id).order_by(func.min(stale_ranges.c.id))))

@@ -1,0 +1,211 @@
+"""The schema. A change here needs a migration; a test compares the two."""
+
+from typing import Any
+
+from sqlalchemy import (
+    ARRAY,
+    JSON,
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    PrimaryKeyConstraint,
+    Table,
+    Text,
+    UniqueConstraint,
+    func,
+)
+
+metadata = MetaData()
+
+Time = DateTime(timezone=True)
+
+
+def _id(kind: type[Integer] = Integer) -> Column[Any]:
+    return Column("id", kind, Identity(), primary_key=True)
+
+
+def _owner(table: str, name: str, **options: Any) -> Column[Any]:
+    return Column(name, Integer, ForeignKey(f"{table}.id", ondelete="CASCADE"), **{"nullable": False, **options})
+
+
+def _stamp(name: str) -> Column[Any]:
+    return Column(name, Time, nullable=False, server_default=func.now())
+
+
+# What users gave us.
+
+sites = Table(
+    "sites",
+    metadata,
+    _id(),
+    Column("key", Text, nullable=False, unique=True),
+    Column("version", Integer, nullable=False),
+    _stamp("created_at"),
+)
+
+site_versions = Table(
+    "site_versions",
+    metadata,
+    _owner("sites", "site_id", primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("document", JSON, nullable=False),  # not JSONB, which would reorder the keys
+    Column("changed_by", Text, nullable=False),
+    _stamp("changed_at"),
+)
+
+series = Table(
+    "series",
+    metadata,
+    _id(),
+    _owner("sites", "site_id"),
+    Column("name", Text, nullable=False),
+    _stamp("created_at"),
+    UniqueConstraint("site_id", "name"),
+)
+
+# No foreign key: it would halve the speed of COPY, and series are never deleted.
+readings = Table(
+    "readings",
+    metadata,
+    Column("series_id", Integer, nullable=False),
+    Column("unit", Text),  # null unless the sender stated one; a short one fits the padding before `time`
+    Column("time", Time, nullable=False),
+    Column("value", Double, nullable=False),
+    PrimaryKeyConstraint("series_id", "time"),
+)
+
+corrections = Table(
+    "corrections",
+    metadata,
+    _id(BigInteger),
+    _owner("series", "series_id"),
+    Column("time", Time, nullable=False),
+    Column("old_value", Double, nullable=False),
+    Column("old_unit", Text),
+    Column("new_value", Double, nullable=False),
+    Column("new_unit", Text),
+    Column("changed_by", Text, nullable=False),
+    _stamp("changed_at"),
+    Index("corrections_by_series", "series_id", "time"),
+)
+
+# People and access. Secrets are stored only as hashes.
+
+users = Table(
+    "users",
+    metadata,
+    _id(),
+    Column("email", Text, nullable=False, unique=True),
+    Column("password_hash", Text, nullable=False),
+    Column("is_admin", Boolean, nullable=False),
+    _stamp("created_at"),
+)
+
+memberships = Table(
+    "memberships",
+    metadata,
+    _owner("users", "user_id", primary_key=True),
+    _owner("sites", "site_id", primary_key=True),
+    Column("role", Text, nullable=False),
+    CheckConstraint("role IN ('leader', 'partner')", name="known_role"),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("secret_hash", Text, primary_key=True),
+    _owner("users", "user_id"),
+    Column("expires_at", Time, nullable=False),
+)
+
+setup_links = Table(
+    "setup_links",
+    metadata,
+    Column("secret_hash", Text, primary_key=True),
+    Column("expires_at", Time, nullable=False),
+)
+
+sign_in_attempts = Table(
+    "sign_in_attempts",
+    metadata,
+    _id(BigInteger),
+    Column("email", Text, nullable=False, index=True),
+    _stamp("attempted_at"),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    _id(),
+    _owner("sites", "site_id"),
+    Column("name", Text, nullable=False),
+    Column("scope", Text, nullable=False),
+    Column("secret_hash", Text, nullable=False, unique=True),
+    Column("created_by", Text, nullable=False),
+    _stamp("created_at"),
+    Column("revoked_at", Time),
+    CheckConstraint("scope IN ('read', 'write')", name="known_scope"),
+)
+
+# Work to do, and what is derived. All of it can be rebuilt from the tables above.
+
+# One row for each write, in its transaction. A row with no series asks only for new results.
+stale_ranges = Table(
+    "stale_ranges",
+    metadata,
+    _id(BigInteger),
+    _owner("sites", "site_id", index=True),
+    Column("series_ids", ARRAY(Integer), nullable=False),
+    Column("firsts", ARRAY(BigInteger), nullable=False),  # microseconds since 1970
+    Column("lasts", ARRAY(BigInteger), nullable=False),
+    _stamp("created_at"),
+)
+
+grid_days = Table(
+    "grid_days",
+    metadata,
+    _owner("series", "series_id", primary_key=True),
+    Column("day", Date, primary_key=True),  # UTC
+    Column("steps", LargeBinary, nullable=False),  # little-endian float64
+    Column("quality", LargeBinary, nullable=False),  # a byte a step
+    Column("positive", LargeBinary),
+    Column("details", JSON),
+)
+
+derivations = Table(
+    "derivations",
+    metadata,
+    _owner("sites", "site_id", primary_key=True),
+    Column("site_version", Integer),  # of the site file that the grid and the results follow
+    Column("engine", Text),  # of the code that made them
+    Column("revision", BigInteger, nullable=False, server_default="0"),
+    Column("summary", JSON),
+    Column("computed_at", Time),
+    Column("error", Text),
+    Column("failed_at", Time),
+)
+
+results = Table(
+    "results",
+    metadata,
+    _owner("sites", "site_id", primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("rows", JSON, nullable=False),
+)
+
+heartbeats = Table(
+    "heartbeats",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _stamp("seen_at"),
+)
