@@ -1,0 +1,3 @@
+from pilotwatch.cli.main import main
+
+main()

@@ -1,0 +1,57 @@
+"""Query strings. An unknown parameter is refused, since a mistyped `from` would give another period's figure."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+from fastapi.responses import JSONResponse, Response, StreamingResponse
+from pydantic import AfterValidator, BaseModel, Field, model_validator
+
+from pilotwatch.formats import export
+from pilotwatch.site.fields import suggestion
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class Strict(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """An empty parameter counts as not given."""
+        valid = [field.alias or name for name, field in cls.model_fields.items()]
+        for name in given.keys() - set(valid):
+            raise ValueError(f"unknown parameter {name[:60]!r}; {suggestion(name[:60], valid)}")
+        return {name: value for name, value in given.items() if value != ""}
+
+
+def _restore_plus(text: str) -> str:
+    """An offset's + that wasn't escaped arrives as a space."""
+    return re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", text)
+
+
+QueryMoment = Annotated[str, AfterValidator(_restore_plus)]
+
+
+class Output(Strict):
+    format: Literal["json", "csv", "xlsx"] = "json"
+    decimal: export.Decimal = Field("point", description="For CSV. `comma` also separates with semicolons.")
+
+    def table(self, name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Response:
+        file_name = re.sub(r"[^A-Za-z0-9_.-]", "_", name)
+        headers = {"Content-Disposition": f'attachment; filename="{file_name}.{self.format}"'}
+        if self.format == "xlsx":
+            return StreamingResponse(export.to_xlsx(columns, rows), media_type=_XLSX, headers=headers)
+        return StreamingResponse(export.to_csv(columns, rows, self.decimal), media_type="text/csv", headers=headers)
+
+    def figures(
+        self, name: str, answer: Mapping[str, Any], columns: Sequence[str], rows: Iterable[Mapping[str, Any]]
+    ) -> Response:
+        """The answer as JSON, or its rows as a table."""
+        if self.format == "json":
+            return JSONResponse(answer)
+        return self.table(f"{answer['site']}-{name}", *export.with_origin(answer, columns, rows))
+
+
+class Window(Strict):
+    start: QueryMoment | None = Field(None, alias="from", description="A local date or an ISO time")
+    end: QueryMoment | None = Field(None, alias="to", description="Not included")

@@ -1,0 +1,86 @@
+"""Routes that take and return readings."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse, Response
+from pydantic import Field
+
+from pilotwatch import limits
+from pilotwatch.api.bodies import body_file
+from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.queries import Output, Strict, Window
+from pilotwatch.errors import InvalidInput
+from pilotwatch.formats.batch import ReadOptions
+from pilotwatch.services import ingest, readings, sites
+
+router = APIRouter(tags=["Readings"])
+
+_EXAMPLE = {"readings": [{"series": "pv", "time": "2026-01-05T10:00:00Z", "value": 1.2}]}
+_BODY = {
+    "required": True,
+    "content": {
+        "application/json": {"schema": {"type": "object"}, "example": _EXAMPLE},
+        "text/csv": {"schema": {"type": "string"}, "example": "time,pv\n2026-01-05 11:00,1.2\n"},
+        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+    },
+}
+
+
+class IngestQuery(Strict):
+    series: str | None = Field(None, description="The series of the first column of measured values")
+    map: list[str] = Field([], description="KEY=COLUMN; repeatable")
+    timezone: str | None = Field(None, description="Of times without an offset. Default: the site's.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    first_hour: int | None = Field(None, ge=0, le=1)
+    year: int | None = Field(None, description="The year in which to place a typical-year EPW file")
+    dry_run: bool = Field(False, description="Store nothing, and show what was understood")
+
+    def options(self) -> ReadOptions:
+        return ReadOptions(columns=ingest.column_map(self.map), **self.model_dump(exclude={"map", "dry_run"}))
+
+
+class ReadingsQuery(Output, Window):
+    series: list[str] = Field([], description="Separated by commas. Default: all.")
+    limit: int = Field(50_000, ge=1, le=200_000, description="Readings in one page of JSON")
+    cursor: str | None = Field(None, description="The `next` of the page before")
+
+
+@router.post("/sites/{site}/readings", summary="Store JSON readings or a table", openapi_extra={"requestBody": _BODY})
+async def post_readings(
+    site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Caller
+) -> Response:
+    await run_in_threadpool(sites.get_site, context, caller, site, "post")
+    content_type = request.headers.get("content-type", "")
+    if content_type.startswith("multipart/"):
+        raise InvalidInput("send the file itself as the body, not a form: curl --data-binary @FILE")
+    options = query.options()
+    dry_run = query.dry_run or request.query_params.get("dry_run") == ""
+
+    async with body_file(request, limits.BATCH_BYTES if "json" in content_type else limits.TABLE_BYTES) as file:
+        receipt = await run_in_threadpool(ingest.ingest_file, context, caller, site, file, options, dry_run=dry_run)
+    if receipt.refusal:
+        return JSONResponse({"detail": receipt.refusal} | receipt.as_json(), 422)
+    return JSONResponse(receipt.as_json())
+
+
+@router.get("/sites/{site}/readings", summary="Readings as stored; JSON is paged, a table is whole")
+def get_readings(site: str, query: Annotated[ReadingsQuery, Query()], context: AppContext, caller: Caller) -> Response:
+    if query.format != "json":
+        rows = readings.all_readings(context, caller, site, series=query.series, start=query.start, end=query.end)
+        return query.table(f"{site}-readings", readings.COLUMNS, rows)
+    page = readings.readings_page(
+        context,
+        caller,
+        site,
+        series=query.series,
+        start=query.start,
+        end=query.end,
+        cursor=query.cursor,
+        limit=query.limit,
+    )
+    return JSONResponse(page)

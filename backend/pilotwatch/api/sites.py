@@ -1,0 +1,97 @@
+"""Routes for site files, their status and their tokens."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse, Response
+
+from pilotwatch import limits
+from pilotwatch.api.bodies import body_bytes
+from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.queries import Output
+from pilotwatch.errors import InvalidInput
+from pilotwatch.formats.json_readings import load_json
+from pilotwatch.services import sites, status, tokens
+from pilotwatch.site.fields import Name, Section
+from pilotwatch.site.loading import read_yaml
+
+router = APIRouter(tags=["Sites"])
+
+_SITE_COLUMNS = ("id", "name", "timezone", "public", "simulated", "version")
+_SITE_BODY = {
+    "required": True,
+    "content": {kind: {"schema": {"type": "object"}} for kind in ("application/json", "application/yaml")},
+}
+
+
+class NewToken(Section):
+    name: Name
+    scope: tokens.Scope
+
+
+@router.get("/sites", summary="The sites that you may see")
+def list_sites(query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
+    rows = [
+        site.file.model_dump(include=set(_SITE_COLUMNS)) | {"name": site.file.title, "version": site.version}
+        for site in sites.list_sites(context, caller)
+    ]
+    return JSONResponse({"sites": rows}) if query.format == "json" else query.table("sites", _SITE_COLUMNS, rows)
+
+
+@router.get("/sites/{site}", summary="The site file; its version is the ETag")
+def get_site(site: str, context: AppContext, caller: Caller) -> Response:
+    stored = sites.get_site(context, caller, site)
+    return JSONResponse(stored.file.document(), headers={"ETag": f'"{stored.version}"'})
+
+
+@router.put("/sites/{site}", summary="Create or change a site", openapi_extra={"requestBody": _SITE_BODY})
+async def put_site(
+    site: str,
+    request: Request,
+    context: AppContext,
+    caller: Caller,
+    if_match: Annotated[str | None, Header(description="The ETag of the version that you changed")] = None,
+) -> Response:
+    await run_in_threadpool(sites.check_may_save, context, caller, site)
+    body = await body_bytes(request, limits.DOCUMENT_BYTES)
+    is_json = "json" in request.headers.get("content-type", "") or body.lstrip().startswith(b'{"')
+    document = await run_in_threadpool(load_json if is_json else read_yaml, body)
+    stored = await run_in_threadpool(
+        sites.save_site, context, caller, site, document, replaces_version=_version(if_match)
+    )
+    return JSONResponse(stored.file.document(), headers={"ETag": f'"{stored.version}"'})
+
+
+def _version(etag: str | None) -> int | None:
+    if etag is None or etag == "*":
+        return None
+    digits = etag.removeprefix("W/").strip('"')
+    if not digits.isdecimal() or len(digits) > 9:
+        raise InvalidInput('If-Match must be the ETag of the site file, such as "3"')
+    return int(digits)
+
+
+@router.get("/sites/{site}/versions", summary="Every version of the site file, newest first")
+def site_versions(site: str, context: AppContext, caller: Caller) -> dict[str, Any]:
+    return {"versions": sites.site_history(context, caller, site)}
+
+
+@router.get("/sites/{site}/status", summary="Whether the results include every stored reading")
+def site_status(site: str, context: AppContext, caller: Caller) -> dict[str, Any]:
+    return status.site_status(context, caller, site)
+
+
+@router.post("/sites/{site}/tokens", summary="Create a token; it is shown only in this answer")
+def create_token(site: str, token: NewToken, context: AppContext, caller: Caller) -> dict[str, Any]:
+    return tokens.create_token(context, caller, site, name=token.name, scope=token.scope)
+
+
+@router.get("/sites/{site}/tokens", summary="The site's tokens, without their secrets")
+def list_tokens(site: str, context: AppContext, caller: Caller) -> dict[str, Any]:
+    return {"tokens": tokens.list_tokens(context, caller, site)}
+
+
+@router.delete("/sites/{site}/tokens/{token_id}", summary="Revoke a token", status_code=204)
+def revoke_token(site: str, token_id: int, context: AppContext, caller: Caller) -> None:
+    tokens.revoke_token(context, caller, site, token_id)

@@ -1,0 +1,30 @@
+"""How a one-off command reaches the database."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pilotwatch.cli import runtime
+from pilotwatch.settings import Settings
+
+if TYPE_CHECKING:
+    from pilotwatch.services.context import Context
+
+DataFolder = Annotated[
+    Path | None,
+    typer.Option("--data", envvar="PILOTWATCH_DATA", metavar="DIR", help="The folder of the embedded database."),
+]
+
+
+@contextmanager
+def connected(data: Path | None) -> Iterator["Context"]:
+    """The configured database or, brought up to date, the embedded one."""
+    from pilotwatch.services.context import Context
+
+    with runtime.database(data or runtime.default_data_folder()) as url, closing(Context.open(url)) as context:
+        if Settings().database_url is None:
+            context.migrate()
+        yield context

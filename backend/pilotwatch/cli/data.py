@@ -1,0 +1,163 @@
+"""Commands for site files, imports and exports."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from pilotwatch.cli.connection import DataFolder, connected
+from pilotwatch.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from pilotwatch.services.ingest import Receipt
+
+app = typer.Typer()
+site_app = typer.Typer(help="Create, change and show sites.", no_args_is_help=True)
+
+
+@site_app.command("apply")
+def apply_site(file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], data: DataFolder = None) -> None:
+    """Create or change a site from its YAML or JSON file."""
+    from pilotwatch.services import sites
+    from pilotwatch.services.access import OPERATOR
+    from pilotwatch.site.loading import parse_site, read_yaml
+
+    document = read_yaml(file.read_bytes())
+    site = parse_site(document)
+    with connected(data) as context:
+        saved = sites.save_site(context, OPERATOR, site.id, document)
+    print(f"{site.id} is at version {saved.version}")
+
+
+@site_app.command("show")
+def show_site(site: str, data: DataFolder = None) -> None:
+    """Print a site's file."""
+    import yaml
+
+    from pilotwatch.services import sites
+    from pilotwatch.services.access import OPERATOR
+
+    with connected(data) as context:
+        document = sites.get_site(context, OPERATOR, site).file.document()
+    print(yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120), end="")
+
+
+@site_app.command("list")
+def list_sites(data: DataFolder = None) -> None:
+    """Print each site's id and name."""
+    from pilotwatch.services import sites
+    from pilotwatch.services.access import OPERATOR
+
+    with connected(data) as context:
+        for site in sites.list_sites(context, OPERATOR):
+            print(f"{site.file.id}\t{site.file.title}")
+
+
+@app.command("import")
+def import_files(
+    site: str,
+    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False)],
+    data: DataFolder = None,
+    series: Annotated[str | None, typer.Option(help="The series of the first column of measured values.")] = None,
+    columns: Annotated[list[str] | None, typer.Option("--map", metavar="KEY=COLUMN", help="Repeatable.")] = None,
+    timezone: Annotated[str | None, typer.Option(help="Of times without an offset. Default: the site's.")] = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    first_hour: Annotated[int | None, typer.Option(min=0, max=1)] = None,
+    year: Annotated[int | None, typer.Option(help="The year in which to place a typical-year EPW file.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Store nothing, and show what was understood.")] = False,
+) -> None:
+    """Store the readings of CSV, TSV, xlsx, EPW or JSON files. Exits with 1 if a file gave nothing."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    from pilotwatch.formats.batch import ReadOptions
+    from pilotwatch.services import ingest
+    from pilotwatch.services.access import OPERATOR
+
+    options = ReadOptions(
+        series, ingest.column_map(columns or []), timezone, date_order, decimal, encoding, sheet, first_hour, year
+    )
+    failed = False
+    with connected(data) as context:
+        for path in files:
+            try:
+                with (
+                    Progress(console=Console(stderr=True)) as bar,
+                    bar.open(path, "rb", description=escape(path.name)) as file,
+                ):
+                    receipt = ingest.ingest_file(context, OPERATOR, site, file, options, dry_run=dry_run)
+                _report(path, receipt)
+                refusal = receipt.refusal
+            except InvalidInput as error:
+                refusal = str(error)
+            if refusal:
+                print(f"Error: {path}: {refusal}", file=sys.stderr)
+                failed = True
+    if failed:
+        raise typer.Exit(1)
+
+
+def _report(path: Path, receipt: "Receipt") -> None:
+    counts = f"{receipt.stored:,} stored, {receipt.updated:,} updated, {receipt.unchanged:,} unchanged"
+    print(f"{path}: {counts}, {receipt.rejected:,} rejected{' (dry run)' if receipt.dry_run else ''}")
+    for name, seen in receipt.series.items():
+        print(f"  {name}: {seen['readings']:,} readings, {seen['first']} to {seen['last']}")
+    if receipt.ignored_columns:
+        print(f"  ignored columns: {', '.join(map(repr, receipt.ignored_columns))}")
+    for warning in receipt.warnings:
+        print(f"  warning: {warning}")
+    for error in receipt.errors:
+        print(f"  row {error.row}{f', {error.series}' if error.series else ''}: {error.message}")
+    if receipt.dry_run:
+        print(json.dumps(receipt.understood, indent=2, ensure_ascii=False))
+
+
+@app.command("export")
+def export_site(
+    site: str,
+    data: DataFolder = None,
+    what: Literal["kpis", "comparison", "readings"] = "kpis",
+    by: Literal["total", "year", "month", "week", "day"] = "total",
+    start: Annotated[str | None, typer.Option("--from", help="A local date or an ISO time.")] = None,
+    end: Annotated[str | None, typer.Option("--to", help="Not included.")] = None,
+    kpi: Annotated[str, typer.Option(help="KPI ids, separated by commas.")] = "",
+    series: Annotated[str, typer.Option(help="For readings: series, separated by commas.")] = "",
+    file_format: Annotated[Literal["csv", "xlsx"], typer.Option("--format")] = "csv",
+    decimal: Annotated[Literal["point", "comma"], typer.Option(help="comma also separates with ;")] = "point",
+    output: Annotated[
+        typer.FileBinaryWrite | None, typer.Option("--output", "-o", help="Default: standard output.")
+    ] = None,
+) -> None:
+    """Write a site's KPIs, comparison or readings as a table. Results are brought up to date first."""
+    from pilotwatch.baselines import comparison
+    from pilotwatch.formats import export
+    from pilotwatch.kpis import engine
+    from pilotwatch.services import figures, readings, refresh
+    from pilotwatch.services.access import OPERATOR
+
+    if what == "comparison" and (start or end):
+        raise InvalidInput("a comparison covers the site's future period, so it takes no --from or --to")
+    ids = [name for name in kpi.split(",") if name]
+    table: tuple[tuple[str, ...], export.Rows]
+    with connected(data) as context:
+        if what == "readings":
+            table = (
+                readings.COLUMNS,
+                readings.all_readings(context, OPERATOR, site, series=[series], start=start, end=end),
+            )
+        elif what == "comparison":
+            refresh.catch_up(context, OPERATOR, site)
+            answer = figures.comparison(context, OPERATOR, site, by=by, ids=ids)
+            table = export.with_origin(answer, comparison.COLUMNS, answer["results"])
+        else:
+            refresh.catch_up(context, OPERATOR, site)
+            answer = figures.kpis(context, OPERATOR, site, start=start, end=end, by=by, ids=ids)
+            table = export.with_origin(answer, engine.COLUMNS, answer["results"])
+        chunks = export.to_xlsx(*table) if file_format == "xlsx" else export.to_csv(*table, decimal)
+        (output or sys.stdout.buffer).writelines(chunks)

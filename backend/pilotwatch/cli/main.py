@@ -1,0 +1,28 @@
+"""The `pilotwatch` command. Each command imports what it needs, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from pilotwatch.cli import data, people, processes
+from pilotwatch.errors import PilotwatchError
+
+app = typer.Typer(
+    help="Monitoring and KPIs for energy demo sites.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(processes.app)
+app.add_typer(data.app)
+app.add_typer(data.site_app, name="site")
+app.add_typer(people.user_app, name="user")
+app.add_typer(people.token_app, name="token")
+
+
+def main() -> None:
+    try:
+        app(prog_name="pilotwatch")
+    except PilotwatchError as error:
+        sys.exit(f"Error: {error}")

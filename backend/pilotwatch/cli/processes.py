@@ -1,0 +1,111 @@
+"""Commands that run the product: all of it, or one process of a larger installation."""
+
+import logging
+import sys
+import warnings
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pilotwatch.cli import runtime
+from pilotwatch.cli.connection import DataFolder, connected
+from pilotwatch.errors import PilotwatchError
+from pilotwatch.settings import Settings
+
+app = typer.Typer()
+
+Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 opens it to the network.")]
+Port = Annotated[int, typer.Option(min=0, max=65535)]
+
+
+@app.command()
+def serve(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Run everything: database, broker, API, dashboard, worker and beat."""
+
+    def announce(address: str, _: str) -> None:
+        print(f"Pilotwatch is running at {address}", flush=True)
+
+    runtime.serve(data or runtime.default_data_folder(), host, port, announce)
+
+
+@app.command()
+def demo(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Run everything, with a simulated site that sends live readings."""
+    from pilotwatch.demo import gateway
+    from pilotwatch.services.context import Context
+
+    def announce(address: str, database_url: str) -> None:
+        with closing(Context.open(database_url)) as context:
+            gateway.install_site(context)
+            token = gateway.new_token(context, "try it")
+        print(f"To post readings to the simulated site:\n  export TOKEN={token}")
+        print(f"Pilotwatch is running at {address}", flush=True)
+
+    folder = data or Path(f"{runtime.default_data_folder()}-demo")
+    runtime.serve(folder, host, port, announce, {"gateway": [sys.executable, "-m", "pilotwatch.demo.gateway"]})
+
+
+@app.command()
+def migrate(data: DataFolder = None) -> None:
+    """Create or upgrade the tables, and make `readings` a hypertable where TimescaleDB is available."""
+    from pilotwatch.services import refresh
+
+    with connected(data) as context:
+        context.migrate()
+        refresh.sweep(context)
+
+
+@app.command()
+def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Run only the API and the dashboard."""
+    import uvicorn
+
+    from pilotwatch.api.app import create_app
+    from pilotwatch.services import accounts
+    from pilotwatch.services.context import Context
+    from pilotwatch_dashboard.app import create_dashboard
+
+    logging.basicConfig(level=logging.WARNING)
+    context = Context.open()
+    shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    if link := accounts.setup_link(context, f"http://{shown}:{port}"):
+        print(f"To create the first administrator, open {link}", flush=True)
+    # No access log: a gateway's address can hold its token.
+    application = create_app(context, create_dashboard(context))
+    uvicorn.run(application, host=host, port=port, log_level="warning", access_log=False, timeout_graceful_shutdown=10)
+
+
+def _celery(*arguments: str) -> None:
+    if Settings().redis_url is None:
+        raise PilotwatchError("set PILOTWATCH_REDIS_URL, or use `pilotwatch serve` for the embedded broker")
+    from pilotwatch_worker.app import app as celery
+
+    # Messages are JSON and hold only a site's number, so the danger that this warns of, pickle, is absent.
+    warnings.filterwarnings("ignore", message="You're running the worker with superuser privileges")
+    celery.start(["--quiet", *arguments, "--loglevel=WARNING"])
+
+
+@app.command()
+def worker(concurrency: Annotated[int, typer.Option(min=1, help="Sites computed at once.")] = 2) -> None:
+    """Run only a worker."""
+    _celery("worker", f"--concurrency={concurrency}", "--without-gossip", "--without-mingle", "--without-heartbeat")
+
+
+@app.command()
+def beat() -> None:
+    """Run only the scheduler. An installation needs one."""
+    _celery("beat")
+
+
+@app.command()
+def health(data: DataFolder = None) -> None:
+    """Exit with 0 if beat, the broker and a worker have all done their part in the last minute."""
+    from pilotwatch.services import status
+
+    with connected(data) as context:
+        report = status.health(context)
+    if not report["worker_alive"]:
+        raise PilotwatchError(f"no worker has reported since {report['worker_seen'] or 'the start'}")
+    print(report["message"])

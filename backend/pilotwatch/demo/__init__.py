@@ -1,0 +1,1 @@
+"""The demo: a simulated site, and a gateway that posts its readings."""

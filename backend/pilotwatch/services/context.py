@@ -1,0 +1,28 @@
+"""What every service is handed: the database and the settings."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from pilotwatch.errors import PilotwatchError
+from pilotwatch.settings import Settings
+from pilotwatch.store import schema
+from pilotwatch.store.database import Database
+
+
+@dataclass(frozen=True)
+class Context:
+    database: Database
+    settings: Settings
+
+    @classmethod
+    def open(cls, database_url: str | None = None) -> Self:
+        settings = Settings()
+        if url := database_url or (settings.database_url and settings.database_url.get_secret_value()):
+            return cls(Database(url), settings)
+        raise PilotwatchError("set PILOTWATCH_DATABASE_URL, or use `pilotwatch serve` for the embedded database")
+
+    def migrate(self) -> None:
+        schema.migrate(self.database)
+
+    def close(self) -> None:
+        self.database.close()
