@@ -1,0 +1,61 @@
+"""The Dash app. It runs on Flask, in threads, so that a slow page never holds up the API's event loop."""
+
+from typing import Any, cast
+
+import flask
+from a2wsgi import WSGIMiddleware
+from dash import Dash, set_props
+from starlette.types import ASGIApp
+
+from pilotwatch import limits
+from pilotwatch.errors import PilotwatchError
+from pilotwatch.services.context import Context
+from pilotwatch_dashboard import parts, shell, sign_in, words
+
+_POLICY = (
+    "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "font-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def _show(error: Exception) -> None:
+    """An error meant for the user appears under the site's name, and the rest of the page stays as it is."""
+    if not isinstance(error, PilotwatchError):
+        raise error
+    set_props("freshness", {"children": parts.notice(words.sentence(str(error)), "warning")})
+
+
+def create_dash(context: Context) -> Dash:
+    server = flask.Flask(__name__, static_folder=None)
+    server.config.update(CONTEXT=context, MAX_CONTENT_LENGTH=limits.DOCUMENT_BYTES)
+    server.register_blueprint(sign_in.pages)
+    app = Dash(
+        __name__,
+        server=cast("Any", server),
+        title="Pilotwatch",
+        update_title="",
+        index_string=_PAGE,
+        suppress_callback_exceptions=True,
+        on_error=_show,
+        enable_mcp=False,
+        add_log_handler=False,
+    )
+    app.layout = shell.layout()
+    shell.register(app)
+    policy = _POLICY.format(hashes=" ".join(app.csp_hashes()))
+
+    @server.after_request
+    def restrict(response: flask.Response) -> flask.Response:
+        response.headers["Content-Security-Policy"] = policy
+        return response
+
+    return app
+
+
+def create_dashboard(context: Context) -> ASGIApp:
+    return cast("ASGIApp", WSGIMiddleware(create_dash(context).server, workers=8))

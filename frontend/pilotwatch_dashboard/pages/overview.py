@@ -1,0 +1,141 @@
+"""A site's KPIs: baseline, future and variation, or the measured values where it has no baseline."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import groupby
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from pilotwatch import times
+from pilotwatch.baselines.pairing import NoPeriods
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.services import figures, sites
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard import parts, words
+from pilotwatch_dashboard.parts import Query, Row
+from pilotwatch_dashboard.visitor import caller, context
+
+_HEADLINES = (
+    *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "shifted_load"),
+    *("grid_import", "peak_import", "fuel", "pv_generation", "electricity_demand"),
+)
+
+
+def layout(site: Site, query: Query) -> list[Component]:
+    return [html.Div(id="overview")]
+
+
+def rows_of(site: Site) -> list[Row]:
+    compared = []
+    with suppress(NoPeriods):
+        compared = figures.comparison(context(), caller(), site.id)["results"]
+    return list(compared or figures.kpis(context(), caller(), site.id)["results"])
+
+
+def _value(row: Row) -> float | None:
+    value: float | None = row["future"] if "future" in row else row["value"]
+    return value
+
+
+def headlines(site: Site, rows: Sequence[Row]) -> Component:
+    """Up to four KPIs, those with a target first."""
+    order = list(dict.fromkeys([*site.targets, *_HEADLINES, *CATALOGUE]))
+    chosen = sorted((row for row in rows if _value(row) is not None), key=lambda row: order.index(row["kpi"]))[:4]
+    return html.Div([_headline(site, row) for row in chosen], className="headlines")
+
+
+def _headline(site: Site, row: Row) -> Component:
+    lines: list[Component] = [
+        _link(site, row),
+        html.Strong([words.number(_value(row), row["unit"]), " ", html.Small(words.unit_label(row["unit"]))]),
+    ]
+    if row.get("baseline") is not None:
+        lines.append(html.Span([f"from {words.quantity(row['baseline'], row['unit'])} ", _verdict(row)]))
+    if row.get("target"):
+        lines.append(_target(row))
+    return html.Div([*lines, html.Span(["Coverage ", _coverage(row)], className="dim")], className="headline")
+
+
+def _link(site: Site, row: Row) -> Component:
+    trend = parts.address(f"/sites/{site.id}/trends", kpi=parts.pack(row["kpi"], row["asset"]))
+    return dcc.Link(words.kpi_name(site, row["kpi"], row["asset"]), href=trend)
+
+
+def _verdict(row: Row) -> Component:
+    verdict = "" if row["improved"] is None or not row["change"] else "better" if row["improved"] else "worse"
+    return html.Span(verdict, className=f"verdict {verdict}")
+
+
+def _target(row: Row) -> Component:
+    return html.Span(words.target(row), className={True: "better", False: "worse", None: "dim"}[row["target_met"]])
+
+
+def _coverage(row: Row) -> Component:
+    text = words.coverage(row["coverage"])
+    if row["estimated"] >= 0.05:
+        text += f", {words.quantity(row['estimated'], '%')} estimated"
+    return html.Span(f"⚠\u00a0{text}", className="low") if row["coverage"] < 90 else html.Span(text)
+
+
+def _variation(row: Row) -> list[Component | str]:
+    """A KPI whose variation counts a fall as positive says so, since its sign is the opposite of the change's."""
+    if row["variation"] is None:
+        return [words.NONE]
+    text = words.quantity(row["variation"], row["variation_unit"], signed=True)
+    return [text, html.Small("as a reduction")] if CATALOGUE[row["kpi"]].variation.sign < 0 else [text]
+
+
+def _line(site: Site, row: Row) -> Component:
+    name = [_link(site, row), *([html.Small(row["note"])] if row["note"] else [])]
+    if row.get("target"):
+        name.append(html.Small(_target(row)))
+    cells: list[Any] = [words.quantity(_value(row), row["unit"])]
+    if "baseline" in row:
+        change = words.quantity(row["change"], "pp" if row["unit"] == "%" else row["unit"], signed=True)
+        cells = [words.quantity(row["baseline"], row["unit"]), *cells, change, _variation(row), _verdict(row)]
+    shown = [html.Td(cell) for cell in (*cells, _coverage(row))]
+    return html.Tr([html.Th(name, scope="row"), *shown], id=f"kpi-{parts.pack(row['kpi'], row['asset'])}")
+
+
+def _summary(site: Site, rows: Sequence[Row]) -> list[Component]:
+    first = rows[0]
+    if "baseline" not in first or site.baseline is None:
+        advice = (
+            "The future has no readings yet."
+            if site.baseline and site.future
+            else "Add baseline and future periods to the site file to compare."
+        )
+        return [html.H2(words.period(first["from"], first["to"])), html.P(advice, className="dim")]
+    before = words.period(*(times.iso(instant, site.timezone) for instant in site.span(site.baseline)))
+    title = f"{words.period(first['from'], first['to'])}, against {before}"
+    return [html.H2(title), html.P(words.METHODS[first["method"]], className="dim")]
+
+
+def content(_: int, site_id: str) -> list[Component]:
+    site = sites.get_site(context(), caller(), site_id).file
+    rows = rows_of(site)
+    if not rows:
+        command = f"pilotwatch import {site.id} readings.csv"
+        advice = "KPIs appear when series that have a role get readings. Post them to the API, or import a file:"
+        return [parts.empty("No results yet", advice, html.Pre(command))]
+    compared = "baseline" in rows[0]
+    head = ["KPI", *(["Baseline", "Future", "Change", "Variation", "Result"] if compared else ["Value"]), "Coverage"]
+    bodies = [
+        html.Tbody(
+            [html.Tr(html.Th(group, colSpan=len(head), scope="rowgroup"), className="group")]
+            + [_line(site, row) for row in members]
+        )
+        for group, members in groupby(rows, key=lambda row: CATALOGUE[row["kpi"]].group)
+    ]
+    csv = parts.download("overview-csv", href=parts.csv_address(site.id, "comparison" if compared else "kpis"))
+    return [
+        html.Div([html.Div(_summary(site, rows), className="summary"), csv], className="controls"),
+        html.Div(headlines(site, rows), className="card"),
+        parts.table(head, bodies, "All KPIs"),
+    ]
+
+
+def register(app: Dash) -> None:
+    app.callback(Output("overview", "children"), Input("revision", "data"), State("site", "data"))(content)

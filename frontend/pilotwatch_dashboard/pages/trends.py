@@ -1,0 +1,85 @@
+"""One KPI by day, week, month or year, with its definition."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.inputs import MEANINGS
+from pilotwatch.kpis.periods import By
+from pilotwatch.services import figures as results
+from pilotwatch.services import sites, status
+from pilotwatch.site.model import Site
+from pilotwatch.times import DAY
+from pilotwatch_dashboard import figures, parts, words
+from pilotwatch_dashboard.parts import Query
+from pilotwatch_dashboard.visitor import caller, context
+
+_PERIODS: dict[str, By] = {"day": "day", "week": "week", "month": "month", "year": "year"}
+
+
+def layout(site: Site, query: Query) -> list[Component]:
+    applying = results.choices(context(), caller(), site.id)["kpis"]
+    if not applying:
+        return [parts.empty("No KPI applies yet", "Give the site's series their roles in the site file.")]
+    kpis = {parts.pack(kpi, asset): words.kpi_name(site, kpi, asset) for kpi, asset in applying}
+    state = status.site_status(context(), caller(), site.id)
+    is_short = state["from"] and site.instant(state["to"]) - site.instant(state["from"]) < 70 * DAY
+    controls = [
+        parts.select("trend-kpi", "KPI", kpis, query.get("kpi")),
+        parts.switch(
+            "trend-by", "By", {by: by.title() for by in _PERIODS}, query.get("by", "day" if is_short else "month")
+        ),
+        parts.view_switch("trend-view", site, query),
+        parts.download("trend-csv"),
+    ]
+    chart = html.Div([html.Div(id="trend-message"), parts.graph("trend-graph")], className="card")
+    return [html.Div(controls, className="controls"), chart, html.Div(id="trend-definition", className="card")]
+
+
+def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
+    site = sites.get_site(context(), caller(), site_id).file
+    name, asset = parts.unpack(choice)
+    (kpi,), by = select([name]), _PERIODS.get(period, "month")
+    compared = view == "compared"
+    fetch = results.comparison if compared else results.kpis
+    rows = fetch(context(), caller(), site_id, by=by, ids=[name], asset=asset)["results"]
+    lines = {"Baseline": "baseline", "Future": "future"} if compared else {"Measured": "value"}
+    figure = figures.trend(rows, lines, words.kpi_name(site, name, asset), by, as_bars=kpi.additive)
+    csv = parts.csv_address(site_id, "comparison" if compared else "kpis", by=by, kpi=name, asset=asset)
+
+    messages = []
+    if not any(row[key] is not None for row in rows for key in lines.values()):
+        messages.append(parts.notice(rows[0]["note"] if rows else "There are no readings for this yet."))
+    elif compared and all(row["baseline"] is None for row in rows):
+        messages.append(parts.notice(next(row["note"] for row in rows if row["future"] is not None)))
+    if any(row["status"] == "low_coverage" for row in rows):
+        mark = "Hatched bars" if kpi.additive else "Hollow points"
+        messages.append(html.P(f"{mark} have readings for under 90 % of their period.", className="dim"))
+    return figure, csv, messages
+
+
+def definition(choice: str) -> list[Component]:
+    kpi: Kpi = select([parts.unpack(choice)[0]])[0]
+    inputs = [f"{name} ({MEANINGS[name].rstrip('.')})" if name in MEANINGS else name for name in kpi.inputs]
+    facts = {
+        "Inputs": ", ".join(inputs).replace("`", ""),
+        "Variation": kpi.variation.formula,
+        "Source": ", ".join(kpi.sources),
+        "Unlike the source": kpi.departure,
+    }
+    terms = [part for term, fact in facts.items() if fact for part in (html.Dt(term), html.Dd(fact))]
+    return [html.H2(kpi.name), dcc.Markdown(f"{kpi.description}\n\n$${kpi.formula}$$", mathjax=True), html.Dl(terms)]
+
+
+def register(app: Dash) -> None:
+    controls = {"kpi": "trend-kpi", "by": "trend-by", "view": "trend-view"}
+    app.callback(
+        [Output("trend-graph", "figure"), Output("trend-csv", "href"), Output("trend-message", "children")],
+        [*(Input(control, "value") for control in controls.values()), Input("revision", "data")],
+        State("site", "data"),
+    )(chart)
+    app.callback(Output("trend-definition", "children"), Input("trend-kpi", "value"))(definition)
+    parts.keep_in_address(app, controls)

@@ -1,0 +1,116 @@
+"""What surrounds every page: the header, the routing, and the line that says how fresh the results are."""
+
+from typing import Any
+from urllib.parse import parse_qsl
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash.development.base_component import Component
+
+from pilotwatch import times
+from pilotwatch.errors import NotFound, NotSignedIn, PilotwatchError
+from pilotwatch.services import sites, status
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard import parts, words
+from pilotwatch_dashboard.pages import duration, flexibility, overview, portfolio, trends
+from pilotwatch_dashboard.parts import Query, Row
+from pilotwatch_dashboard.visitor import caller, context
+
+_TICK_MS = 2000
+_TABS = {
+    "": ("Overview", overview.layout),
+    "/trends": ("Trends", trends.layout),
+    "/duration": ("Duration curves", duration.layout),
+    "/flexibility": ("Flexibility", flexibility.layout),
+}
+
+
+def layout() -> Any:
+    header = html.Header([dcc.Link("Pilotwatch", href="/", className="brand"), html.Div(id="account")])
+    theme = {"fontFamily": "system-ui, sans-serif"}
+    return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page")], theme=theme)
+
+
+def route(path: str, search: str | None) -> tuple[list[Component], list[Component]]:
+    try:
+        return _page(path, dict(parse_qsl((search or "").lstrip("?")))), _account(path)
+    except NotSignedIn:
+        sign_in = html.A("Sign in", href=parts.address("/sign-in", next=path + (search or "")), className="button")
+        return [parts.empty("Sign in to see this page", html.P(sign_in))], _account(path)
+    except NotFound:
+        back = html.P(dcc.Link("All sites", href="/", className="button"))
+        return [parts.empty("This page doesn't exist, or isn't shared with you", back)], _account(path)
+    except PilotwatchError as error:
+        return [parts.notice(words.sentence(str(error)), "warning")], []
+
+
+def _account(path: str) -> list[Component]:
+    docs = html.A("API", href="/api/v1/docs")
+    if caller().name is None:
+        return [docs, html.A("Sign in", href=parts.address("/sign-in", next=path))]
+    return [docs, html.Span(caller().name), html.Form(html.Button("Sign out"), action="/sign-out", method="post")]
+
+
+def _page(path: str, query: Query) -> list[Component]:
+    if path == "/":
+        return portfolio.layout()
+    site_id, slash, tab = path.removeprefix("/sites/").rstrip("/").partition("/")
+    if not path.startswith("/sites/") or slash + tab not in _TABS:
+        raise NotFound
+    site = sites.get_site(context(), caller(), site_id).file
+    state = status.site_status(context(), caller(), site.id)
+    links = [
+        dcc.Link(label, href=f"/sites/{site.id}{end}", className="current" if end == slash + tab else None)
+        for end, (label, _) in _TABS.items()
+    ]
+    return [
+        dcc.Store(id="site", data=site.id),
+        dcc.Store(id="revision", data=state["revision"]),
+        dcc.Interval(id="tick", interval=_TICK_MS),
+        html.Div([html.H1(site.title), *parts.badges(site)], className="title"),
+        html.P(site.description, className="dim", hidden=not site.description),
+        html.Div(_freshness(site, state), id="freshness"),
+        html.Nav(links, className="tabs"),
+        *_TABS[slash + tab][1](site, query),
+    ]
+
+
+def _freshness(site: Site, state: Row) -> list[Component]:
+    last = f"Last reading {words.ago(state['last_reading'])}" if state["last_reading"] else "No readings yet"
+    progress = "updating results…" if state["pending"] else "results are up to date"
+    lines: list[Component] = [html.P(f"{last} · {progress} · times in {site.timezone}", className="dim")]
+    if state["error"]:
+        lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
+    elif state["stale_since"]:
+        since = times.to_datetime(site.instant(state["stale_since"]), site.timezone)
+        text = (
+            f"Results are stale since {words.day(since)}, {since:%H:%M}. Readings are safe; check that the worker runs."
+        )
+        lines.append(parts.notice(text, "warning"))
+    if names := state["unassigned"]:
+        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+        lines.append(parts.notice(f"Stored, and not yet in the site file: {listed}."))
+    return lines
+
+
+def tick(_: int, site_id: str, revision: int) -> tuple[list[Component], Any]:
+    """The pages redraw only when the revision moves."""
+    site = sites.get_site(context(), caller(), site_id).file
+    state = status.site_status(context(), caller(), site_id)
+    return _freshness(site, state), no_update if state["revision"] == revision else state["revision"]
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        [Output("page", "children"), Output("account", "children")],
+        Input("address", "pathname"),
+        State("address", "search"),
+    )(route)
+    app.callback(
+        [Output("freshness", "children"), Output("revision", "data")],
+        Input("tick", "n_intervals"),
+        [State("site", "data"), State("revision", "data")],
+        prevent_initial_call=True,
+    )(tick)
+    for page in (portfolio, overview, trends, duration, flexibility):
+        page.register(app)

@@ -1,0 +1,131 @@
+"""The step response of one event, with τ, Δ, α, β, A and B drawn on it.
+
+Its axis is hours since the event began, which also keeps a repeated autumn hour apart.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+from pilotwatch.flexibility.step_response import THRESHOLD
+from pilotwatch_dashboard import words
+from pilotwatch_dashboard.figures import COLOURS, INK, Figure, axis, figure
+from pilotwatch_dashboard.parts import Row
+
+_ASKED, _REBOUND = "rgba(18, 135, 104, 0.55)", "rgba(222, 122, 22, 0.55)"
+
+
+def step_response(event: Row, steps: Sequence[Row], step_hours: float) -> Figure:
+    hours = (datetime.fromisoformat(event["to"]) - datetime.fromisoformat(event["from"])).total_seconds() / 3600
+    window = [step for step in steps if step["hours"] >= 0 and step["response"] is not None]
+    before = [step for step in steps if step["hours"] < 0]
+    asked = "reduction" if event["direction"] == "down" else "increase"
+    traces = [
+        _load("Reference load", "reference", steps, step_hours, {"color": COLOURS["Baseline"], "dash": "dash"}),
+        _load("Flexible load", "load", steps, step_hours, {"color": COLOURS["Future"]}),
+        _bars(f"A: {asked}", [step for step in window if step["response"] >= 0], step_hours, _ASKED),
+        _bars("B: rebound", [step for step in window if step["response"] < 0], step_hours, _REBOUND),
+        _bars("Before the event", before, step_hours, "rgba(139, 149, 165, 0.35)"),
+    ]
+    band = {"type": "rect", "yref": "paper", "x0": 0, "x1": hours, "y0": 0, "y1": 1, "layer": "below"}
+    shapes: list[dict[str, Any]] = [band | {"fillcolor": "#fdf6e0", "line": {"width": 0}}]
+    labels = [_label("Event", hours / 2, 1, yref="paper", yanchor="top", bgcolor="rgba(0,0,0,0)")]
+    if event["tau"] is not None:
+        _measures(event, window, step_hours, shapes, labels)
+    return figure(
+        traces,
+        f"event {event['from']}",
+        xaxis=axis("Hours since the event began", anchor="y2", zeroline=False),
+        yaxis=axis("Load (kW)", domain=[0.66, 1], rangemode="tozero"),
+        yaxis2=axis(f"Response: load {asked} (kW)", domain=[0, 0.61]),
+        shapes=shapes,
+        annotations=labels,
+        barmode="overlay",
+    )
+
+
+def _clock(step: Row) -> str:
+    return datetime.fromisoformat(step["time"]).strftime("%H:%M UTC%z")
+
+
+def _load(name: str, key: str, steps: Sequence[Row], step_hours: float, line: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": [step["hours"] + edge for step in steps for edge in (0, step_hours)],
+        "y": [step[key] for step in steps for _ in range(2)],
+        "text": [_clock(step) for step in steps for _ in range(2)],
+        "line": line,
+        "hovertemplate": f"{name}: %{{y:.3~f}} kW<br>%{{text}}<extra></extra>",
+    }
+
+
+def _bars(name: str, steps: Sequence[Row], step_hours: float, colour: str) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "name": name,
+        "yaxis": "y2",
+        "x": [step["hours"] for step in steps],
+        "y": [step["response"] for step in steps],
+        "customdata": [_clock(step) for step in steps],
+        "offset": 0,
+        "width": step_hours,
+        "marker": {"color": colour, "line": {"width": 0}},
+        "hovertemplate": "%{y:.3~f} kW<br>%{customdata}<extra></extra>",
+    }
+
+
+def _label(text: str, x: float, y: float, **options: Any) -> dict[str, Any]:
+    plain = {"yref": "y2", "showarrow": False, "bgcolor": "rgba(255, 255, 255, 0.85)", "borderpad": 2}
+    return plain | {"text": text, "x": x, "y": y} | options
+
+
+def _line(x0: float, y0: float, x1: float, y1: float, **style: Any) -> dict[str, Any]:
+    return {"type": "line", "yref": "y2", "x0": x0, "y0": y0, "x1": x1, "y1": y1, "line": {"color": INK} | style}
+
+
+def _measures(
+    event: Row, window: Sequence[Row], step_hours: float, shapes: list[dict[str, Any]], labels: list[dict[str, Any]]
+) -> None:
+    """Dimension lines stand in rows above the response, as on a drawing."""
+    delta, first = event["delta"], event["tau"]
+    peak = first + event["alpha"]
+    responses = [step["response"] for step in window]
+    top, row = max(responses), (max(responses) - min(*responses, 0)) / 7
+
+    def span(start: float, end: float, level: float) -> None:
+        shapes.append(_line(start, level, end, level, width=1.5))
+        shapes.extend(_line(x, level - row / 5, x, level + row / 5, width=1.5) for x in (start, end))
+
+    def said(symbol: str, key: str, unit: str) -> str:
+        value = f"{event[key]:.4g} h" if unit == "h" else words.quantity(event[key], unit)
+        return f"<b>{symbol}</b> = {value}"
+
+    span(0, first, top + 2.6 * row)
+    labels.append(_label(said("τ", "tau", "h"), first, top + 2.6 * row, xanchor="left", xshift=5))
+    span(first, peak, top + 1.7 * row)
+    labels.append(_label(said("α", "alpha", "h"), peak, top + 1.7 * row, xanchor="left", xshift=5))
+    responding = [step["hours"] for step in window if step["response"] > THRESHOLD * delta]
+    for _, run in groupby(enumerate(responding), key=lambda pair: round(pair[1] / step_hours) - pair[0]):
+        starts = [hours for _, hours in run]
+        span(starts[0], starts[-1] + step_hours, top + 0.8 * row)
+    end = responding[-1] + step_hours
+    labels.append(_label(said("β", "beta", "h"), end, top + 0.8 * row, xanchor="left", xshift=5))
+
+    middle = peak + step_hours / 2
+    shapes.append(_line(middle, 0, middle, delta, width=2))
+    shapes.append(_line(0, THRESHOLD * delta, end, THRESHOLD * delta, width=1, dash="dot"))
+    labels.append(_label(said("Δ", "delta", "kW"), middle, 0.85 * delta, xanchor="left", xshift=5))
+
+    largest_gain = _centre([step for step in window if step["response"] > 0]) + step_hours / 2
+    labels.append(_label(said("A", "a", "kWh"), largest_gain, 0.35 * delta))
+    deepest = min(window, key=lambda step: step["response"])
+    labels.append(
+        _label(said("B", "b", "kWh"), deepest["hours"], min(deepest["response"], 0), xanchor="left", yanchor="top")
+    )
+
+
+def _centre(steps: Sequence[Row]) -> float:
+    return float(sum(step["hours"] * step["response"] for step in steps) / sum(step["response"] for step in steps))

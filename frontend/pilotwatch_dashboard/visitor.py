@@ -1,0 +1,20 @@
+"""The context and the caller of the request in hand. Every callback is a route of its own, so each one asks."""
+
+import flask
+
+from pilotwatch.services import access
+from pilotwatch.services.context import Context
+
+
+def context() -> Context:
+    found: Context = flask.current_app.config["CONTEXT"]
+    return found
+
+
+def caller() -> access.Caller:
+    if "caller" not in flask.g:
+        scheme, _, token = flask.request.headers.get("Authorization", "").partition(" ")
+        session = flask.request.cookies.get(access.SESSION_COOKIE)
+        flask.g.caller = access.identify(context(), token=token if scheme == "Bearer" else None, session=session)
+    found: access.Caller = flask.g.caller
+    return found

@@ -1,0 +1,75 @@
+"""Numbers, dates and names as the pages show them."""
+
+import math
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.site.model import Site
+
+NONE = "–"
+
+METHODS = {
+    "same_dates": "The baseline is the same dates and times of the baseline period, at the future's prices and "
+    "factors. Only steps with readings in both count. It is not adjusted for weather.",
+    "period": "The baseline is its period as it is, with amounts scaled to the time that the future covers.",
+}
+
+
+def number(value: float | None, unit: str = "", signed: bool = False) -> str:
+    """About three significant digits, and every digit before the point."""
+    if value is None:
+        return NONE
+    size = math.floor(math.log10(abs(value))) if value else 2
+    digits = 1 if unit in ("%", "pp") else min(max(2 - size, 0), 4)
+    return f"{round(value, digits) + 0.0:{'+' if signed and round(value, digits) else ''},.{digits}f}".replace("-", "−")
+
+
+def quantity(value: float | None, unit: str, signed: bool = False) -> str:
+    shown = unit_label(unit)
+    return f"{number(value, unit, signed)}\u00a0{shown}".strip() if value is not None else NONE
+
+
+def unit_label(unit: str) -> str:
+    return {"kWh/kWh": "", "m3": "m³"}.get(unit, unit)
+
+
+def coverage(percent: float) -> str:
+    """Rounded down, so that a gap never reads as 100 %."""
+    return "100\u00a0%" if percent >= 100 else f"{math.floor(percent * 10) / 10:g}\u00a0%"
+
+
+def kpi_name(site: Site, kpi: str, asset: str | None) -> str:
+    owner = site.assets[asset].name if asset in site.assets else None
+    return CATALOGUE[kpi].name + (f" · {owner or asset}" if asset else "")
+
+
+def sentence(message: str) -> str:
+    return f"{message[:1].upper()}{message[1:].rstrip('.')}."
+
+
+def day(moment: datetime) -> str:
+    return f"{moment.day} {moment:%b %Y}"
+
+
+def period(start: str, end: str) -> str:
+    """In days, both included."""
+    first, last = day(datetime.fromisoformat(start)), day(datetime.fromisoformat(end) - timedelta(microseconds=1))
+    return first if first == last else f"{first} to {last}"
+
+
+def ago(time: str) -> str:
+    seconds = (datetime.now(UTC) - datetime.fromisoformat(time)).total_seconds()
+    for limit, size, unit in ((90, 1, "s"), (5400, 60, "min"), (172_800, 3600, "h")):
+        if 0 <= seconds < limit:
+            return f"{seconds / size:.0f}\u00a0{unit} ago"
+    return f"on {day(datetime.fromisoformat(time))}" if seconds > 0 else "just now"
+
+
+def target(row: Mapping[str, Any]) -> str:
+    signs = {"min": "≥", "max": "≤", "min_change_percent": "change ≥", "max_change_percent": "change ≤"}
+    units = {key: "%" if key.endswith("percent") else unit_label(row["unit"]) for key in row["target"]}
+    bounds = ", ".join(f"{signs[key]} {bound:,.10g} {units[key]}".strip() for key, bound in row["target"].items())
+    verdict = {True: "✓ Target met", False: "✗ Target missed", None: "Target not yet known"}[row["target_met"]]
+    return f"{verdict}: {bounds}".replace("-", "−")
