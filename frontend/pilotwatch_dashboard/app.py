@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import flask
 from a2wsgi import WSGIMiddleware
-from dash import Dash, set_props
+from dash import Dash, _dash_renderer, set_props
 from starlette.types import ASGIApp
 
 from pilotwatch import limits
@@ -31,6 +31,7 @@ def _show(error: Exception) -> None:
 
 
 def create_dash(context: Context) -> Dash:
+    _dash_renderer._set_react_version("19.2.4")  # dash-mantine-components needs it
     server = flask.Flask(__name__, static_folder=None)
     server.config.update(CONTEXT=context, MAX_CONTENT_LENGTH=limits.DOCUMENT_BYTES)
     server.register_blueprint(sign_in.pages)

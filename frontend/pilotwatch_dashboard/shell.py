@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
 from pilotwatch import times
 from pilotwatch.errors import NotFound, NotSignedIn, PilotwatchError
@@ -31,7 +32,9 @@ def layout() -> Any:
     return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page")], theme=theme)
 
 
-def route(path: str, search: str | None) -> tuple[list[Component], list[Component]]:
+def route(path: str | None, search: str | None) -> tuple[list[Component], list[Component]]:
+    if path is None:
+        raise PreventUpdate
     try:
         return _page(path, dict(parse_qsl((search or "").lstrip("?")))), _account(path)
     except NotSignedIn:

@@ -7,7 +7,7 @@ from fastapi.responses import JSONResponse, Response
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from pilotwatch.api import errors, figures, readings, sites
+from pilotwatch.api import comparison, errors, flexibility, kpis, readings, sites
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.api.protection import BrowserProtection
 from pilotwatch.errors import NotFound, Unavailable
@@ -41,7 +41,7 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.state.context = context
     errors.install(app)
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
-    for router in (readings.router, sites.router, figures.router):
+    for router in (readings.router, sites.router, kpis.router, comparison.router, flexibility.router):
         app.include_router(router, prefix=PREFIX)
     app.add_api_route("/health", health, tags=["Operations"], summary="Whether readings can be stored")
     methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]

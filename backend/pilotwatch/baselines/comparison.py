@@ -10,7 +10,7 @@ from pilotwatch.grid.flow import MissingInput
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import LOW_COVERAGE, Bound, Figure, Row, bind_all, missing, tidy, unit_of
 from pilotwatch.kpis.periods import By, Periods
-from pilotwatch.site.model import Target
+from pilotwatch.site.economics import Target
 from pilotwatch.times import DAY, Floats, Instants
 
 COLUMNS = (

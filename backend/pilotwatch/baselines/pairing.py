@@ -9,7 +9,8 @@ import pandas as pd
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.periods import on_step
-from pilotwatch.site.model import Method, Site
+from pilotwatch.site.model import Site
+from pilotwatch.site.periods import Method
 from pilotwatch.times import DAY, HOUR, Instants
 
 FrameLoader = Callable[[int, int], Frame]

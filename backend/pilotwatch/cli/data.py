@@ -135,10 +135,10 @@ def export_site(
     ] = None,
 ) -> None:
     """Write a site's KPIs, comparison or readings as a table. Results are brought up to date first."""
-    from pilotwatch.baselines import comparison
+    from pilotwatch.baselines.comparison import COLUMNS
     from pilotwatch.formats import export
     from pilotwatch.kpis import engine
-    from pilotwatch.services import figures, readings, refresh
+    from pilotwatch.services import comparison, kpis, readings, refresh
     from pilotwatch.services.access import OPERATOR
 
     if what == "comparison" and (start or end):
@@ -153,11 +153,11 @@ def export_site(
             )
         elif what == "comparison":
             refresh.catch_up(context, OPERATOR, site)
-            answer = figures.comparison(context, OPERATOR, site, by=by, ids=ids)
-            table = export.with_origin(answer, comparison.COLUMNS, answer["results"])
+            answer = comparison.comparison(context, OPERATOR, site, by=by, ids=ids)
+            table = export.with_origin(answer, COLUMNS, answer["results"])
         else:
             refresh.catch_up(context, OPERATOR, site)
-            answer = figures.kpis(context, OPERATOR, site, start=start, end=end, by=by, ids=ids)
+            answer = kpis.kpis(context, OPERATOR, site, start=start, end=end, by=by, ids=ids)
             table = export.with_origin(answer, engine.COLUMNS, answer["results"])
         chunks = export.to_xlsx(*table) if file_format == "xlsx" else export.to_csv(*table, decimal)
         (output or sys.stdout.buffer).writelines(chunks)

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pilotwatch import limits
+from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
 from pilotwatch.grid.meter import Meter
 from pilotwatch.grid.segments import within
@@ -16,7 +18,6 @@ from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, merge_ranges
 
 Grid = Mapping[str, Sequence[Day]]
-UsualRanges = Mapping[str, Sequence[float]]  # series -> the lowest and highest step that isn't suspect
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,38 +65,55 @@ class Frame:
         )
 
 
-def build_frame(site: Site, grid: Grid, start: int, end: int, usual: UsualRanges | None = None) -> Frame:
-    """The frame from `start` up to `end`, both on step edges."""
-    step, per_day = site.step_length, DAY // site.step_length
-    days = _timeline(grid, start // DAY, (end - 1) // DAY)
-    times = (days[:, None] * DAY + np.arange(per_day) * step).ravel()
-    window = slice(*np.searchsorted(times, [start, end]))
-    times = times[window]
+@dataclass(frozen=True)
+class GriddedSite:
+    """A site with some or all of its grid."""
 
-    series, positive, active = {}, {}, {}
-    for key, declared in site.series.items():
-        if not declared.is_gridded:
-            continue
-        rows = [day for day in grid.get(key, ()) if days[0] <= day.number <= days[-1]]
-        places = np.searchsorted(days, [day.number for day in rows])
+    site: Site
+    grid: Grid
+    doubts: Mapping[str, Doubts]
 
-        def spread(arrays: list[NDArray[np.generic]], empty: float, places: NDArray[np.intp] = places) -> Floats:
-            table = np.full((len(days), per_day), empty)
-            if arrays:
-                table[places] = arrays
-            return table.ravel()[window]
+    def frame(self, start: int, end: int) -> Frame:
+        """From `start` up to `end`, both on step edges."""
+        site, step = self.site, self.site.step_length
+        days = _timeline(self.grid, start // DAY, (end - 1) // DAY)
+        times = (days[:, None] * DAY + np.arange(0, DAY, step)).ravel()
+        window = slice(*np.searchsorted(times, [start, end]))
+        times = times[window]
 
-        active[key] = within(times + step // 2, [Meter(site, declared).active])
-        values = spread([day.values for day in rows], np.nan)
-        low, high = (usual or {}).get(key, (-np.inf, np.inf))
-        marks = IS_ESTIMATED * (spread([day.quality for day in rows], 0.0) == ESTIMATED)
-        marks |= IS_SUSPECT * ((values < low) | (values > high))
-        idle = ~active[key] & np.isnan(values) & (declared.is_zero_when_inactive and declared.role is not None)
-        series[key] = Flow(np.where(idle, 0.0, values), marks.astype(np.uint8))
-        if declared.is_signed:
-            part = spread([day.values if day.positive is None else day.positive for day in rows], np.nan)
-            positive[key] = replace(series[key], values=np.where(idle, 0.0, part))
-    return Frame(site, times, series, positive, active)
+        series, positive, active = {}, {}, {}
+        for key, declared in site.series.items():
+            if not declared.is_gridded:
+                continue
+            rows = [day for day in self.grid.get(key, ()) if days[0] <= day.number <= days[-1]]
+            spread = partial(_spread, days, np.searchsorted(days, [day.number for day in rows]), DAY // step, window)
+            active[key] = within(times + step // 2, [Meter(site, declared).active])
+            values = spread([day.values for day in rows], np.nan)
+            marks = IS_ESTIMATED * (spread([day.quality for day in rows], 0) == ESTIMATED)
+            marks |= IS_SUSPECT * _suspect(self.doubts.get(key, Doubts()), rows, times, values, step)
+            idle = ~active[key] & np.isnan(values) & (declared.role is not None and declared.is_zero_when_inactive)
+            series[key] = Flow(np.where(idle, 0.0, values), marks.astype(np.uint8))
+            if declared.is_signed:
+                part = spread([day.positive for day in rows], np.nan)
+                positive[key] = replace(series[key], values=np.where(idle, 0.0, part))
+        return Frame(site, times, series, positive, active)
+
+
+def _spread(days: Instants, places: NDArray[np.intp], per_day: int, window: slice, rows: Any, empty: float) -> Any:
+    table = np.full((len(days), per_day), empty)
+    if rows:
+        table[places] = rows
+    return table.ravel()[window]
+
+
+def _suspect(doubts: Doubts, rows: Sequence[Day], times: Instants, values: Floats, step: int) -> Mask:
+    """A short spike hardly moves its step's mean, so each day's extreme readings are judged as well."""
+    suspect = doubts.outside(values) | within(times, [(start, end) for start, end in doubts.stuck])
+    if rows:
+        places, extremes = np.array([day.extremes for day in rows]).reshape(-1, 2).T
+        starts = np.repeat([day.number * DAY for day in rows], 2) + places.astype(np.int64) * step
+        suspect |= np.isin(times, starts[doubts.outside(extremes)])
+    return suspect & ~np.isnan(values)
 
 
 def _timeline(grid: Grid, first: int, last: int) -> Instants:

@@ -22,21 +22,24 @@ class Day:
     values: Floats  # each step's mean rate or level, NaN where missing
     quality: Quality
     positive: Floats | None  # for a signed flow, the mean of its positive part
+    extremes: Floats  # of the readings themselves: the step of the lowest, its value, and the same for the highest
     flags: list[dict[str, Any]]  # per reason: how many readings, the first and last instant, the first value
 
 
 def to_days(meter: Interpreted, days: range, step: int, signed: bool) -> Iterator[Day]:
     """The days that have a step or a flag."""
     start, end = days.start * DAY, days.stop * DAY
-    values, positive, quality = _integrate(meter.segments.clipped(start, end), start, end, step)
-    values, positive, quality = (array.reshape(len(days), -1) for array in (values, positive, quality))
+    arrays = _integrate(meter.segments.clipped(start, end), start, end, step)
+    values, positive, quality, lows, highs = (array.reshape(len(days), -1) for array in arrays)
+    extremes = np.column_stack([lows.argmin(axis=1), lows.min(axis=1), highs.argmax(axis=1), highs.max(axis=1)])
     flags = _flags_by_day(meter.flagged)
     for row, number in enumerate(days):
         if quality[row].any() or number in flags:
-            yield Day(number, values[row], quality[row], positive[row] if signed else None, flags.get(number, []))
+            part = positive[row] if signed else None
+            yield Day(number, values[row], quality[row], part, extremes[row], flags.get(number, []))
 
 
-def _integrate(segments: Segments, start: int, end: int, step: int) -> tuple[Any, Any, Any]:
+def _integrate(segments: Segments, start: int, end: int, step: int) -> tuple[NDArray[Any], ...]:
     """A step's value is the mean over its covered part, if that is at least half of it.
 
     Each step is summed from its own pieces. A running total would let one huge value blur all later steps.
@@ -54,7 +57,10 @@ def _integrate(segments: Segments, start: int, end: int, step: int) -> tuple[Any
     mean = np.where(present, np.bincount(place, values * weight, count), np.nan)
     positive = np.where(present, np.bincount(place, np.maximum(values, 0) * weight, count), np.nan)
     quality = np.where(np.bincount(place, estimated, count) > 0, ESTIMATED, MEASURED) * present
-    return mean, positive, quality.astype(np.uint8)
+    lows, highs = np.full(count, np.inf), np.full(count, -np.inf)
+    np.minimum.at(lows, place, values)
+    np.maximum.at(highs, place, values)
+    return mean, positive, quality.astype(np.uint8), lows, highs
 
 
 def _flags_by_day(flagged: dict[str, Readings]) -> dict[int, list[dict[str, Any]]]:

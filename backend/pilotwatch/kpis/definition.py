@@ -57,6 +57,7 @@ class Kpi:
     assets: Sequence[str] = ()  # the asset types it is about; none: the site
     use: str | None = None  # narrows an asset's inputs to heating, cooling or dhw
     additive: bool = False  # an amount: months add up to the year
+    comparison_only: bool = False  # needs both frames, so pilotwatch.baselines evaluates it and the engine doesn't
     per_year: bool = False
     stepwise: bool = False  # depends on single steps, so estimated ones don't count
     undefined_when: str = "its denominator is zero"
@@ -72,7 +73,8 @@ def kpi(**facts: Any) -> Callable[[Callable[..., Values]], Callable[..., Values]
     def register(function: Callable[..., Values]) -> Callable[..., Values]:
         hints = get_type_hints(function, include_extras=True)
         parameters = list(inspect.signature(function).parameters)
-        inputs = {name: hints[name].__metadata__[0] for name in parameters if name != "over"}
+        named = [] if "inputs" in facts else [name for name in parameters if name != "over"]
+        inputs = facts.get("inputs") or {name: hints[name].__metadata__[0] for name in named}
         implied: dict[str, Any] = {
             "id": function.__name__,
             "description": inspect.getdoc(function),

@@ -52,6 +52,8 @@ class Bound:
 
     @classmethod
     def of(cls, kpi: Kpi, frame: Frame, asset: str | None) -> "Bound":
+        if kpi.comparison_only:
+            raise MissingInput("This KPI compares the future with the baseline: ask for the comparison.")
         if kpi.assets and asset is None:
             wanted = f"an asset of type {' or '.join(kpi.assets)}" if len(kpi.assets) < 4 else "an asset"
             raise MissingInput(f"Needs {wanted}, with its series.")
@@ -100,7 +102,7 @@ class Bound:
             f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.": not low - 1e-6
             <= value
             <= high + 1e-6,
-            f"Includes {suspect:.0f} step(s) with a suspicious value: see the data quality.": suspect > 0,
+            f"Includes {suspect:.0f} step(s) with suspicious or stuck values: see the data quality.": suspect > 0,
             f"Only {coverage:.0f} % of the period has readings; the rest is not counted.": coverage < LOW_COVERAGE,
             "Steps estimated from gaps are left out.": left > 0,
             f"Extrapolated to a year from {hours / 24:.3g} days.": years < 0.995,

@@ -1,5 +1,6 @@
 """What a KPI's parameter names stand for: a role, a flow of the site, or one of the inputs made here."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from pilotwatch.grid import assets, flows
 from pilotwatch.grid.factors import factor
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.flow import Absent, Flow, combine, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.site.carriers import FactorName
@@ -70,24 +71,6 @@ def _maintenance(frame: Frame, *_: object) -> Flow:
     return Flow.of(np.where(is_future, costs.future, costs.baseline))
 
 
-def _load(frame: Frame, *_: object) -> Flow:
-    found = present(partial(flows.site_flow, frame, "flexible_load")) or present(
-        partial(flows.site_flow, frame, "grid_import")
-    )
-    if not found:
-        raise MissingInput("Needs a series with the role flexible_load or grid_import.")
-    return found[0]
-
-
-def _signal(frame: Frame, *_: object) -> Flow:
-    if found := present(partial(flows.site_flow, frame, "penalty")):
-        return found[0]
-    try:
-        return factor(frame, "electricity", "price")
-    except MissingInput:
-        raise MissingInput("Needs a series with the role penalty or import_price.") from None
-
-
 def _unit_output(frame: Frame, asset: str | None, use: str | None) -> Flow:
     flow = find(frame, "thermal_out", asset, use)
     if assets.keys_of(frame.site, "backup", asset):
@@ -144,7 +127,9 @@ def _plant_electricity(frame: Frame, _: object, use: str | None) -> Flow:
     return total(parts)
 
 
-_MADE: dict[str, Callable[[Frame, str | None, str | None], Flow]] = {
+Maker = Callable[[Frame, str | None, str | None], Flow]  # frame, asset, use
+
+_MADE: dict[str, Maker] = {
     "delivered_energy": lambda frame, *_: total(flows.delivered(frame).values()),
     "delivered_nonrenewable": partial(_delivered, "pe_nonrenewable"),
     "delivered_renewable": partial(_delivered, "pe_renewable"),
@@ -152,8 +137,6 @@ _MADE: dict[str, Callable[[Frame, str | None, str | None], Flow]] = {
     "delivered_cost": partial(_delivered, "price"),
     "export_revenue": _export_revenue,
     "maintenance": _maintenance,
-    "load": _load,
-    "signal": _signal,
     "unit_output": _unit_output,
     "plant_output": _plant_output,
     "plant_electricity": _plant_electricity,
@@ -168,9 +151,13 @@ MEANINGS = {
     "delivered_cost": "Each delivered carrier × its `price`, or for electricity the `import_price` series.",
     "export_revenue": "Grid export × the `export_price`.",
     "maintenance": "`economics.maintenance`: the baseline's before the future begins, then the future's.",
-    "load": "`flexible_load`, else `grid_import`.",
-    "signal": "`penalty`, else the import price.",
     "unit_output": "The heat pump's `thermal_out`.",
     "plant_output": "The site's useful energy where it is metered, else the heat pumps' `thermal_out`.",
     "plant_electricity": "`system_electricity`, else the plant's `electricity_in`, `auxiliary` and `backup`.",
 }
+
+
+def made_input(function: Maker) -> Maker:
+    """Register a function as the input of its name. Its docstring is the meaning that users see."""
+    _MADE[function.__name__], MEANINGS[function.__name__] = function, inspect.getdoc(function) or ""
+    return function

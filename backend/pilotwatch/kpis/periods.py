@@ -8,18 +8,31 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.site.model import Site
 from pilotwatch.times import Floats, Instants, Mask, from_wall_clock, iso, wall_clock
 
 By = Literal["total", "year", "month", "week", "day"]
 
+_MOST_PERIODS = 4000
 _FREQUENCIES = {"year": "YS", "month": "MS", "week": "W-MON", "day": "D"}
 
 
 def on_step(site: Site, instant: int) -> int:
     """The first step edge at or after an instant: a step belongs to the window in which it starts."""
     return -(-instant // site.step_length) * site.step_length
+
+
+def window_of(site: Site, span: tuple[int, int] | None, start: str | None, end: str | None) -> tuple[int, int] | None:
+    """On step edges. An end that isn't given is that of the data's `span`; None if that leaves nothing."""
+    first = (span[0] if span else None) if start is None else on_step(site, site.instant(start))
+    last = (span[1] if span else None) if end is None else on_step(site, site.instant(end))
+    if first is not None and last is not None and first < last:
+        return first, last
+    if start is not None and end is not None:
+        raise InvalidInput(f"`to` must be at least one step ({site.step}) after `from`; it is not included")
+    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +48,8 @@ class Periods:
             first, last = wall_clock(np.array([start, end]), site.timezone)
             calendar = pd.date_range(first.normalize(), last, freq=_FREQUENCIES[by])
             inner = np.unique(from_wall_clock(calendar, site.timezone))
+        if len(inner) > _MOST_PERIODS:
+            raise InvalidInput(f"that is {len(inner):,} {by}s, and the limit is {_MOST_PERIODS:,}; narrow the window")
         return cls(site, np.concatenate([[start], inner[(inner > start) & (inner < end)], [end]]))
 
     def __len__(self) -> int:

@@ -12,12 +12,12 @@ from pilotwatch.baselines.comparison import compare
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.errors import Unavailable
 from pilotwatch.grid.builder import GridBuilder, horizon, series_to_rebuild
-from pilotwatch.grid.frame import Frame, Grid, build_frame, data_span
+from pilotwatch.grid.doubts import find_doubts
+from pilotwatch.grid.frame import GriddedSite, data_span
 from pilotwatch.kpis.engine import Row, evaluate
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
-from pilotwatch.site.model import Site
 from pilotwatch.store import grid, people, reading, results, sites, stale, writing
 from pilotwatch.store.database import Lock, lock, try_lock
 from pilotwatch.store.sites import StoredSite
@@ -80,9 +80,9 @@ def _refresh(context: Context, connection: Connection, site_id: int) -> None:
 
     reach = _update_grid(connection, site, ids, changes)
     days = grid.load(connection, ids)
-    span = data_span(site.file, days)
-    tables = _tables(site.file, days, span) if span else {}
-    results.save(connection, site_id, site.version, ENGINE, {"horizon": reach, "span": span}, tables)
+    span, doubts = data_span(site.file, days), find_doubts(site.file, days)
+    tables = _tables(GriddedSite(site.file, days, doubts), span) if span else {}
+    results.save(connection, site_id, site.version, ENGINE, {"horizon": reach, "span": span, "doubts": doubts}, tables)
     stale.clear(connection, done)
 
 
@@ -128,12 +128,9 @@ def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], 
     return reach
 
 
-def _tables(site: Site, days: Grid, span: tuple[int, int]) -> dict[str, list[Row]]:
-    def load(start: int, end: int) -> Frame:
-        return build_frame(site, days, start, end)
-
-    frame = load(*span)
+def _tables(gridded: GriddedSite, span: tuple[int, int]) -> dict[str, list[Row]]:
+    site, frame = gridded.site, gridded.frame(*span)
     tables = {f"kpis/{by}": evaluate(frame, Periods.cut(site, *span, by)) for by in STORED_BY}
-    if site.baseline and site.future and (frames := pair(site, load, span[1], times.now())):
+    if site.baseline and site.future and (frames := pair(site, gridded.frame, span[1], times.now())):
         tables |= {f"comparison/{by}": compare(frames, by) for by in STORED_BY}
     return tables

@@ -1,20 +1,25 @@
 """A site as its results know it: the grid, and the version of the site file that the grid follows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import Connection
 
-from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.frame import Frame, build_frame
-from pilotwatch.kpis.periods import on_step
+from pilotwatch.grid.doubts import Doubts
+from pilotwatch.grid.frame import Frame, GriddedSite
+from pilotwatch.kpis.engine import Row, check_asset
+from pilotwatch.kpis.periods import window_of
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
+from pilotwatch.services.refresh import ENGINE
 from pilotwatch.site.model import Site
 from pilotwatch.store import grid, results, sites, stale
 from pilotwatch.store.sites import StoredSite
 from pilotwatch.times import DAY
+
+Answer = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -39,22 +44,27 @@ class SiteView:
         return {"site": self.site.id, "site_version": self.stored.version, "pending": pending}
 
     def window(self, start: str | None, end: str | None) -> tuple[int, int] | None:
-        """On step edges. An end that isn't given is the data's; None if that leaves nothing."""
-        span = self.span or (None, None)
-        first = span[0] if start is None else on_step(self.site, self.site.instant(start))
-        last = span[1] if end is None else on_step(self.site, self.site.instant(end))
-        if first is not None and last is not None and first < last:
-            return first, last
-        if start is not None and end is not None:
-            raise InvalidInput(f"`to` must be at least one step ({self.site.step}) after `from`; it is not included")
-        return None
+        return window_of(self.site, self.span, start, end)
 
-    def days(self, span: range = grid.EVERY_DAY) -> grid.Days:
+    def gridded(self, days: range = grid.EVERY_DAY) -> GriddedSite:
         ids = sites.series_ids(self.connection, self.stored.id, self.site.series.keys())
-        return grid.load(self.connection, ids, span)
+        doubts = {key: Doubts(*found) for key, found in (self.derivation.summary or {}).get("doubts", {}).items()}
+        return GriddedSite(self.site, grid.load(self.connection, ids, days), doubts)
 
     def frame(self, start: int, end: int) -> Frame:
-        return build_frame(self.site, self.days(range(start // DAY, end // DAY + 1)), start, end)
+        return self.gridded(range(start // DAY, end // DAY + 1)).frame(start, end)
+
+    def stored_rows(self, name: str, ids: Sequence[str], asset: str | None) -> list[Row] | None:
+        """None unless the worker's table of that name has all that was asked for."""
+        check_asset(self.site, asset)
+        rows = results.stored_rows(self.connection, self.stored.id, name) if self.derivation.engine == ENGINE else None
+        if rows is None:
+            return None
+        rows = [row for row in rows if asset in (None, row["asset"])]
+        if not ids:
+            return rows
+        chosen = [[row for row in rows if row["kpi"] == kpi] for kpi in dict.fromkeys(ids)]
+        return [row for its_rows in chosen for row in its_rows] if all(chosen) else None
 
 
 @contextmanager

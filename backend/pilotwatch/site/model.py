@@ -1,20 +1,20 @@
 """The site file as a whole. docs/site-file.md describes each key."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field
 
 from pilotwatch import limits
 from pilotwatch.site import units
+from pilotwatch.site.assets import Asset, Parameters
+from pilotwatch.site.calendar import check_region
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
+from pilotwatch.site.economics import Economics, Target
+from pilotwatch.site.events import Event, Flexibility
 from pilotwatch.site.fields import (
     Duration,
-    DurationText,
-    Moment,
     Name,
-    NotNegative,
-    Number,
     Positive,
     Range,
     Section,
@@ -23,84 +23,17 @@ from pilotwatch.site.fields import (
     parse_moment,
 )
 from pilotwatch.site.formula import parse_formula
+from pilotwatch.site.periods import Baseline, Future
 from pilotwatch.site.series import Series
 from pilotwatch.times import MINUTE
 
 SITE_ID = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
-
-AssetType = Literal[
-    "heat_pump",
-    "thermal_storage",
-    "battery",
-    "converter",
-    "pv",
-    "solar_thermal",
-    "boiler",
-    "chp",
-    "sorption_chiller",
-    "desiccant",
-    "zone",
-    "controller",
-]
-Method = Literal["same_dates", "period"]
 
 
 def _check_step(text: str) -> str:
     if Duration.parse(text).fixed / MINUTE not in (1, 5, 10, 15, 30, 60):
         raise ValueError("the step must be 1min, 5min, 10min, 15min, 30min or 60min")
     return text
-
-
-class Asset(Section):
-    type: AssetType
-    name: Name | None = None
-
-
-class Baseline(Range):
-    method: Method | None = None
-
-
-class Future(Section):
-    start: Moment = Field(alias="from")
-    end: Moment | None = Field(None, alias="to")
-
-
-class Event(Range):
-    direction: Literal["down", "up"] = "down"
-    recovery: DurationText | None = None
-    name: Name | None = None
-
-
-class Maintenance(Section):
-    """Per year, in the site's currency."""
-
-    baseline: NotNegative = 0.0
-    future: NotNegative = 0.0
-
-
-class Economics(Section):
-    investment: NotNegative | None = None
-    lifetime: Annotated[int, Field(ge=1, le=100)] | None = None
-    discount_rate: Annotated[float, Field(gt=-100, le=100)] | None = None
-    maintenance: Maintenance | None = None
-
-
-class Target(Section):
-    min: Number | None = None
-    max: Number | None = None
-    min_change_percent: Number | None = None
-    max_change_percent: Number | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not self.model_dump(exclude_none=True):
-            raise ValueError("a target needs min, max, min_change_percent or max_change_percent")
-        return self
-
-
-class Parameters(Section):
-    dead_band: NotNegative = 0.0  # kW of net exchange that still counts as balanced
-    no_export: bool = False  # the site generates, and can't feed the grid
 
 
 class Site(Section):
@@ -110,6 +43,7 @@ class Site(Section):
     timezone: Timezone
     step: Annotated[str, AfterValidator(_check_step)] = "15min"
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
+    holidays: Annotated[str, Field(pattern=r"^[A-Z]{2}(-\w{1,8})?$"), AfterValidator(check_region)] | None = None
     floor_area: Positive | None = None
     public: bool = False
     simulated: bool = False
@@ -120,6 +54,7 @@ class Site(Section):
     carriers: dict[Name, Carrier] = Field(default_factory=dict)
     economics: Economics = Field(default_factory=Economics)
     events: list[Event] = Field(default_factory=list)
+    flexibility: Flexibility = Field(default_factory=Flexibility)
     targets: dict[Name, Target] = Field(default_factory=dict)
     parameters: Parameters = Field(default_factory=Parameters)
 

@@ -18,7 +18,7 @@ EVERY_DAY = range(-1000, 100_000)
 Days = dict[str, list[Day]]
 
 _LOAD = """
-SELECT series_id, day - DATE '1970-01-01', steps, quality, positive, details FROM grid_days
+SELECT series_id, day - DATE '1970-01-01', steps, quality, positive, extremes, flags FROM grid_days
 WHERE series_id = ANY(%s) AND day >= %s AND day < %s ORDER BY series_id, day
 """
 
@@ -37,15 +37,16 @@ def replace_days(connection: Connection, series_id: int, span: range, days: Iter
             day.values.astype(_FLOATS).tobytes(),
             day.quality.tobytes(),
             None if day.positive is None else day.positive.astype(_FLOATS).tobytes(),
-            json.dumps({"flags": day.flags}) if day.flags else None,
+            day.extremes.astype(_FLOATS).tobytes(),
+            json.dumps(day.flags) if day.flags else None,
         )
         for day in days
     ]
     if not rows:
         return
-    statement = "COPY grid_days (series_id, day, steps, quality, positive, details) FROM STDIN (FORMAT binary)"
+    statement = "COPY grid_days (series_id, day, steps, quality, positive, extremes, flags) FROM STDIN (FORMAT binary)"
     with driver(connection).cursor() as cursor, cursor.copy(statement) as copy:
-        copy.set_types(["int4", "date", "bytea", "bytea", "bytea", "text"])
+        copy.set_types(["int4", "date", "bytea", "bytea", "bytea", "bytea", "text"])
         for row in rows:
             copy.write_row(row)
 
@@ -54,13 +55,14 @@ def load(connection: Connection, series_ids: Mapping[str, int], span: range = EV
     keys = {series_id: key for key, series_id in series_ids.items()}
     grid: Days = {key: [] for key in series_ids}
     rows = driver(connection).execute(_LOAD, [list(keys), _date(span.start), _date(span.stop)], binary=True)
-    for series_id, number, steps, quality, positive, details in rows:
+    for series_id, number, steps, quality, positive, extremes, flags in rows:
         day = Day(
             number,
             np.frombuffer(steps, _FLOATS),
             np.frombuffer(quality, np.uint8),
             None if positive is None else np.frombuffer(positive, _FLOATS),
-            details["flags"] if details else [],
+            np.frombuffer(extremes, _FLOATS),
+            flags or [],
         )
         grid[keys[series_id]].append(day)
     return grid

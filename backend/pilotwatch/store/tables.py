@@ -179,7 +179,8 @@ grid_days = Table(
     Column("steps", LargeBinary, nullable=False),  # little-endian float64
     Column("quality", LargeBinary, nullable=False),  # a byte a step
     Column("positive", LargeBinary),
-    Column("details", JSON),
+    Column("extremes", LargeBinary, nullable=False),
+    Column("flags", JSON),
 )
 
 derivations = Table(

@@ -5,8 +5,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import figures as results
-from pilotwatch.services import sites
+from pilotwatch.services import comparison, kpis, sites
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import figures, parts, words
 from pilotwatch_dashboard.parts import Query, Row
@@ -16,7 +15,7 @@ _NO_CURVE = "A duration curve needs readings at least every hour, and there are 
 
 
 def layout(site: Site, query: Query) -> list[Component]:
-    curves = results.choices(context(), caller(), site.id)["curves"]
+    curves = kpis.choices(context(), caller(), site.id)["curves"]
     if not curves:
         return [parts.empty("No load to show yet", "Give a series an energy role, such as grid_import.")]
     loads = {parts.pack(role, asset): words.kpi_name(site, role, asset) for role, asset in curves}
@@ -34,10 +33,10 @@ def chart(choice: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
     role, asset = parts.unpack(choice)
     method = None
     if view == "compared":
-        answer = results.compared_load_duration(context(), caller(), site_id, role=role, asset=asset)
+        answer = comparison.compared_load_duration(context(), caller(), site_id, role=role, asset=asset)
         curves, method = {"Baseline": answer["baseline"], "Future": answer["future"]}, answer["method"]
     else:
-        curves = {"Measured": results.load_duration(context(), caller(), site_id, role=role, asset=asset)}
+        curves = {"Measured": kpis.load_duration(context(), caller(), site_id, role=role, asset=asset)}
     curves = {name: curve for name, curve in curves.items() if curve and curve["values"]}
     route = "comparison/duration-curve" if view == "compared" else "duration-curve"
 

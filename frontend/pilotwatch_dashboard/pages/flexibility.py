@@ -6,8 +6,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import figures as results
-from pilotwatch.services import sites
+from pilotwatch.services import flexibility, sites
 from pilotwatch.site.model import Site
 from pilotwatch.times import HOUR
 from pilotwatch_dashboard import parts, words
@@ -35,7 +34,7 @@ def _title(event: Row) -> str:
 
 
 def layout(site: Site, query: Query) -> list[Component]:
-    events = results.events(context(), caller(), site.id)["events"]
+    events = flexibility.events(context(), caller(), site.id)["events"]
     if not events:
         advice = "Declare an event in the site file, and give one series the role reference_load:"
         return [parts.empty("No flexibility events yet", advice, html.Pre(_EXAMPLE))]
@@ -58,7 +57,7 @@ def layout(site: Site, query: Query) -> list[Component]:
 
 def chart(number: str, _: int, site_id: str) -> tuple[Any, ...]:
     site = sites.get_site(context(), caller(), site_id).file
-    answer = results.event_steps(context(), caller(), site_id, int(number) if str(number).isdecimal() else 0)
+    answer = flexibility.event_steps(context(), caller(), site_id, int(number) if str(number).isdecimal() else 0)
     event = answer["event"]
     figure = step_response(event, answer["steps"], site.step_length / HOUR)
     csv = parts.csv_address(site_id, f"flexibility/events/{event['number']}")
@@ -67,7 +66,7 @@ def chart(number: str, _: int, site_id: str) -> tuple[Any, ...]:
 
 def table(_: int, site_id: str) -> Component:
     rows = []
-    for event in results.events(context(), caller(), site_id)["events"]:
+    for event in flexibility.events(context(), caller(), site_id)["events"]:
         name: list[Any] = [_title(event), *([html.Small(event["note"])] if event["note"] else [])]
         cells = [words.quantity(event[key], unit) for key, (_, unit, _) in _FIGURES.items()]
         rows.append(html.Tr([html.Th(name, scope="row"), *map(html.Td, [*cells, words.coverage(event["coverage"])])]))

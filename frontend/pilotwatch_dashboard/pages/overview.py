@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.services import figures, sites
+from pilotwatch.services import comparison, kpis, sites
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.parts import Query, Row
@@ -30,8 +30,8 @@ def layout(site: Site, query: Query) -> list[Component]:
 def rows_of(site: Site) -> list[Row]:
     compared = []
     with suppress(NoPeriods):
-        compared = figures.comparison(context(), caller(), site.id)["results"]
-    return list(compared or figures.kpis(context(), caller(), site.id)["results"])
+        compared = comparison.comparison(context(), caller(), site.id)["results"]
+    return list(compared or kpis.kpis(context(), caller(), site.id)["results"])
 
 
 def _value(row: Row) -> float | None:

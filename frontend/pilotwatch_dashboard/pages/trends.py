@@ -9,8 +9,7 @@ from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import MEANINGS
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import figures as results
-from pilotwatch.services import sites, status
+from pilotwatch.services import comparison, kpis, sites, status
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY
 from pilotwatch_dashboard import figures, parts, words
@@ -21,14 +20,14 @@ _PERIODS: dict[str, By] = {"day": "day", "week": "week", "month": "month", "year
 
 
 def layout(site: Site, query: Query) -> list[Component]:
-    applying = results.choices(context(), caller(), site.id)["kpis"]
+    applying = kpis.choices(context(), caller(), site.id)["kpis"]
     if not applying:
         return [parts.empty("No KPI applies yet", "Give the site's series their roles in the site file.")]
-    kpis = {parts.pack(kpi, asset): words.kpi_name(site, kpi, asset) for kpi, asset in applying}
+    options = {parts.pack(kpi, asset): words.kpi_name(site, kpi, asset) for kpi, asset in applying}
     state = status.site_status(context(), caller(), site.id)
     is_short = state["from"] and site.instant(state["to"]) - site.instant(state["from"]) < 70 * DAY
     controls = [
-        parts.select("trend-kpi", "KPI", kpis, query.get("kpi")),
+        parts.select("trend-kpi", "KPI", options, query.get("kpi")),
         parts.switch(
             "trend-by", "By", {by: by.title() for by in _PERIODS}, query.get("by", "day" if is_short else "month")
         ),
@@ -44,7 +43,7 @@ def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[An
     name, asset = parts.unpack(choice)
     (kpi,), by = select([name]), _PERIODS.get(period, "month")
     compared = view == "compared"
-    fetch = results.comparison if compared else results.kpis
+    fetch = comparison.comparison if compared else kpis.kpis
     rows = fetch(context(), caller(), site_id, by=by, ids=[name], asset=asset)["results"]
     lines = {"Baseline": "baseline", "Future": "future"} if compared else {"Measured": "value"}
     figure = figures.trend(rows, lines, words.kpi_name(site, name, asset), by, as_bars=kpi.additive)

@@ -163,7 +163,8 @@ def upgrade() -> None:
         sa.Column("steps", sa.LargeBinary(), nullable=False),
         sa.Column("quality", sa.LargeBinary(), nullable=False),
         sa.Column("positive", sa.LargeBinary(), nullable=True),
-        sa.Column("details", sa.JSON(), nullable=True),
+        sa.Column("extremes", sa.LargeBinary(), nullable=False),
+        sa.Column("flags", sa.JSON(), nullable=True),
         sa.ForeignKeyConstraint(["series_id"], ["series.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("series_id", "day"),
     )

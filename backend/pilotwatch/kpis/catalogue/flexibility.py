@@ -4,11 +4,38 @@ from functools import partial
 
 import numpy as np
 
+from pilotwatch.grid import flows
+from pilotwatch.grid.factors import factor
+from pilotwatch.grid.flow import Flow, MissingInput, present
+from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Steps, Values, percent
+from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
 
 kpi = partial(definition.kpi, group="Flexibility", unit="%", better="higher")
+
+
+@made_input
+def load(frame: Frame, *_: object) -> Flow:
+    """`flexible_load`, else `grid_import`."""
+    found = present(partial(flows.site_flow, frame, "flexible_load")) or present(
+        partial(flows.site_flow, frame, "grid_import")
+    )
+    if not found:
+        raise MissingInput("Needs a series with the role flexible_load or grid_import.")
+    return found[0]
+
+
+@made_input
+def signal(frame: Frame, *_: object) -> Flow:
+    """`penalty`, else the import price."""
+    if found := present(partial(flows.site_flow, frame, "penalty")):
+        return found[0]
+    try:
+        return factor(frame, "electricity", "price")
+    except MissingInput:
+        raise MissingInput("Needs a series with the role penalty or import_price.") from None
 
 
 @kpi(

@@ -3,7 +3,7 @@
 from typing import get_args
 
 from pilotwatch.kpis.definition import Form, Total, Values, kpi
-from pilotwatch.site.model import AssetType
+from pilotwatch.site.assets import AssetType
 from pilotwatch.site.roles import POWER, REVENUE, ROLES, WATER
 
 _UNITS = {POWER: "kWh", WATER: "m3", REVENUE: "{money}"}

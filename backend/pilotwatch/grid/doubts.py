@@ -1,0 +1,82 @@
+"""Values that no limit rules out and that still look wrong. They are kept, and every figure that uses them says so."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pilotwatch.grid.steps import MEASURED, Day
+from pilotwatch.site.model import Site
+from pilotwatch.site.roles import HUMIDITY, TEMPERATURE
+from pilotwatch.site.series import Series
+from pilotwatch.times import DAY, Floats, Instants, Mask
+
+_FEWEST_STEPS = 8
+_ENOUGH_DAYS = 20
+_OVER_DAILY_HIGHS, _OVER_STEPS = 5, 20  # times the 90th percentile
+_NEGATIVE_SHARE = 0.05  # of that percentile: an inverter's standby is no fault
+_LEAST_TEMPERATURE_MARGIN = 15.0  # K
+_STUCK_READINGS = 12
+_RESTLESS = 0.8  # a meter that moves on this share of its days isn't expected to stand for three
+
+
+class Doubts(NamedTuple):
+    low: float | None = None  # a value below this is suspicious
+    high: float | None = None
+    stuck: Sequence[Sequence[int]] = ()  # from, to
+
+    def outside(self, values: Floats) -> Mask:
+        low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
+        return np.asarray((values < low) | (values > high))
+
+
+def find_doubts(site: Site, grid: Mapping[str, Sequence[Day]]) -> dict[str, Doubts]:
+    found = {}
+    for key, days in grid.items():
+        days = [day for day in days if day.quality.any()]
+        if not days:
+            continue
+        series, values = site.series[key], np.concatenate([day.values for day in days])
+        low, high = _usual_range(series, days, values[~np.isnan(values)])
+        stuck = _stuck(site, series, days, values)
+        found[key] = Doubts(low if series.min is None else None, high if series.max is None else None, stuck)
+    return found
+
+
+def _usual_range(series: Series, days: Sequence[Day], values: Floats) -> tuple[float | None, float | None]:
+    if series.quantity == HUMIDITY:
+        return 0.0, 100.0
+    if len(values) < _FEWEST_STEPS or not values.any():
+        return None, None
+    if series.quantity == TEMPERATURE or (series.role is None and not series.is_zero_when_inactive):
+        cold, warm = np.percentile(values, [5, 95], method="nearest").tolist()
+        margin = max(warm - cold, _LEAST_TEMPERATURE_MARGIN)
+        return cold - margin, warm + margin
+    daily = np.abs(np.array([day.extremes for day in days])[:, [1, 3]]).max(axis=1)
+    is_flow = series.quantity.accumulates
+    sizes, factor = np.abs(values), _OVER_STEPS
+    if np.count_nonzero(daily) >= _ENOUGH_DAYS:
+        sizes, factor = daily, _OVER_DAILY_HIGHS if is_flow else _OVER_STEPS
+    usual = float(np.percentile(sizes[sizes > 0], 90, method="lower"))
+    return -usual * (_NEGATIVE_SHARE if is_flow and not series.is_signed else factor), usual * factor
+
+
+def _stuck(site: Site, series: Series, days: Sequence[Day], values: Floats) -> list[Sequence[int]]:
+    """One value for a day, or zero for three, in a series that otherwise moves. Signals may rest."""
+    if series.kind == "state" or series.formula or (series.is_forecast and series.quantity != TEMPERATURE):
+        return []
+    step = site.step_length
+    times: Instants = (np.array([day.number for day in days])[:, None] * DAY + np.arange(0, DAY, step)).ravel()
+    measured = np.concatenate([day.quality for day in days]) == MEASURED
+    same = (
+        np.isclose(values[1:], values[:-1], rtol=1e-9, atol=0) & measured[1:] & measured[:-1] & (np.diff(times) == step)
+    )
+    starts, ends = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2).T
+    lengths = (ends + 1 - starts) * step
+    shortest = max(DAY, _STUCK_READINGS * site.interval_of(series).longest)
+    moving_days = np.mean([day.extremes[1] != day.extremes[3] for day in days])
+    is_zero = values[starts] == 0
+    stuck = np.where(is_zero, (lengths >= 3 * shortest) & (moving_days >= _RESTLESS), lengths >= shortest)
+    if (measured[1:] & measured[:-1] & ~same).sum() < _STUCK_READINGS:
+        return []
+    return [(int(times[start]), int(times[end]) + step) for start, end in zip(starts[stuck], ends[stuck], strict=True)]
