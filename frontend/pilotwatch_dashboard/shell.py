@@ -13,17 +13,13 @@ from pilotwatch.errors import NotFound, NotSignedIn, PilotwatchError
 from pilotwatch.services import sites, status
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
-from pilotwatch_dashboard.pages import duration, flexibility, overview, portfolio, trends
+from pilotwatch_dashboard.pages import every_page
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
 _TICK_MS = 2000
-_TABS = {
-    "": ("Overview", overview.layout),
-    "/trends": ("Trends", trends.layout),
-    "/duration": ("Duration curves", duration.layout),
-    "/flexibility": ("Flexibility", flexibility.layout),
-}
+_TABS = {page.TAB[1]: (page.TAB[2], page.layout) for page in every_page() if hasattr(page, "TAB")}
+_PAGES = {page.PATH: page for page in every_page() if hasattr(page, "PATH")}
 
 
 def layout() -> Any:
@@ -48,15 +44,16 @@ def route(path: str | None, search: str | None) -> tuple[list[Component], list[C
 
 
 def _account(path: str) -> list[Component]:
-    docs = html.A("API", href="/api/v1/docs")
+    links: list[Component] = [dcc.Link(page.LINK, href=to) for to, page in _PAGES.items() if hasattr(page, "LINK")]
+    links.append(html.A("API", href="/api/v1/docs"))
     if caller().name is None:
-        return [docs, html.A("Sign in", href=parts.address("/sign-in", next=path))]
-    return [docs, html.Span(caller().name), html.Form(html.Button("Sign out"), action="/sign-out", method="post")]
+        return [*links, html.A("Sign in", href=parts.address("/sign-in", next=path))]
+    return [*links, html.Span(caller().name), html.Form(html.Button("Sign out"), action="/sign-out", method="post")]
 
 
 def _page(path: str, query: Query) -> list[Component]:
-    if path == "/":
-        return portfolio.layout()
+    if path in _PAGES:
+        return list(_PAGES[path].layout(query))
     site_id, slash, tab = path.removeprefix("/sites/").rstrip("/").partition("/")
     if not path.startswith("/sites/") or slash + tab not in _TABS:
         raise NotFound
@@ -115,5 +112,5 @@ def register(app: Dash) -> None:
         [State("site", "data"), State("revision", "data")],
         prevent_initial_call=True,
     )(tick)
-    for page in (portfolio, overview, trends, duration, flexibility):
+    for page in every_page():
         page.register(app)

@@ -1,1 +1,13 @@
-"""One module to a page: its layout, and the callbacks that fill it."""
+"""One module to a page. Each has `layout` and `register`, and says where it stands:
+
+a site's tab has TAB = (place, path, label); a page of its own has PATH and, for a link in the header, LINK.
+"""
+
+import importlib
+import pkgutil
+from types import ModuleType
+
+
+def every_page() -> list[ModuleType]:
+    modules = [importlib.import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)]
+    return sorted(modules, key=lambda module: getattr(module, "TAB", (0,))[0])

@@ -11,6 +11,8 @@ from pilotwatch_dashboard import figures, parts, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
+TAB = (30, "/duration", "Duration curves")
+
 _NO_CURVE = "A duration curve needs readings at least every hour, and there are none for this yet."
 
 

@@ -14,6 +14,8 @@ from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.step_response import step_response
 from pilotwatch_dashboard.visitor import caller, context
 
+TAB = (50, "/flexibility", "Flexibility")
+
 _FIGURES = {
     "tau": ("τ", "h", "from the event's start to the first response above 10 % of Δ"),
     "delta": ("Δ", "kW", "the largest response during the event"),

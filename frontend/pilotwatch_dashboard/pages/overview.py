@@ -17,6 +17,8 @@ from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
+TAB = (10, "", "Overview")
+
 _HEADLINES = (
     *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "shifted_load"),
     *("grid_import", "peak_import", "fuel", "pv_generation", "electricity_demand"),

@@ -9,8 +9,10 @@ from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.pages import overview
 from pilotwatch_dashboard.visitor import caller, context
 
+PATH = "/"
 
-def layout() -> list[Component]:
+
+def layout(query: parts.Query) -> list[Component]:
     return [
         html.H1("Sites"),
         html.Div(id="portfolio", className="portfolio"),

@@ -16,6 +16,8 @@ from pilotwatch_dashboard import figures, parts, words
 from pilotwatch_dashboard.parts import Query
 from pilotwatch_dashboard.visitor import caller, context
 
+TAB = (20, "/trends", "Trends")
+
 _PERIODS: dict[str, By] = {"day": "day", "week": "week", "month": "month", "year": "year"}
 
 
