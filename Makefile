@@ -2,8 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
-# Compiling every module beforehand would take longer than the installation itself.
-INSTALL_LOCKED := $(PIP) install --quiet --no-deps --no-compile --only-binary :all: --requirement
+INSTALL_LOCKED := $(PIP) install --quiet --no-deps --only-binary :all: --requirement
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .PHONY: help install demo test lint lock
