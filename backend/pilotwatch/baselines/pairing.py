@@ -36,9 +36,9 @@ class Pair:
 
 def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method | None = None) -> Pair | None:
     """None while the future has no data yet. A future that is still running ends with its data."""
-    if site.baseline is None or site.future is None:
+    if site.baseline is None or site.baseline.dates is None or site.future is None:
         raise NoPeriods("a comparison needs `baseline` and `future` periods in the site file")
-    before = (on_step(site, site.instant(site.baseline.start)), on_step(site, site.instant(site.baseline.end)))
+    before = (on_step(site, site.instant(site.baseline.dates[0])), on_step(site, site.instant(site.baseline.dates[1])))
     end = site.instant(site.future.end) if site.future.end else None
     after = (
         on_step(site, site.instant(site.future.start)),
@@ -48,6 +48,8 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
         return None
     is_a_year = before[1] - before[0] >= 365 * DAY - HOUR  # the clocks may have changed in between
     method = method or site.baseline.method or ("same_dates" if is_a_year else "period")
+    if method not in ("same_dates", "period"):
+        return None
     baseline, future = replace(load(*before), scenario="baseline"), replace(load(*after), scenario="future")
     if method == "same_dates":
         wanted = same_dates(future.times, before)

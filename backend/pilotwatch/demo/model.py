@@ -103,7 +103,7 @@ def _shifted(site: Site, times: Instants, heat: Floats) -> Floats:
 
 def simulate(site: Site, until: int) -> tuple[Instants, pd.DataFrame]:
     """Step edges up to a day past `until`, and each series' reading at them."""
-    assert site.baseline and site.future
+    assert site.baseline and site.baseline.start and site.future
     times = np.arange(site.instant(site.baseline.start), until + DAY, site.step_length)
     clock = wall_clock(times, site.timezone)
     hour, season = np.asarray(clock.hour + clock.minute / 60), 2 * np.pi * np.asarray(clock.dayofyear) / 365

@@ -1,6 +1,6 @@
 """A site's series, side by side on one timeline."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
@@ -96,7 +96,16 @@ class GriddedSite:
             if declared.is_signed:
                 part = spread([day.positive for day in rows], np.nan)
                 positive[key] = replace(series[key], values=np.where(idle, 0.0, part))
-        return Frame(site, times, series, positive, active)
+        return Frame(
+            hiding(site, [key for key in series if site.series[key].scenario]), times, series, positive, active
+        )
+
+
+def hiding(site: Site, keys: Collection[str]) -> Site:
+    """A view of the site in which these series have no role, and so count in no flow."""
+    if not keys:
+        return site
+    return site.model_copy(update={"series": site.series | {key: site.series[key].without_role() for key in keys}})
 
 
 def _spread(days: Instants, places: NDArray[np.intp], per_day: int, window: slice, rows: Any, empty: float) -> Any:

@@ -37,9 +37,9 @@ def _periods(site: Site) -> Iterator[str]:
     ranges: dict[str, Range] = {f"events.{place}": event for place, event in enumerate(site.events)}
     for key, series in site.series.items():
         ranges |= {f"series.{key}.exclude.{place}": part for place, part in enumerate(series.exclude)}
-    if site.baseline:
-        ranges["baseline"] = site.baseline
     bounds = {path: (part.start, part.end) for path, part in ranges.items()}
+    if site.baseline and site.baseline.dates:
+        bounds["baseline"] = site.baseline.dates
     if site.future and site.future.end:
         bounds["future"] = (site.future.start, site.future.end)
     for path, (start, end) in bounds.items():

@@ -1,20 +1,50 @@
-"""The baseline and future periods."""
+"""The baseline and future periods, and how the baseline is made."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from pilotwatch.site.fields import (
-    Moment,
-    Range,
-    Section,
-)
+from pilotwatch.site.fields import Moment, Name, Section
 
-Method = Literal["same_dates", "period"]
+Method = Literal["same_dates", "period", "weather_adjusted", "simulated", "reference"]
+
+# These take their baseline from the future's own time, so they need no baseline period.
+UNDATED: tuple[Method, ...] = ("simulated", "reference")
 
 
-class Baseline(Range):
+def _check_percent(value: float) -> float:
+    if value <= 1.2:
+        raise ValueError("an efficiency is in %: write 90, not 0.9")
+    return value
+
+
+Efficiency = Annotated[float, Field(le=120), AfterValidator(_check_percent)]
+
+
+class Reference(Section):
+    """The conventional system of the method `reference`."""
+
+    carrier: Name = "gas"  # what the boiler burns
+    boiler_efficiency: Efficiency = 90.0
+    chiller_eer: Annotated[float, Field(gt=0, le=20)] = 3.0
+    grid_efficiency: Efficiency | None = None  # in place of carriers.electricity.pe_nonrenewable, on both sides
+
+
+class Baseline(Section):
+    start: Moment | None = Field(None, alias="from")
+    end: Moment | None = Field(None, alias="to")
     method: Method | None = None
+    reference: Reference = Field(default_factory=Reference)
+
+    @property
+    def dates(self) -> tuple[str, str] | None:
+        return (self.start, self.end) if self.start and self.end else None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.dates is None and (self.start or self.end or self.method not in UNDATED):
+            raise ValueError("it needs `from` and `to`; only the methods simulated and reference do without both")
+        return self
 
 
 class Future(Section):

@@ -17,7 +17,7 @@ from pilotwatch.site.fields import (
     Text,
     suggestion,
 )
-from pilotwatch.site.roles import HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, Quantity
+from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, Quantity
 
 Kind = Literal["counter", "interval", "mean", "sample", "state"]
 Use = Literal["heating", "cooling", "dhw"]
@@ -53,6 +53,7 @@ class Series(Section):
     rollover: Positive | None = None
     exclude: list[Exclusion] = Field(default_factory=list)
     formula: Annotated[Text, Field(min_length=1)] | None = None
+    scenario: Literal["baseline"] | None = None  # simulated values, which never count as measured
 
     @property
     def quantity(self) -> Quantity:
@@ -69,7 +70,8 @@ class Series(Section):
 
     @property
     def is_forecast(self) -> bool:
-        return self.role is not None and ROLES[self.role].forecast
+        """Whether it may be known ahead of time, and so says nothing about how far the measurements run."""
+        return self.scenario is not None or (self.role is not None and ROLES[self.role].forecast)
 
     @property
     def is_zero_when_inactive(self) -> bool:
@@ -100,6 +102,11 @@ class Series(Section):
     def grid_unit(self) -> str | None:
         return self.quantity.unit or self.rate_unit
 
+    def without_role(self) -> Self:
+        """The same steps as a plain signal, which no flow of the site takes up."""
+        cleared = dict.fromkeys(("role", "asset", "use", "carrier", "formula"))
+        return self.model_copy(update=cleared | {"kind": "mean", "unit": self.grid_unit})
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.min is not None and self.max is not None and self.min >= self.max:
@@ -110,6 +117,10 @@ class Series(Section):
             raise ValueError("rollover is for kind: counter")
         if self.formula and self.aliases:
             raise ValueError("a series with a formula takes no readings, so it can't have aliases")
+        if self.scenario and not self.role:
+            raise ValueError("a series with a scenario needs a role: the flow that it stands for in the baseline")
+        if self.scenario and self.quantity in (PRICE, CARBON):
+            raise ValueError("a price or factor takes no scenario: the baseline is priced as the future is")
         if self.role:
             self._check_role_keys(self.role)
             self._check_unit(self.role)

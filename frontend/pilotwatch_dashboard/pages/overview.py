@@ -103,14 +103,14 @@ def _line(site: Site, row: Row) -> Component:
 
 def _summary(site: Site, rows: Sequence[Row]) -> list[Component]:
     first = rows[0]
-    if "baseline" not in first or site.baseline is None:
+    if "baseline" not in first or site.baseline is None or site.baseline.dates is None:
         advice = (
             "The future has no readings yet."
             if site.baseline and site.future
             else "Add baseline and future periods to the site file to compare."
         )
         return [html.H2(words.period(first["from"], first["to"])), html.P(advice, className="dim")]
-    before = words.period(*(times.iso(instant, site.timezone) for instant in site.span(site.baseline)))
+    before = words.period(*(times.iso(site.instant(date), site.timezone) for date in site.baseline.dates))
     title = f"{words.period(first['from'], first['to'])}, against {before}"
     return [html.H2(title), html.P(words.METHODS[first["method"]], className="dim")]
 
