@@ -10,13 +10,16 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 ClockTime = Annotated[str, Field(pattern=r"^(([01]?\d|2[0-3]):[0-5]\d|24:00)$")]
 
 
-class TariffPeriod(Section):
-    """Local hours with a value of their own. They may run past midnight."""
+class Hours(Section):
+    """Local hours. They may run past midnight."""
 
     start: ClockTime = Field("00:00", alias="from")
     end: ClockTime = Field("24:00", alias="to")
     days: list[Weekday] | None = None
     months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
+
+
+class TariffPeriod(Hours):
     value: Number
 
 
@@ -54,7 +57,20 @@ Factor = Annotated[
     Discriminator(_form),
 ]
 
-FactorName = Literal["pe_nonrenewable", "pe_renewable", "co2", "price", "export_price"]
+FactorName = Literal[
+    "pe_nonrenewable",
+    "pe_renewable",
+    "co2",
+    "price",
+    "export_price",
+    "export_pe_nonrenewable",
+    "export_pe_renewable",
+    "renewable_share",
+    "ghg",
+    "nox",
+    "so2",
+    "pm25",
+]
 NOT_FUELS = ("electricity", "district_heat", "district_cooling")
 
 
@@ -64,5 +80,14 @@ class Carrier(Section):
     co2: Factor | None = None
     price: Factor | None = None
     export_price: Factor | None = None
+    export_pe_nonrenewable: Factor | None = None  # default: as delivered
+    export_pe_renewable: Factor | None = None
+    renewable_share: Factor | None = None  # %
+    ghg: Factor | None = None  # kg of CO₂ equivalent; the pollutants are in kg too
+    nox: Factor | None = None
+    so2: Factor | None = None
+    pm25: Factor | None = None
+    heating_value_basis: Literal["lower", "higher"] = "lower"  # what the fuel's kWh are counted on
+    higher_to_lower: Annotated[float, Field(ge=1, le=2)] | None = None  # the ratio of its two heating values
     heating_value: Positive | None = None  # kWh in one `heating_value_per`
     heating_value_per: Literal["m3", "l", "kg", "t"] | None = None

@@ -1,12 +1,13 @@
 """The site file as a whole. docs/site-file.md describes each key."""
 
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from pilotwatch import limits
 from pilotwatch.site import units
+from pilotwatch.site.asset_checks import asset_problems
 from pilotwatch.site.assets import Asset, Parameters
 from pilotwatch.site.calendar import check_region
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
@@ -57,6 +58,12 @@ class Site(Section):
     flexibility: Flexibility = Field(default_factory=Flexibility)
     targets: dict[Name, Target] = Field(default_factory=dict)
     parameters: Parameters = Field(default_factory=Parameters)
+
+    @model_validator(mode="after")
+    def _check_assets(self) -> Self:
+        if problems := list(asset_problems(self.assets, self.series)):
+            raise ValueError("\n".join(problems[:20]))
+        return self
 
     @property
     def title(self) -> str:

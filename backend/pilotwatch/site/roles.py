@@ -23,6 +23,7 @@ HUMIDITY = Quantity("relative humidity", "%")
 SPEED = Quantity("speed", "m/s")
 PRICE = Quantity("price per energy", "currency/kWh")
 CARBON = Quantity("mass per energy", "kg/kWh")
+DURATION = Quantity("time", "s")
 SIGNAL = Quantity("signal", None)
 
 
@@ -80,8 +81,16 @@ ROLES: dict[str, Role] = {
     "discharge": Role("Discharge", scope="asset", takes_use=True),
     "supply_temperature": Role("Supply temperature", TEMPERATURE, scope="asset"),
     "return_temperature": Role("Return temperature", TEMPERATURE, scope="asset"),
+    "solar_in": Role("Solar part of the driving heat", scope="asset"),
+    "coil_cooling": Role("Cooling by the conventional coil", scope="asset"),
+    "charge_temperature": Role("Charging temperature", TEMPERATURE, scope="asset"),
+    "discharge_temperature": Role("Discharging temperature", TEMPERATURE, scope="asset"),
+    "order": Role("Order to charge (+) or discharge (−)", SIGNAL, scope="asset"),
+    "computation_time": Role("Computation time", DURATION, scope="asset"),
+    "prediction": Role("Prediction", SIGNAL, scope="asset", forecast=True),
     "indoor_temperature": Role("Indoor temperature", TEMPERATURE),
     "indoor_humidity": Role("Indoor humidity", HUMIDITY),
     "radiant_temperature": Role("Radiant temperature", TEMPERATURE),
     "air_speed": Role("Air speed", SPEED),
+    "occupancy": Role("Occupancy", SIGNAL),
 }

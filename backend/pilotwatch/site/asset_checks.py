@@ -1,0 +1,48 @@
+"""Checks on what assets say about each other and about series."""
+
+from collections.abc import Iterator, Mapping
+
+from pilotwatch.site import units
+from pilotwatch.site.assets import Asset
+from pilotwatch.site.carriers import FromSeries
+from pilotwatch.site.fields import suggestion
+from pilotwatch.site.series import Series
+
+
+def asset_problems(assets: Mapping[str, Asset], series: Mapping[str, Series]) -> Iterator[str]:
+    for name, asset in assets.items():
+        for problem in (*_members(asset, assets), *_named_series(asset, series), *_prediction(name, asset, series)):
+            yield f"assets.{name}.{problem}"
+
+
+def _members(asset: Asset, assets: Mapping[str, Asset]) -> Iterator[str]:
+    members = asset.members or []
+    for member in dict.fromkeys(members):
+        if member not in assets:
+            yield f"members: unknown asset {member!r}; {suggestion(member, assets)}"
+        elif assets[member].type == "subsystem":
+            yield f"members: {member!r} is a subsystem; list its members instead"
+        elif members.count(member) > 1:
+            yield f"members: {member!r} is listed twice"
+
+
+def _named_series(asset: Asset, series: Mapping[str, Series]) -> Iterator[str]:
+    clothing = asset.clothing.series if isinstance(asset.clothing, FromSeries) else None
+    for parameter, key in (("predicts", asset.predicts), ("clothing", clothing)):
+        if key is not None and key not in series:
+            yield f"{parameter}: unknown series {key!r}; {suggestion(key, series)}"
+        elif key is not None and not series[key].is_gridded:
+            yield f"{parameter}: the series {key!r} needs a kind"
+
+
+def _prediction(name: str, asset: Asset, series: Mapping[str, Series]) -> Iterator[str]:
+    predictions = {key: one for key, one in series.items() if one.asset == name and one.role == "prediction"}
+    if len(predictions) > 1:
+        yield "predicts: a controller has one series with the role prediction; declare a controller for each"
+    real = series[asset.predicts].grid_unit if asset.predicts and asset.predicts in series else None
+    for key, prediction in predictions.items():
+        unit = prediction.grid_unit
+        if not unit or not real or unit == real:
+            continue
+        if not (units.is_known(unit) and units.is_known(real) and units.compatible(unit, real)):
+            yield f"predicts: {key!r} is in {prediction.unit}, which can't be compared with {asset.predicts!r}"
