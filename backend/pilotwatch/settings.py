@@ -1,7 +1,11 @@
 """Configuration, from PILOTWATCH_* environment variables. docs/operations.md lists them."""
 
+from urllib.parse import urlsplit
+
 from pydantic import SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from pilotwatch.errors import PilotwatchError
 
 
 class Settings(BaseSettings):
@@ -11,3 +15,27 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     admin_token: SecretStr | None = None
     public_url: str | None = None  # the address that users type, when a proxy stands in front
+    alert_email: str | None = None  # addresses, separated by commas
+    alert_webhook: SecretStr | None = None
+    smtp_url: SecretStr | None = None
+    email_from: str | None = None
+
+    def model_post_init(self, _: object) -> None:
+        if self.alert_email and not self.smtp_url:
+            raise PilotwatchError(
+                "PILOTWATCH_ALERT_EMAIL needs PILOTWATCH_SMTP_URL, such as smtps://user:password@host"
+            )
+        _check_url("PILOTWATCH_SMTP_URL", self.smtp_url, ("smtp", "smtp+starttls", "smtps"))
+        _check_url("PILOTWATCH_ALERT_WEBHOOK", self.alert_webhook, ("https", "http"))
+
+
+def _check_url(name: str, url: SecretStr | None, schemes: tuple[str, ...]) -> None:
+    if url is None:
+        return
+    try:
+        parts = urlsplit(url.get_secret_value())
+        if parts.scheme in schemes and parts.hostname and parts.port != 0:
+            return
+    except ValueError:
+        pass
+    raise PilotwatchError(f"{name} must be SCHEME://HOST[:PORT], with one of the schemes {', '.join(schemes)}")

@@ -45,6 +45,10 @@ def utc(instant: int) -> str:
     return iso(instant).replace("+00:00", "Z")
 
 
+def utc_second(moment: datetime | None) -> str | None:
+    return utc(to_instant(moment.replace(microsecond=0))) if moment else None
+
+
 def wall_clock(instants: Instants, timezone: str) -> pd.DatetimeIndex:
     """What the local clock showed at each instant."""
     return pd.DatetimeIndex(instants.astype("datetime64[us]"), tz=UTC).tz_convert(timezone).tz_localize(None)

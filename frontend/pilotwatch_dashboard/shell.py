@@ -87,10 +87,16 @@ def _freshness(site: Site, state: Row) -> list[Component]:
             f"Results are stale since {words.day(since)}, {since:%H:%M}. Readings are safe; check that the worker runs."
         )
         lines.append(parts.notice(text, "warning"))
-    if names := state["unassigned"]:
-        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-        lines.append(parts.notice(f"Stored, and not yet in the site file: {listed}."))
+    lines += [parts.notice(warning, "warning") for warning in state["warnings"]]
+    if state["silent"]:
+        lines.append(parts.notice(f"Silent: {_listed(state['silent'])}. Check the meter and its gateway.", "warning"))
+    if state["unassigned"]:
+        lines.append(parts.notice(f"Stored, and not yet in the site file: {_listed(state['unassigned'])}."))
     return lines
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
 def tick(_: int, site_id: str, revision: int) -> tuple[list[Component], Any]:

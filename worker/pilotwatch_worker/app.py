@@ -4,11 +4,12 @@ from functools import cache
 
 from celery import Celery
 
-from pilotwatch.services import refresh
+from pilotwatch.services import alerts, notices, refresh
 from pilotwatch.services.context import Context
 from pilotwatch.settings import Settings
 
 _TICK_SECONDS = 1.0
+_WATCH_SECONDS = 10.0
 _SWEEP_SECONDS = 600.0
 _EXPIRES_SECONDS = 20  # by then a newer message has asked for the same
 _TIME_LIMIT_SECONDS = 3600
@@ -26,6 +27,7 @@ app.conf.update(
     beat_scheduler="celery.beat:Scheduler",  # in memory: there is no schedule worth keeping
     beat_schedule={
         "dispatch": {"task": "dispatch", "schedule": _TICK_SECONDS, "options": {"expires": _EXPIRES_SECONDS}},
+        "watch": {"task": "watch", "schedule": _WATCH_SECONDS, "options": {"expires": _EXPIRES_SECONDS}},
         "sweep": {"task": "sweep", "schedule": _SWEEP_SECONDS, "options": {"expires": _SWEEP_SECONDS}},
     },
 )
@@ -46,9 +48,14 @@ def refresh_site(site_id: int) -> None:
     refresh.refresh_site(_context(), site_id)
 
 
+def watch() -> None:
+    alerts.watch(_context())
+    notices.send_due(_context())
+
+
 def sweep() -> None:
     refresh.sweep(_context())
 
 
-for _name, _task in {"dispatch": dispatch, "refresh": refresh_site, "sweep": sweep}.items():
+for _name, _task in {"dispatch": dispatch, "refresh": refresh_site, "watch": watch, "sweep": sweep}.items():
     app.task(name=_name)(_task)

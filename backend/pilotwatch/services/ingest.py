@@ -10,6 +10,7 @@ from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.accept import accept
 from pilotwatch.formats.batch import Batch, ReadOptions, RowError
 from pilotwatch.formats.json_readings import read_json
+from pilotwatch.formats.line_protocol import read_line_protocol
 from pilotwatch.formats.tables import read_table
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
@@ -83,6 +84,11 @@ def ingest_file(
     if len(body) > limits.BATCH_BYTES:
         raise TooLarge(f"the JSON is larger than {limits.BATCH_BYTES // limits.MIB} MiB; send it in parts, or as CSV")
     return _ingest(context, caller, stored, [read_json(body, stored.file, options)], dry_run)
+
+
+def ingest_lines(context: Context, caller: Caller, site: str, body: bytes, precision: str) -> Receipt:
+    stored = get_site(context, caller, site, "post")
+    return _ingest(context, caller, stored, [read_line_protocol(body, stored.file, precision, times.now())], False)
 
 
 def _ingest(context: Context, caller: Caller, site: StoredSite, batches: Iterable[Batch], dry_run: bool) -> Receipt:

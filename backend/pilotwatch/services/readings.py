@@ -8,6 +8,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.fields import suggestion
+from pilotwatch.site.model import Site
 from pilotwatch.store import reading, sites
 
 COLUMNS = ("series", "time", "value", "unit")
@@ -29,7 +30,7 @@ def readings_page(
     with context.database.transaction() as connection:
         stored = site_for(connection, caller, site, "view")
         file, ids = stored.file, sites.series_ids(connection, stored.id)
-        wanted = _wanted([file.key_for(name) or name for name in _split(series, ids)], ids)
+        wanted = choose_series(file, ids, series)
         first = file.instant(start) if start else 0
         last = file.instant(end) if end else times.to_instant(limits.LATEST_TIME)
         from_series, from_time = _position(cursor) if cursor else (0, 0)
@@ -64,12 +65,9 @@ def all_readings(
     return rows(page_at(None))
 
 
-def _split(series: Sequence[str], ids: dict[str, int]) -> list[str]:
-    """Names are separated by commas, unless the whole is itself a name."""
-    return [name for given in series for name in ([given] if given in ids else given.split(",")) if name]
-
-
-def _wanted(names: list[str], ids: dict[str, int]) -> dict[str, int]:
+def choose_series(site: Site, ids: dict[str, int], given: Sequence[str]) -> dict[str, int]:
+    """All, if none is named. Names are separated by commas, unless the whole is itself a name."""
+    names = [site.key_for(name) or name for one in given for name in ([one] if one in ids else one.split(",")) if name]
     for name in names:
         if name not in ids:
             raise InvalidInput(f"unknown series {name[:60]!r}; {suggestion(name[:60], ids)}")

@@ -11,6 +11,7 @@ from pilotwatch import times
 from pilotwatch.baselines.comparison import compare
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.errors import Unavailable
+from pilotwatch.grid import quality
 from pilotwatch.grid.builder import GridBuilder, horizon, series_to_rebuild
 from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
@@ -81,8 +82,9 @@ def _refresh(context: Context, connection: Connection, site_id: int) -> None:
     reach = _update_grid(connection, site, ids, changes)
     days = grid.load(connection, ids)
     span, doubts = data_span(site.file, days), find_doubts(site.file, days)
-    tables = _tables(GriddedSite(site.file, days, doubts), span) if span else {}
-    results.save(connection, site_id, site.version, ENGINE, {"horizon": reach, "span": span, "doubts": doubts}, tables)
+    tables, warnings = _results(GriddedSite(site.file, days, doubts), span) if span else ({}, [])
+    summary = {"horizon": reach, "span": span, "doubts": doubts, "warnings": warnings}
+    results.save(connection, site_id, site.version, ENGINE, summary, tables)
     stale.clear(connection, done)
 
 
@@ -128,9 +130,11 @@ def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], 
     return reach
 
 
-def _tables(gridded: GriddedSite, span: tuple[int, int]) -> dict[str, list[Row]]:
+def _results(gridded: GriddedSite, span: tuple[int, int]) -> tuple[dict[str, list[Row]], list[str]]:
+    """The tables to store, and what every page of the site should warn of."""
     site, frame = gridded.site, gridded.frame(*span)
     tables = {f"kpis/{by}": evaluate(frame, Periods.cut(site, *span, by)) for by in STORED_BY}
     if site.baseline and site.future and (frames := pair(site, gridded.frame, span[1], times.now())):
         tables |= {f"comparison/{by}": compare(frames, by) for by in STORED_BY}
-    return tables
+    balance = quality.balance(frame, Periods.cut(site, *quality.recent(span), "day").edges)
+    return tables, [balance["note"]] if balance and balance["note"] else []

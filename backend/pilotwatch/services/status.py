@@ -8,7 +8,7 @@ from pilotwatch import times
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.refresh import WORKER
-from pilotwatch.store import reading, results, sites, stale
+from pilotwatch.store import alerts, reading, results, sites, stale
 
 STALE_AFTER = timedelta(seconds=30)
 _WORKER_SILENT_AFTER = timedelta(minutes=1)
@@ -16,11 +16,7 @@ _WORKER_SILENT_AFTER = timedelta(minutes=1)
 
 def _stale_since(backlog: stale.Backlog) -> str | None:
     overdue = backlog.since and datetime.now(UTC) - backlog.since > STALE_AFTER
-    return _text(backlog.since) if overdue else None
-
-
-def _text(moment: datetime | None) -> str | None:
-    return times.utc(times.to_instant(moment.replace(microsecond=0))) if moment else None
+    return times.utc_second(backlog.since) if overdue else None
 
 
 def site_status(context: Context, caller: Caller, site: str) -> dict[str, Any]:
@@ -28,6 +24,7 @@ def site_status(context: Context, caller: Caller, site: str) -> dict[str, Any]:
         stored = site_for(connection, caller, site, "view")
         backlog, derivation = stale.backlog(connection, stored.id), results.derivation(connection, stored.id)
         ids = sites.series_ids(connection, stored.id)
+        silent = alerts.of_site(connection, stored.id, only_open=True)
         extents = reading.extents(connection, ids.values())
     declared = stored.file.series
     ahead = {ids[key] for key, series in declared.items() if series.is_forecast}
@@ -40,10 +37,12 @@ def site_status(context: Context, caller: Caller, site: str) -> dict[str, Any]:
         "stale_since": _stale_since(backlog),
         "error": derivation.error,
         "revision": derivation.revision,
-        "computed_at": _text(derivation.computed_at),
+        "computed_at": times.utc_second(derivation.computed_at),
         "from": times.iso(span[0], stored.file.timezone) if span else None,
         "to": times.iso(span[1], stored.file.timezone) if span else None,
         "last_reading": times.utc(max(newest)) if newest else None,
+        "silent": sorted(alert["series"] for alert in silent),
+        "warnings": (derivation.summary or {}).get("warnings", []),
         "unassigned": [name for name in ids if ids[name] in extents and stored.file.key_for(name) is None],
     }
 
@@ -61,5 +60,5 @@ def health(context: Context) -> dict[str, Any]:
         "stale": since is not None,
         "stale_since": since,
         "worker_alive": seen is not None and datetime.now(UTC) - seen < _WORKER_SILENT_AFTER,
-        "worker_seen": _text(seen),
+        "worker_seen": times.utc_second(seen),
     }

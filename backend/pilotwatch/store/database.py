@@ -20,6 +20,8 @@ class Lock(IntEnum):
     REFRESH = 7003
     ACCOUNTS = 7004
     NEW_SERIES = 7005
+    ALERTS = 7006
+    NOTICES = 7007
 
 
 class Database:

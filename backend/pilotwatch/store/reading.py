@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from pilotwatch.grid.meter import Readings
 from pilotwatch.store.database import driver
-from pilotwatch.store.tables import readings
+from pilotwatch.store.tables import corrections, readings
 from pilotwatch.times import to_datetime, to_instant
 
 POSTGRES_EPOCH = to_instant(datetime(2000, 1, 1, tzinfo=UTC))
@@ -55,3 +56,16 @@ def page(
     inside = (readings.c.time >= to_datetime(start)) & (readings.c.time < to_datetime(end))
     query = select(readings.c.time, readings.c.value, readings.c.unit).where(readings.c.series_id == series_id, inside)
     return [(time, value, unit) for time, value, unit in connection.execute(query.order_by("time").limit(limit))]
+
+
+def corrections_of(
+    connection: Connection, series_id: int, start: int | None, end: int | None, limit: int
+) -> tuple[int, list[dict[str, Any]]]:
+    """How many of the series' readings in this window were replaced, and the latest replacements."""
+    wanted = [corrections.c.series_id == series_id]
+    wanted += [] if start is None else [corrections.c.time >= to_datetime(start)]
+    wanted += [] if end is None else [corrections.c.time < to_datetime(end)]
+    columns = corrections.c["time", "old_value", "old_unit", "new_value", "new_unit", "changed_by", "changed_at"]
+    latest = connection.execute(select(*columns).where(*wanted).order_by(corrections.c.id.desc()).limit(limit))
+    rows = [dict(row) for row in latest.mappings()]
+    return connection.execute(select(func.count()).where(*wanted)).scalar_one(), rows

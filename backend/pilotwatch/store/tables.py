@@ -157,6 +157,29 @@ tokens = Table(
     CheckConstraint("scope IN ('read', 'write')", name="known_scope"),
 )
 
+# Silent meters.
+
+alerts = Table(
+    "alerts",
+    metadata,
+    _id(BigInteger),
+    _owner("series", "series_id", index=True),
+    Column("last_reading", Time, nullable=False),
+    _stamp("opened_at"),
+    Column("closed_at", Time),
+)
+
+# Messages still to be sent.
+notices = Table(
+    "notices",
+    metadata,
+    _id(BigInteger),
+    Column("channel", Text, nullable=False),
+    Column("content", JSON, nullable=False),
+    _stamp("created_at"),
+    Column("failed_at", Time),
+)
+
 # Work to do, and what is derived. All of it can be rebuilt from the tables above.
 
 # One row for each write, in its transaction. A row with no series asks only for new results.

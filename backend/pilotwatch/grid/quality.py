@@ -1,0 +1,142 @@
+"""How far each series can be trusted: coverage, gaps, flagged and suspicious readings, and the electricity balance."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from pilotwatch.grid.doubts import Doubts
+from pilotwatch.grid.flow import IS_ESTIMATED, MissingInput
+from pilotwatch.grid.flows import optional, site_flow
+from pilotwatch.grid.frame import Frame, GriddedSite
+from pilotwatch.grid.meter import REASONS
+from pilotwatch.grid.steps import Day
+from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
+
+Finding = dict[str, Any]
+
+BALANCE_TOLERANCE = 5.0  # % of the demand: well above what class 1 and 2 meters differ by
+
+_SUSPICIOUS = "Far outside this series' usual values, and still counted. Set `min` or `max` to settle it."
+_STUCK = "The value did not change, though it usually does, and is still counted. `exclude` the range if it is wrong."
+
+
+def recent(window: tuple[int, int]) -> tuple[int, int]:
+    """Quality is told day by day, so by default for at most ten years."""
+    return max(window[0], window[1] - 3650 * DAY), window[1]
+
+
+def _steps_between(frame: Frame, edges: Instants, marked: Mask) -> Instants:
+    """How many of the marked steps lie between each two edges."""
+    return np.diff(np.searchsorted(frame.times[marked], edges))
+
+
+def coverage(frame: Frame, key: str, edges: Instants) -> tuple[Floats, Floats]:
+    """Per period, the percentages of its active steps that are present and that are estimated. NaN while inactive."""
+    flow, active = frame.series[key], frame.active[key]
+    expected = np.diff(edges) // frame.site.step_length - _steps_between(frame, edges, ~active)
+    present = active & ~np.isnan(flow.values)
+    share = 100 / np.where(expected > 0, expected, np.nan)
+    estimated = present & (flow.marks & IS_ESTIMATED > 0)
+    return _steps_between(frame, edges, present) * share, _steps_between(frame, edges, estimated) * share
+
+
+def gaps(frame: Frame, key: str, start: int, end: int) -> list[Finding]:
+    step, zone = frame.site.step_length, frame.site.timezone
+    known = frame.times[~np.isnan(frame.series[key].values) | ~frame.active[key]]
+    starts, ends = np.concatenate([[start], known + step]), np.concatenate([known, [end]])
+    return [
+        {"from": iso(first, zone), "to": iso(last, zone), "hours": (last - first) / HOUR}
+        for first, last in zip(starts[starts < ends].tolist(), ends[starts < ends].tolist(), strict=True)
+    ]
+
+
+def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Finding]:
+    """Readings that were left out, and those that were kept in doubt, in order of time."""
+    site, days, doubts = gridded.site, gridded.grid.get(key, ()), gridded.doubts.get(key, Doubts())
+    found = [flag | {"why": REASONS[flag["reason"]]} for day in days for flag in day.flags]
+    found += _suspicious(days, doubts, site.step_length)
+    found += [
+        {"reason": "stuck", "first": first, "last": last, "count": None, "value": None, "why": _STUCK}
+        for first, last in doubts.stuck
+    ]
+    series = site.series[key]
+    return [
+        {
+            "reason": one["reason"],
+            "from": iso(one["first"], site.timezone),
+            "to": iso(one["last"], site.timezone),
+            "readings": one["count"],
+            "value": one["value"],
+            "unit": series.grid_unit if one["reason"] == "suspicious" else series.unit,
+            "why": one["why"],
+        }
+        for one in _joined(sorted(found, key=lambda one: one["first"]))
+        if one["first"] <= end and one["last"] >= start
+    ]
+
+
+def _suspicious(days: Sequence[Day], doubts: Doubts, step: int) -> Iterator[Finding]:
+    for day in days:
+        places, values = day.extremes[::2], day.extremes[1::2]
+        odd = doubts.outside(values) & np.isfinite(values)
+        if odd.any():
+            steps = np.union1d(np.flatnonzero(doubts.outside(day.values)), places[odd]).astype(int)
+            first, last = (day.number * DAY + int(place) * step for place in (steps[0], steps[-1] + 1))
+            value = float(max(values[odd], key=abs))
+            yield {
+                "reason": "suspicious",
+                "first": first,
+                "last": last,
+                "count": None,
+                "value": value,
+                "why": _SUSPICIOUS,
+            }
+
+
+def _joined(found: list[Finding]) -> list[Finding]:
+    """A fault that runs over several days is one finding."""
+    joined: list[Finding] = []
+    latest: dict[str, Finding] = {}
+    for one in found:
+        before = latest.get(one["reason"])
+        if before and one["first"] - before["last"] <= HOUR and one["count"] is not None:
+            before["last"], before["count"] = one["last"], before["count"] + one["count"]
+        else:
+            joined.append(one)
+            latest[one["reason"]] = one
+    return joined
+
+
+def balance(frame: Frame, edges: Instants) -> Finding | None:
+    """Supply against demand, where both are metered. None where one of them comes from the other."""
+    roles = {series.role for series in frame.site.series.values()}
+    if not roles & {"grid_import", "grid_net"}:
+        return None
+    try:
+        supply = site_flow(frame, "grid_import") + optional(frame, "generation") + optional(frame, "battery_discharge")
+        supply = supply - optional(frame, "grid_export") - optional(frame, "battery_charge")
+        demand = site_flow(frame, "electricity_demand")
+    except MissingInput:
+        return None
+    known = ~np.isnan(supply.values + demand.values) & (frame.times >= edges[0])
+    if not known.any():
+        return None
+    place = np.searchsorted(edges, frame.times[known], side="right") - 1
+    supplied, used = (np.bincount(place, flow.values[known]) * frame.step_hours for flow in (supply, demand))
+    # Where demand comes from the balance it closes by itself, and only a negative demand shows a fault.
+    off = np.maximum(np.abs(supplied - used), -used)
+    size = max(float(np.abs(used).sum()), float(np.abs(supplied).sum()), 1e-9)
+    mismatch = 100 * float(off.sum()) / size
+    bad_days = off > np.maximum(BALANCE_TOLERANCE / 100 * np.abs(used), 0.01 * size / len(used))
+    closes = mismatch <= BALANCE_TOLERANCE
+    advice = "check each meter's role, unit and sign, and whether a source or a load has no meter"
+    return {
+        "closes": closes,
+        "supply": float(supplied.sum()),
+        "demand": float(used.sum()),
+        "unit": "kWh",
+        "mismatch_percent": mismatch,
+        "days_off": [iso(edge, frame.site.timezone)[:10] for edge in edges[np.flatnonzero(bad_days)].tolist()],
+        "note": None if closes else f"The electricity balance is off by {mismatch:.0f} %, day by day: {advice}.",
+    }

@@ -1,0 +1,54 @@
+"""Alerts about silent meters, and the notices that are still to be sent."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from pilotwatch.store.tables import alerts, notices, series
+from pilotwatch.times import to_datetime
+
+_RETRY_AFTER = timedelta(minutes=1)
+GIVE_UP_AFTER = timedelta(days=3)
+
+
+def of_site(
+    connection: Connection, site_id: int, *, only_open: bool = False, limit: int = 5000
+) -> list[dict[str, Any]]:
+    """Newest first."""
+    columns = alerts.c["id", "last_reading", "opened_at", "closed_at"]
+    query = select(series.c.name.label("series"), *columns).join(series).where(series.c.site_id == site_id)
+    if only_open:
+        query = query.where(alerts.c.closed_at.is_(None))
+    return [dict(row) for row in connection.execute(query.order_by(alerts.c.id.desc()).limit(limit)).mappings()]
+
+
+def open_alert(connection: Connection, series_id: int, last_reading: int) -> None:
+    connection.execute(insert(alerts).values(series_id=series_id, last_reading=to_datetime(last_reading)))
+
+
+def close_alert(connection: Connection, alert_id: int) -> None:
+    connection.execute(update(alerts).where(alerts.c.id == alert_id).values(closed_at=func.now()))
+
+
+def queue_notice(connection: Connection, channels: Sequence[str], content: dict[str, Any]) -> None:
+    for channel in channels:
+        connection.execute(insert(notices).values(channel=channel, content=content))
+
+
+def next_notice(connection: Connection, channel: str) -> tuple[int, dict[str, Any]] | None:
+    """The channel's oldest, so that "silent" never arrives after "back". None while it waits for another try."""
+    connection.execute(delete(notices).where(notices.c.created_at < func.now() - GIVE_UP_AFTER))
+    is_due = func.coalesce(notices.c.failed_at < func.now() - _RETRY_AFTER, True)
+    query = select(notices.c.id, notices.c.content, is_due).where(notices.c.channel == channel)
+    row = connection.execute(query.order_by(notices.c.id).limit(1)).first()
+    return (row[0], row[1]) if row and row[2] else None
+
+
+def notice_sent(connection: Connection, notice_id: int) -> None:
+    connection.execute(delete(notices).where(notices.c.id == notice_id))
+
+
+def notice_failed(connection: Connection, notice_id: int) -> None:
+    connection.execute(update(notices).where(notices.c.id == notice_id).values(failed_at=func.now()))

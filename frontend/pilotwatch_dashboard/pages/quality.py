@@ -1,0 +1,134 @@
+"""Data quality: a coverage calendar, and what was found in each series."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from dash import Dash, Input, Output, State, html
+from dash.development.base_component import Component
+
+from pilotwatch.services import alerts, quality, sites
+from pilotwatch.site.model import Site
+from pilotwatch.site.roles import ROLES
+from pilotwatch.times import to_datetime
+from pilotwatch_dashboard import figures, parts, words
+from pilotwatch_dashboard.parts import Query, Row
+from pilotwatch_dashboard.visitor import caller, context
+
+TAB = (60, "/quality", "Data quality")
+
+_SHOWN = 50
+_SCALE = [[0, "#b3411a"], [0.5, "#f0b429"], [0.9, "#f6e7b0"], [0.9, "#cfe3f7"], [1, "#a9cdf2"]]
+
+
+def layout(site: Site, query: Query) -> list[Component]:
+    links = [
+        parts.download(
+            f"quality-{table}-csv", f"{table.title()} as CSV", parts.csv_address(site.id, "quality", table=table)
+        )
+        for table in ("series", "days", "gaps", "flags", "corrections")
+    ]
+    calendar = html.Div([html.H2("Coverage by day"), parts.graph("quality-graph")], id="quality-card", className="card")
+    return [
+        html.Div(id="quality-series"),
+        calendar,
+        html.Div(id="quality-findings"),
+        html.Div(links, className="buttons"),
+    ]
+
+
+def content(_: int, site_id: str) -> tuple[Any, ...]:
+    site = sites.get_site(context(), caller(), site_id).file
+    answer = quality.data_quality(context(), caller(), site_id)
+    series, drawn = answer["series"], [one for one in answer["series"] if one["days"]]
+    if not series:
+        return [parts.empty("No series yet", "Post or import readings, and they appear here.")], {}, {}, True, []
+    head = ["Series", "Last reading", "Coverage", "Estimated", "Gaps", "Flags", "Corrections"]
+    top = [*_balance(answer["balance"]), parts.table(head, [html.Tbody(list(map(_line, series)))], "Series")]
+    found = [*_flags(series), *_alerts(site, alerts.list_alerts(context(), caller(), site_id)["alerts"])]
+    return top, _calendar(drawn), {"--rows": len(drawn)}, not drawn, found
+
+
+def _balance(balance: Row | None) -> list[Component]:
+    if balance is None or not balance["closes"]:  # the line under the site's name tells of one that doesn't close
+        return []
+    days = f", though not on {len(balance['days_off'])} days" if balance["days_off"] else ""
+    return [
+        html.P(f"✓ The electricity balance closes to {balance['mismatch_percent']:.1f} %{days}.", className="better")
+    ]
+
+
+def _line(one: Row) -> Component:
+    role = ROLES[one["role"]].label if one["role"] else "No role" if one["assigned"] else "Not in the site file"
+    last = words.ago(one["last_seen"]).removeprefix("on ") if one["last_seen"] else words.NONE
+    covered = words.NONE if one["coverage"] is None else words.coverage(one["coverage"])
+    cells: list[Any] = [
+        html.Span(f"⚠ silent, {last}", className="low") if one["silent"] else last,
+        html.Span(f"⚠ {covered}", className="low") if one["coverage"] is not None and one["coverage"] < 90 else covered,
+        words.quantity(one["estimated"], "%"),
+        *(
+            words.NONE if one[key] is None else f"{one[key]:,}"
+            for key in ("gap_count", "flag_count", "correction_count")
+        ),
+    ]
+    return html.Tr([html.Th([one["series"], html.Small(role)], scope="row"), *map(html.Td, cells)])
+
+
+def _calendar(series: Sequence[Row]) -> figures.Figure:
+    trace = {
+        "type": "heatmap",
+        "x": [day["date"] for day in series[0]["days"]] if series else [],
+        "y": [figures.plain(one["series"]) for one in series],
+        "z": [[None if day["coverage"] is None else int(day["coverage"]) for day in one["days"]] for one in series],
+        "zmin": 0,
+        "zmax": 100,
+        "ygap": 3,
+        "colorscale": _SCALE,
+        "colorbar": {"ticksuffix": " %", "thickness": 12, "tickvals": [0, 50, 90]},
+        "hoverongaps": False,
+        "hovertemplate": "%{y}<br>%{x|%e %b %Y}: %{z} %<extra></extra>",
+    }
+    rows = figures.axis(type="category", autorange="reversed", showgrid=False)
+    return figures.figure(
+        [trace], "quality", xaxis=figures.axis(type="date", showgrid=False), yaxis=rows, showlegend=False
+    )
+
+
+def _moment(moment: datetime) -> str:
+    return f"{words.day(moment)}, {moment:%H:%M}"
+
+
+def _flags(series: Sequence[Row]) -> list[Component]:
+    flags = [(datetime.fromisoformat(flag["from"]), one["series"], flag) for one in series for flag in one["flags"]]
+    rows = []
+    for start, name, flag in sorted(flags, key=lambda entry: entry[0], reverse=True)[:_SHOWN]:
+        what: list[Any] = [f"{name}: {flag['reason'].replace('_', ' ')}", html.Small(flag["why"])]
+        value = words.quantity(flag["value"], flag["unit"] or "")
+        cells = [_moment(start), _moment(datetime.fromisoformat(flag["to"])), value]
+        rows.append(html.Tr([html.Th(what, scope="row"), *map(html.Td, cells)]))
+    title = f"Flags, the newest {_SHOWN}" if len(flags) > _SHOWN else "Flags"
+    return [parts.table([title, "From", "To", "Value"], [html.Tbody(rows)], title)] if rows else []
+
+
+def _alerts(site: Site, found: Sequence[Row]) -> list[Component]:
+    def local(time: str | None) -> str:
+        return _moment(to_datetime(site.instant(time), site.timezone)) if time else "still silent"
+
+    rows = [
+        html.Tr(
+            [html.Th(one["series"], scope="row"), *(html.Td(local(one[key])) for key in ("last_reading", "closed_at"))]
+        )
+        for one in found[:_SHOWN]
+    ]
+    return [parts.table(["Alerts", "Silent since", "Ended"], [html.Tbody(rows)], "Alerts")] if rows else []
+
+
+def register(app: Dash) -> None:
+    outputs = [
+        Output("quality-series", "children"),
+        Output("quality-graph", "figure"),
+        Output("quality-card", "style"),
+        Output("quality-card", "hidden"),
+        Output("quality-findings", "children"),
+    ]
+    app.callback(outputs, Input("revision", "data"), State("site", "data"))(content)
