@@ -27,7 +27,7 @@ def csv_address(site: str, route: str, **query: object) -> str:
 
 
 def download(identifier: str, label: str = "Download CSV", href: str | None = None) -> Component:
-    return html.A(label, id=identifier, href=href, className="button", download="")
+    return html.A(label, id=identifier, href=href, className="button")
 
 
 def badges(site: Site) -> list[Component]:

@@ -17,7 +17,8 @@ _OVER_DAILY_HIGHS, _OVER_STEPS = 5, 20  # times the 90th percentile
 _NEGATIVE_SHARE = 0.05  # of that percentile: an inverter's standby is no fault
 _LEAST_TEMPERATURE_MARGIN = 15.0  # K
 _STUCK_READINGS = 12
-_RESTLESS = 0.8  # a meter that moves on this share of its days isn't expected to stand for three
+# Days at zero that are no longer snow on the panels or a sunny week on the battery. Other flows may rest for a season.
+_DAYS_AT_ZERO = {"electricity_demand": 1, "household_electricity": 1, "grid_import": 14, "pv_generation": 14}
 
 
 class Doubts(NamedTuple):
@@ -37,8 +38,9 @@ def find_doubts(site: Site, grid: Mapping[str, Sequence[Day]]) -> dict[str, Doub
         if not days:
             continue
         series, values = site.series[key], np.concatenate([day.values for day in days])
-        low, high = _usual_range(series, days, values[~np.isnan(values)])
-        stuck = _stuck(site, series, days, values)
+        measured = np.concatenate([day.quality for day in days]) == MEASURED
+        low, high = _usual_range(series, days, values[measured if measured.any() else ~np.isnan(values)])
+        stuck = _stuck(site, series, days, values, measured)
         found[key] = Doubts(low if series.min is None else None, high if series.max is None else None, stuck)
     return found
 
@@ -61,22 +63,20 @@ def _usual_range(series: Series, days: Sequence[Day], values: Floats) -> tuple[f
     return -usual * (_NEGATIVE_SHARE if is_flow and not series.is_signed else factor), usual * factor
 
 
-def _stuck(site: Site, series: Series, days: Sequence[Day], values: Floats) -> list[Sequence[int]]:
-    """One value for a day, or zero for three, in a series that otherwise moves. Signals may rest."""
+def _stuck(site: Site, series: Series, days: Sequence[Day], values: Floats, measured: Mask) -> list[Sequence[int]]:
+    """One value for a day or more, in a series that otherwise moves. Signals may rest."""
     if series.kind == "state" or series.formula or (series.is_forecast and series.quantity != TEMPERATURE):
         return []
     step = site.step_length
     times: Instants = (np.array([day.number for day in days])[:, None] * DAY + np.arange(0, DAY, step)).ravel()
-    measured = np.concatenate([day.quality for day in days]) == MEASURED
     same = (
         np.isclose(values[1:], values[:-1], rtol=1e-9, atol=0) & measured[1:] & measured[:-1] & (np.diff(times) == step)
     )
     starts, ends = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2).T
     lengths = (ends + 1 - starts) * step
     shortest = max(DAY, _STUCK_READINGS * site.interval_of(series).longest)
-    moving_days = np.mean([day.extremes[1] != day.extremes[3] for day in days])
-    is_zero = values[starts] == 0
-    stuck = np.where(is_zero, (lengths >= 3 * shortest) & (moving_days >= _RESTLESS), lengths >= shortest)
+    shortest_zero = _DAYS_AT_ZERO.get(series.role or "", 1 if series.quantity == TEMPERATURE else np.inf) * DAY
+    stuck = (lengths >= shortest) & ((values[starts] != 0) | (lengths >= shortest_zero))
     if (measured[1:] & measured[:-1] & ~same).sum() < _STUCK_READINGS:
         return []
     return [(int(times[start]), int(times[end]) + step) for start, end in zip(starts[stuck], ends[stuck], strict=True)]

@@ -1,0 +1,30 @@
+import pytest
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def open_page(browser, product):
+    """Opens pages as the administrator, or anonymously. A console error or a request to another host fails the test."""
+    contexts, faults = [], []
+
+    def opened(url, *, admin=True, expected_error=None):
+        headers = {"Authorization": f"Bearer {product.token}"} if admin else {}
+        contexts.append(browser.new_context(extra_http_headers=headers))
+        page = contexts[-1].new_page()
+
+        def on_console(message):
+            if message.type == "error" and not (expected_error and expected_error in message.text):
+                faults.append(message.text)
+
+        page.on("console", on_console)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda sent: sent.url.startswith((product.url, "data:", "blob:")) or faults.append(sent.url))
+        page.goto(url)
+        return page
+
+    yield opened
+    for context in contexts:
+        context.close()
+    assert faults == []
