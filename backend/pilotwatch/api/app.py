@@ -7,7 +7,7 @@ from fastapi.responses import JSONResponse, Response
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from pilotwatch.api import comparison, errors, flexibility, influx, kpis, quality, readings, sites
+from pilotwatch.api import comparison, errors, exports, flexibility, influx, kpis, quality, readings, sites
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.api.protection import BrowserProtection
 from pilotwatch.errors import NotFound, Unavailable
@@ -41,7 +41,15 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.state.context = context
     errors.install(app)
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
-    for router in (readings.router, sites.router, kpis.router, comparison.router, flexibility.router, quality.router):
+    for router in (
+        readings.router,
+        sites.router,
+        kpis.router,
+        comparison.router,
+        flexibility.router,
+        quality.router,
+        exports.router,
+    ):
         app.include_router(router, prefix=PREFIX)
     app.include_router(influx.router)
     app.add_api_route("/health", health, tags=["Operations"], summary="Whether readings can be stored")

@@ -99,6 +99,19 @@ corrections = Table(
     Index("corrections_by_series", "series_id", "time"),
 )
 
+# Figures frozen for citing. Unlike results, they can't be rebuilt.
+snapshots = Table(
+    "snapshots",
+    metadata,
+    _id(),
+    _owner("sites", "site_id", index=True),
+    Column("key", Text, nullable=False, unique=True),
+    Column("name", Text, nullable=False),
+    Column("content", JSON, nullable=False),
+    Column("created_by", Text, nullable=False),
+    _stamp("created_at"),
+)
+
 # People and access. Secrets are stored only as hashes.
 
 users = Table(

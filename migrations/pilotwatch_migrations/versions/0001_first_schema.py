@@ -124,6 +124,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("site_id", "version"),
     )
     op.create_table(
+        "snapshots",
+        sa.Column("id", sa.Integer(), sa.Identity(), nullable=False),
+        sa.Column("site_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("content", sa.JSON(), nullable=False),
+        sa.Column("created_by", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
+        sa.ForeignKeyConstraint(["site_id"], ["sites.id"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("key"),
+    )
+    op.create_index("ix_snapshots_site_id", "snapshots", ["site_id"], unique=False)
+    op.create_table(
         "stale_ranges",
         sa.Column("id", sa.BigInteger(), sa.Identity(), nullable=False),
         sa.Column("site_id", sa.Integer(), nullable=False),
