@@ -14,6 +14,10 @@ x-pilotwatch: &pilotwatch
     PILOTWATCH_REDIS_URL: redis://redis:6379/0
     PILOTWATCH_ADMIN_TOKEN: ${PILOTWATCH_ADMIN_TOKEN:-}
     PILOTWATCH_PUBLIC_URL: ${PILOTWATCH_PUBLIC_URL:-}
+    PILOTWATCH_SMTP_URL: ${PILOTWATCH_SMTP_URL:-}
+    PILOTWATCH_EMAIL_FROM: ${PILOTWATCH_EMAIL_FROM:-}
+    PILOTWATCH_ALERT_EMAIL: ${PILOTWATCH_ALERT_EMAIL:-}
+    PILOTWATCH_ALERT_WEBHOOK: ${PILOTWATCH_ALERT_WEBHOOK:-}
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}
