@@ -32,12 +32,13 @@ class Analysis:
     """A site and its readings.
 
     `site` is the path of a site file, or the same as a mapping. `readings` has a time-zone-aware DatetimeIndex and a
-    column for each series, named by its key or an alias; other columns are ignored, and NaN is no reading.
+    column for each series, named by its key or an alias; other columns are ignored, and NaN is no reading. Without
+    readings there are still the KPIs of design parameters.
     """
 
-    def __init__(self, site: str | PathLike[str] | Mapping[str, Any], readings: pd.DataFrame) -> None:
+    def __init__(self, site: str | PathLike[str] | Mapping[str, Any], readings: pd.DataFrame | None = None) -> None:
         self._site = parse_site(dict(site) if isinstance(site, Mapping) else read_yaml(Path(site).read_bytes()))
-        grid = build_grid(self._site, _readings(self._site, readings))
+        grid = {} if readings is None else build_grid(self._site, _readings(self._site, readings))
         self._gridded = GriddedSite(self._site, grid, find_doubts(self._site, grid))
         self._span = data_span(self._site, grid)
 
@@ -51,10 +52,17 @@ class Analysis:
         asset: str | None = None,
     ) -> pd.DataFrame:
         """The rows of the API's /kpis. `start` and `end` are local dates or ISO times."""
-        chosen, rows = select(_ids(kpi)), []
+        chosen = select(_ids(kpi))
         if window := window_of(self._site, self._span, start, end):
             rows = engine.evaluate(self._gridded.frame(*window), Periods.cut(self._site, *window, by), chosen, asset)
+        else:
+            rows = engine.without_readings(self._site, chosen, asset)
         return pd.DataFrame(rows, columns=list(engine.COLUMNS))
+
+    def catalogue(self, kpi: str | Iterable[str] = (), *, asset: str | None = None) -> pd.DataFrame:
+        """Whether each KPI applies, and if not, what would unlock it."""
+        rows = engine.applicability(self._site, select(_ids(kpi)), asset)
+        return pd.DataFrame(rows, columns=list(engine.APPLICABILITY_COLUMNS))
 
     def comparison(
         self, kpi: str | Iterable[str] = (), *, by: By = "total", asset: str | None = None, method: Method | None = None
@@ -67,7 +75,7 @@ class Analysis:
 
 
 def _ids(kpi: str | Iterable[str]) -> list[str]:
-    return kpi.split(",") if isinstance(kpi, str) else list(kpi)
+    return [name.strip() for name in kpi.split(",")] if isinstance(kpi, str) else list(kpi)
 
 
 def _readings(site: Site, table: pd.DataFrame) -> dict[str, Readings]:

@@ -1,18 +1,25 @@
 """Prices and factors, step by step."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
-from pilotwatch.grid.flow import Flow, MissingInput, combine
+from pilotwatch.grid.default_factors import DEFAULT_FACTORS
+from pilotwatch.grid.flow import Flow, MissingInput, combine, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.site import units
-from pilotwatch.site.carriers import Carrier, Dated, FactorName, FromSeries, TimeOfUse, Weekday
+from pilotwatch.site.carriers import Carrier, Dated, FactorName, FromSeries, Hours, TimeOfUse, Weekday
 from pilotwatch.site.consistency import FACTOR_UNITS
-from pilotwatch.times import Floats, wall_clock
+from pilotwatch.times import Floats, Mask, wall_clock
 
 _ELECTRICITY_ROLES = {"price": "import_price", "export_price": "export_price", "co2": "carbon_intensity"}
+_AS_DELIVERED: dict[str, FactorName] = {
+    "export_pe_nonrenewable": "pe_nonrenewable",
+    "export_pe_renewable": "pe_renewable",
+}
+_UNITS = FACTOR_UNITS | dict.fromkeys(("ghg", "nox", "so2", "pm25"), "kg/kWh") | {"renewable_share": "%"}
 
 
 def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
@@ -22,22 +29,50 @@ def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
     keys = [key for key, series in site.series.items() if role and series.role == role]
     stated = getattr(site.carriers.get(carrier, Carrier()), name)
     if stated is None:
-        if keys:
-            return frame.joined(keys)
-        alternative = f", or a series with the role {role}" if role else ""
-        raise MissingInput(f"Needs carriers.{carrier}.{name}{alternative}.")
-    flow = _stated(frame, stated, name)
+        return frame.joined(keys) if keys else _unstated(frame, carrier, name, role)
+    flow = over_time(frame, stated, _UNITS.get(name))
     if not keys:
         return flow
     active = np.any([frame.active[key] for key in keys], axis=0)
     return combine(lambda series, rest: np.asarray(np.where(active, series, rest)), frame.joined(keys), flow)
 
 
-def _stated(frame: Frame, stated: float | TimeOfUse | FromSeries | list[Dated], name: str) -> Flow:
+def _unstated(frame: Frame, carrier: str, name: FactorName, role: str | None) -> Flow:
+    path = f"carriers.{carrier}.{name}"
+    if name in _AS_DELIVERED:
+        return factor(frame, carrier, _AS_DELIVERED[name])
+    if name == "pe_renewable":
+        return frame.constant(0.0).noting(f"{path} is not given, and counts as 0.")
+    if default := DEFAULT_FACTORS.get(carrier, {}).get(name):
+        return frame.constant(default.value).noting(
+            f"Uses the default {default.value:g} for {path} ({default.source})."
+        )
+    raise MissingInput(f"Needs {path}" + (f", or a series with the role {role}." if role else "."))
+
+
+def weighted(frame: Frame, energies: Mapping[str, Flow], name: FactorName) -> Flow:
+    """The sum of each carrier's energy × its factor. Where nothing is used, the factor needn't be known."""
+    parts, reasons = [frame.constant(0.0)], []
+    for carrier, energy in energies.items():
+        try:
+            weight = factor(frame.priced_by or frame, carrier, name)
+            parts.append(combine(lambda used, per_kwh: np.where(used == 0, 0.0, used * per_kwh), energy, weight))
+        except MissingInput as reason:
+            reasons.append(str(reason))
+    if reasons:
+        raise MissingInput(" ".join(reasons))
+    return total(parts)
+
+
+def over_time(frame: Frame, stated: float | TimeOfUse | FromSeries | list[Dated], unit: str | None = None) -> Flow:
+    """A value in any of the forms that a factor takes. A series is converted to `unit`."""
     if isinstance(stated, FromSeries):
-        flow, unit = frame.series[stated.series], frame.site.series[stated.series].grid_unit
-        wanted = FACTOR_UNITS.get(name)
-        return replace(flow, values=units.conversion(unit, wanted)(flow.values)) if unit and wanted else flow
+        flow, own = frame.series[stated.series], frame.site.series[stated.series].grid_unit
+        if not (own and unit):
+            return flow
+        if not (units.is_known(own) and units.compatible(own, unit)):
+            raise MissingInput(f"Needs the series {stated.series} in {unit}, not {own}.")
+        return replace(flow, values=units.conversion(own, unit)(flow.values))
     if isinstance(stated, TimeOfUse):
         return Flow.of(_time_of_use(frame, stated))
     if not isinstance(stated, list):
@@ -45,24 +80,31 @@ def _stated(frame: Frame, stated: float | TimeOfUse | FromSeries | list[Dated], 
     values = np.full(len(frame.times), np.nan)
     for entry in sorted(stated, key=lambda entry: frame.site.instant(entry.start)):
         since = frame.times >= frame.site.instant(entry.start)
-        values[since] = _stated(frame, entry.value, name).values[since]
+        values[since] = over_time(frame, entry.value).values[since]
     return Flow.of(values)
 
 
 def _time_of_use(frame: Frame, tariff: TimeOfUse) -> Floats:
     """Of periods that overlap, the later one counts."""
+    values = np.full(len(frame.times), tariff.default)
+    for period, inside in zip(tariff.periods, during(frame, tariff.periods), strict=True):
+        values[inside] = period.value
+    return values
+
+
+def during(frame: Frame, periods: Sequence[Hours]) -> list[Mask]:
+    """For each period, the steps that start in it. Days and months are those of the step itself."""
     clock = wall_clock(frame.times, frame.site.timezone)
-    minute = np.asarray(clock.hour * 60 + clock.minute)
-    values = np.full(len(clock), tariff.default)
-    for period in tariff.periods:
+    minute, masks = np.asarray(clock.hour * 60 + clock.minute), []
+    for period in periods:
         start, end = _minutes(period.start), _minutes(period.end)
         inside = (minute >= start) & (minute < end) if start < end else (minute >= start) | (minute < end)
         if period.days:
             inside &= np.isin(clock.dayofweek, [get_args(Weekday).index(day) for day in period.days])
         if period.months:
             inside &= np.isin(clock.month, period.months)
-        values[inside] = period.value
-    return values
+        masks.append(inside)
+    return masks
 
 
 def _minutes(clock_time: str) -> int:

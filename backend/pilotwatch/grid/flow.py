@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pilotwatch.times import Floats
+from pilotwatch.times import Floats, Mask
 
 IS_ESTIMATED, IS_SUSPECT = 1, 2
 
@@ -45,6 +45,11 @@ class Flow:
     def __sub__(self, other: "Flow") -> "Flow":
         return combine(np.subtract, self, other)
 
+    def __mul__(self, other: "Flow | Floats | Mask | float") -> "Flow":
+        if isinstance(other, Flow):
+            return combine(np.multiply, self, other)
+        return replace(self, values=self.values * other)
+
     def measured(self) -> Self:
         """Without the estimated steps, which say nothing about any one moment."""
         return replace(self, values=np.where(self.marks & IS_ESTIMATED, np.nan, self.values))
@@ -78,3 +83,13 @@ def present(*lookups: Callable[[], Flow]) -> list[Flow]:
         except Absent:
             continue
     return flows
+
+
+def pro_rata(amount: Flow, part: Flow, whole: Flow, when_idle: float = 0.0) -> Flow:
+    """The part's share of an amount, step by step. `when_idle` is its share in a step where the whole is zero."""
+
+    def share(amounts: Floats, parts: Floats, wholes: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return amounts * np.where(wholes <= 0, when_idle, np.clip(parts / wholes, 0, 1))
+
+    return combine(share, amount, part, whole)

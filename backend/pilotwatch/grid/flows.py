@@ -1,16 +1,19 @@
 """The site's flows: from its own series if it has them, else from its assets, else from the balance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from pilotwatch.grid import assets
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, total
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
 from pilotwatch.grid.frame import Frame
 
 PLANT = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal", "thermal_storage")
 HEAT_SOURCES = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal")
 USEFUL_ROLES = {"heating": "space_heating", "cooling": "space_cooling", "dhw": "hot_water"}
 
+_ALWAYS_DERIVED = ("fuel", "pv_generation", "solar_heat", "battery_charge", "battery_discharge")
 _FROM_BALANCE = "Import or export comes from the balance of hourly or finer readings, and not from a meter."
 _EXPORT_UNKNOWN = (
     "Needs a series with the role grid_export or electricity_demand; "
@@ -21,7 +24,7 @@ _EXPORT_UNKNOWN = (
 def site_flow(frame: Frame, name: str) -> Flow:
     """A role's flow, or one of DERIVED."""
     if name not in frame.found:
-        derive = name == "fuel" or (name in DERIVED and not _has(frame, name))
+        derive = name in _ALWAYS_DERIVED or (name in DERIVED and not has_role(frame, name))
         frame.found[name] = DERIVED[name](frame) if derive else declared(frame, name)
     return frame.found[name]
 
@@ -38,28 +41,29 @@ def declared(frame: Frame, role: str) -> Flow:
     return assets.metered(frame, role, None)
 
 
-def _has(frame: Frame, *roles: str) -> bool:
+def has_role(frame: Frame, *roles: str) -> bool:
     return any(series.role in roles for series in frame.site.series.values())
 
 
-def _of_assets(frame: Frame, name: str, kind: str, roles: Sequence[str]) -> Flow:
-    """The sum over all assets of one type. One of them without a meter makes it unknown."""
-    flows = []
-    for asset in assets.of_type(frame.site, [kind]):
-        found = present(*(partial(assets.metered, frame, role, asset) for role in roles))
-        if not found:
-            raise MissingInput(f"Needs a series with the role {roles[0]} on {asset}.")
-        flows.append(found[0])
+def _of_assets(frame: Frame, name: str, kind: str, role: str) -> Flow:
+    """The site's own series, else the sum over all assets of one type. One without a meter makes it unknown."""
+    if assets.keys_of(frame.site, name, None):
+        return assets.metered(frame, name, None)
+    typed = assets.of_type(frame.site, [kind])
+    flows = [assets.required(frame, role, asset) for asset in typed]
+    flows += present(
+        *(partial(assets.metered, frame, name, other) for other in frame.site.assets if other not in typed)
+    )
     if not flows:
         raise Absent(f"Needs a series with the role {name}.")
     return total(flows)
 
 
-def _battery(frame: Frame, direction: str, opposite: str, also: str) -> Flow:
+def _battery(frame: Frame, direction: str, opposite: str) -> Flow:
     try:
-        return _of_assets(frame, f"battery_{direction}", "battery", (direction, also))
+        return _of_assets(frame, f"battery_{direction}", "battery", direction)
     except Absent as error:
-        if _has(frame, f"battery_{opposite}"):
+        if has_role(frame, f"battery_{opposite}"):
             raise MissingInput(str(error)) from None
         raise
 
@@ -107,8 +111,8 @@ def _net_part(frame: Frame, importing: bool) -> Flow:
 
 
 def _demand(frame: Frame) -> Flow:
-    grid_is_metered = _has(frame, "grid_import", "grid_net")
-    if grid_is_metered and not _has(frame, "household_electricity"):
+    grid_is_metered = has_role(frame, "grid_import", "grid_net")
+    if grid_is_metered and not has_role(frame, "household_electricity"):
         return _demand_from_balance(frame)
     roles = ("household_electricity", "system_electricity")
     parts = present(*(partial(site_flow, frame, role) for role in roles))
@@ -118,14 +122,14 @@ def _demand(frame: Frame) -> Flow:
         return _demand_from_balance(frame)
     if not parts:
         raise Absent("Needs a series with the role electricity_demand, grid_import or grid_net.")
-    which = "household" if _has(frame, "household_electricity") else "heating and cooling plant"
+    which = "household" if has_role(frame, "household_electricity") else "heating and cooling plant"
     return parts[0].noting(f"Only the electricity of the {which} is metered, so it stands for the site's demand.")
 
 
 def _demand_from_balance(frame: Frame) -> Flow:
     generates = bool(present(partial(site_flow, frame, "generation")))
     supply = present(partial(_own_supply, frame))
-    if _has(frame, "grid_export", "grid_net"):
+    if has_role(frame, "grid_export", "grid_net"):
         export = site_flow(frame, "grid_export")
         if not supply and (export.values > 0).any():
             raise MissingInput("The site exports, so its demand needs pv_generation or electricity_demand.")
@@ -137,15 +141,15 @@ def _demand_from_balance(frame: Frame) -> Flow:
 
 
 def _import(frame: Frame) -> Flow:
-    if _has(frame, "grid_net"):
+    if has_role(frame, "grid_net"):
         return _net_part(frame, importing=True)
     try:
         demand = site_flow(frame, "electricity_demand")
     except Absent:
-        kind = MissingInput if _has(frame, "grid_export", "pv_generation", "electricity_out") else Absent
+        kind = MissingInput if has_role(frame, "grid_export", "pv_generation", "electricity_out") else Absent
         raise kind("Needs a series with the role grid_import, grid_net or electricity_demand.") from None
     supply = present(partial(_own_supply, frame))
-    if not _has(frame, "grid_export"):
+    if not has_role(frame, "grid_export"):
         return (demand - supply[0]).measured().positive().noting(_FROM_BALANCE) if supply else demand
     if not supply:
         raise MissingInput("The site exports, so its import needs grid_import or pv_generation.")
@@ -153,19 +157,19 @@ def _import(frame: Frame) -> Flow:
 
 
 def _export(frame: Frame) -> Flow:
-    if _has(frame, "grid_net"):
+    if has_role(frame, "grid_net"):
         return _net_part(frame, importing=False)
     if frame.site.parameters.no_export:
         return frame.constant(0.0)
     supply = _own_supply(frame)
-    if not _has(frame, "grid_import"):
+    if not has_role(frame, "grid_import"):
         if not present(partial(site_flow, frame, "electricity_demand")):
             raise MissingInput("Needs a series with the role grid_export, grid_net or electricity_demand.")
-    elif not _has(frame, "electricity_demand", "household_electricity"):
+    elif not has_role(frame, "electricity_demand", "household_electricity"):
         kind = MissingInput if present(partial(site_flow, frame, "generation")) else Absent
         raise kind(_EXPORT_UNKNOWN)
     shortfall = site_flow(frame, "electricity_demand") - supply
-    shortfall = shortfall - site_flow(frame, "grid_import") if _has(frame, "grid_import") else shortfall.measured()
+    shortfall = shortfall - site_flow(frame, "grid_import") if has_role(frame, "grid_import") else shortfall.measured()
     return shortfall.negative().noting(_FROM_BALANCE)
 
 
@@ -174,26 +178,38 @@ def _net(frame: Frame) -> Flow:
 
 
 def fuels(frame: Frame) -> dict[str, Flow]:
-    """Each fuel from the site's own meters for it, else from the assets'."""
+    """Each fuel from the site's own meters for it while they are active, else from the assets'."""
     site = frame.site
-    keys: dict[str, dict[bool, list[str]]] = {}
-    for key, series in site.series.items():
-        if series.role in ("fuel", "fuel_in"):
-            keys.setdefault(site.carrier_of(series), {}).setdefault(series.asset is None, []).append(key)
-    return {carrier: frame.joined(found.get(True) or found[False]) for carrier, found in keys.items()}
+    keys = [key for key, series in site.series.items() if series.role in ("fuel", "fuel_in")]
+    owners = {site.series[key].asset for key in keys}
+    for asset in assets.of_type(site, ["boiler", "chp"]):
+        if not owners & {None, asset} and not assets.keys_of(site, "electricity_in", asset):
+            raise MissingInput(f"Needs a series with the role fuel_in on {asset}, or fuel.")
+    found = {}
+    for carrier in dict.fromkeys(site.carrier_of(site.series[key]) for key in keys):
+        its_keys = [key for key in keys if site.carrier_of(site.series[key]) == carrier]
+        main = [key for key in its_keys if site.series[key].asset is None]
+        parts = [key for key in its_keys if key not in main]
+        found[carrier] = frame.joined(main or parts)
+        if main and parts and not (active := np.any([frame.active[key] for key in main], axis=0)).all():
+            found[carrier] = combine(partial(np.where, active), found[carrier], frame.joined(parts))
+    return found
 
 
 def delivered(frame: Frame) -> dict[str, Flow]:
     """What the site buys, by carrier."""
     roles = {"electricity": "grid_import", "district_heat": "district_heat", "district_cooling": "district_cooling"}
     bought = {name: flow for name, role in roles.items() for flow in present(partial(site_flow, frame, role))}
-    if burnt := fuels(frame):
-        return bought | burnt
-    for asset in assets.of_type(frame.site, ["chp"]):
-        raise MissingInput(f"Needs a series with the role fuel_in on {asset}.")
+    for carrier, burnt in fuels(frame).items():
+        bought[carrier] = bought[carrier] + burnt if carrier in bought else burnt
     if not bought:
         raise Absent("Needs a series with the role grid_import, fuel or district_heat.")
     return bought
+
+
+def exported(frame: Frame) -> dict[str, Flow]:
+    roles = {"electricity": "grid_export", "district_heat": "heat_export", "district_cooling": "cooling_export"}
+    return {name: flow for name, role in roles.items() for flow in present(partial(site_flow, frame, role))}
 
 
 def _fuel(frame: Frame) -> Flow:
@@ -203,11 +219,11 @@ def _fuel(frame: Frame) -> Flow:
 
 
 DERIVED: dict[str, Callable[[Frame], Flow]] = {
-    "pv_generation": partial(_of_assets, name="pv_generation", kind="pv", roles=["electricity_out"]),
-    "chp_generation": partial(_of_assets, name="electricity_out", kind="chp", roles=["electricity_out"]),
-    "solar_heat": partial(_of_assets, name="solar_heat", kind="solar_thermal", roles=["thermal_out"]),
-    "battery_charge": partial(_battery, direction="charge", opposite="discharge", also="electricity_in"),
-    "battery_discharge": partial(_battery, direction="discharge", opposite="charge", also="electricity_out"),
+    "pv_generation": partial(_of_assets, name="pv_generation", kind="pv", role="electricity_out"),
+    "chp_generation": partial(_of_assets, name="chp_generation", kind="chp", role="electricity_out"),
+    "solar_heat": partial(_of_assets, name="solar_heat", kind="solar_thermal", role="thermal_out"),
+    "battery_charge": partial(_battery, direction="charge", opposite="discharge"),
+    "battery_discharge": partial(_battery, direction="discharge", opposite="charge"),
     "generation": _generation,
     "system_electricity": _system_electricity,
     **{role: partial(_useful, use=use) for use, role in USEFUL_ROLES.items()},

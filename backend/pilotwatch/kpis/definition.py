@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, get_type_hints
 
 import numpy as np
 
@@ -14,7 +14,7 @@ Values = Floats  # one per period
 
 @dataclass(frozen=True)
 class Form:
-    reduce: Literal["total", "mean", "peak"] | None
+    reduce: Literal["total", "mean", "peak", "constant"] | None
     optional: bool = False  # zero on a site that has no such thing
 
 
@@ -22,6 +22,7 @@ Total = Annotated[Floats, Form("total")]  # kWh in each period
 Mean = Annotated[Floats, Form("mean")]
 Peak = Annotated[Floats, Form("peak")]  # kW, the highest step of each period
 Steps = Annotated[Floats, Form(None)]  # kW in each step, for a formula that reduces them itself with `over`
+Parameter = Annotated[float, Form("constant")]  # a design figure, which needs no readings
 OptionalTotal = Annotated[Floats, Form("total", optional=True)]
 OptionalSteps = Annotated[Floats, Form(None, optional=True)]
 
@@ -55,6 +56,7 @@ class Kpi:
     sources: Sequence[str] = ()
     departure: str | None = None  # where and why this differs from the printed formula
     assets: Sequence[str] = ()  # the asset types it is about; none: the site
+    site_too: bool = False  # it is about the whole site as well as those assets
     use: str | None = None  # narrows an asset's inputs to heating, cooling or dhw
     additive: bool = False  # an amount: months add up to the year
     comparison_only: bool = False  # needs both frames, so pilotwatch.baselines evaluates it and the engine doesn't
@@ -63,21 +65,28 @@ class Kpi:
     undefined_when: str = "its denominator is zero"
     plausible: tuple[float, float] = field(default=(-np.inf, np.inf))
 
+    @property
+    def is_design(self) -> bool:
+        """Whether it follows from design parameters alone."""
+        return bool(self.inputs) and all(form.reduce == "constant" for form in self.inputs.values())
+
 
 KPIS: dict[str, Kpi] = {}
 
+Formula = TypeVar("Formula", bound=Callable[..., Any])
 
-def kpi(**facts: Any) -> Callable[[Callable[..., Values]], Callable[..., Values]]:
+
+def kpi(**facts: Any) -> Callable[[Formula], Formula]:
     """Register a function as the KPI of its name. `facts` are fields of Kpi, and may replace what it implies."""
 
-    def register(function: Callable[..., Values]) -> Callable[..., Values]:
+    def register(function: Formula) -> Formula:
         hints = get_type_hints(function, include_extras=True)
         parameters = list(inspect.signature(function).parameters)
         named = [] if "inputs" in facts else [name for name in parameters if name != "over"]
         inputs = facts.get("inputs") or {name: hints[name].__metadata__[0] for name in named}
         implied: dict[str, Any] = {
             "id": function.__name__,
-            "description": inspect.getdoc(function),
+            "description": " ".join((inspect.getdoc(function) or "").split()),
             "inputs": inputs,
             "wants_over": "over" in parameters,
             "stepwise": any(form.reduce in (None, "peak") for form in inputs.values()),
@@ -90,10 +99,10 @@ def kpi(**facts: Any) -> Callable[[Callable[..., Values]], Callable[..., Values]
     return register
 
 
-def ratio(part: Values, of: Values) -> Values:
+def ratio(part: Values | float, of: Values | float) -> Values:
     """NaN, and so `undefined`, unless `of` is above zero."""
-    return part / np.where(of > 1e-12, of, np.nan)
+    return np.asarray(part / np.where(np.greater(of, 1e-12), of, np.nan))
 
 
-def percent(part: Values, of: Values) -> Values:
+def percent(part: Values | float, of: Values | float) -> Values:
     return 100 * ratio(part, of)

@@ -1,7 +1,7 @@
 """Finds a KPI's inputs, keeps the steps where all exist, and fills in coverage and status."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import assets
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput, total
-from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
@@ -21,6 +21,7 @@ from pilotwatch.times import Mask
 Row = dict[str, Any]
 
 COLUMNS = ("kpi", "asset", "from", "to", "value", "unit", "coverage", "estimated", "status", "note")
+APPLICABILITY_COLUMNS = ("kpi", "asset", "name", "applies", "note")
 LOW_COVERAGE = 90.0
 
 _ONLY_ESTIMATED = (
@@ -49,16 +50,19 @@ class Bound:
     frame: Frame
     inputs: Sequence[Flow]
     joint: Flow  # missing where any input is, with all their marks and notes
+    asset: str | None = None
 
     @classmethod
     def of(cls, kpi: Kpi, frame: Frame, asset: str | None) -> "Bound":
         if kpi.comparison_only:
             raise MissingInput("This KPI compares the future with the baseline: ask for the comparison.")
-        if kpi.assets and asset is None:
+        if kpi.assets and asset is None and not kpi.site_too:
             wanted = f"an asset of type {' or '.join(kpi.assets)}" if len(kpi.assets) < 4 else "an asset"
-            raise MissingInput(f"Needs {wanted}, with its series.")
+            raise MissingInput(f"Needs {wanted}, with its {'parameters' if kpi.is_design else 'series'}.")
+        if kpi.is_design and asset and frame.scenario == "baseline" and not assets.in_service(frame, asset).any():
+            raise MissingInput(f"{asset} was not in service.")
         inputs = find_inputs(kpi, frame, asset)
-        return cls(kpi, frame, inputs, total(inputs))
+        return cls(kpi, frame, inputs, total(inputs), asset)
 
     @property
     def usable(self) -> Mask:
@@ -69,24 +73,34 @@ class Bound:
         return np.asarray(self.joint.marks & mark > 0)
 
     def figures(self, periods: Periods, counted: Mask) -> list[Figure]:
-        over = Over(self.frame, periods, counted)
-        arguments: list[Any] = [
-            getattr(over, form.reduce)(flow.values) if form.reduce else flow.values
-            for form, flow in zip(self.kpi.inputs.values(), self.inputs, strict=True)
+        over = Over(self.frame, periods, counted, self.asset)
+        arguments = [
+            _in_form(form.reduce, flow, over) for form, flow in zip(self.kpi.inputs.values(), self.inputs, strict=True)
         ]
         with np.errstate(all="ignore"):
-            values = self.kpi.function(*arguments, *([over] if self.kpi.wants_over else []))
-        left_out = Over(self.frame, periods, ~np.isnan(self.joint.values) & ~self.usable).steps
-        columns = (
-            values,
-            100 * over.steps / periods.steps,
-            over.share(self._marked(IS_ESTIMATED)),
-            over.hours,
-            over.years if self.kpi.per_year else np.ones(len(periods)),
-            over.mean(self._marked(IS_SUSPECT)) * over.steps,
-            left_out,
-        )
-        return [self._figure(*period) for period in zip(*(column.tolist() for column in columns), strict=True)]
+            result = self.kpi.function(*arguments, *([over] if self.kpi.wants_over else []))
+        values = np.broadcast_to(np.asarray(result, dtype=np.float64), len(periods))
+        if self.kpi.is_design:
+            hours = (periods.steps * over.step_hours).tolist()
+            figures = [
+                self._figure(value, 100.0, 0.0, long, 1, 0, 0)
+                for value, long in zip(values.tolist(), hours, strict=True)
+            ]
+        else:
+            columns = (
+                values,
+                100 * over.steps / periods.steps,
+                over.share(self._marked(IS_ESTIMATED)),
+                over.hours,
+                over.years if self.kpi.per_year else np.ones(len(periods)),
+                over.count(self._marked(IS_SUSPECT)),
+                Over(self.frame, periods, ~np.isnan(self.joint.values) & ~self.usable).steps,
+            )
+            figures = [self._figure(*period) for period in zip(*(column.tolist() for column in columns), strict=True)]
+        for place, notes in over.notes.items():
+            if figures[place].hours:
+                figures[place] = replace(figures[place], notes=(*figures[place].notes, *notes))
+        return figures
 
     def _figure(
         self, value: float, coverage: float, estimated: float, hours: float, years: float, suspect: float, left: float
@@ -112,6 +126,12 @@ class Bound:
         return Figure(value, status, coverage, estimated, hours, said)
 
 
+def _in_form(reduce: str | None, flow: Flow, over: Over) -> Any:
+    if reduce == "constant":
+        return flow.values[0]
+    return getattr(over, reduce)(flow.values) if reduce else flow.values
+
+
 def tidy(value: float | None) -> float | None:
     """Twelve digits: enough for any meter, and no float noise."""
     return None if value is None else float(f"{value:.12g}") + 0.0
@@ -126,24 +146,64 @@ def check_asset(site: Site, asset: str | None) -> None:
         raise InvalidInput(f"unknown asset {asset[:60]!r}; {suggestion(asset[:60], site.assets)}")
 
 
+def _bind(kpi: Kpi, frame: Frame, asset: str | None) -> dict[str | None, Bound | MissingInput]:
+    """For one asset, or for everything that the KPI could be about."""
+    typed = assets.of_type(frame.site, kpi.assets)
+    scopes: Sequence[str | None] = [None, *typed] if kpi.site_too or not typed else typed
+    found: dict[str | None, Bound | MissingInput] = {}
+    for scope in scopes if asset is None else [asset]:
+        try:
+            if scope not in scopes:
+                raise MissingInput(f"This KPI is not about an asset of type {frame.site.assets[scope or ''].type}.")
+            found[scope] = Bound.of(kpi, frame, scope)
+        except MissingInput as reason:
+            found[scope] = reason
+    return found
+
+
 def bind_all(
     frame: Frame, kpis: Sequence[Kpi] | None, asset: str | None
 ) -> Iterator[tuple[Kpi, str | None, Bound | MissingInput]]:
     """The KPIs that apply. One that was asked for by name and applies nowhere comes with the reason."""
     check_asset(frame.site, asset)
     for kpi in kpis or CATALOGUE.values():
-        scopes: Sequence[str | None] = assets.of_type(frame.site, kpi.assets) or [None]
-        found: dict[str | None, Bound | MissingInput] = {}
-        for scope in scopes if asset is None else [asset]:
-            try:
-                if scope not in scopes:
-                    raise MissingInput(f"This KPI is not about an asset of type {frame.site.assets[scope or ''].type}.")
-                found[scope] = Bound.of(kpi, frame, scope)
-            except MissingInput as reason:
-                found[scope] = reason
+        found = _bind(kpi, frame, asset)
         applying = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)}
         for scope, bound in (applying or (found if kpis else {})).items():
             yield kpi, scope, bound
+
+
+def _bare_frame(site: Site) -> Frame:
+    """One empty step: enough to find inputs, which depend on the site file."""
+    return GriddedSite(site, {}, {}).frame(0, site.step_length)
+
+
+def applicability(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+    """For each KPI and whatever it could be about: whether it applies, and if not, what would unlock it."""
+    check_asset(site, asset)
+    frame, rows = _bare_frame(site), []
+    for kpi in kpis or CATALOGUE.values():
+        if asset is not None and not kpis and site.assets[asset].type not in kpi.assets:
+            continue
+        found = _bind(kpi, frame, asset)
+        if kpi.group == "Totals" and kpi.assets and asset is None:  # any asset could have any of these roles
+            found = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)} or {
+                None: MissingInput(f"Needs a series with the role {kpi.id} on an asset.")
+            }
+        for scope, bound in found.items():
+            applies, note = isinstance(bound, Bound), None if isinstance(bound, Bound) else str(bound)
+            if kpi.comparison_only and not (site.baseline and site.future):
+                note = "Needs `baseline` and `future` periods in the site file."
+            rows.append({"kpi": kpi.id, "asset": scope, "name": kpi.name, "applies": applies, "note": note})
+    return rows
+
+
+def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+    """The KPIs of design parameters alone. Their rows have no period."""
+    check_asset(site, asset)
+    design = [kpi for kpi in kpis or CATALOGUE.values() if kpi.is_design]
+    rows = evaluate(_bare_frame(site), Periods.cut(site, 0, site.step_length, "total"), design, asset) if design else []
+    return [row | {"from": None, "to": None} for row in rows if kpis or row["status"] != "missing_input"]
 
 
 def missing(reason: MissingInput, periods: Periods) -> list[Figure]:

@@ -79,11 +79,30 @@ class Periods:
 class Over:
     """Reduces step values to one figure per period, over the steps that count."""
 
-    def __init__(self, frame: Frame, periods: Periods, counted: Mask) -> None:
+    def __init__(self, frame: Frame, periods: Periods, counted: Mask, asset: str | None = None) -> None:
+        self.frame, self.asset, self.counted = frame, asset, counted
         self.site, self.step_hours = frame.site, frame.step_hours
         self._periods, self._counted = periods, counted
         self._cuts = np.searchsorted(frame.times, periods.edges)
-        self.steps = self._reduce(np.add, counted, 0.0)
+        self.steps = self.count(counted)
+        self.notes: dict[int, list[str]] = {}  # by period
+
+    @property
+    def period_of_step(self) -> NDArray[np.intp]:
+        return np.searchsorted(self._periods.edges, self.frame.times, side="right") - 1
+
+    def note(self, text: str, *values: Floats, where: Mask | bool = True) -> None:
+        """Add a sentence to the figures of some periods. Each period's `values` fill the text's {} fields."""
+        for place in np.flatnonzero(np.broadcast_to(where, len(self._periods))).tolist():
+            self.notes.setdefault(place, []).append(text.format(*(column[place] for column in values)))
+
+    def count(self, condition: Mask) -> Floats:
+        """The number of steps in which the condition holds."""
+        return np.diff(np.searchsorted(np.flatnonzero(condition & self._counted), self._cuts)).astype(np.float64)
+
+    def weighted_mean(self, values: NDArray[Any], weights: NDArray[Any]) -> Floats:
+        weight = self.total(weights)
+        return self.total(np.where(weights > 0, values * weights, 0.0)) / np.where(weight > 0, weight, np.nan)
 
     @property
     def hours(self) -> Floats:
@@ -106,7 +125,7 @@ class Over:
 
     def share(self, condition: Mask) -> Floats:
         """The percentage of the time for which the condition holds."""
-        return 100 * self.mean(condition)
+        return 100 * self.count(condition) / np.where(self.steps > 0, self.steps, np.nan)
 
     def _reduce(self, operation: np.ufunc, values: NDArray[Any], neutral: float) -> Floats:
         padded = np.append(np.where(self._counted, values, neutral), neutral)

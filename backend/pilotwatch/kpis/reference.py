@@ -3,13 +3,15 @@
 from itertools import groupby
 from typing import Any
 
+from pilotwatch.grid.default_factors import DEFAULT_FACTORS
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.frameworks import codes_of, frameworks_of
 from pilotwatch.kpis.inputs import MEANINGS
 
 COLUMNS = (
     *("id", "name", "group", "description", "unit", "formula", "inputs", "optional_inputs"),
-    *("asset_types", "use", "better", "variation", "sources", "departure"),
+    *("asset_types", "use", "better", "variation", "sources", "departure", "frameworks", "codes", "site", "design", "comparison_only"),
 )
 
 _INTRODUCTION = """\
@@ -22,7 +24,17 @@ thing. ⚠ marks where we depart from the printed formula. [Results](results.md)
 site's flows are found.
 
 The sources are HYSTORE D1.2, HYBUILD D1.3, TRI-HP D1.2, the IEA EBC Annex 67 flexibility tool and the IEA EBC
-Annex 54 report.
+Annex 54 report. [Assets](assets.md) lists the roles, design parameters and factors that the inputs name.
+
+| To get | Ask `/api/v1` for |
+|---|---|
+| The KPIs of a framework | `/kpis?framework=HYSTORE`, or the same on `/sites/{site}/kpis` and `/comparison` |
+| A KPI by its code | `/kpis?code=EN 2.1`, likewise |
+| What would unlock each KPI | `/sites/{site}/catalogue?applies=false` |
+| HYSTORE's tables 5 to 7, row by row | `/sites/{site}/frameworks/hystore?format=xlsx` |
+
+A KPI of design parameters alone has a value without readings. Figures that have no formula, such as waste, materials,
+market size, or whether a store can be partly charged, go under `parameters.declared`.
 """
 
 
@@ -42,7 +54,31 @@ def describe(kpi: Kpi) -> dict[str, Any]:
         "variation": kpi.variation.formula,
         "sources": list(kpi.sources),
         "departure": kpi.departure,
+        "frameworks": frameworks_of(kpi),
+        "codes": codes_of(kpi),
+        "site": kpi.site_too or not kpi.assets,
+        "design": kpi.is_design,
+        "comparison_only": kpi.comparison_only,
     }
+
+
+def _scope(kpi: Kpi) -> str:
+    return f"; for {', '.join(['the site'] * kpi.site_too + list(kpi.assets))}" if kpi.assets else ""
+
+
+def _default_factors() -> list[str]:
+    lines = [
+        "## Default factors",
+        "",
+        "These apply to a carrier of this name that doesn't state the factor, and the result's note says so. Prices and",
+        "the grid's CO₂ have no default.",
+        "",
+        "| Carrier | Factor | Value per kWh | Source |",
+        "|---|---|---|---|",
+    ]
+    for carrier, factors in DEFAULT_FACTORS.items():
+        lines += [f"| `{carrier}` | `{name}` | {one.value:g} | {one.source} |" for name, one in factors.items()]
+    return [*lines, ""]
 
 
 def _row(kpi: Kpi) -> str:
@@ -52,7 +88,7 @@ def _row(kpi: Kpi) -> str:
         f"`{kpi.id}`",
         f"**{kpi.name}**, {facts['unit']}. {kpi.description}" + (f" ⚠ {kpi.departure}" if kpi.departure else ""),
         f"${kpi.formula}$".replace("|", r"\vert "),
-        ", ".join(inputs) + (f"; use {kpi.use}" if kpi.use else ""),
+        ", ".join(inputs) + (f"; use {kpi.use}" if kpi.use else "") + _scope(kpi),
         kpi.variation.formula,
         ", ".join(kpi.sources),
     )
@@ -75,8 +111,8 @@ def markdown() -> str:
                 *map(_row, members),
                 "",
             ]
-    lines += ["## Inputs that are not roles", "", "| Input | Meaning |", "|---|---|"]
-    return "\n".join([*lines, *(f"| `{name}` | {meaning} |" for name, meaning in MEANINGS.items())])
+    lines += [*_default_factors(), "## Inputs that are not roles or parameters", "", "| Input | Meaning |", "|---|---|"]
+    return "\n".join([*lines, *(f"| `{name}` | {meaning} |" for name, meaning in sorted(MEANINGS.items()))])
 
 
 if __name__ == "__main__":

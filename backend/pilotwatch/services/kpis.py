@@ -6,7 +6,7 @@ import numpy as np
 
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.duration import CURVES, duration_curve, load_of
-from pilotwatch.kpis.engine import bind_all, evaluate
+from pilotwatch.kpis.engine import applicability, bind_all, evaluate, without_readings
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
@@ -26,11 +26,21 @@ def kpis(
 ) -> Answer:
     with viewing(context, caller, site) as view:
         chosen, window = select(ids), view.window(start, end)
-        rows = view.stored_rows(f"kpis/{by}", ids, asset) if window == view.span else None
+        rows = view.stored_rows(f"kpis/{by}", [kpi.id for kpi in chosen], asset) if window == view.span else None
         if rows is None and window:
             periods = Periods.cut(view.site, *window, by)
             rows = evaluate(view.frame(*window), periods, chosen, asset)
+        elif not rows and not window:
+            rows = without_readings(view.site, chosen, asset)
         return view.origin | {"results": rows or []}
+
+
+def catalogue(
+    context: Context, caller: Caller, site: str, *, ids: Sequence[str] = (), asset: str | None = None
+) -> Answer:
+    """Whether each KPI applies to the site and its assets, and if not, what would unlock it."""
+    with viewing(context, caller, site) as view:
+        return view.origin | {"results": applicability(view.site, select(ids), asset)}
 
 
 def choices(context: Context, caller: Caller, site: str) -> dict[str, list[tuple[str, str | None]]]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.definition import KPIS, Kpi
+from pilotwatch.kpis.frameworks import FRAMEWORKS, framework_named, matching
 from pilotwatch.site.fields import suggestion
 
 GROUPS = (
@@ -32,8 +33,22 @@ for _module in pkgutil.iter_modules(__path__):
 CATALOGUE = {kpi.id: kpi for kpi in sorted(KPIS.values(), key=lambda kpi: GROUPS.index(kpi.group))}
 
 
-def select(ids: Iterable[str]) -> list[Kpi]:
-    for name in ids:
-        if name not in CATALOGUE:
+def select(names: Iterable[str]) -> list[Kpi]:
+    """Each name is an id, a framework such as HYSTORE, or a code such as EN 2.1."""
+    chosen: dict[str, Kpi] = {}
+    for name in names:
+        found = [CATALOGUE[name]] if name in CATALOGUE else matching(CATALOGUE.values(), name)
+        if not found:
             raise InvalidInput(f"unknown KPI {name[:60]!r}; {suggestion(name[:60], CATALOGUE)}")
-    return [CATALOGUE[name] for name in dict.fromkeys(ids)]
+        chosen |= {kpi.id: kpi for kpi in found}
+    return list(chosen.values())
+
+
+def narrowed(kpis: list[Kpi], framework: str | None, code: str | None) -> list[Kpi]:
+    """An empty list stands for the whole catalogue, so a choice that leaves nothing is refused."""
+    if framework and not framework_named(framework):
+        raise InvalidInput(f"unknown framework {framework[:60]!r}; valid are {', '.join(FRAMEWORKS)}")
+    for text in filter(None, (framework, code)):
+        if not (kpis := matching(kpis or CATALOGUE.values(), text)):
+            raise InvalidInput(f"none of the chosen KPIs belongs to {text[:60]!r}; codes look like EN 2.1 or KPI.3")
+    return kpis

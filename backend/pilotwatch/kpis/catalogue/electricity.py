@@ -4,23 +4,52 @@ from functools import partial
 
 import numpy as np
 
+from pilotwatch.grid import flows
+from pilotwatch.grid.factors import weighted
+from pilotwatch.grid.flow import Flow, MissingInput, pro_rata
+from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import (
     OptionalSteps,
-    Peak,
+    OptionalTotal,
     Steps,
     Total,
     Values,
     percent,
+    ratio,
     relative_increase,
-    relative_reduction,
 )
+from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
 
 kpi = partial(definition.kpi, group="Electricity and the grid")
 share = partial(kpi, unit="%", plausible=(0, 100))
 
-_ROUNDING = 1e-9  # kW; far below any meter's resolution
+
+@made_input
+def pv_used(frame: Frame, *_: object) -> Flow:
+    """PV generation less its part of the export, which it shares with CHP pro rata in each step."""
+    pv = flows.site_flow(frame, "pv_generation")
+    export, generation = flows.site_flow(frame, "grid_export"), flows.site_flow(frame, "generation")
+    return pv - pro_rata(export, pv, generation, when_idle=1.0)
+
+
+@made_input
+def renewable_import(frame: Frame, *_: object) -> Flow:
+    """Grid import × `carriers.electricity.renewable_share`."""
+    return weighted(frame, {"electricity": flows.site_flow(frame, "grid_import")}, "renewable_share") * 0.01
+
+
+@made_input
+def metered_demand(frame: Frame, *_: object) -> Flow:
+    """`electricity_demand`, or household and plant electricity. Neither it nor the import may come from a balance."""
+    if not flows.has_role(frame, "grid_import", "grid_net"):
+        raise MissingInput("Needs a series with the role grid_import or grid_net.")
+    if flows.has_role(frame, "electricity_demand"):
+        return flows.site_flow(frame, "electricity_demand")
+    if not flows.has_role(frame, "household_electricity"):
+        raise MissingInput("Needs a series with the role electricity_demand or household_electricity.")
+    return flows.site_flow(frame, "household_electricity") + flows.optional(frame, "system_electricity")
 
 
 @share(
@@ -50,54 +79,42 @@ def self_sufficiency(electricity_demand: Total, grid_import: Total) -> Values:
     return percent(electricity_demand - grid_import, of=electricity_demand)
 
 
-@kpi(
-    name="Peak import",
-    unit="kW",
-    better="lower",
-    formula=r"\max_t P_{import}",
-    variation=relative_reduction,
-    sources=["HYSTORE EN 4.3", "TRI-HP 2.7"],
+@share(
+    name="Renewable self-consumption",
+    better="higher",
+    formula=r"\frac{E_{PV,used}}{E_{PV}}",
+    variation=relative_increase,
+    sources=["HYBUILD KPI.3"],
+    undefined_when="the PV generated nothing",
 )
-def peak_import(grid_import: Peak) -> Values:
-    """The highest mean import of any step. Its variation is the peak-load reduction."""
-    return grid_import
+def renewable_self_consumption(pv_used: Total, pv_generation: Total) -> Values:
+    """Share of the PV generation that is used or stored on site."""
+    return percent(pv_used, of=pv_generation)
 
 
-@kpi(
-    name="Peak export",
-    unit="kW",
-    better="lower",
-    formula=r"\max_t P_{export}",
-    variation=relative_reduction,
-    sources=["TRI-HP 2.7"],
+@share(
+    name="Renewable self-sufficiency",
+    better="higher",
+    formula=r"\frac{E_{PV,used}}{E_{demand}}",
+    variation=relative_increase,
+    sources=["HYBUILD KPI.3"],
+    undefined_when="there was no demand",
 )
-def peak_export(grid_export: Peak) -> Values:
-    """The highest mean export of any step."""
-    return grid_export
+def renewable_self_sufficiency(pv_used: Total, electricity_demand: Total) -> Values:
+    """PV electricity used or stored on site, as a share of the demand."""
+    return percent(pv_used, of=electricity_demand)
 
 
-@kpi(
-    name="Peak import per step",
-    unit="kWh",
-    better="lower",
-    formula=r"\max_t E_{import}",
-    sources=["HYSTORE TECH 5.1"],
+@share(
+    name="Renewable share",
+    better="higher",
+    formula=r"\frac{E_{PV,used} + s_{grid} E_{import}}{E_{demand}}",
+    sources=["HYBUILD KPI.3"],
+    undefined_when="there was no demand",
 )
-def peak_import_energy(grid_import: Peak, over: Over) -> Values:
-    """The most energy imported in one step."""
-    return grid_import * over.step_hours
-
-
-@kpi(
-    name="Peak export per step",
-    unit="kWh",
-    better="lower",
-    formula=r"\max_t E_{export}",
-    sources=["HYSTORE TECH 5.1"],
-)
-def peak_export_energy(grid_export: Peak, over: Over) -> Values:
-    """The most energy exported in one step."""
-    return grid_export * over.step_hours
+def renewable_share(pv_used: OptionalTotal, renewable_import: Total, electricity_demand: Total) -> Values:
+    """Renewable electricity from the site and from the grid's mix, as a share of the demand."""
+    return percent(pv_used + renewable_import, of=electricity_demand)
 
 
 @share(
@@ -142,25 +159,44 @@ def supply_cover_factor(
     return percent(over.total(covered), of=over.total(pv_generation))
 
 
-@kpi(name="Net export", unit="kWh", formula=r"E_{export} - E_{import}", sources=["TRI-HP 2.7"], additive=True)
-def net_export(grid_export: Total, grid_import: Total) -> Values:
-    """What the site fed to the grid, less what it took."""
-    return grid_export - grid_import
+@kpi(
+    name="Grid purchase ratio",
+    unit="%",
+    better="lower",
+    formula=r"\frac{E_{import}}{E_{demand}}",
+    sources=["TRI-HP 2.3"],
+    undefined_when="there was no demand",
+)
+def grid_purchase_ratio(grid_import: Total, electricity_demand: Total) -> Values:
+    """Electricity bought, as a share of the demand."""
+    return percent(grid_import, of=electricity_demand)
 
 
-@share(name="Time importing", formula=r"\frac{N(P_{import} - P_{export} > d)}{N}", sources=["TRI-HP 2.7"])
-def time_importing(grid_import: Steps, grid_export: OptionalSteps, over: Over) -> Values:
-    """Share of the steps with a net import beyond the dead band d, `parameters.dead_band`."""
-    return over.share(grid_import - grid_export > over.site.parameters.dead_band + _ROUNDING)
+@kpi(
+    name="PV generation ratio",
+    unit="%",
+    better="higher",
+    formula=r"\frac{E_{PV}}{E_{demand}}",
+    sources=["TRI-HP 2.4"],
+    undefined_when="there was no demand",
+)
+def pv_generation_ratio(pv_generation: Total, electricity_demand: Total) -> Values:
+    """PV generation as a share of the demand, whenever it occurs. It can exceed 100 %."""
+    return percent(pv_generation, of=electricity_demand)
 
 
-@share(name="Time exporting", formula=r"\frac{N(P_{export} - P_{import} > d)}{N}", sources=["TRI-HP 2.7"])
-def time_exporting(grid_import: Steps, grid_export: OptionalSteps, over: Over) -> Values:
-    """Share of the steps with a net export beyond the dead band d, `parameters.dead_band`."""
-    return over.share(grid_export - grid_import > over.site.parameters.dead_band + _ROUNDING)
-
-
-@share(name="Time balanced", formula=r"\frac{N(|P_{export} - P_{import}| \le d)}{N}", sources=["TRI-HP 2.7"])
-def time_balanced(grid_import: Steps, grid_export: OptionalSteps, over: Over) -> Values:
-    """Share of the steps with a net exchange inside the dead band d, `parameters.dead_band`."""
-    return over.share(np.abs(grid_export - grid_import) <= over.site.parameters.dead_band + _ROUNDING)
+@kpi(
+    name="Electrical performance factor",
+    unit="kWh/kWh",
+    better="higher",
+    formula=r"\frac{E_{demand}}{E_{gen} + E_{import} - E_{export}}",
+    sources=["TRI-HP 2.2"],
+    departure="TRI-HP's systems generate only with PV; CHP electricity counts here too.",
+    undefined_when="no electricity was supplied",
+    plausible=(0, 1.02),
+)
+def electrical_performance_factor(
+    metered_demand: Total, generation: OptionalTotal, grid_import: Total, grid_export: OptionalTotal
+) -> Values:
+    """Metered demand per unit of electricity supplied. Battery and conversion losses bring it below 1."""
+    return ratio(metered_demand, of=generation + grid_import - grid_export)

@@ -2,12 +2,43 @@
 
 from functools import partial
 
+import numpy as np
+
+from pilotwatch.grid import flows
+from pilotwatch.grid.factors import weighted
+from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Mean, Total, Values, relative_reduction
+from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
 
 kpi = partial(definition.kpi, group="Money")
 yearly = partial(kpi, unit="{money}/year", per_year=True)
+
+
+@made_input
+def delivered_cost(frame: Frame, *_: object) -> Flow:
+    """Each delivered carrier × its `price`, or for electricity the `import_price` series."""
+    return weighted(frame, flows.delivered(frame), "price")
+
+
+@made_input
+def export_revenue(frame: Frame, *_: object) -> Flow:
+    """Grid export × the `export_price`."""
+    return weighted(frame, {"electricity": flows.site_flow(frame, "grid_export")}, "export_price")
+
+
+@made_input
+def maintenance(frame: Frame, *_: object) -> Flow:
+    """`economics.maintenance`: the baseline's before the future begins, then the future's."""
+    site, costs = frame.site, frame.site.economics.maintenance
+    if costs is None:
+        return frame.constant(0.0).noting("No maintenance cost is declared.")
+    is_future = np.full(len(frame.times), frame.scenario != "baseline")
+    if frame.scenario is None and (change := site.future.start if site.future else site.baseline and site.baseline.end):
+        is_future = frame.times >= site.instant(change)
+    return Flow.of(np.where(is_future, costs.future, costs.baseline))
 
 
 @kpi(

@@ -1,0 +1,108 @@
+"""Loss of load: against the site's own generation, and against all its supply."""
+
+from functools import partial
+
+from pilotwatch.grid import assets, flows, heat
+from pilotwatch.grid.flow import Flow, MissingInput, present, total
+from pilotwatch.grid.frame import Frame
+from pilotwatch.kpis import definition
+from pilotwatch.kpis.definition import Steps, Values, relative_increase
+from pilotwatch.kpis.inputs import find, made_input, parameters
+from pilotwatch.kpis.outages import Source, loss_of_load
+from pilotwatch.kpis.periods import Over
+
+kpi = partial(definition.kpi, group="Electricity and the grid", unit="%", better="lower", variation=relative_increase)
+internal = partial(
+    kpi,
+    formula=r"\frac{N(P_{demand} > P_{gen})}{N}",
+    sources=["HYSTORE TECH 6.4–6.6"],
+    departure="The share is of the time observed, not of 8,760 h, so that a gap doesn't count as covered.",
+)
+overall = partial(kpi, formula=r"p\left(P_{demand} > \sum_s P_{available,s}\right)", sources=["HYSTORE TECH 6.1–6.3"])
+
+_ROUNDING = 1e-9  # kW
+
+
+def _network(frame: Frame, name: str) -> Source:
+    capacity, outage_rate = parameters(frame.site, None, f"{name}_capacity", f"{name}_outage_rate")
+    return Source(frame.constant(capacity), outage_rate / 100)
+
+
+def _unit(frame: Frame, asset: str, rating: str) -> Source:
+    power, outage_rate = parameters(frame.site, asset, rating, "outage_rate")
+    return Source(frame.constant(power) * assets.in_service(frame, asset), outage_rate / 100)
+
+
+def _electric_sources(frame: Frame) -> list[Source]:
+    site, arrays = frame.site, assets.of_type(frame.site, ["pv"])
+    sources = [_network(frame, "grid"), *(_unit(frame, name, "rated_power") for name in assets.of_type(site, ["chp"]))]
+    if not any(site.assets[name].outage_rate for name in arrays):
+        return sources + [Source(pv, 0.0) for pv in present(partial(flows.site_flow, frame, "pv_generation"))]
+    rates = {name: (site.assets[name].outage_rate or 0) / 100 for name in arrays}
+    return sources + [Source(assets.required(frame, "electricity_out", name), rate) for name, rate in rates.items()]
+
+
+def _thermal_sources(frame: Frame) -> list[Source]:
+    ratings = {name: "rated_heat" if frame.site.assets[name].type == "chp" else "rated_power" for name in heat.heating_assets(frame)}
+    sources = [_unit(frame, name, rating) for name, rating in ratings.items()]
+    if flows.has_role(frame, "district_heat"):
+        sources.append(_network(frame, "district_heat"))
+    if not sources:
+        raise MissingInput("Needs a heat pump, boiler or chp with its rated output and outage_rate, or district_heat.")
+    return sources + [Source(solar, 0.0) for solar in present(partial(flows.site_flow, frame, "solar_heat"))]
+
+
+@made_input
+def spare_power(frame: Frame, *_: object) -> Flow:
+    """The grid's capacity, the CHP units' rated power and the measured PV, less the demand."""
+    return total(source.power for source in _electric_sources(frame)) - flows.site_flow(frame, "electricity_demand")
+
+
+@made_input
+def spare_heat(frame: Frame, *_: object) -> Flow:
+    """The capacity of district heating and the heat sources, and the measured solar heat, less `heat_demand`."""
+    return total(source.power for source in _thermal_sources(frame)) - find(frame, "heat_demand")
+
+
+def _simulated(spare: Values, sources: list[Source], over: Over) -> Values:
+    share, error = loss_of_load(spare, sources, over)
+    over.note("By Monte Carlo, with a standard error of {:.2g} pp. Stores are not counted as supply.", error)
+    return share
+
+
+@internal(name="Internal loss-of-load probability")
+def internal_lolp(electricity_demand: Steps, generation: Steps, over: Over) -> Values:
+    """Share of the time in which the demand exceeds the site's own generation."""
+    return over.share(electricity_demand > generation + _ROUNDING)
+
+
+@internal(name="Internal loss-of-load probability, heat", group="Heat")
+def internal_lolp_thermal(heat_demand: Steps, heat_generation: Steps, over: Over) -> Values:
+    """Share of the time in which the heat demand exceeds the heat generated on site."""
+    return over.share(heat_demand > heat_generation + _ROUNDING)
+
+
+@internal(
+    name="Internal loss-of-load expectation",
+    unit="h/year",
+    formula=r"\frac{N(P_{demand} > P_{gen})\, \Delta t}{years}",
+    departure=None,
+    per_year=True,
+)
+def internal_lole(electricity_demand: Steps, generation: Steps, over: Over) -> Values:
+    """Hours a year in which the demand exceeds the site's own generation."""
+    return over.count(electricity_demand > generation + _ROUNDING) * over.step_hours / over.years
+
+
+@overall(name="Total loss-of-load probability")
+def total_lolp(spare_power: Steps, over: Over) -> Values:
+    """Share of the time in which the demand exceeds all available supply. A seeded simulation resamples the measured
+    days within their season, and takes each source out for a whole day with the chance of its outage rate.
+    """
+    return _simulated(spare_power, _electric_sources(over.frame), over)
+
+
+@overall(name="Total loss-of-load probability, heat", group="Heat")
+def total_lolp_thermal(spare_heat: Steps, over: Over) -> Values:
+    """Share of the time in which the heat demand exceeds all available supply, simulated like `total_lolp`."""
+    return _simulated(spare_heat, _thermal_sources(over.frame), over)
