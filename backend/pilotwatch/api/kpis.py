@@ -72,7 +72,9 @@ def kpis(site: str, query: Annotated[KpiQuery, Query()], context: AppContext, ca
 
 
 @router.get("/sites/{site}/catalogue", summary="Which KPIs apply, and what would unlock the others")
-def site_catalogue(site: str, query: Annotated[CatalogueQuery, Query()], context: AppContext, caller: Caller) -> Response:
+def site_catalogue(
+    site: str, query: Annotated[CatalogueQuery, Query()], context: AppContext, caller: Caller
+) -> Response:
     answer = service.catalogue(context, caller, site, ids=query.ids, asset=query.asset)
     answer["results"] = [row for row in answer["results"] if query.applies in (None, row["applies"])]
     return query.figures("catalogue", answer, engine.APPLICABILITY_COLUMNS, answer["results"])

@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from pilotwatch.grid.default_factors import DEFAULT_FACTORS
-from pilotwatch.grid.flow import Flow, MissingInput, combine, total
+from pilotwatch.grid.flow import Flow, MissingInput, chosen, combine, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.site import units
 from pilotwatch.site.carriers import Carrier, Dated, FactorName, FromSeries, Hours, TimeOfUse, Weekday
@@ -34,7 +34,7 @@ def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
     if not keys:
         return flow
     active = np.any([frame.active[key] for key in keys], axis=0)
-    return combine(lambda series, rest: np.asarray(np.where(active, series, rest)), frame.joined(keys), flow)
+    return chosen(active, frame.joined(keys), flow)
 
 
 def _unstated(frame: Frame, carrier: str, name: FactorName, role: str | None) -> Flow:
@@ -100,7 +100,7 @@ def during(frame: Frame, periods: Sequence[Hours]) -> list[Mask]:
         start, end = _minutes(period.start), _minutes(period.end)
         inside = (minute >= start) & (minute < end) if start < end else (minute >= start) | (minute < end)
         if period.days:
-            inside &= np.isin(clock.dayofweek, [get_args(Weekday).index(day) for day in period.days])
+            inside &= np.isin(clock.day_of_week, [get_args(Weekday).index(day) for day in period.days])
         if period.months:
             inside &= np.isin(clock.month, period.months)
         masks.append(inside)

@@ -85,6 +85,12 @@ def present(*lookups: Callable[[], Flow]) -> list[Flow]:
     return flows
 
 
+def chosen(condition: Mask, first: Flow, second: Flow) -> Flow:
+    """The first where the condition holds, else the second, each with its own marks."""
+    values, marks = np.where(condition, first.values, second.values), np.where(condition, first.marks, second.marks)
+    return Flow(values, marks, tuple(dict.fromkeys(first.notes + second.notes)))
+
+
 def pro_rata(amount: Flow, part: Flow, whole: Flow, when_idle: float = 0.0) -> Flow:
     """The part's share of an amount, step by step. `when_idle` is its share in a step where the whole is zero."""
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.grid import assets
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, chosen, present, total
 from pilotwatch.grid.frame import Frame
 
 PLANT = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal", "thermal_storage")
@@ -191,8 +191,10 @@ def fuels(frame: Frame) -> dict[str, Flow]:
         main = [key for key in its_keys if site.series[key].asset is None]
         parts = [key for key in its_keys if key not in main]
         found[carrier] = frame.joined(main or parts)
-        if main and parts and not (active := np.any([frame.active[key] for key in main], axis=0)).all():
-            found[carrier] = combine(partial(np.where, active), found[carrier], frame.joined(parts))
+        if main and parts:
+            found[carrier] = chosen(
+                np.any([frame.active[key] for key in main], axis=0), found[carrier], frame.joined(parts)
+            )
     return found
 
 

@@ -101,7 +101,9 @@ def chpqa_factors(site: Site, asset: str) -> tuple[float, float]:
     unit = site.assets[asset]
     if (unit.rated_power or 0) > _CHPQA_LARGEST:
         raise MissingInput(f"Only the CHPQA factors for units of up to {_CHPQA_LARGEST:,} kW are included.")
-    return _CHPQA_FUEL_CELL if unit.prime_mover == "fuel_cell" else _FUELS[parameters(site, asset, "fuel_class")[0]].chpqa
+    return (
+        _CHPQA_FUEL_CELL if unit.prime_mover == "fuel_cell" else _FUELS[parameters(site, asset, "fuel_class")[0]].chpqa
+    )
 
 
 def _edition(unit: Asset) -> str:

@@ -13,7 +13,9 @@ def vapour_pressure(air: Floats, humidity: Floats) -> Floats:
     return np.asarray(humidity / 100 * np.exp(16.6536 - 4030.183 / (air + 235)))
 
 
-def predicted_mean_vote(air: Floats, radiant: Floats, speed: Floats, humidity: Floats, met: Floats, clo: Floats) -> Floats:
+def predicted_mean_vote(
+    air: Floats, radiant: Floats, speed: Floats, humidity: Floats, met: Floats, clo: Floats
+) -> Floats:
     """Temperatures in °C, the air speed relative to the body in m/s, humidity in %. No external work is done."""
     heat, insulation = met * _W_PER_MET, clo * _INSULATION_PER_CLO
     pascals = 1000 * vapour_pressure(air, humidity)

@@ -21,7 +21,9 @@ def _compared(table: int, codes: str, first: int, name: str, *kpis: str) -> list
 
 def _store(code: str, name: str, *kpis: str) -> Line:
     """A store that doesn't say how it stores heat is listed with the PCM stores."""
-    return Line(5, code, name, kpis, storage=("sorption",) if code.startswith("TECH 3") else ("latent", "sensible", None))
+    return Line(
+        5, code, name, kpis, storage=("sorption",) if code.startswith("TECH 3") else ("latent", "sensible", None)
+    )
 
 
 LINES = (

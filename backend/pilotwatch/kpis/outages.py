@@ -23,7 +23,7 @@ class Source(NamedTuple):
 def loss_of_load(spare: Floats, sources: Sequence[Source], over: Over) -> tuple[Floats, Floats]:
     """For each period, the share of steps with more demand than supply, and its standard error, both in %.
 
-    `spare` is supply less demand while every source works. A run replaces each day by one of the same period and season.
+    `spare` is supply less demand while every source works. A run redraws each day from its period and season.
     """
     share, error = np.full((2, len(over.steps)), np.nan)
     if not over.counted.any():

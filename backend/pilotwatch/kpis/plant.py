@@ -47,6 +47,7 @@ class Plant:
         is_metered = bool(assets.keys_of(site, own_role, self.subsystem))
         holders = [self.subsystem] if self.subsystem and is_metered else self._inside(flows.PLANT)
         served: list[str | None] = [None] if self._is_all(uses) else [use for use in uses if use in self._uses()]
+        self._check_every_use_is_metered(uses, own_role if is_metered else None)
         if is_metered and not self.subsystem:
             parts = [assets.metered(frame, own_role, None, use) for use in served]
         else:
@@ -73,6 +74,19 @@ class Plant:
         driven = self._inside(HEAT_DRIVEN)
         output = total(assets.required(self.frame, "thermal_out", asset) for asset in driven)
         return output.noting(f"Boundary: {', '.join(driven)}.")
+
+    def _check_every_use_is_metered(self, uses: list[str], own_role: str | None) -> None:
+        """Useful energy whose electricity no meter sees would raise the SPF."""
+        site = self.frame.site
+        if own_role:
+            keys = assets.keys_of(site, own_role, self.subsystem)
+        else:
+            keys = [key for maker in self._inside(_MAKERS) for role in _ELECTRIC for key in assets.keys_of(site, role, maker)]
+        named = {site.series[key].use for key in keys}
+        for use in uses:
+            if named and not named & {None, use} and present(partial(self._boundary_output, use)):
+                owner = f" on {self.subsystem}" if own_role and self.subsystem else "" if own_role else " on a heat pump"
+                raise MissingInput(f"Needs a series with the role {own_role or 'electricity_in'} and use {use}{owner}.")
 
     def _inside(self, types: tuple[str, ...]) -> list[str]:
         return assets.of_type(self.frame.site, types, self.subsystem)

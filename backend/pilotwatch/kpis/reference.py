@@ -11,7 +11,19 @@ from pilotwatch.kpis.inputs import MEANINGS
 
 COLUMNS = (
     *("id", "name", "group", "description", "unit", "formula", "inputs", "optional_inputs"),
-    *("asset_types", "use", "better", "variation", "sources", "departure", "frameworks", "codes", "site", "design", "comparison_only"),
+    *(
+        "asset_types",
+        "use",
+        "better",
+        "variation",
+        "sources",
+        "departure",
+        "frameworks",
+        "codes",
+        "site",
+        "design",
+        "comparison_only",
+    ),
 )
 
 _INTRODUCTION = """\
@@ -70,7 +82,7 @@ def _default_factors() -> list[str]:
     lines = [
         "## Default factors",
         "",
-        "These apply to a carrier of this name that doesn't state the factor, and the result's note says so. Prices and",
+        "These apply to a carrier of this name that doesn't state the factor, and the note says so. Prices and",
         "the grid's CO₂ have no default.",
         "",
         "| Carrier | Factor | Value per kWh | Source |",

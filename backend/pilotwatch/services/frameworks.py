@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pilotwatch.errors import InvalidInput
+from pilotwatch.grid import assets
 from pilotwatch.kpis import engine
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.engine import LOW_COVERAGE, Row
@@ -13,11 +14,12 @@ from pilotwatch.services.context import Context
 from pilotwatch.services.views import Answer
 from pilotwatch.site.model import Site
 
-COLUMNS = ("table", "code", "name", "kpi", "asset", "value", "unit", "from", "to", "coverage", "method", "status", "note")
+_FIGURE = ("asset", "value", "unit", "from", "to", "coverage", "method", "status", "note")
+COLUMNS = ("table", "code", "name", "kpi", *_FIGURE)
 
 
 def hystore_tables(context: Context, caller: Caller, site: str) -> Answer:
-    """A row for each KPI and asset of each printed row. Figures that compare nothing are those of the future period."""
+    """A row for each KPI and asset of each printed row. Plain figures are those of the future period."""
     file = sites.get_site(context, caller, site).file
     known = [(line, kpi) for line in LINES for kpi in line.kpis if kpi in CATALOGUE]
     compared_ids = [kpi for line, kpi in known if _is_compared(line, kpi)]
@@ -27,7 +29,7 @@ def hystore_tables(context: Context, caller: Caller, site: str) -> Answer:
         compared, no_comparison = comparison.comparison(context, caller, site, ids=compared_ids)["results"], None
     except InvalidInput as reason:
         compared, no_comparison = [], f"{str(reason)[:1].upper()}{str(reason)[1:]}."
-    start, end = (compared[0]["from"], compared[0]["to"]) if compared else (file.future and file.future.start, None)
+    start, end = (file.future.start if file.future else None), (compared[0]["to"] if compared else None)
     plain = kpis.kpis(context, caller, site, start=start, end=end, ids=plain_ids)
 
     rows = []
@@ -49,7 +51,8 @@ def _cells(site: Site, line: Line, kpi: str, found: list[Row], why_none: str) ->
     if kpi not in CATALOGUE:
         found, why_none = [], f"The catalogue has no KPI {kpi}."
     elif line.storage:
-        stores = [name for name, asset in site.assets.items() if asset.type == "thermal_storage" and asset.storage in line.storage]
+        thermal = assets.of_type(site, ["thermal_storage"])
+        stores = [name for name in thermal if site.assets[name].storage in line.storage]
         if not stores:
             why_none = f"Needs an asset of type thermal_storage with storage: {line.storage[0]}."
         elif found:
@@ -60,7 +63,7 @@ def _cells(site: Site, line: Line, kpi: str, found: list[Row], why_none: str) ->
         yield {"status": "missing_input", "note": why_none}
     for row in found:
         column = "future" if line.figure == "value" and "future" in row else line.figure
-        cells = {name: row.get(name) for name in COLUMNS[COLUMNS.index("asset") :]} | {"value": row[column]}
+        cells = {name: row.get(name) for name in _FIGURE} | {"value": row[column]}
         if column == "variation":
             cells["unit"] = row["variation_unit"]
         if cells["value"] is not None:  # the other side of the comparison may be what is missing

@@ -105,19 +105,35 @@ def total_efficiency(electricity_out: Total, thermal_out: Total, burnt_fuel: Tot
     return percent(electricity_out + thermal_out, of=burnt_fuel)
 
 
-@kpi(name="Heat rate", better="lower", formula=r"\frac{F}{E}", sources=["Annex 54 eq. 3"], undefined_when="it generated nothing")
+@kpi(
+    name="Heat rate",
+    better="lower",
+    formula=r"\frac{F}{E}",
+    sources=["Annex 54 eq. 3"],
+    undefined_when="it generated nothing",
+)
 def heat_rate(burnt_fuel: Total, electricity_out: Total) -> Values:
     """Fuel per unit of electricity."""
     return ratio(burnt_fuel, of=electricity_out)
 
 
-@kpi(name="Cogeneration ratio", formula=r"\frac{Q}{E}", sources=["Annex 54 eq. 56"], undefined_when="it generated nothing")
+@kpi(
+    name="Cogeneration ratio",
+    formula=r"\frac{Q}{E}",
+    sources=["Annex 54 eq. 56"],
+    undefined_when="it generated nothing",
+)
 def cogeneration_ratio(thermal_out: Total, electricity_out: Total) -> Values:
     """Heat per unit of electricity."""
     return ratio(thermal_out, of=electricity_out)
 
 
-@fraction(id="allocation_factor_electric", name="Allocation factor, electricity", formula=r"\frac{E}{E + Q}", sources=["Annex 54 eq. 68"])
+@fraction(
+    id="allocation_factor_electric",
+    name="Allocation factor, electricity",
+    formula=r"\frac{E}{E + Q}",
+    sources=["Annex 54 eq. 68"],
+)
 @fraction(name="Electric index", formula=r"\frac{E}{E + Q}", sources=["Annex 54 eq. 57"])
 def electric_index(electricity_out: Total, thermal_out: Total) -> Values:
     """The electric part of the output, and so the part of the fuel that is allocated to it."""
@@ -168,7 +184,11 @@ def surplus_factor_cooling(cooling_export: Total, cold_generation: Total) -> Val
     additive=True,
 )
 def effective_primary_energy(
-    primary_fuel: Total, exported_electricity: Total, exported_heat: OptionalTotal, electricity_out: Total, thermal_out: Total
+    primary_fuel: Total,
+    exported_electricity: Total,
+    exported_heat: OptionalTotal,
+    electricity_out: Total,
+    thermal_out: Total,
 ) -> Values:
     """The unit's primary energy less the part allocated to its exports, by each period's own factors."""
     exported = ratio(exported_electricity + exported_heat, of=electricity_out + thermal_out)
@@ -192,6 +212,8 @@ def district_efficiency(
     cogenerated_electricity: Total,
 ) -> Values:
     """Tokyo's index for a district plant: heat and cold per unit of primary energy, with the CHP's fuel allocated."""
-    for_heat = np.nan_to_num(ratio(cogenerated_heat, of=cogenerated_heat + _ELECTRICITY_AS_HEAT * cogenerated_electricity))
+    for_heat = np.nan_to_num(
+        ratio(cogenerated_heat, of=cogenerated_heat + _ELECTRICITY_AS_HEAT * cogenerated_electricity)
+    )
     boilers = fuel - cogeneration_fuel
     return ratio(net_production, of=boilers + _GRID_PRIMARY_FACTOR * system_electricity + for_heat * cogeneration_fuel)

@@ -37,7 +37,7 @@ def electricity_value(frame: Frame, asset: str, _: object) -> Flow:
 
 @made_input
 def reference_electricity(frame: Frame, asset: str, _: object) -> Flow:
-    """The unit's electricity × the reference efficiency, which differs for what is exported and what is used on site."""
+    """The unit's electricity × the reference efficiency, which differs between export and use on site."""
     reference = chp_references.electric_reference(frame.site, asset)
     flow = find(frame, "electricity_out", asset) * reference.on_site
     if reference.exported != reference.on_site:
@@ -69,7 +69,11 @@ def _separate_fuel(electricity: Values, all_electricity: Values, reference_elect
     return np.where(electricity == 0, 0.0, electricity / ratio(reference_electricity, of=all_electricity))
 
 
-@spread(name="Value-weighted primary energy ratio", formula=r"\frac{p_{el} E + p_{heat} Q}{p_{fuel} F}", sources=["Annex 54 eq. 58–59"])
+@spread(
+    name="Value-weighted primary energy ratio",
+    formula=r"\frac{p_{el} E + p_{heat} Q}{p_{fuel} F}",
+    sources=["Annex 54 eq. 58–59"],
+)
 def value_weighted_per(electricity_value: Total, thermal_out: Total, heat_price: Parameter, fuel_cost: Total) -> Values:
     """What the output is worth per unit of money spent on fuel."""
     return ratio(electricity_value + heat_price * thermal_out, of=fuel_cost)
@@ -97,7 +101,9 @@ def equivalent_efficiency(
     sources=["Annex 54 eq. 61–62"],
     undefined_when="it generated nothing",
 )
-def electrical_incremental_heat_rate(net_fuel: Total, thermal_out: Total, reference_boiler: Parameter, electricity_out: Total) -> Values:
+def electrical_incremental_heat_rate(
+    net_fuel: Total, thermal_out: Total, reference_boiler: Parameter, electricity_out: Total
+) -> Values:
     """Fuel per unit of electricity, beyond what a boiler would need for the heat."""
     return ratio(net_fuel - thermal_out / reference_boiler, of=electricity_out)
 
@@ -109,7 +115,9 @@ def electrical_incremental_heat_rate(net_fuel: Total, thermal_out: Total, refere
     sources=["Annex 54 eq. 64"],
     undefined_when="it delivered no heat",
 )
-def thermal_incremental_heat_rate(net_fuel: Total, electricity_out: Total, reference_electricity: Total, thermal_out: Total) -> Values:
+def thermal_incremental_heat_rate(
+    net_fuel: Total, electricity_out: Total, reference_electricity: Total, thermal_out: Total
+) -> Values:
     """Fuel per unit of heat, beyond what a power plant would need for the electricity."""
     return ratio(net_fuel - _separate_fuel(electricity_out, electricity_out, reference_electricity), of=thermal_out)
 
@@ -121,7 +129,9 @@ def thermal_incremental_heat_rate(net_fuel: Total, electricity_out: Total, refer
     sources=["Annex 54 eq. 63"],
     undefined_when="it burnt no more than a boiler would",
 )
-def artificial_efficiency(electricity_out: Total, net_fuel: Total, thermal_out: Total, reference_boiler: Parameter) -> Values:
+def artificial_efficiency(
+    electricity_out: Total, net_fuel: Total, thermal_out: Total, reference_boiler: Parameter
+) -> Values:
     """Electricity per unit of the fuel beyond what a boiler would need. Above the grid's efficiency, it saves fuel."""
     return percent(electricity_out, of=net_fuel - thermal_out / reference_boiler)
 
@@ -172,7 +182,12 @@ def total_supply_spread_cooling(
     undefined_when="the cogenerated output is zero or not known",
 )
 def chp_primary_energy_saving(
-    net_fuel: Total, electricity_out: Total, thermal_out: Total, reference_electricity: Total, reference_boiler: Parameter, over: Over
+    net_fuel: Total,
+    electricity_out: Total,
+    thermal_out: Total,
+    reference_electricity: Total,
+    reference_boiler: Parameter,
+    over: Over,
 ) -> Values:
     """The EU's PES: fuel saved against separate production. Below a total efficiency of 75 % (80 % for combined cycles
     and condensing turbines), only the heat × the power-to-heat ratio counts as cogenerated electricity.

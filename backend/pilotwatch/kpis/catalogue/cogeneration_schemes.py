@@ -54,8 +54,8 @@ def chpqa_y(frame: Frame, asset: str, _: object) -> Flow:
 @amount(
     name="White certificates",
     unit="toe",
-    formula=r"1.4 \cdot 0.086 \frac{\mathrm{toe}}{\mathrm{MWh}} \max\left(\frac{E}{\eta_{el,ref}} + \frac{Q}{\eta_{th,ref}} "
-    r"- F, 0\right)",
+    formula=r"1.4 \cdot 0.086 \frac{\mathrm{toe}}{\mathrm{MWh}} "
+    r"\max\left(\frac{E}{\eta_{el,ref}} + \frac{Q}{\eta_{th,ref}} - F, 0\right)",
     sources=["Annex 54 eq. 124–125"],
     departure="Floored at 0, since a unit that saves nothing earns none.",
     undefined_when="its electricity is negative",
@@ -69,13 +69,22 @@ def white_certificates(
 ) -> Values:
     """Italy's certificates for a micro-CHP unit. They are granted only if `chp_primary_energy_saving` is above 0."""
     grid_efficiency = ratio(italian_reference_electricity, of=electricity_out)
-    separate = np.where(electricity_out == 0, 0, electricity_out / grid_efficiency) + thermal_out / italian_reference_boiler
+    separate = (
+        np.where(electricity_out == 0, 0, electricity_out / grid_efficiency) + thermal_out / italian_reference_boiler
+    )
     return np.asarray(_MICRO_BONUS * _TOE_PER_KWH * np.maximum(separate - net_fuel, 0))
 
 
-@kpi(name="CHPQA quality index", unit="points", formula=r"X \frac{E}{F} + Y \frac{Q}{F}", sources=["Annex 54 eq. 132–134"])
-def chpqa_index(electricity_out: Total, thermal_out: Total, gross_fuel: Total, chpqa_x: Parameter, chpqa_y: Parameter) -> Values:
-    """The UK's index for new schemes of up to 1 MW, on the higher heating value. From 100 on, a scheme is good quality."""
+@kpi(
+    name="CHPQA quality index",
+    unit="points",
+    formula=r"X \frac{E}{F} + Y \frac{Q}{F}",
+    sources=["Annex 54 eq. 132–134"],
+)
+def chpqa_index(
+    electricity_out: Total, thermal_out: Total, gross_fuel: Total, chpqa_x: Parameter, chpqa_y: Parameter
+) -> Values:
+    """The UK's index for new schemes of up to 1 MW, on the higher heating value. Good quality starts at 100."""
     return ratio(chpqa_x * electricity_out + chpqa_y * thermal_out, of=gross_fuel)
 
 

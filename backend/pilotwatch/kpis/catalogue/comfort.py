@@ -28,7 +28,7 @@ complaints = partial(
     better="lower",
     formula=r"\frac{1}{2\pi} \sqrt{\frac{\sigma_{\dot L}^2 + \sigma_{\dot T}^2}{\sigma_L^2 + \sigma_T^2}} "
     r"\exp\left(-\frac{(\mu_T - \mu_L)^2}{2 (\sigma_L^2 + \sigma_T^2)}\right)",
-    departure="HYBUILD gives no constants and labels the rate per m². Ours are the ASHRAE Handbook's, per zone of 430 m².",
+    departure="HYBUILD gives no constants and a rate per m². Ours are the ASHRAE Handbook's, per zone of 430 m².",
     undefined_when="there are no occupied readings an hour apart",
 )
 
@@ -50,14 +50,20 @@ def air_temperature(frame: Frame, zone: str | None, _: object) -> Flow:
 @made_input
 def air_humidity(frame: Frame, zone: str | None, _: object) -> Flow:
     """The zone's `indoor_humidity`, else the site's."""
-    return next(iter(_of_zone_or_site(frame, "indoor_humidity", zone)), None) or assets.metered(frame, "indoor_humidity", zone)
+    return next(iter(_of_zone_or_site(frame, "indoor_humidity", zone)), None) or assets.metered(
+        frame, "indoor_humidity", zone
+    )
 
 
 @made_input
 def occupied(frame: Frame, zone: str | None, _: object) -> Flow:
     """1 while `occupancy` is above 0, else during the zone's `occupied` hours, else always."""
     hours = frame.site.assets[zone].occupied if zone else None
-    sensed = present(partial(assets.metered, frame, "occupancy", zone)) if hours else _of_zone_or_site(frame, "occupancy", zone)
+    sensed = (
+        present(partial(assets.metered, frame, "occupancy", zone))
+        if hours
+        else _of_zone_or_site(frame, "occupancy", zone)
+    )
     if sensed:
         return combine(lambda people: np.sign(np.maximum(people, 0)), sensed[0])
     return frame.constant(1.0) * np.any(during(frame, hours), axis=0) if hours else frame.constant(1.0)
@@ -142,7 +148,9 @@ def time_in_comfort(vote: Steps, occupied: Steps, over: Over) -> Values:
     departure="HYBUILD gives no constants. Ours are the ASHRAE Handbook's, for women and men together.",
     plausible=(-3, 3),
 )
-def thermal_sensation(air_temperature: Steps, air_humidity: Steps, occupied: Steps, hours_of_exposure: Parameter, over: Over) -> Values:
+def thermal_sensation(
+    air_temperature: Steps, air_humidity: Steps, occupied: Steps, hours_of_exposure: Parameter, over: Over
+) -> Values:
     """The ASHRAE scale from −3 to +3, from the air's temperature T and vapour pressure p in kPa."""
     a, b, c = _SENSATION[int(hours_of_exposure)]
     sensation = a * air_temperature + b * fanger.vapour_pressure(air_temperature, air_humidity) - c

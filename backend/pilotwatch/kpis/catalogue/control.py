@@ -120,13 +120,17 @@ def prediction_error(predicted_value: Steps, real_value: Steps, over: Over) -> V
     return 100 * over.weighted_mean(np.abs((predicted_value - real_value) / predicted_value), predicted_value != 0)
 
 
-@error(name="Prediction CV(RMSE)", formula=r"\frac{\sqrt{\overline{(x_{predicted} - x_{real})^2}}}{|\overline{x_{real}}|}")
+@error(
+    name="Prediction CV(RMSE)", formula=r"\frac{\sqrt{\overline{(x_{predicted} - x_{real})^2}}}{|\overline{x_{real}}|}"
+)
 def prediction_cv_rmse(predicted_value: Steps, real_value: Steps, over: Over) -> Values:
     """The root-mean-square error, relative to the mean real value."""
     return percent(np.sqrt(over.mean((predicted_value - real_value) ** 2)), of=np.abs(over.mean(real_value)))
 
 
-@error(name="Prediction bias", better=None, formula=r"\frac{\overline{x_{predicted} - x_{real}}}{|\overline{x_{real}}|}")
+@error(
+    name="Prediction bias", better=None, formula=r"\frac{\overline{x_{predicted} - x_{real}}}{|\overline{x_{real}}|}"
+)
 def prediction_bias(predicted_value: Steps, real_value: Steps, over: Over) -> Values:
     """The mean error, relative to the mean real value. It is positive if predictions are too high."""
     return percent(over.mean(predicted_value - real_value), of=np.abs(over.mean(real_value)))

@@ -43,7 +43,10 @@ def _electric_sources(frame: Frame) -> list[Source]:
 
 
 def _thermal_sources(frame: Frame) -> list[Source]:
-    ratings = {name: "rated_heat" if frame.site.assets[name].type == "chp" else "rated_power" for name in heat.heating_assets(frame)}
+    ratings = {
+        name: "rated_heat" if frame.site.assets[name].type == "chp" else "rated_power"
+        for name in heat.heating_assets(frame)
+    }
     sources = [_unit(frame, name, rating) for name, rating in ratings.items()]
     if flows.has_role(frame, "district_heat"):
         sources.append(_network(frame, "district_heat"))
