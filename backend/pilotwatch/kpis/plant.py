@@ -81,11 +81,18 @@ class Plant:
         if own_role:
             keys = assets.keys_of(site, own_role, self.subsystem)
         else:
-            keys = [key for maker in self._inside(_MAKERS) for role in _ELECTRIC for key in assets.keys_of(site, role, maker)]
+            keys = [
+                key
+                for maker in self._inside(_MAKERS)
+                for role in _ELECTRIC
+                for key in assets.keys_of(site, role, maker)
+            ]
         named = {site.series[key].use for key in keys}
         for use in uses:
             if named and not named & {None, use} and present(partial(self._boundary_output, use)):
-                owner = f" on {self.subsystem}" if own_role and self.subsystem else "" if own_role else " on a heat pump"
+                owner = (
+                    f" on {self.subsystem}" if own_role and self.subsystem else "" if own_role else " on a heat pump"
+                )
                 raise MissingInput(f"Needs a series with the role {own_role or 'electricity_in'} and use {use}{owner}.")
 
     def _inside(self, types: tuple[str, ...]) -> list[str]:
