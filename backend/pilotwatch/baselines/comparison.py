@@ -1,17 +1,20 @@
 """Runs the same KPI on both frames of a pair, and says what changed."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from pilotwatch.baselines.pairing import Pair
+from pilotwatch.baselines.reference import with_meters
+from pilotwatch.baselines.rows import lacking, row_of
+from pilotwatch.baselines.sides import sides, without_baseline
+from pilotwatch.baselines.targets import judged
 from pilotwatch.grid.flow import MissingInput
+from pilotwatch.grid.frame import Frame
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import LOW_COVERAGE, Bound, Figure, Row, bind_all, missing, tidy, unit_of
+from pilotwatch.kpis.engine import Bound, Row, bind_all, missing
 from pilotwatch.kpis.periods import By, Periods
-from pilotwatch.site.economics import Target
-from pilotwatch.times import DAY, Floats, Instants
 
 COLUMNS = (
     *("kpi", "asset", "from", "to", "baseline", "future", "unit", "change", "change_percent"),
@@ -19,120 +22,65 @@ COLUMNS = (
     *("coverage", "estimated", "status", "note"),
 )
 
-_WORST_FIRST = ("missing_input", "undefined", "low_coverage", "ok")
-_SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
+_BOUGHT = ("fuel", "district_heat", "district_cooling")
 
 
 def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+    """Without `kpis`: those that apply, and in total also those with a target."""
     site = pair.future.site
     periods = Periods.cut(site, *pair.future_window, by)
     rows = []
-    for kpi, scope, bound in bind_all(pair.future, kpis, asset):
-        if isinstance(bound, MissingInput):
-            baselines = futures = missing(bound, periods)
-        else:
-            baselines, futures = _figures(pair, bound, scope, periods)
-        for place, (baseline, future) in enumerate(zip(baselines, futures, strict=True)):
-            head = {"kpi": kpi.id, "asset": scope, "from": periods.labels[place], "to": periods.labels[place + 1]}
-            target = site.targets.get(kpi.id) if by == "total" else None
-            row = head | _compared(kpi, baseline, future, unit_of(kpi, site), target) | {"method": pair.method}
-            rows.append({column: row[column] for column in COLUMNS})
+    for kpi in kpis or CATALOGUE.values():
+        if not kpis and kpi.comparison_only and kpi.per_year and by not in ("total", "year"):
+            continue  # one month says nothing about an investment
+        target = site.targets.get(kpi.id) if by == "total" else None
+        for scope, bound in bind(pair, kpi, asset):
+            if isinstance(bound, MissingInput) and not kpis and not (target and asset is None):
+                continue
+            for row in rows_of(pair, kpi, scope, bound, periods):
+                if target:
+                    row_for = partial(_only_row, pair, kpi, scope, bound)
+                    row = judged(row, target, kpi, pair, row_for, _only_grows(kpi, bound))
+                rows.append({column: row.get(column) for column in COLUMNS})
     return rows
 
 
-def _figures(pair: Pair, future: Bound, asset: str | None, periods: Periods) -> tuple[list[Figure], list[Figure]]:
-    alone = future.figures(periods, future.usable)
-    try:
-        baseline = Bound.of(future.kpi, pair.baseline, asset)
-    except MissingInput as reason:
-        return missing(reason, periods), alone
-    if not pair.shares_timeline:
-        return _as_it_is(pair, baseline, future, periods, alone), alone
-    both = baseline.usable & future.usable
-    # With no step in common there is nothing to compare, and the future's own figure is still worth showing.
-    futures = [
-        common if common.hours else own for common, own in zip(future.figures(periods, both), alone, strict=True)
-    ]
-    baselines = [
-        figure if figure.hours else replace(figure, notes=("No readings on the same dates and times.",))
-        for figure in baseline.figures(periods, both)
-    ]
-    return baselines, futures
+def bind(pair: Pair, kpi: Kpi, asset: str | None) -> Iterator[tuple[str | None, Bound | MissingInput]]:
+    """On the future's frame. Of a comparison-only KPI, it is the basis that is bound."""
+    frame = pair.future
+    if kpi.id in _BOUGHT and _buys(pair.baseline, kpi.id) and not _buys(frame, kpi.id):
+        frame = with_meters(frame, [(kpi.id, None, frame.constant(0.0))])  # so that the fuel saved has a row
+    for _, scope, bound in bind_all(frame, [COMPARED[kpi.id].basis if kpi.comparison_only else kpi], asset):
+        yield scope, lacking(kpi, frame.site) or bound
 
 
-def _as_it_is(pair: Pair, baseline: Bound, future: Bound, periods: Periods, futures: list[Figure]) -> list[Figure]:
-    """The whole baseline period stands against each future period."""
-    (whole,) = baseline.figures(Periods.cut(periods.site, *pair.baseline_window, "total"), baseline.usable)
-    if whole.value is None:
-        return [whole] * len(periods)
-    months = _month_shares(pair.baseline.times[baseline.usable])
-    times = pair.future.times[future.usable]
-    cuts = np.searchsorted(times, periods.edges)
-    figures = []
-    for place, figure in enumerate(futures):
-        value, notes = whole.value, ["The period is taken as it is, with no weather adjustment."]
-        if future.kpi.additive and figure.hours:
-            value *= figure.hours / whole.hours
-            notes.append(f"Its amount is scaled from {whole.hours:,.0f} h to the future's {figure.hours:,.0f} h.")
-        overlap = np.minimum(months, _month_shares(times[cuts[place] : cuts[place + 1]])).sum()
-        if figure.hours and overlap < _SAME_SEASON:
-            notes.append("It covers other seasons than the future, so the change may be the weather's.")
-        figures.append(replace(whole, value=value, notes=(*whole.notes, *notes)))
-    return figures
+def rows_of(
+    pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods, cumulative: bool = False
+) -> list[Row]:
+    if isinstance(bound, MissingInput):
+        found = without_baseline(pair, bound, periods, missing(bound, periods))
+    else:
+        found = sides(pair, bound, asset, periods, cumulative)
+    rows = []
+    for place, one in enumerate(found):
+        row = row_of(kpi, one, pair.future.site)
+        note = " ".join(filter(None, [*pair.notes, row["note"]])) or None
+        start, end = periods.labels[place : place + 2]
+        rows.append(row | {"kpi": kpi.id, "asset": asset, "from": start, "to": end, "note": note})
+    return rows
 
 
-def _month_shares(times: Instants) -> Floats:
-    months = (times // DAY).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
-    return np.bincount(months, minlength=12) / max(len(times), 1)
+def _buys(frame: Frame, role: str) -> bool:
+    roles = {series.role for series in frame.site.series.values()}
+    return role in roles or (role == "fuel" and "fuel_in" in roles)
 
 
-def _compared(kpi: Kpi, baseline: Figure, future: Figure, unit: str, target: Target | None) -> Row:
-    before, after = tidy(baseline.value), tidy(future.value)
-    change = change_percent = variation = improved = None
-    notes = [note for note in future.notes if note in baseline.notes]
-    for label, figure in (("Baseline", baseline), ("Future", future)):
-        if own := [note for note in figure.notes if note not in notes]:
-            notes.append(f"{label}: {' '.join(own)}")
-    if before is not None and after is not None:
-        change = 0.0 if np.isclose(before, after, rtol=1e-10, atol=1e-10) else after - before
-        if abs(before) > 1e-9:
-            change_percent = 100 * change / abs(before)
-        else:
-            notes.append("The change in % is undefined, because the baseline is zero.")
-        size = change_percent if kpi.variation.relative else change
-        variation = None if size is None else kpi.variation.sign * size
-        improved = None if kpi.better is None else change != 0 and (change > 0) == (kpi.better == "higher")
-    coverage = min(baseline.coverage, future.coverage) if baseline.hours else future.coverage
-    return {
-        "baseline": before,
-        "future": after,
-        "unit": unit,
-        "change": tidy(change),
-        "change_percent": tidy(change_percent),
-        "variation": tidy(variation),
-        "variation_unit": "%" if kpi.variation.relative else "pp" if unit == "%" else unit,
-        "improved": improved,
-        "uncertainty": None,
-        "target": target.model_dump(exclude_none=True) if target else None,
-        "target_met": _met(target, after, change_percent) if target and coverage >= LOW_COVERAGE else None,
-        "coverage": tidy(coverage),
-        "estimated": tidy(max(baseline.estimated, future.estimated)),
-        "status": min(baseline.status, future.status, key=_WORST_FIRST.index),
-        "note": " ".join(notes) or None,
-    }
+def _only_row(pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, period: Periods) -> Row:
+    return rows_of(pair, kpi, asset, bound, period)[0]
 
 
-def _met(target: Target, value: float | None, change_percent: float | None) -> bool | None:
-    """None while a figure that the target needs is not known."""
-    bounds = (
-        (value, target.min, 1),
-        (value, target.max, -1),
-        (change_percent, target.min_change_percent, 1),
-        (change_percent, target.max_change_percent, -1),
-    )
-    verdicts = [
-        None if figure is None else sign * (figure - bound) >= -1e-9
-        for figure, bound, sign in bounds
-        if bound is not None
-    ]
-    return False if False in verdicts else None if None in verdicts else True
+def _only_grows(kpi: Kpi, bound: Bound | MissingInput) -> bool:
+    """Whether it is the plain total of something that is never negative."""
+    if kpi.comparison_only or isinstance(bound, MissingInput) or len(bound.inputs) != 1:
+        return False
+    return kpi.id not in ("grid_net", "net_export") and not (bound.inputs[0].values < 0).any()

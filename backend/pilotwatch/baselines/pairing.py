@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pilotwatch.baselines.reference import on_reference_grid, reference_frame
+from pilotwatch.baselines.simulated import simulated_frame
+from pilotwatch.baselines.weather_adjusted import Adjustment, adjust
 from pilotwatch.errors import InvalidInput
+from pilotwatch.grid.flow import MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.periods import on_step
 from pilotwatch.site.model import Site
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import UNDATED, Method, Reference
 from pilotwatch.times import DAY, HOUR, Instants
 
 FrameLoader = Callable[[int, int], Frame]
@@ -28,34 +32,71 @@ class Pair:
     future: Frame
     baseline_window: Window
     future_window: Window
+    is_finished: bool = True  # the future has an end, and it has passed
+    adjustment: Adjustment | None = None  # under weather_adjusted, the models behind `baseline`
+    unadjusted: Frame | None = None  # and the same dates, for what those can't give
+    problem: str | None = None  # why the method gives no baseline; `baseline` is then empty
+    notes: tuple[str, ...] = ()
 
     @property
     def shares_timeline(self) -> bool:
         return self.method != "period"
 
+    @property
+    def stepwise(self) -> "Pair":
+        """The pair for figures that depend on single steps, which no weather model gives."""
+        if self.unadjusted is None:
+            return self
+        return replace(
+            self, method="same_dates", baseline=self.unadjusted, adjustment=None, unadjusted=None, problem=None
+        )
+
 
 def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method | None = None) -> Pair | None:
     """None while the future has no data yet. A future that is still running ends with its data."""
-    if site.baseline is None or site.baseline.dates is None or site.future is None:
-        raise NoPeriods("a comparison needs `baseline` and `future` periods in the site file")
-    before = (on_step(site, site.instant(site.baseline.dates[0])), on_step(site, site.instant(site.baseline.dates[1])))
+    method = method or (site.baseline.method if site.baseline else None)
+    dates = site.baseline.dates if site.baseline else None
+    if site.future is None or (dates is None and method not in UNDATED):
+        raise NoPeriods("a comparison needs `baseline` and `future` periods, with their dates, in the site file")
     end = site.instant(site.future.end) if site.future.end else None
-    after = (
-        on_step(site, site.instant(site.future.start)),
-        on_step(site, end if end and end <= now else min(data_end, end or data_end)),
-    )
+    is_finished = end is not None and end <= now
+    last = end if end and is_finished else min(data_end, end or data_end)
+    after = (on_step(site, site.instant(site.future.start)), on_step(site, last))
+    before = (on_step(site, site.instant(dates[0])), on_step(site, site.instant(dates[1]))) if dates else after
     if after[0] >= after[1] or before[0] >= before[1]:
         return None
     is_a_year = before[1] - before[0] >= 365 * DAY - HOUR  # the clocks may have changed in between
-    method = method or site.baseline.method or ("same_dates" if is_a_year else "period")
-    if method not in ("same_dates", "period"):
-        return None
-    baseline, future = replace(load(*before), scenario="baseline"), replace(load(*after), scenario="future")
-    if method == "same_dates":
-        wanted = same_dates(future.times, before)
-        places = np.minimum(np.searchsorted(baseline.times, wanted), len(baseline.times) - 1)
-        baseline = baseline.moved(np.where(baseline.times[places] == wanted, places, -1), onto=future)
-    return Pair(method, baseline, future, before, after)
+    method = method or ("same_dates" if is_a_year else "period")
+    future = replace(load(*after), scenario="future")
+    overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
+    notes = ("The baseline and future periods overlap, so some readings stand on both sides.",) * overlaps
+    frames = Pair(method, future, future, before, after, is_finished, notes=notes)
+
+    try:
+        if method == "reference":
+            reference = site.baseline.reference if site.baseline else Reference()
+            future = on_reference_grid(future, reference)
+            return replace(frames, baseline=reference_frame(future, reference), future=future, baseline_window=after)
+        past = replace(load(*before), scenario="baseline")
+        if method == "period":
+            return replace(frames, baseline=past)
+        moved = _on_same_dates(past, before, future)
+        if method == "simulated":
+            return replace(frames, baseline=simulated_frame(site, future, moved), baseline_window=after)
+        if method == "same_dates":
+            return replace(frames, baseline=moved)
+        frames = replace(frames, unadjusted=moved)
+        adjustment = adjust(past, moved, future)
+        return replace(frames, baseline=adjustment.frame, adjustment=adjustment)
+    except MissingInput as reason:
+        empty = replace(future, scenario="baseline").moved(np.full(len(future.times), -1), onto=future)
+        return replace(frames, baseline=empty, problem=str(reason))
+
+
+def _on_same_dates(past: Frame, window: Window, future: Frame) -> Frame:
+    wanted = same_dates(future.times, window)
+    places = np.minimum(np.searchsorted(past.times, wanted), len(past.times) - 1)
+    return past.moved(np.where(past.times[places] == wanted, places, -1), onto=future)
 
 
 def same_dates(times: Instants, window: Window) -> Instants:

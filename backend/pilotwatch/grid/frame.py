@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pilotwatch import limits
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
+from pilotwatch.grid.local_days import LocalDays
 from pilotwatch.grid.meter import Meter
 from pilotwatch.grid.segments import within
 from pilotwatch.grid.steps import ESTIMATED, Day
@@ -36,6 +37,10 @@ class Frame:
     @property
     def step_hours(self) -> float:
         return self.site.step_length / HOUR
+
+    @cached_property
+    def days(self) -> LocalDays:
+        return LocalDays.of(self.times, self.site)
 
     def constant(self, value: float) -> Flow:
         return Flow.of(np.full(len(self.times), value))

@@ -24,10 +24,17 @@ Efficiency = Annotated[float, Field(le=120), AfterValidator(_check_percent)]
 class Reference(Section):
     """The conventional system of the method `reference`."""
 
-    carrier: Name = "gas"  # what the boiler burns
+    carrier: Name | None = None  # what the boiler burns; by default the site's only fuel, else gas
     boiler_efficiency: Efficiency = 90.0
     chiller_eer: Annotated[float, Field(gt=0, le=20)] = 3.0
     grid_efficiency: Efficiency | None = None  # in place of carriers.electricity.pe_nonrenewable, on both sides
+
+
+class DegreeDays(Section):
+    """Base temperatures, in °C."""
+
+    heating: Annotated[float, Field(ge=-10, le=35)] = 15.5
+    cooling: Annotated[float, Field(ge=-10, le=35)] = 22.0
 
 
 class Baseline(Section):
@@ -35,6 +42,7 @@ class Baseline(Section):
     end: Moment | None = Field(None, alias="to")
     method: Method | None = None
     reference: Reference = Field(default_factory=Reference)
+    degree_days: DegreeDays = Field(default_factory=DegreeDays)
 
     @property
     def dates(self) -> tuple[str, str] | None:

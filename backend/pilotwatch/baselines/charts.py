@@ -1,0 +1,107 @@
+"""The figures behind the three pictures of a saving: energy signature, running total and cash flow."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from pilotwatch.baselines.comparison import bind, rows_of
+from pilotwatch.baselines.model import Model
+from pilotwatch.baselines.observations import Observations, Weather, observe
+from pilotwatch.baselines.pairing import Pair
+from pilotwatch.baselines.rows import row_of
+from pilotwatch.baselines.sides import sides
+from pilotwatch.baselines.weather_adjusted import Part
+from pilotwatch.errors import InvalidInput
+from pilotwatch.grid.flow import MissingInput
+from pilotwatch.kpis import cash_flow
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.engine import Row, tidy
+from pilotwatch.kpis.periods import By, Periods
+from pilotwatch.site.roles import WATER
+from pilotwatch.times import Floats
+
+SIGNATURE_COLUMNS = ("series", "scenario", "from", "to", "temperature", "measured", "modelled", "unit", "day_off")
+CUMULATIVE_COLUMNS = (
+    *("kpi", "asset", "from", "to", "baseline", "future", "saving", "cumulative", "lower", "upper", "unit"),
+    *("method", "coverage", "note"),
+)
+CASH_FLOW_COLUMNS = ("year", "cash_flow", "discounted", "cumulative", "lower", "upper", "unit", "method", "coverage")
+
+
+def signature(pair: Pair, part: Part) -> list[Row]:
+    """Use per day against the mean outdoor temperature, for each day or bill of both periods."""
+    model, frame = part.model, pair.future
+    flow = frame.joined(part.keys)
+    if part.keys[0] in frame.positive:
+        imported = sum((frame.positive[key] for key in part.keys), frame.constant(0.0))
+        flow = imported if part.sign > 0 else imported - flow
+    predicted = frame.days.mean(model.rates)
+    meters = [frame.site.series[key] for key in part.keys if frame.active[key].any()] or [model.meter]
+    observed = observe(flow, meters, frame, np.isfinite(predicted))
+    rows = _points(model, "baseline", model.past, model.observed, model.fitted)
+    return rows + (_points(model, "future", model.future, observed, observed.mean(predicted)) if len(observed) else [])
+
+
+def _points(model: Model, scenario: str, weather: Weather, observed: Observations, modelled: Floats) -> list[Row]:
+    dates, firsts = weather.frame.days.dates, observed.days[observed.firsts]
+    lasts = observed.days[observed.firsts + observed.lengths.astype(int) - 1]
+    temperatures = observed.mean(weather.temperature)
+    return [
+        {
+            "series": model.name,
+            "scenario": scenario,
+            "from": str(dates[first]),
+            "to": str(dates[last] + 1),
+            "temperature": tidy(temperature),
+            "measured": tidy(24 * rate),
+            "modelled": tidy(24 * fitted),
+            "unit": "m3/day" if model.meter.quantity == WATER else "kWh/day",
+            "day_off": None if observed.are_bills else bool(weather.is_day_off[first]),
+        }
+        for first, last, temperature, rate, fitted in zip(
+            firsts, lasts, temperatures, observed.rates, modelled, strict=True
+        )
+    ]
+
+
+def cumulative(pair: Pair, kpi: Kpi, asset: str | None, by: By) -> list[Row]:
+    """Baseline − future, added up period by period. A period that can't be compared adds nothing, and has no total."""
+    if not kpi.additive or kpi.comparison_only:
+        raise InvalidInput(f"{kpi.id} has no saving that adds up; choose an amount such as final_energy, co2 or fuel")
+    periods, rows = Periods.cut(pair.future.site, *pair.future_window, by), []
+    for scope, bound in bind(pair, kpi, asset):
+        found = rows_of(pair, kpi, scope, bound, periods, cumulative=True)
+        totals = accumulate(-(row["change"] or 0.0) for row in found)
+        for row, so_far in zip(found, totals, strict=True):
+            own = dict.fromkeys(("saving", "cumulative", "lower", "upper"))
+            if row["change"] is not None:
+                own |= {"saving": tidy(-row["change"]), "cumulative": tidy(so_far), "note": None}
+            if (width := row["uncertainty"]) is not None:
+                own |= {"lower": tidy(so_far - width), "upper": tidy(so_far + width)}
+            rows.append({column: (row | own)[column] for column in CUMULATIVE_COLUMNS})
+    return rows
+
+
+def discounted_cash_flow(pair: Pair) -> tuple[list[Row], str | None]:
+    """Year by year, and a note. Its last running total is the net present value."""
+    site, npv = pair.future.site, CATALOGUE["npv"]
+    ((_, bound),) = bind(pair, npv, None)
+    if isinstance(bound, MissingInput):
+        return [], str(bound)
+    (found,) = sides(pair, bound, None, Periods.cut(site, *pair.future_window, "total"))
+    row = row_of(npv, found, site)
+    if found.baseline.value is None or found.future.value is None:
+        return [], row["note"]
+    saved, economics = found.baseline.value - found.future.value, site.economics
+    cash = cash_flow.gains(economics, saved)
+    columns = {"cash_flow": cash, "discounted": cash_flow.discounted(economics, cash)}
+    columns["cumulative"] = columns["discounted"].cumsum()
+    if width := found.uncertainty:
+        for name, end in (("lower", saved - width), ("upper", saved + width)):
+            columns[name] = cash_flow.discounted(economics, cash_flow.gains(economics, end)).cumsum()
+    rows = []
+    for year in range(len(cash)):
+        own = {"year": year} | {name: tidy(values[year]) for name, values in columns.items()}
+        rows.append({column: (row | own).get(column) for column in CASH_FLOW_COLUMNS})
+    return rows, row["note"]

@@ -1,0 +1,167 @@
+"""One meter's weather model: chosen, fitted, judged, and run on the future's weather."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pilotwatch.baselines.change_point import ChangePoint, fit_change_point, score
+from pilotwatch.baselines.observations import FEWEST_BILLS, FEWEST_DAYS, Observations, Weather, observe
+from pilotwatch.baselines.time_of_week import TimeOfWeek, daily_shape, fit_time_of_week, weekly_profile
+from pilotwatch.baselines.uncertainty import Errors
+from pilotwatch.grid.flow import Flow, MissingInput
+from pilotwatch.kpis.engine import tidy
+from pilotwatch.site.series import Series
+from pilotwatch.times import Floats, Instants, Mask
+
+COLUMNS = (
+    *("series", "role", "asset", "model", "day_types", "heating_change_point", "cooling_change_point", "irradiance"),
+    *("resolution", "observations", "parameters", "r2", "cv_rmse", "bias", "autocorrelation", "warnings"),
+)
+
+_ENOUGH_DAYS = 329  # 90 % of a year
+_WORST_CV_RMSE = {"day": 25.0, "bill": 20.0}
+_WORST_BIAS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str  # the series' keys
+    meter: Series
+    past: Weather
+    future: Weather
+    observed: Observations
+    change_point: ChangePoint
+    time_of_week: TimeOfWeek | None  # in its place, where that scores better
+    fitted: Floats  # for each observation
+    rates: Floats  # for each of the future's steps
+
+    @property
+    def parameters(self) -> int:
+        return (self.time_of_week or self.change_point).parameters
+
+    @property
+    def resolution(self) -> str:
+        return "bill" if self.observed.are_bills else "day"
+
+    @cached_property
+    def errors(self) -> Errors:
+        sensitivities = self.observed.mean(self.change_point.form.sensitivities(self.past))
+        return Errors.of(self.observed, self.fitted, sensitivities, self.parameters)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """For each of the baseline's days; NaN for those that didn't count."""
+        daily = np.full(len(self.past.temperature), np.nan)
+        daily[self.observed.days] = np.repeat(self.observed.rates - self.fitted, self.observed.lengths.astype(int))
+        return daily
+
+    @cached_property
+    def statistics(self) -> dict[str, float | None]:
+        """Of daily totals or bills, whatever the readings' interval, so that all models are judged alike."""
+        rates, weights, count = self.observed.rates, self.observed.lengths, len(self.observed)
+        mean = np.average(rates, weights=weights)
+        error, variance = (np.average((rates - around) ** 2, weights=weights) for around in (self.fitted, mean))
+        excess = np.average(self.fitted - rates, weights=weights)
+        return {
+            "r2": float(1 - error / variance) if variance > 1e-18 * mean**2 else None,
+            "cv_rmse": float(100 * np.sqrt(error * count / (count - self.parameters)) / mean) if mean > 0 else None,
+            "bias": round(float(100 * excess / mean), 9) if mean > 0 else None,
+        }
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = []
+        if (days := len(self.observed.days)) < _ENOUGH_DAYS:
+            found.append(f"The baseline is too short: {days} days with readings and weather, where a year is needed.")
+        cv_rmse, bias = self.statistics["cv_rmse"] or 0.0, self.statistics["bias"] or 0.0
+        if cv_rmse > (limit := _WORST_CV_RMSE[self.resolution]):
+            found.append(f"The model fits badly: its CV(RMSE) is {cv_rmse:.0f} %, and should be {limit:g} % or less.")
+        if abs(bias) > _WORST_BIAS:
+            found.append(f"The model is biased: it misses the baseline's own total by {bias:+.1f} %.")
+        seen, coming = self.past.temperature[self.observed.days], self.future.temperature
+        beyond = np.maximum(seen.min() - coming, coming - seen.max())[np.isfinite(coming)]
+        if len(beyond) and (beyond.max() > 0.1 * np.ptp(seen) or (beyond > 0).mean() > 0.05):
+            found.append(
+                f"The future's weather lies outside the baseline's range of {seen.min():.1f} to {seen.max():.1f} °C "
+                f"on {(beyond > 0).sum()} day(s), by up to {beyond.max():.1f} K; there the model extrapolates."
+            )
+        return found
+
+    @property
+    def kind(self) -> str:
+        return "time of week and temperature" if self.time_of_week else self.change_point.form.shape
+
+    @cached_property
+    def note(self) -> str:
+        """It travels with the predicted flow into every KPI that uses it."""
+        cv_rmse = self.statistics["cv_rmse"]
+        fit = "" if cv_rmse is None else f", CV(RMSE) {cv_rmse:.1f} %"
+        return " ".join([f"{self.name} is modelled ({self.kind}{fit}).", *self.warnings])
+
+    def describe(self) -> dict[str, Any]:
+        form = None if self.time_of_week else self.change_point.form
+        return {
+            "series": self.name,
+            "role": self.meter.role,
+            "asset": self.meter.asset,
+            "model": self.kind,
+            "day_types": form.day_types if form else "each hour of the week",
+            "heating_change_point": form and form.heating,
+            "cooling_change_point": form and form.cooling,
+            "irradiance": bool(form and form.sun),
+            "resolution": self.resolution,
+            "observations": len(self.observed),
+            "parameters": self.parameters,
+            **{name: tidy(value) for name, value in self.statistics.items()},
+            "autocorrelation": tidy(self.errors.autocorrelation),
+            "warnings": self.warnings,
+        }
+
+    @cached_property
+    def _future_days(self) -> Floats:
+        """For each of the future's days: its sensitivities, and last the variance of its mean rate."""
+        form, rates = self.change_point.form, self.change_point.daily(self.future)
+        scatter = self.errors.scatter[0] + self.errors.scatter[1] * rates**2
+        return np.nan_to_num(np.column_stack([form.sensitivities(self.future), scatter]))
+
+    def half_width(self, counted: Mask, edges: Instants, weights: Floats, cumulative: bool) -> Floats:
+        """Of the predicted energy in each period's counted steps, times that period's weight."""
+        days = self.future.frame.days
+        hours = np.bincount(days.of_step, counted, len(days)) * days.step_hours
+        period = np.maximum(np.searchsorted(edges, days.starts, side="right") - 1, 0)
+        sums = np.zeros((len(weights), self._future_days.shape[1] + 1))
+        np.add.at(sums, period, np.column_stack([self._future_days * hours[:, None], hours / 24]))
+        sums[:, :-2] *= weights[:, None]
+        sums[:, -2] *= 24 * weights**2
+        if cumulative:
+            sums = sums.cumsum(axis=0)
+        return self.errors.half_width(sums[:, :-2], sums[:, -2], sums[:, -1])
+
+
+def fit_model(name: str, flow: Flow, meters: list[Series], past: Weather, future: Weather) -> Model:
+    """`flow` is what the meters together show in the baseline period."""
+    with_sun = past.has_sun and future.has_sun
+    has_weather = np.isfinite(past.temperature) & (np.isfinite(past.sun) | (not with_sun))
+    observed = observe(flow, meters, past.frame, has_weather)
+    fewest, what = (FEWEST_BILLS, "bills") if observed.are_bills else (FEWEST_DAYS, "days")
+    if len(observed) < fewest:
+        raise MissingInput(
+            f"The baseline is too short to model {name}: it has {len(observed)} {what} with readings and an outdoor "
+            f"temperature, and needs {fewest}. If the meter didn't exist then, give it `active_from`."
+        )
+    change_point = fit_change_point(observed, past, with_sun)
+    fitted = observed.mean(change_point.daily(past))
+    rates = change_point.daily(future)[future.frame.days.of_step]
+
+    measured = flow.measured().values
+    if not observed.are_bills and (profile := weekly_profile(measured, past)) is not None:
+        if hourly := fit_time_of_week(measured, past):
+            its_fit = observed.mean(past.frame.days.mean(np.where(np.isnan(flow.values), np.nan, hourly.steps(past))))
+            if score(observed, its_fit, hourly.parameters) < score(observed, fitted, change_point.parameters):
+                return Model(
+                    name, meters[0], past, future, observed, change_point, hourly, its_fit, hourly.steps(future)
+                )
+        rates = rates * daily_shape(profile)[future.hour_of_week]
+    return Model(name, meters[0], past, future, observed, change_point, None, fitted, rates)

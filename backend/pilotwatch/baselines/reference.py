@@ -1,0 +1,79 @@
+"""The conventional system of Annex 54's 3-E analysis: a boiler, a chiller and the grid meet the measured demand."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from pilotwatch.grid.flow import Flow, MissingInput, present, total
+from pilotwatch.grid.flows import site_flow
+from pilotwatch.grid.frame import Frame, hiding
+from pilotwatch.grid.served import served
+from pilotwatch.site.carriers import NOT_FUELS, Carrier
+from pilotwatch.site.periods import Reference
+from pilotwatch.site.roles import POWER, REVENUE, ROLES
+from pilotwatch.site.series import Series
+
+_DEMANDS = ("space_heating", "hot_water", "space_cooling", "household_electricity")
+
+
+def with_meters(frame: Frame, meters: Sequence[tuple[str, str | None, Flow]]) -> Frame:
+    """The frame with more site-level series, each given as role, carrier and flow."""
+    declared, series, active = dict(frame.site.series), dict(frame.series), dict(frame.active)
+    for role, carrier, flow in meters:
+        key = f"{role}\t{len(declared)}"  # no name in a site file holds a tab
+        declared[key] = Series.model_construct(role=role, carrier=carrier, kind="mean", unit=ROLES[role].quantity.unit)
+        series[key], active[key] = flow, np.ones(len(frame.times), dtype=bool)
+    return replace(frame, site=frame.site.model_copy(update={"series": declared}), series=series, active=active)
+
+
+def on_reference_grid(future: Frame, reference: Reference) -> Frame:
+    """Both systems draw on the same grid, so its efficiency applies to the future too."""
+    if reference.grid_efficiency is None:
+        return future
+    site = future.site
+    grid = site.carriers.get("electricity", Carrier())
+    grid = grid.model_copy(update={"pe_nonrenewable": 100 / reference.grid_efficiency})
+    return replace(future, site=site.model_copy(update={"carriers": site.carriers | {"electricity": grid}}))
+
+
+def reference_frame(future: Frame, reference: Reference) -> Frame:
+    site, zero, given = future.site, future.constant(0.0), served(future)
+    if not (given.heat or given.cold) and (given.plant_electricity or not given.electricity):
+        raise MissingInput(
+            "The reference system needs the demand that it is to meet: a series with the role space_heating, "
+            "hot_water or space_cooling, or thermal_out on an asset."
+        )
+    meters: list[tuple[str, str | None, Flow]] = []
+    if given.heat:
+        fuels = [name for name in site.carriers if name not in NOT_FUELS]
+        carrier = reference.carrier or (fuels[0] if len(fuels) == 1 else "gas")
+        burnt = replace(given.heat, values=given.heat.values * 100 / reference.boiler_efficiency)
+        burnt = burnt.noting(f"Heat from a boiler on {carrier}, at {reference.boiler_efficiency:g} %.")
+        meters.append(("district_heat", None, burnt) if carrier == "district_heat" else ("fuel", carrier, burnt))
+    chiller = zero
+    if given.cold:
+        chiller = replace(given.cold, values=given.cold.values / reference.chiller_eer)
+        chiller = chiller.noting(f"Cold from a chiller with an EER of {reference.chiller_eer:g}.")
+    if given.electricity or given.cold:
+        bought = total([chiller, (given.electricity or zero).positive()])
+        meters += [("grid_import", None, bought), ("electricity_demand", None, bought), ("grid_export", None, zero)]
+    if given.plant_electricity or given.cold:
+        meters.append(("system_electricity", None, chiller))
+    for name, flow in given.uncounted.items():
+        if (flow.values > 0).any():
+            flow = flow.noting(f"The useful energy from {name} is not metered, so {name} counts as measured.")
+        meters.append((name, None, flow) if name in NOT_FUELS else ("fuel", name, flow))
+    meters += [(role, None, flow) for role in _DEMANDS for flow in present(partial(site_flow, future, role))]
+
+    # Whatever else the real plant makes, stores, buys or sells, the conventional one doesn't.
+    plant = {
+        key: series
+        for key, series in site.series.items()
+        if series.role and series.quantity in (POWER, REVENUE) and not series.is_forecast
+    }
+    replaced = {role for role, _, _ in meters} | {"grid_net", "flexible_load"}
+    hidden = [key for key, series in plant.items() if series.role in replaced]
+    idle = replace(future, site=hiding(site, hidden), series={**future.series, **dict.fromkeys(plant, zero)})
+    return replace(with_meters(idle, meters), scenario="baseline", priced_by=future)

@@ -1,0 +1,151 @@
+"""One KPI's figures on both sides of a pair, over the steps that make them comparable."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pilotwatch.baselines.marks import IS_MADE, IS_TIMED, has_mark
+from pilotwatch.baselines.pairing import Pair
+from pilotwatch.baselines.weather_adjusted import Adjustment
+from pilotwatch.grid.flow import MissingInput
+from pilotwatch.kpis.engine import Bound, Figure, missing
+from pilotwatch.kpis.periods import Periods
+from pilotwatch.site.periods import Method
+from pilotwatch.times import DAY, Floats, Instants, Mask
+
+_SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
+
+_FALLS_BACK = "No weather model gives this KPI, so it falls back to same_dates."
+_NOT_SIMULATED = "No simulated series enters this KPI, so it is as measured."
+_NO_COMMON_STEP = {
+    "same_dates": "No readings on the same dates and times. A meter that didn't exist then needs `active_from`.",
+    "weather_adjusted": "No prediction for the steps that the future has.",
+    "simulated": "No simulated values for the steps that the future has.",
+    "reference": "No readings of the demand for the steps that the future has.",
+}
+
+
+@dataclass(frozen=True)
+class Sides:
+    """In one period."""
+
+    baseline: Figure
+    future: Figure
+    method: Method
+    uncertainty: float | None = None  # half the width of the change's 90 % interval
+
+
+def without_baseline(pair: Pair, reason: MissingInput, periods: Periods, futures: list[Figure]) -> list[Sides]:
+    return [Sides(*both, pair.method) for both in zip(missing(reason, periods), futures, strict=True)]
+
+
+def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumulative: bool = False) -> list[Sides]:
+    """With `cumulative`, each uncertainty is that of the running total."""
+    kpi, alone = future.kpi, future.figures(periods, future.usable)
+
+    def fall_back() -> list[Sides]:
+        return _noting(sides(pair.stepwise, future, asset, periods), _FALLS_BACK)
+
+    if pair.unadjusted and kpi.stepwise:
+        return fall_back()
+    try:
+        if pair.problem:
+            raise MissingInput(pair.problem)
+        baseline = Bound.of(kpi, pair.baseline, asset)
+    except MissingInput as reason:
+        return without_baseline(pair, reason, periods, alone)
+    if not pair.shares_timeline:
+        figures = _as_it_is(pair, baseline, future, periods, alone)
+        return [Sides(*both, pair.method) for both in zip(figures, alone, strict=True)]
+
+    is_made, is_timed = has_mark(baseline.joint, IS_MADE), has_mark(baseline.joint, IS_TIMED)
+    if pair.adjustment and is_timed and not (is_made and (kpi.additive or kpi.per_year)):
+        return fall_back()
+    both = baseline.usable & future.usable
+    baselines = baseline.figures(periods, both)
+    widths = np.full(len(periods), np.nan)
+    if pair.adjustment:
+        widths = _half_widths(pair.adjustment, baseline, asset, periods, both, baselines, cumulative)
+
+    found = []
+    for before, after, own, width in zip(baselines, future.figures(periods, both), alone, widths.tolist(), strict=True):
+        if before.value is None and not before.hours:
+            # With no step in common there is nothing to compare, and the future's own figure is still worth showing.
+            why = _why_no_baseline(pair, baseline) if own.hours else own.notes
+            found.append(Sides(replace(before, notes=why), own, pair.method))
+        else:
+            found.append(Sides(before, after, pair.method, width if np.isfinite(width) else None))
+    return _noting(found, _NOT_SIMULATED) if pair.method == "simulated" and not is_made else found
+
+
+def _noting(found: list[Sides], note: str) -> list[Sides]:
+    return [replace(one, baseline=replace(one.baseline, notes=(note, *one.baseline.notes))) for one in found]
+
+
+def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[str, ...]:
+    if pair.adjustment and (problems := [note for note in baseline.joint.notes if note in pair.adjustment.problems]):
+        return tuple(problems)
+    if not baseline.usable.any() and np.isfinite(baseline.joint.values).any():
+        return ("Needs readings at least every hour, and there they are days or bills.",)
+    return (_NO_COMMON_STEP[pair.method],)
+
+
+def _half_widths(
+    adjustment: Adjustment,
+    baseline: Bound,
+    asset: str | None,
+    periods: Periods,
+    counted: Mask,
+    figures: list[Figure],
+    cumulative: bool,
+) -> Floats:
+    """Each model's error in kWh, carried into the KPI by how much the KPI moves per kWh. NaN where not known."""
+    values, hours = _values(figures), np.array([figure.hours for figure in figures])
+    used = [place for place, part in enumerate(adjustment.parts) if part.model.note in baseline.joint.notes]
+    if not used:
+        return np.full(len(periods), np.nan)
+    widths = []
+    for place in used:
+        part = adjustment.parts[place]
+        try:
+            nudged = _values(Bound.of(baseline.kpi, adjustment.nudged[place], asset).figures(periods, counted))
+        except MissingInput:
+            return np.full(len(periods), np.nan)
+        per_kwh = np.divide(nudged - values, part.nudge * hours, out=np.zeros(len(periods)), where=hours > 0)
+        direction = np.sign(np.cumsum(per_kwh * hours) if cumulative else per_kwh)
+        widths.append(direction * part.model.half_width(counted, periods.edges, per_kwh, cumulative))
+    variance = np.einsum("ip,ij,jp->p", widths, adjustment.correlations[np.ix_(used, used)], widths)
+    return np.asarray(np.sqrt(np.maximum(variance, 0)))
+
+
+def _values(figures: list[Figure]) -> Floats:
+    return np.array([figure.value for figure in figures], dtype=float)
+
+
+def _as_it_is(pair: Pair, baseline: Bound, future: Bound, periods: Periods, futures: list[Figure]) -> list[Figure]:
+    """The whole baseline period stands against each future period."""
+    (whole,) = baseline.figures(Periods.cut(periods.site, *pair.baseline_window, "total"), baseline.usable)
+    if whole.value is None:
+        return [whole] * len(periods)
+    months = _month_shares(pair.baseline.times[baseline.usable])
+    times = pair.future.times[future.usable]
+    cuts = np.searchsorted(times, periods.edges)
+    figures = []
+    for place, figure in enumerate(futures):
+        value: float | None = whole.value
+        notes = ["The period is taken as it is, with no weather adjustment."]
+        if future.kpi.additive and figure.hours:
+            value = whole.value * figure.hours / whole.hours
+            notes.append(f"Its amount is scaled from {whole.hours:,.0f} h to the future's {figure.hours:,.0f} h.")
+        elif future.kpi.additive:
+            value, notes = None, ["The future has no time to scale the amount to."]
+        overlap = np.minimum(months, _month_shares(times[cuts[place] : cuts[place + 1]])).sum()
+        if figure.hours and overlap < _SAME_SEASON:
+            notes.append("It covers other seasons than the future, so the change may be the weather's.")
+        figures.append(replace(whole, value=value, notes=(*whole.notes, *notes)))
+    return figures
+
+
+def _month_shares(times: Instants) -> Floats:
+    months = (times // DAY).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
+    return np.bincount(months, minlength=12) / max(len(times), 1)

@@ -1,0 +1,127 @@
+"""The baseline that the baseline period's models predict for the future's weather and calendar."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pilotwatch.baselines.marks import IS_MADE, IS_TIMED, marked
+from pilotwatch.baselines.model import Model, fit_model
+from pilotwatch.baselines.observations import Weather
+from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.frame import Frame
+from pilotwatch.site.model import Site
+from pilotwatch.site.roles import POWER, WATER
+from pilotwatch.site.series import Series
+from pilotwatch.times import Floats
+
+_SUN_OR_STORE_ROLES = ("pv_generation", "grid_export", "solar_heat", "battery_charge", "battery_discharge")
+_SUN_OR_STORE_ASSETS = ("pv", "solar_thermal", "battery")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A flow of the baseline frame that a model gives."""
+
+    model: Model
+    keys: list[str]  # the first holds the prediction for all
+    sign: int  # -1: the negative part of a signed series
+
+    @property
+    def nudge(self) -> float:
+        """A change of rate that is small against the meter's own."""
+        return 1e-4 * float(np.abs(self.model.observed.rates).mean()) or 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    frame: Frame
+    parts: list[Part]
+    problems: list[str]  # why a meter has no model
+
+    @cached_property
+    def nudged(self) -> list[Frame]:
+        """For each part, the frame with that part a little higher: how a KPI moves says how its error carries over."""
+        frames = []
+        for part in self.parts:
+            series, positive = dict(self.frame.series), dict(self.frame.positive)
+            key = part.keys[0]
+            series[key] += self.frame.constant(part.sign * part.nudge)
+            if key in positive and part.sign > 0:
+                positive[key] += self.frame.constant(part.nudge)
+            frames.append(replace(self.frame, series=series, positive=positive))
+        return frames
+
+    @cached_property
+    def correlations(self) -> Floats:
+        """Between the parts' residuals: a heat pump's heat and its electricity err together."""
+        table = pd.DataFrame({place: part.model.residuals for place, part in enumerate(self.parts)}).corr()
+        return np.where(np.eye(len(table), dtype=bool), 1.0, table.fillna(0.0).to_numpy())
+
+
+def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
+    """Energy and water are modelled. All else stays as on the same dates."""
+    weather = Weather.of(past), Weather.of(future)
+    for name, one in zip(("baseline", "future"), weather, strict=True):
+        if np.isnan(one.temperature).all():
+            raise MissingInput(f"Needs readings of outdoor_temperature for whole days of the {name} period.")
+    site, zero = past.site, marked(future.constant(0.0), IS_MADE)
+    series = {key: marked(flow, IS_TIMED) for key, flow in same_dates.series.items()}
+    positive, parts, problems = dict(same_dates.positive), [], []
+
+    def predicted(keys: list[str], then: Flow, unadjusted: Flow, sign: int) -> Flow:
+        meters = [site.series[key] for key in keys if past.active[key].any()]
+        name = " + ".join(key for key in keys if past.active[key].any()) + (" (export)" if sign < 0 else "")
+        timed = IS_TIMED * (sign < 0 or _follows_sun_or_store(site, site.series[keys[0]]))
+        if not meters:
+            return marked(zero, timed)
+        if not _is_modelled(meters[0]) or (timed and not all(one.has_sun for one in weather)):
+            return marked(unadjusted, IS_TIMED).noting(f"{name} is as on the same dates, not adjusted.")
+        try:
+            model = fit_model(name, then, meters, *weather)
+        except MissingInput as reason:
+            problems.append(str(reason))
+            return marked(future.constant(np.nan), IS_MADE).noting(str(reason))
+        parts.append(Part(model, keys, sign))
+        return marked(Flow.of(model.rates), IS_MADE | timed).noting(model.note)
+
+    for keys in _meter_groups(site):
+        first = keys[0]
+        then, unadjusted = past.joined(keys), same_dates.joined(keys)
+        series |= dict.fromkeys(keys[1:], future.constant(0.0))
+        if site.series[first].is_signed:
+            imported, imported_unadjusted = _sum(past.positive, keys), _sum(same_dates.positive, keys)
+            positive |= dict.fromkeys(keys[1:], future.constant(0.0))
+            positive[first] = predicted(keys, imported, imported_unadjusted, 1)
+            exported = imported - then
+            has_export = (exported.values > 1e-9).any()
+            out = predicted(keys, exported, imported_unadjusted - unadjusted, -1) if has_export else zero
+            series[first] = positive[first] - out
+        else:
+            series[first] = predicted(keys, then, unadjusted, 1)
+    return Adjustment(replace(same_dates, series=series, positive=positive), parts, problems)
+
+
+def _meter_groups(site: Site) -> list[list[str]]:
+    """Series that are added anyway are modelled as one, so that a meter and its successor make a whole year."""
+    groups = defaultdict(list)
+    for key, series in site.series.items():
+        if series.role and series.quantity.adds:
+            groups[series.role, series.asset, series.use, site.carrier_of(series)].append(key)
+    return list(groups.values())
+
+
+def _is_modelled(series: Series) -> bool:
+    return series.quantity in (POWER, WATER) and not series.is_forecast
+
+
+def _follows_sun_or_store(site: Site, series: Series) -> bool:
+    on_asset = series.asset is not None and site.assets[series.asset].type in _SUN_OR_STORE_ASSETS
+    return on_asset or series.role in _SUN_OR_STORE_ROLES
+
+
+def _sum(flows: Mapping[str, Flow], keys: list[str]) -> Flow:
+    return total(flows[key] for key in keys)

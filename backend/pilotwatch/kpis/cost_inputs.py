@@ -1,0 +1,133 @@
+"""The inputs of the investment KPIs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from pilotwatch.grid import flows
+from pilotwatch.grid.factors import factor
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.served import served
+from pilotwatch.kpis import cash_flow
+from pilotwatch.kpis.inputs import find, made_input
+
+_THERMAL = ("system_electricity", "fuel", "district_heat", "district_cooling", "solar_heat", "space_heating")
+
+
+def _site_input(function: Callable[[Frame], Flow]) -> Callable[[Frame], Flow]:
+    """Register an input that is the same for every asset and use."""
+
+    def make(frame: Frame, _asset: str | None, _use: str | None) -> Flow:
+        return function(frame)
+
+    make.__name__, make.__doc__ = function.__name__, function.__doc__
+    made_input(make)
+    return function
+
+
+def _flows(frame: Frame, *names: str) -> list[Flow]:
+    return present(*(partial(flows.site_flow, frame, name) for name in names))
+
+
+def _cost(frame: Frame, energy: Flow, carrier: str) -> Flow:
+    price = factor(frame.priced_by or frame, carrier, "price")
+    return combine(lambda used, per_kwh: np.where(used == 0, 0.0, used * per_kwh), energy, price)
+
+
+@_site_input
+def net_energy_cost(frame: Frame) -> Flow:
+    """The cost of delivered energy, less the revenue from feed-in and from demand response."""
+    revenues = _flows(frame, "dr_revenue")
+    for export in _flows(frame, "grid_export"):
+        revenues.append(find(frame, "export_revenue") if (export.values > 0).any() else export)  # zero at any tariff
+    return find(frame, "delivered_cost") - total([frame.constant(0.0), *revenues])
+
+
+@_site_input
+def invested(frame: Frame) -> Flow:
+    """`economics.investment`, discounted; in a comparison's baseline, `economics.baseline_investment`."""
+    economics = frame.site.economics
+    outlays = cash_flow.investments(economics, frame.scenario or "future")
+    return frame.constant(cash_flow.present_value(economics, outlays))
+
+
+@_site_input
+def fixed_cost(frame: Frame) -> Flow:
+    """All lifetime costs but energy, less the residual value, discounted; the baseline's until the future begins."""
+    site, economics = frame.site, frame.site.economics
+    cash_flow.require(economics, "investment", "lifetime", "discount_rate")
+    before = cash_flow.present_value(economics, cash_flow.fixed_costs(economics, "baseline"))
+    after = cash_flow.present_value(economics, cash_flow.fixed_costs(economics, "future"))
+    if frame.scenario or site.future is None:
+        return frame.constant(before if frame.scenario == "baseline" else after)
+    is_future = frame.times >= site.instant(site.future.start)
+    flow = Flow.of(np.where(is_future, after, before))
+    return flow if is_future.all() else flow.noting("Time before the future carries the baseline's costs.")
+
+
+def _thermal_share(frame: Frame) -> float:
+    if frame.site.economics.thermal_share is not None:
+        return frame.site.economics.thermal_share / 100
+    measured = frame.priced_by or frame
+    thermal, electric = _flows(measured, *_THERMAL), _flows(measured, "generation", "battery_discharge")
+    if thermal and electric:
+        raise MissingInput("Needs economics.thermal_share: the % of the plant's costs that serve heat and cold.")
+    return 1.0 if thermal else 0.0
+
+
+@_site_input
+def fixed_cost_electric(frame: Frame) -> Flow:
+    """The part of `fixed_cost` that `economics.thermal_share` leaves."""
+    whole = find(frame, "fixed_cost")
+    return replace(whole, values=whole.values * (1 - _thermal_share(frame)))
+
+
+@_site_input
+def fixed_cost_thermal(frame: Frame) -> Flow:
+    """`fixed_cost` × `economics.thermal_share`."""
+    return find(frame, "fixed_cost") - find(frame, "fixed_cost_electric")
+
+
+@_site_input
+def import_cost(frame: Frame) -> Flow:
+    """Grid import × its price."""
+    return _cost(frame, flows.site_flow(frame, "grid_import"), "electricity")
+
+
+@_site_input
+def thermal_energy_cost(frame: Frame) -> Flow:
+    """Fuels, district heat and district cooling at their prices, and the plant's electricity at the import price."""
+    used = {carrier: flow for carrier, flow in flows.delivered(frame).items() if carrier != "electricity"}
+    if plant := _flows(frame, "system_electricity"):
+        used["electricity"] = plant[0]
+    if not used:
+        raise Absent("Needs a series with the role fuel, district_heat or system_electricity.")
+    return total(_cost(frame, flow, carrier) for carrier, flow in used.items())
+
+
+def _served(frame: Frame, with_electricity: bool) -> Flow:
+    given = served(frame)
+    for carrier, flow in given.uncounted.items():
+        if (flow.values > 0).any():
+            raise MissingInput(f"Needs the useful energy made from {carrier}: space_heating, or thermal_out.")
+    parts = [flow for flow in (given.heat, given.cold) if flow]
+    if with_electricity and given.electricity:
+        parts += [given.electricity, *([given.plant_electricity] if given.plant_electricity and not parts else [])]
+    if not parts:
+        raise Absent("Needs a series with the role space_heating, hot_water or space_cooling, or thermal_out.")
+    return total(parts)
+
+
+@_site_input
+def heat_and_cold_served(frame: Frame) -> Flow:
+    """Useful heat and cold, from the site's meters or else from its assets' `thermal_out`."""
+    return _served(frame, with_electricity=False)
+
+
+@_site_input
+def energy_served(frame: Frame) -> Flow:
+    """Useful heat and cold, and the electricity demand apart from the plant that makes them."""
+    return _served(frame, with_electricity=True)
