@@ -14,6 +14,20 @@ METHODS = {
     "same_dates": "The baseline is the same dates and times of the baseline period, at the future's prices and "
     "factors. Only steps with readings in both count. It is not adjusted for weather.",
     "period": "The baseline is its period as it is, with amounts scaled to the time that the future covers.",
+    "weather_adjusted": "The baseline is what a model of the baseline period predicts for the future's weather and "
+    "calendar, at the future's prices and factors. ± gives the 90 % interval.",
+    "simulated": "The baseline is the simulated series, at the future's prices and factors. Other flows are as "
+    "measured.",
+    "reference": "The baseline is a conventional boiler, chiller and grid supply that meet the future's measured "
+    "demand.",
+}
+
+METHOD_NAMES = {
+    "same_dates": "Same dates",
+    "period": "Period as it is",
+    "weather_adjusted": "Weather-adjusted",
+    "simulated": "Simulated",
+    "reference": "Reference system",
 }
 
 
@@ -29,6 +43,11 @@ def number(value: float | None, unit: str = "", signed: bool = False) -> str:
 def quantity(value: float | None, unit: str, signed: bool = False) -> str:
     shown = unit_label(unit)
     return f"{number(value, unit, signed)}\u00a0{shown}".strip() if value is not None else NONE
+
+
+def margin(half_width: float | None, unit: str) -> str:
+    """Half an interval; that of a percentage is in percentage points."""
+    return f"±\u00a0{quantity(half_width, 'pp' if unit == '%' else unit)}" if half_width else ""
 
 
 def unit_label(unit: str) -> str:

@@ -83,16 +83,16 @@ def cumulative(pair: Pair, kpi: Kpi, asset: str | None, by: By) -> list[Row]:
     return rows
 
 
-def discounted_cash_flow(pair: Pair) -> tuple[list[Row], str | None]:
-    """Year by year, and a note. Its last running total is the net present value."""
+def discounted_cash_flow(pair: Pair) -> Row:
+    """Its `years`, whose last running total is the net present value; its `payback`; and a `note`."""
     site, npv = pair.future.site, CATALOGUE["npv"]
     ((_, bound),) = bind(pair, npv, None)
     if isinstance(bound, MissingInput):
-        return [], str(bound)
+        return no_cash_flow(str(bound))
     (found,) = sides(pair, bound, None, Periods.cut(site, *pair.future_window, "total"))
     row = row_of(npv, found, site)
     if found.baseline.value is None or found.future.value is None:
-        return [], row["note"]
+        return no_cash_flow(row["note"])
     saved, economics = found.baseline.value - found.future.value, site.economics
     cash = cash_flow.gains(economics, saved)
     columns = {"cash_flow": cash, "discounted": cash_flow.discounted(economics, cash)}
@@ -104,4 +104,9 @@ def discounted_cash_flow(pair: Pair) -> tuple[list[Row], str | None]:
     for year in range(len(cash)):
         own = {"year": year} | {name: tidy(values[year]) for name, values in columns.items()}
         rows.append({column: (row | own).get(column) for column in CASH_FLOW_COLUMNS})
-    return rows, row["note"]
+    payback = cash_flow.payback_year(columns["discounted"])
+    return {"years": rows, "payback": tidy(payback) if np.isfinite(payback) else None, "note": row["note"]}
+
+
+def no_cash_flow(why: str) -> Row:
+    return {"years": [], "payback": None, "note": why}

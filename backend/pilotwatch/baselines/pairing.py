@@ -52,9 +52,16 @@ class Pair:
         )
 
 
+def default_method(site: Site) -> Method:
+    if site.baseline and site.baseline.method:
+        return site.baseline.method
+    start, end = map(site.instant, site.baseline.dates) if site.baseline and site.baseline.dates else (0, 0)
+    return "same_dates" if end - start >= 365 * DAY - HOUR else "period"  # the clocks may have changed in between
+
+
 def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method | None = None) -> Pair | None:
     """None while the future has no data yet. A future that is still running ends with its data."""
-    method = method or (site.baseline.method if site.baseline else None)
+    method = method or default_method(site)
     dates = site.baseline.dates if site.baseline else None
     if site.future is None or (dates is None and method not in UNDATED):
         raise NoPeriods("a comparison needs `baseline` and `future` periods, with their dates, in the site file")
@@ -65,8 +72,6 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
     before = (on_step(site, site.instant(dates[0])), on_step(site, site.instant(dates[1]))) if dates else after
     if after[0] >= after[1] or before[0] >= before[1]:
         return None
-    is_a_year = before[1] - before[0] >= 365 * DAY - HOUR  # the clocks may have changed in between
-    method = method or ("same_dates" if is_a_year else "period")
     future = replace(load(*after), scenario="future")
     overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
     notes = ("The baseline and future periods overlap, so some readings stand on both sides.",) * overlaps

@@ -95,8 +95,9 @@ def cumulative_saving(
 def cash_flow(context: Context, caller: Caller, site: str, *, method: Method | None = None) -> Answer:
     with viewing(context, caller, site) as view:
         frames = _pair(view, method)
-        years, note = charts.discounted_cash_flow(frames) if frames else ([], "The future has no readings yet.")
-        return view.origin | {"years": years, "note": note}
+        if frames is None:
+            return view.origin | charts.no_cash_flow("The future has no readings yet.")
+        return view.origin | charts.discounted_cash_flow(frames)
 
 
 def across_sites(

@@ -9,10 +9,12 @@ from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch import times
-from pilotwatch.baselines.pairing import NoPeriods
+from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.services import comparison, kpis, sites
 from pilotwatch.site.model import Site
+from pilotwatch.site.periods import UNDATED
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
@@ -45,7 +47,11 @@ def headlines(site: Site, rows: Sequence[Row]) -> Component:
     """Up to four KPIs, those with a target first."""
     order = list(dict.fromkeys([*site.targets, *_HEADLINES, *CATALOGUE]))
     chosen = sorted((row for row in rows if _value(row) is not None), key=lambda row: order.index(row["kpi"]))[:4]
-    return html.Div([_headline(site, row) for row in chosen], className="headlines")
+    return figures_of(site, chosen)
+
+
+def figures_of(site: Site, rows: Sequence[Row]) -> Component:
+    return html.Div([_headline(site, row) for row in rows], className="headlines")
 
 
 def _headline(site: Site, row: Row) -> Component:
@@ -55,18 +61,28 @@ def _headline(site: Site, row: Row) -> Component:
     ]
     if row.get("baseline") is not None:
         lines.append(html.Span([f"from {words.quantity(row['baseline'], row['unit'])} ", _verdict(row)]))
+    if margin := words.margin(row.get("uncertainty"), row["unit"]):
+        lines.append(html.Span(margin if row["baseline"] is None else f"{_change(row)} {margin}"))
     if row.get("target"):
         lines.append(_target(row))
     return html.Div([*lines, html.Span(["Coverage ", _coverage(row)], className="dim")], className="headline")
 
 
 def _link(site: Site, row: Row) -> Component:
-    trend = parts.address(f"/sites/{site.id}/trends", kpi=parts.pack(row["kpi"], row["asset"]))
-    return dcc.Link(words.kpi_name(site, row["kpi"], row["asset"]), href=trend)
+    address = parts.address(f"/sites/{site.id}/trends", kpi=parts.pack(row["kpi"], row["asset"]))
+    if CATALOGUE[row["kpi"]].comparison_only:
+        address = f"/sites/{site.id}/savings"
+    return dcc.Link(words.kpi_name(site, row["kpi"], row["asset"]), href=address)
 
 
 def _verdict(row: Row) -> Component:
-    verdict = "" if row["improved"] is None or not row["change"] else "better" if row["improved"] else "worse"
+    """A change that lies within its interval is neither better nor worse."""
+    size = row["change"]
+    if row["kpi"] in COMPARED and row["improved"] is not None:
+        size = row["future"] - COMPARED[row["kpi"]].break_even
+    verdict = "" if row["improved"] is None or not size else "better" if row["improved"] else "worse"
+    if verdict and abs(size) <= (row["uncertainty"] or 0):
+        return html.Span("unclear", className="verdict dim")
     return html.Span(verdict, className=f"verdict {verdict}")
 
 
@@ -79,6 +95,10 @@ def _coverage(row: Row) -> Component:
     if row["estimated"] >= 0.05:
         text += f", {words.quantity(row['estimated'], '%')} estimated"
     return html.Span(f"⚠\u00a0{text}", className="low") if row["coverage"] < 90 else html.Span(text)
+
+
+def _change(row: Row) -> str:
+    return words.quantity(row["change"], "pp" if row["unit"] == "%" else row["unit"], signed=True)
 
 
 def _variation(row: Row) -> list[Component | str]:
@@ -95,24 +115,30 @@ def _line(site: Site, row: Row) -> Component:
         name.append(html.Small(_target(row)))
     cells: list[Any] = [words.quantity(_value(row), row["unit"])]
     if "baseline" in row:
-        change = words.quantity(row["change"], "pp" if row["unit"] == "%" else row["unit"], signed=True)
-        cells = [words.quantity(row["baseline"], row["unit"]), *cells, change, _variation(row), _verdict(row)]
+        future: list[Any] = [*cells]
+        change: list[Any] = [_change(row)]
+        if margin := words.margin(row["uncertainty"], row["unit"]):
+            (future if row["change"] is None else change).append(html.Small(margin))
+        cells = [words.quantity(row["baseline"], row["unit"]), future, change, _variation(row), _verdict(row)]
     shown = [html.Td(cell) for cell in (*cells, _coverage(row))]
     return html.Tr([html.Th(name, scope="row"), *shown], id=f"kpi-{parts.pack(row['kpi'], row['asset'])}")
 
 
 def _summary(site: Site, rows: Sequence[Row]) -> list[Component]:
     first = rows[0]
-    if "baseline" not in first or site.baseline is None or site.baseline.dates is None:
+    title = words.period(first["from"], first["to"])
+    if "baseline" not in first or site.baseline is None:
         advice = (
             "The future has no readings yet."
             if site.baseline and site.future
             else "Add baseline and future periods to the site file to compare."
         )
-        return [html.H2(words.period(first["from"], first["to"])), html.P(advice, className="dim")]
-    before = words.period(*(times.iso(site.instant(date), site.timezone) for date in site.baseline.dates))
-    title = f"{words.period(first['from'], first['to'])}, against {before}"
-    return [html.H2(title), html.P(words.METHODS[first["method"]], className="dim")]
+        return [html.H2(title), html.P(advice, className="dim")]
+    method = default_method(site)
+    if site.baseline.dates and method not in UNDATED:
+        dates = (times.iso(site.instant(date), site.timezone) for date in site.baseline.dates)
+        title += f", against {words.period(*dates)}"
+    return [html.H2(title), html.P(words.METHODS[method], className="dim")]
 
 
 def content(_: int, site_id: str) -> list[Component]:
