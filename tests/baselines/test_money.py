@@ -54,7 +54,7 @@ def test_life_cycle_costs_on_both_sides(basic):
 def test_kpis_say_where_a_comparison_is_found(basic):
     row = kpi(basic, "npv")
     assert row["status"] == "missing_input"
-    assert "comparison" in row["note"]
+    assert "/comparison?kpi=npv" in row["note"]
 
 
 def test_escalation_stages_replacements_and_residual_value():

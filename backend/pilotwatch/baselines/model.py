@@ -36,6 +36,7 @@ class Model:
     time_of_week: TimeOfWeek | None  # in its place, where that scores better
     fitted: Floats  # for each observation
     rates: Floats  # for each of the future's steps
+    in_service: float = 1.0  # the share of the baseline period in which the meter was active
 
     @property
     def parameters(self) -> int:
@@ -75,6 +76,11 @@ class Model:
         found = []
         if (days := len(self.observed.days)) < _ENOUGH_DAYS:
             found.append(f"The baseline is too short: {days} days with readings and weather, where a year is needed.")
+        if self.in_service < 0.99:
+            found.append(
+                f"The meter was active for only {100 * self.in_service:.0f} % of the baseline period, and counts as "
+                "zero for the rest; choose a period in which the plant stayed the same."
+            )
         cv_rmse, bias = self.statistics["cv_rmse"] or 0.0, self.statistics["bias"] or 0.0
         if cv_rmse > (limit := _WORST_CV_RMSE[self.resolution]):
             found.append(f"The model fits badly: its CV(RMSE) is {cv_rmse:.0f} %, and should be {limit:g} % or less.")

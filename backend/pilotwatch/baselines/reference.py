@@ -75,5 +75,10 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
     }
     replaced = {role for role, _, _ in meters} | {"grid_net", "flexible_load"}
     hidden = [key for key, series in plant.items() if series.role in replaced]
-    idle = replace(future, site=hiding(site, hidden), series={**future.series, **dict.fromkeys(plant, zero)})
+    idle = replace(
+        future,
+        site=hiding(site, hidden),
+        series={**future.series, **dict.fromkeys(plant, zero)},
+        active={**future.active, **dict.fromkeys(plant, np.zeros(len(future.times), dtype=bool))},
+    )
     return replace(with_meters(idle, meters), scenario="baseline", priced_by=future)

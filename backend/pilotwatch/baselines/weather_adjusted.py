@@ -16,7 +16,7 @@ from pilotwatch.grid.frame import Frame
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER, WATER
 from pilotwatch.site.series import Series
-from pilotwatch.times import Floats
+from pilotwatch.times import Floats, Mask
 
 _SUN_OR_STORE_ROLES = ("pv_generation", "grid_export", "solar_heat", "battery_charge", "battery_discharge")
 _SUN_OR_STORE_ASSETS = ("pv", "solar_thermal", "battery")
@@ -70,7 +70,7 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
             raise MissingInput(f"Needs readings of outdoor_temperature for whole days of the {name} period.")
     site, zero = past.site, marked(future.constant(0.0), IS_MADE)
     series = {key: marked(flow, IS_TIMED) for key, flow in same_dates.series.items()}
-    positive, parts, problems = dict(same_dates.positive), [], []
+    positive, active, parts, problems = dict(same_dates.positive), dict(same_dates.active), [], []
 
     def predicted(keys: list[str], then: Flow, unadjusted: Flow, sign: int) -> Flow:
         meters = [site.series[key] for key in keys if past.active[key].any()]
@@ -85,11 +85,13 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
         except MissingInput as reason:
             problems.append(str(reason))
             return marked(future.constant(np.nan), IS_MADE).noting(str(reason))
+        model = replace(model, in_service=float(_in_service(past, keys).mean()))
         parts.append(Part(model, keys, sign))
         return marked(Flow.of(model.rates), IS_MADE | timed).noting(model.note)
 
     for keys in _meter_groups(site):
         first = keys[0]
+        active |= dict.fromkeys(keys, np.full(len(future.times), _in_service(past, keys).any()))
         then, unadjusted = past.joined(keys), same_dates.joined(keys)
         series |= dict.fromkeys(keys[1:], future.constant(0.0))
         if site.series[first].is_signed:
@@ -102,7 +104,7 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
             series[first] = positive[first] - out
         else:
             series[first] = predicted(keys, then, unadjusted, 1)
-    return Adjustment(replace(same_dates, series=series, positive=positive), parts, problems)
+    return Adjustment(replace(same_dates, series=series, positive=positive, active=active), parts, problems)
 
 
 def _meter_groups(site: Site) -> list[list[str]]:
@@ -112,6 +114,10 @@ def _meter_groups(site: Site) -> list[list[str]]:
         if series.role and series.quantity.adds:
             groups[series.role, series.asset, series.use, site.carrier_of(series)].append(key)
     return list(groups.values())
+
+
+def _in_service(frame: Frame, keys: list[str]) -> Mask:
+    return np.asarray(np.any([frame.active[key] for key in keys], axis=0))
 
 
 def _is_modelled(series: Series) -> bool:

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.grid import flows
-from pilotwatch.grid.factors import factor
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.factors import weighted
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.grid.served import served
 from pilotwatch.kpis import cash_flow
@@ -30,11 +30,6 @@ def _site_input(function: Callable[[Frame], Flow]) -> Callable[[Frame], Flow]:
 
 def _flows(frame: Frame, *names: str) -> list[Flow]:
     return present(*(partial(flows.site_flow, frame, name) for name in names))
-
-
-def _cost(frame: Frame, energy: Flow, carrier: str) -> Flow:
-    price = factor(frame.priced_by or frame, carrier, "price")
-    return combine(lambda used, per_kwh: np.where(used == 0, 0.0, used * per_kwh), energy, price)
 
 
 @_site_input
@@ -94,7 +89,7 @@ def fixed_cost_thermal(frame: Frame) -> Flow:
 @_site_input
 def import_cost(frame: Frame) -> Flow:
     """Grid import × its price."""
-    return _cost(frame, flows.site_flow(frame, "grid_import"), "electricity")
+    return weighted(frame, {"electricity": flows.site_flow(frame, "grid_import")}, "price")
 
 
 @_site_input
@@ -105,7 +100,7 @@ def thermal_energy_cost(frame: Frame) -> Flow:
         used["electricity"] = plant[0]
     if not used:
         raise Absent("Needs a series with the role fuel, district_heat or system_electricity.")
-    return total(_cost(frame, flow, carrier) for carrier, flow in used.items())
+    return weighted(frame, used, "price")
 
 
 def _served(frame: Frame, with_electricity: bool) -> Flow:

@@ -55,7 +55,7 @@ class Bound:
     @classmethod
     def of(cls, kpi: Kpi, frame: Frame, asset: str | None) -> "Bound":
         if kpi.comparison_only:
-            raise MissingInput("This KPI compares the future with the baseline: ask for the comparison.")
+            raise MissingInput(f"This KPI needs the baseline: find it under `future` in /comparison?kpi={kpi.id}.")
         if kpi.assets and asset is None and not kpi.site_too:
             wanted = f"an asset of type {' or '.join(kpi.assets)}" if len(kpi.assets) < 4 else "an asset"
             raise MissingInput(f"Needs {wanted}, with its {'parameters' if kpi.is_design else 'series'}.")

@@ -7,7 +7,7 @@ from pilotwatch.kpis import cash_flow, definition
 from pilotwatch.kpis import cost_inputs as cost_inputs  # registers the inputs
 from pilotwatch.kpis.cash_flow import discounted, every_year, extra_investments, gains, present_value
 from pilotwatch.kpis.compared import compared_kpi
-from pilotwatch.kpis.definition import Mean, OptionalTotal, Total, Values, ratio, reduction
+from pilotwatch.kpis.definition import Mean, OptionalTotal, Parameter, Total, Values, ratio, reduction
 from pilotwatch.kpis.periods import Over
 from pilotwatch.site.economics import Economics
 
@@ -53,7 +53,7 @@ _NO_YEARS = "HYSTORE and Annex 54 divide by a sum over the lifetime, which gives
     formula=r"\sum_y \frac{C_{equipment} + C_{engineering} + C_{labour} + C_{financing}}{(1 + r)^y}",
     sources=["HYSTORE ECO 1", "HYBUILD eq. 23"],
 )
-def investment_cost(invested: Mean) -> Values:
+def investment_cost(invested: Parameter) -> float:
     """The investments of all years, discounted to the start."""
     return invested
 
