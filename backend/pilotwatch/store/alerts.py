@@ -52,3 +52,9 @@ def notice_sent(connection: Connection, notice_id: int) -> None:
 
 def notice_failed(connection: Connection, notice_id: int) -> None:
     connection.execute(update(notices).where(notices.c.id == notice_id).values(failed_at=func.now()))
+
+
+def totals(connection: Connection) -> tuple[int, int]:
+    """How many alerts are open, and how many notices wait."""
+    silent = connection.execute(select(func.count()).where(alerts.c.closed_at.is_(None))).scalar_one()
+    return silent, connection.execute(select(func.count()).select_from(notices)).scalar_one()

@@ -11,6 +11,9 @@ from sqlalchemy import Connection, text
 
 from pilotwatch.errors import Unavailable
 
+# TimescaleDB would refuse to correct over 100,000 compressed readings at once. Plain PostgreSQL ignores the setting.
+_OPTIONS = "-c timezone=UTC -c jit=off -c timescaledb.max_tuples_decompressed_per_dml_transaction=0"
+
 
 class Lock(IntEnum):
     """Name spaces of advisory locks, which last until the transaction ends."""
@@ -29,7 +32,7 @@ class Database:
         address = url.replace("postgresql+psycopg://", "postgresql://", 1)
         self.engine = sqlalchemy.create_engine(
             "postgresql+psycopg://",
-            creator=lambda: psycopg.connect(address, connect_timeout=3, options="-c timezone=UTC -c jit=off"),
+            creator=lambda: psycopg.connect(address, connect_timeout=3, options=_OPTIONS),
             pool_size=10,
             max_overflow=10,
             pool_timeout=10,

@@ -78,3 +78,7 @@ def beat(connection: Connection, name: str) -> None:
 
 def last_beat(connection: Connection, name: str) -> datetime | None:
     return connection.execute(select(heartbeats.c.seen_at).where(heartbeats.c.name == name)).scalar_one_or_none()
+
+
+def failing_sites(connection: Connection) -> int:
+    return connection.execute(select(func.count()).where(derivations.c.error.is_not(None))).scalar_one()
