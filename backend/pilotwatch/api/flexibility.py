@@ -1,16 +1,60 @@
 """Routes for flexibility."""
 
-from typing import Annotated
+from typing import Annotated, BinaryIO, Literal
 
-from fastapi import APIRouter, Query
-from fastapi.responses import Response
+from fastapi import APIRouter, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse, Response
+from pydantic import Field
 
+from pilotwatch.api.bodies import body_file
 from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.queries import Output
-from pilotwatch.flexibility import events
+from pilotwatch.api.queries import Output, Window
+from pilotwatch.errors import InvalidInput
+from pilotwatch.flexibility import average, balance, events, function
+from pilotwatch.flexibility.worksheet import SheetOptions, Unit
+from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.services import flexibility as service
 
 router = APIRouter(tags=["Flexibility"])
+
+_EXAMPLE = "reference (kW),flexible (kW),cost\n4,4,0.1\n4,1,0.3\n4,6,0.1\n"
+_BODY = {
+    "required": True,
+    "content": {
+        "text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE},
+        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+    },
+}
+_COLUMN = "A column's name, or its number from 1. Default: found by the headers, else by their order."
+
+
+class FunctionQuery(Output, Window):
+    pass
+
+
+class SavingsQuery(Output, Window):
+    event: int | None = Field(None, description="An event's number, in place of `from` and `to`")
+    points: int | None = Field(None, ge=100, description="Thin the steps out to about so many, keeping the peaks")
+
+
+class WorksheetQuery(Output):
+    unit: Unit | None = Field(None, description="Of both loads. Default: as the headers say, else kW.")
+    step: str | None = Field(None, description="The length of a row or, if rows have times, the step to average to")
+    reference: str | None = Field(None, description=_COLUMN)
+    flexible: str | None = Field(None, description=_COLUMN)
+    cost: str | None = Field(None, description=_COLUMN)
+    stamp: Literal["start", "end"] = Field("start", description="Which end of its interval a row's date and time mark")
+    timezone: str | None = Field(None, description="Of times without an offset, and of the answer. Default: UTC.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = Field(None, description="Of the file, and of a CSV answer")  # type: ignore[assignment]
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def options(self) -> SheetOptions:
+        reading = ReadOptions(**self.model_dump(include={"timezone", "date_order", "decimal", "encoding", "sheet"}))
+        own = self.model_dump(include={"unit", "step", "reference", "flexible", "cost", "stamp"})
+        return SheetOptions(**own, reading=reading)
 
 
 @router.get("/sites/{site}/flexibility/events", summary="The step response of each event")
@@ -24,5 +68,53 @@ def flexibility_event(
     site: str, number: int, query: Annotated[Output, Query()], context: AppContext, caller: Caller
 ) -> Response:
     answer = service.event_steps(context, caller, site, number)
-    rows = (step | {"unit": answer["unit"]} for step in answer["steps"])
-    return query.figures(f"event-{number}", answer, (*events.STEP_COLUMNS, "unit"), rows)
+    return query.figures(f"event-{number}", answer, events.STEP_COLUMNS, answer["steps"])
+
+
+@router.get("/sites/{site}/flexibility/average", summary="The step response averaged over events, for each direction")
+def flexibility_average(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
+    answer = service.averages(context, caller, site)
+    rows = (step for one in answer["averages"] for step in one["steps"])
+    return query.figures("average-event", answer, average.STEP_COLUMNS, rows)
+
+
+@router.get("/sites/{site}/flexibility/function", summary="The load's response to a rise of the signal by one unit")
+def flexibility_function(
+    site: str, query: Annotated[FunctionQuery, Query()], context: AppContext, caller: Caller
+) -> Response:
+    answer = service.function(context, caller, site, start=query.start, end=query.end)
+    curves = zip(*(answer[name] for name in function.CURVES), strict=True)
+    rows = (dict(zip(function.CURVES, values, strict=True)) | {"unit": answer["unit"]} for values in curves)
+    return query.figures("flexibility-function", answer, (*function.CURVES, "unit"), rows)
+
+
+@router.get("/sites/{site}/flexibility/savings", summary="Both loads weighted by the signal, and the savings")
+def flexibility_savings(
+    site: str, query: Annotated[SavingsQuery, Query()], context: AppContext, caller: Caller
+) -> Response:
+    answer = service.savings(
+        context, caller, site, event=query.event, start=query.start, end=query.end, points=query.points
+    )
+    return query.figures("savings", answer, *balance.with_units(answer, answer["steps"]))
+
+
+@router.post(
+    "/flexibility/worksheet",
+    summary="Evaluate a table of reference load, flexible load and cost, without a site",
+    openapi_extra={"requestBody": _BODY},
+)
+async def flexibility_worksheet(
+    query: Annotated[WorksheetQuery, Query()], request: Request, caller: Caller
+) -> Response:
+    service.check_may_evaluate(caller)
+    if request.headers.get("content-type", "").startswith("multipart/"):
+        raise InvalidInput("send the file itself as the body, not a form: curl --data-binary @FILE")
+
+    def respond(file: BinaryIO) -> Response:
+        sheet = service.worksheet(caller, file, query.options())
+        if query.format == "json":
+            return JSONResponse(sheet.answer() | {"steps": list(sheet.balance.rows())})
+        return query.table("worksheet", *balance.with_units(sheet.facts, sheet.balance.rows()))
+
+    async with body_file(request, service.WORKSHEET_BYTES) as body:
+        return await run_in_threadpool(respond, body)

@@ -1,84 +1,161 @@
-"""A site's events, each evaluated against its reference load."""
+"""One event, evaluated against its reference load."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from pilotwatch.flexibility.step_response import step_response
-from pilotwatch.grid.flow import IS_SUSPECT, MissingInput
-from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row, tidy
-from pilotwatch.kpis.inputs import find
-from pilotwatch.kpis.periods import on_step
-from pilotwatch.site.fields import Duration
-from pilotwatch.site.model import Site
-from pilotwatch.times import HOUR, Floats, Instants, iso
+from pilotwatch.flexibility.record import Record, figure, figures, mean_of_known, said
+from pilotwatch.flexibility.reference import FEWEST_TRIALS, Estimate, Estimator, margin
+from pilotwatch.flexibility.step_response import FIGURES, step_response
+from pilotwatch.flexibility.windows import Window
+from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
 
-FIGURES = ("tau", "delta", "alpha", "beta", "a", "b")
-COLUMNS = ("number", "name", "from", "to", "recovery_to", "direction", *FIGURES, "coverage", "status", "note")
-STEP_COLUMNS = ("time", "hours", "reference", "load", "response")
+COLUMNS = (
+    *("number", "name", "from", "to", "recovery_to", "direction", *FIGURES, "coverage", "status", "note"),
+    *("rebound_ratio", "precharge", "mean_response", "uncertainty", "significant", "reference", "backtest_days"),
+    *("detected", "signal_step"),
+)
+STEP_COLUMNS = ("time", "hours", "reference", "load", "response", "unit", "uncertainty", "signal")
+
+_LONGEST_WINDOW = 62  # days
+_ROUNDING = 1e-9  # of the load: a smaller difference from the reference is none
+_NO_REFERENCE = (
+    "The reference load can't be estimated: that takes at least 3 days of this type (working day or day off) within "
+    "60 days, with readings and without events. A series with the role reference_load would do too."
+)
 
 
 @dataclass(frozen=True)
 class Evaluated:
+    """The arrays run from the event's lead to the end of its recovery, and are empty if nothing can be shown."""
+
+    window: Window
     row: Row
-    steps: list[Row]  # from a while before the event to the end of its recovery
+    times: Instants = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    columns: dict[str, Floats] = field(default_factory=dict)
+    estimates: list[Row] = field(default_factory=list)  # what each way to estimate the reference gives
+
+    def steps(self, timezone: str, unit: str = "kW") -> list[Row]:
+        cells = {name: figures(values) for name, values in self.columns.items()}
+        cells["hours"] = figures((self.times - self.window.start) / HOUR)
+        return [
+            dict.fromkeys(STEP_COLUMNS)
+            | {"time": iso(time, timezone), "unit": unit}
+            | {name: values[place] for name, values in cells.items()}
+            for place, time in enumerate(self.times.tolist())
+        ]
 
 
-def evaluate_event(site: Site, number: int, load: Callable[[int, int], Frame]) -> Evaluated:
-    """Events are numbered from 1, in order of time."""
-    event = sorted(site.events, key=site.span)[number - 1]
-    declared = site.span(event)
-    start, end = (on_step(site, instant) for instant in declared)
-    recovered = 2 * end - start
-    if event.recovery:
-        recovered = on_step(site, int(Duration.parse(event.recovery).after(np.array([end]), site.timezone)[0]))
-    row: Row = dict.fromkeys(COLUMNS) | {
+def evaluate_event(
+    record: Record, window: Window, number: int, others: list[Window], estimator: Callable[[], Estimator] | None
+) -> Evaluated:
+    """Without an estimator, only the reference series serves."""
+    row = _heading(record, window, number)
+    if obstacle := _obstacle(record, window):
+        return Evaluated(window, row | {"note": obstacle})
+    times = np.arange(window.lead, window.recovered, record.site.step_length)
+    load, reference, signal = (record.at(values, times) for values in (record.load, record.reference, record.signal))
+    counted = times >= window.start
+    during = counted & (times < window.end)
+    is_metered = not np.isnan(load[during]).all()
+    estimating = estimator() if estimator and is_metered and np.isnan(reference[during]).all() else None
+    estimates = estimating.estimates(window) if estimating else []
+    reference = estimates[0].values if estimates else reference
+
+    response = window.sign * (reference - load)
+    response[np.abs(response) <= _ROUNDING * np.abs(load)] = 0.0
+    band = margin(estimates[0].errors) if estimates else np.full(len(times), np.nan)
+    columns = {"reference": reference, "load": load, "response": response, "uncertainty": band, "signal": signal}
+    if window.step is None:
+        row["signal_step"] = figure(mean_of_known(signal[during]) - signal[~counted][-1])
+    found = step_response(response[counted], int(during.sum()), record.step_hours)
+    if found is None:
+        unmatched = _NO_REFERENCE if estimating else "No step of the event has both the load and its reference."
+        note = unmatched if is_metered else "The load was not measured in any step of the event."
+        return Evaluated(window, row | {"note": note}, times, columns)
+
+    coverage = 100 * float(np.mean(~np.isnan(response[counted])))
+    ahead = mean_of_known(response[~counted], at_least=0.9 * np.sum(~counted)) * (window.start - window.lead) / HOUR
+    row |= found.row() | {
+        "coverage": figure(coverage),
+        "status": "ok" if coverage >= LOW_COVERAGE else "low_coverage",
+        "precharge": figure(np.maximum(-ahead, 0)),
+        "mean_response": figure(mean_of_known(response[during])),
+        "reference": "series",
+    }
+    verdicts = [_verdict(one, window.sign * (one.values - load)[during]) for one in estimates]
+    row |= verdicts[0] if verdicts else {}
+    is_crowded = any(other is not window and other.overlaps(window.start, window.recovered) for other in others)
+    follows = any(other.end <= window.start < other.recovered for other in others)
+    notes = [
+        *(_doubts(record, window, row, estimates[0], counted) if estimates else []),
+        (
+            "No quiet day near it was as warm or as cold, so the band may be too narrow.",
+            estimating and estimating.beyond_experience(window),
+        ),
+        ("The load did not move in the direction asked for.", found.tau is None),
+        ("Steps without readings are not counted, so τ may be too long and Δ, β, A and B too small.", coverage < 100),
+        ("Includes a step with a suspicious value.", np.any(record.at(record.suspect, times[counted]) == 1)),
+        ("Another event falls in this window.", is_crowded),
+        ("It begins while the load recovers from an earlier event.", follows),
+        (f"Its times were moved up to the next {record.site.step} step.", window.stated != (window.start, window.end)),
+        ("The signal did not return, so there is no recovery window.", window.step and not window.step.returns),
+    ]
+    return Evaluated(window, row | {"note": said(notes)}, times, columns, verdicts)
+
+
+def _heading(record: Record, window: Window, number: int) -> Row:
+    zone = record.site.timezone
+    return dict.fromkeys(COLUMNS) | {
         "number": number,
-        "name": event.name,
-        "from": iso(declared[0], site.timezone),
-        "to": iso(declared[1], site.timezone),
-        "recovery_to": iso(recovered, site.timezone),
-        "direction": event.direction,
+        "name": window.name,
+        "from": iso(window.stated[0], zone),
+        "to": iso(window.stated[1], zone),
+        "recovery_to": iso(window.recovered, zone),
+        "direction": window.direction,
         "coverage": 0.0,
         "status": "missing_input",
+        "detected": window.step is not None,
+        "signal_step": figure(window.step.size) if window.step else None,
     }
-    if start == end:
-        return Evaluated(row | {"note": f"The event is shorter than the site's step of {site.step}."}, [])
-    frame = load(start - on_step(site, (end - start) // 2), recovered)
-    try:
-        reference, flexible = find(frame, "reference_load"), find(frame, "load")
-    except MissingInput as reason:
-        return Evaluated(row | {"note": str(reason)}, [])
 
-    gap = reference - flexible
-    response = gap.measured().values * (1 if event.direction == "down" else -1)
-    steps = _steps(site, frame.times, start, reference.values, flexible.values, response)
-    window = frame.times >= start
-    found = step_response(response[window], (end - start) // site.step_length, frame.step_hours)
-    if found is None:
-        return Evaluated(row | {"note": "No step of the event has both the load and its reference measured."}, steps)
 
-    coverage = 100 * int(np.sum(~np.isnan(response[window]))) * site.step_length / (recovered - start)
-    others = [site.span(other) for other in site.events if other is not event]
-    notes = {
-        "The load did not move in the direction asked for.": found.tau is None,
-        "Steps without readings are not counted, so β, A and B may be too small.": coverage < 100,
-        "Includes a step with a suspicious value.": bool(np.any(gap.marks[window] & IS_SUSPECT)),
-        "Another event falls in this window.": any(begin < recovered and until > start for begin, until in others),
+def _obstacle(record: Record, window: Window) -> str | None:
+    if window.start == window.end:
+        return f"The event is shorter than the site's step of {record.site.step}."
+    if window.recovered - window.start > _LONGEST_WINDOW * DAY:
+        return f"The event and its recovery last over {_LONGEST_WINDOW} days; check its dates."
+    return record.lacking.get("load")
+
+
+def _verdict(estimate: Estimate, response: Floats) -> Row:
+    mean = float(mean_of_known(response))
+    is_tested = not np.isnan(estimate.uncertainty)
+    return {
+        "reference": estimate.method,
+        "mean_response": figure(mean),
+        "uncertainty": figure(estimate.uncertainty),
+        "significant": abs(mean) > estimate.uncertainty + _ROUNDING if is_tested else None,
+        "backtest_days": len(estimate.errors),
     }
-    row |= {name: tidy(value) for name, value in asdict(found).items()}
-    row["coverage"], row["status"] = tidy(coverage), "ok" if coverage >= LOW_COVERAGE else "low_coverage"
-    row["note"] = " ".join(note for note, applies in notes.items() if applies) or None
-    return Evaluated(row, steps)
 
 
-def _steps(site: Site, times: Instants, start: int, *columns: Floats) -> list[Row]:
-    rows = []
-    for time, *values in zip(times.tolist(), *(column.tolist() for column in columns), strict=True):
-        cells = [None if np.isnan(value) else tidy(value) for value in values]
-        rows.append(
-            dict(zip(STEP_COLUMNS, (iso(time, site.timezone), tidy((time - start) / HOUR), *cells), strict=True))
-        )
-    return rows
+def _doubts(record: Record, window: Window, row: Row, estimate: Estimate, counted: Mask) -> list[tuple[str, object]]:
+    """What an estimated reference leaves open."""
+    wanted = record.site.flexibility.reference
+    notes: list[tuple[str, object]] = [
+        (f"The data don't allow the reference {wanted} here.", wanted not in (None, estimate.method))
+    ]
+    if row["significant"] is None:
+        untested = f"Fewer than {FEWEST_TRIALS} quiet days could test the estimated reference, so its error is unknown."
+        return [(untested, True), *notes]
+    mean = f"{row['mean_response']:.3g} ± {row['uncertainty']:.3g} kW"
+    by_chance = np.mean(np.nansum(np.maximum(window.sign * estimate.errors[:, counted], 0), axis=1)) * record.step_hours
+    return [
+        (f"The mean response of {mean} can't be told from noise.", not row["significant"]),
+        ("On the whole the load moved the other way.", row["significant"] and row["mean_response"] < 0),
+        (f"On a quiet day, the estimate's error alone gives an A of {by_chance:.3g} kWh.", by_chance > 0.1 * row["a"]),
+        *notes,
+    ]

@@ -65,7 +65,7 @@ class Flexibility(Section):
     detect_events: bool | None = None  # default: only on a site that declares none
     min_signal_step: Positive | None = None  # the smallest step that is an event; default: from the signal's spread
     reference: Literal["like_days", "time_of_week"] | None = None  # default: the one with the better back-test
-    function_horizon: Horizon = "12h"
+    function_horizon: Horizon = "24h"
     low_signal: Number | None = None  # the flexibility factor's thresholds; default: the quartiles
     high_signal: Number | None = None
     ramping: Ramping | None = None

@@ -1,0 +1,98 @@
+"""The table of Annex 67's worksheet: both loads weighted by the signal and added up, and the savings between them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pilotwatch.flexibility.record import Record, figure, figures
+from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.frame import Frame
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.engine import Row, evaluate
+from pilotwatch.kpis.periods import Periods
+from pilotwatch.site.model import Site
+from pilotwatch.times import HOUR, Floats, Instants, iso
+
+COLUMNS = ("time", "hours", "reference", "load", "signal", "reference_weighted", "load_weighted", "savings")
+ROLES = {"reference": "reference_load", "load": "flexible_load", "signal": "penalty"}
+
+_INDICATORS = ("flexible_efficiency", "shifted_load", "flexibility_factor", "flexibility_capacity_index")
+
+
+def plain_site(timezone: str, step: str = "1h") -> Site:
+    """A site with nothing but the worksheet's three series. Its step may be any fixed length."""
+    series = {key: {"role": role, "kind": "mean", "unit": "kW"} for key, role in ROLES.items()}
+    del series["signal"]["unit"]
+    site = Site.model_validate({"id": "worksheet", "timezone": timezone, "series": series})
+    return site.model_copy(update={"step": step})
+
+
+def plain_frame(site: Site, times: Instants, columns: dict[str, Floats]) -> Frame:
+    active = dict.fromkeys(ROLES, np.ones(len(times), dtype=bool))
+    return Frame(site, times, {key: Flow.of(columns[key]) for key in ROLES}, {}, active)
+
+
+@dataclass(frozen=True)
+class Balance:
+    timezone: str
+    times: Instants
+    columns: dict[str, Floats]
+    summary: Row
+
+    def rows(self, points: int | None = None) -> Iterator[Row]:
+        """Every step, or about `points` of them among which are the peaks, the troughs and the gaps."""
+        places = self._thinned(points) if points and len(self.times) > points else np.arange(len(self.times))
+        cells = [figures(self.columns[name][places]) for name in COLUMNS[1:]]
+        for time, *values in zip(self.times[places].tolist(), *cells, strict=True):
+            yield dict(zip(COLUMNS, (iso(time, self.timezone), *values), strict=True))
+
+    def _thinned(self, points: int) -> Instants:
+        count = len(self.times)
+        size = -(-count * 2 * len(ROLES) // points)
+        starts = np.arange(0, count, size)
+        kept = [np.array([0, count - 1])]
+        for name in ROLES:
+            values = np.pad(self.columns[name], (0, -count % size), mode="edge").reshape(-1, size)
+            low, high = np.nan_to_num(values, nan=np.inf), np.nan_to_num(values, nan=-np.inf)
+            kept += [starts + low.argmin(axis=1), starts + high.argmax(axis=1)]
+            kept.append((starts + np.isnan(values).argmax(axis=1))[np.isnan(values).any(axis=1)])
+        return np.unique(np.concatenate(kept))
+
+
+def with_units(summary: Row, rows: Iterable[Row]) -> tuple[tuple[str, ...], Iterator[Row]]:
+    """The columns and rows of a download."""
+    units = {name: summary[name] for name in ("unit", "signal_unit", "weighted_unit")}
+    return (*COLUMNS, *units), (row | units for row in rows)
+
+
+def weighted_unit(signal_unit: str, load_unit: str = "kW") -> str:
+    """Of an energy times the signal: EUR for a price in EUR/kWh."""
+    per_area = load_unit.removeprefix("kW")
+    if signal_unit.endswith("/kWh"):
+        return signal_unit.removesuffix("/kWh") + per_area
+    return f"{signal_unit or 'signal'} × kWh{per_area}"
+
+
+def balance(record: Record, times: Instants, columns: dict[str, Floats], origin: int) -> Balance:
+    """Weighted columns are running totals to the end of each step, over the steps that have all three series.
+
+    `hours` count from `origin`.
+    """
+    site = plain_site(record.site.timezone, record.site.step).model_copy(
+        update={"flexibility": record.site.flexibility}
+    )
+    reference, load, signal = (columns[name] for name in ROLES)
+    known = ~np.isnan(reference + load + signal)
+
+    def running(power: Floats) -> Floats:
+        return np.where(known, np.cumsum(np.where(known, power * signal, 0)) * record.step_hours, np.nan)
+
+    weighted = dict(zip(COLUMNS[-3:], map(running, (reference, load, reference - load)), strict=True))
+    summary: Row = {"savings": figure(weighted["savings"][known][-1]) if known.any() else None, "results": []}
+    if len(times):
+        periods = Periods(site, np.array([times[0], times[-1] + site.step_length]))
+        summary["results"] = evaluate(plain_frame(site, times, columns), periods, [CATALOGUE[i] for i in _INDICATORS])
+    summary |= {"unit": "kW", "signal_unit": record.signal_unit, "weighted_unit": weighted_unit(record.signal_unit)}
+    shown = {name: columns[name] for name in ROLES} | {"hours": (times - origin) / HOUR}
+    return Balance(site.timezone, times, shown | weighted, summary)

@@ -1,0 +1,91 @@
+"""Steps in the penalty signal. A rise asks for less load, and lasts until the signal is back at its former level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pilotwatch.flexibility.record import Record
+from pilotwatch.times import DAY, HOUR, Floats
+
+_LONGEST = 2 * DAY  # a signal that stays away for longer has a new level
+_LASTING = DAY  # for how long such a change is followed
+_MEMORY = 7 * DAY
+_FEW_LEVELS = 5
+
+
+@dataclass(frozen=True)
+class SignalStep:
+    start: int
+    end: int
+    size: float  # positive for a rise
+    returns: bool
+
+
+def smallest_step(record: Record) -> float:
+    """A tenth of the signal's usual size.
+
+    Unless it only switches among a few levels, also three times the upper quartile of its hourly changes.
+    """
+    if stated := record.site.flexibility.min_signal_step:
+        return stated
+    signal, hour = record.signal, max(HOUR // record.site.step_length, 1)
+    changes = np.abs(signal[hour:] - signal[:-hour])
+    is_calm = np.isnan(changes).all() or _has_few_levels(signal[~np.isnan(signal)])
+    ordinary = 0.0 if is_calm else float(np.nanquantile(changes, 0.75, method="lower"))
+    size = np.abs(signal)
+    return max(3 * ordinary, 0.1 * float(np.nanmedian(size)), 1e-6 * float(np.nanmax(size)), 1e-12)
+
+
+def _has_few_levels(values: Floats) -> bool:
+    counts = np.sort(np.unique(values.astype(np.float32), return_counts=True)[1])[-_FEW_LEVELS:]
+    return bool(counts[counts > 1].sum() >= 0.9 * len(values))
+
+
+def find_steps(record: Record) -> list[SignalStep]:
+    """In order of time, and never overlapping."""
+    signal, times, step = record.signal, record.times, record.site.step_length
+    if np.isnan(signal).all():
+        return []
+    smallest = smallest_step(record) * (1 - 1e-9)
+    jumps = np.flatnonzero((np.abs(np.diff(signal)) >= smallest) & (np.diff(times) == step)) + 1
+    low, high = _usual_range(signal, step)
+    found: list[SignalStep] = []
+    former, free_from = np.nan, 0
+    for place in jumps.tolist():
+        before, after = signal[place - 1], signal[place]
+        sign = np.sign(after - before)
+        if place < free_from:
+            continue
+        if found and times[place] - found[-1].end <= _MEMORY and sign != np.sign(found[-1].size):
+            # On the way back from the last event, only what overshoots the former level is a new step.
+            if not found[-1].returns and sign * (after - former) < -smallest:
+                former = before
+            before = max(before, former) if sign > 0 else min(before, former)
+            if sign * (after - before) < smallest:
+                continue
+        if low[place] <= after <= high[place] and not low[place] <= before <= high[place]:
+            continue  # back to normal, from an excursion whose start wasn't seen
+        length, returns = _length(signal[place : place + _LONGEST // step + 1], before, step)
+        size = float(np.nanmean(signal[place : place + length]) - before)
+        found.append(SignalStep(int(times[place]), int(times[place]) + length * step, size, returns))
+        former, free_from = before, place + length
+    return found
+
+
+def _usual_range(signal: Floats, step: int) -> tuple[Floats, Floats]:
+    """The quartiles of the surrounding week; NaN where the record is too short to say what is usual."""
+    hour = max(HOUR // step, 1)
+    per_day = max(DAY // (hour * step), 1)
+    week = pd.Series(signal[::hour]).rolling(7 * per_day, min_periods=3 * per_day, center=True)
+    low, high = (np.repeat(week.quantile(share).to_numpy(dtype=np.float64), hour) for share in (0.25, 0.75))
+    slack = 1e-9 * np.maximum(np.abs(low), np.abs(high))
+    return low - slack, high + slack
+
+
+def _length(ahead: Floats, before: float, step: int) -> tuple[int, bool]:
+    """The steps until the signal has come at least half of the way back, and whether it does."""
+    back = np.flatnonzero((ahead - before) / (ahead[0] - before) <= 0.5)
+    if len(back):
+        return int(back[0]), True
+    return int(np.flatnonzero(~np.isnan(ahead[: max(_LASTING // step, 1)]))[-1]) + 1, False

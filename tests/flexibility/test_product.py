@@ -1,0 +1,121 @@
+"""Flexibility through the services, the API and the pages."""
+
+import csv
+import io
+
+import httpx
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from pilotwatch.errors import Forbidden, InvalidInput
+from pilotwatch.services import flexibility, sites
+from pilotwatch.services.access import OPERATOR, Caller
+from tests.dashboard.conftest import open_page  # noqa: F401
+from tests.flexibility.support import building, series
+from tests.flexibility.test_worksheet import PLAIN
+
+pytestmark = pytest.mark.database
+
+EVENT = {"from": "2024-01-01T02:00", "to": "2024-01-01T04:00"}
+
+
+def four_hours(key, *values):
+    return [(key, f"2024-01-01T0{hour}:00Z", value) for hour, value in enumerate(values, 2)]
+
+
+def test_only_a_leader_declares_and_removes_events(stored_site, context):
+    site = stored_site(series(["load"]))
+    leader, partner = (Caller(role, roles={site.id: role}) for role in ("leader", "partner"))
+    with pytest.raises(Forbidden):
+        flexibility.declare_event(context, partner, site.id, EVENT)
+    flexibility.declare_event(context, leader, site.id, EVENT | {"name": "", "direction": "up"})
+    assert sites.get_site(context, leader, site.id).file.document()["events"] == [EVENT | {"direction": "up"}]
+    with pytest.raises(InvalidInput, match="already declared"):
+        flexibility.declare_event(context, leader, site.id, EVENT)
+    with pytest.raises(Forbidden):
+        flexibility.remove_event(context, partner, site.id, *EVENT.values())
+    flexibility.remove_event(context, leader, site.id, *EVENT.values())
+    assert sites.get_site(context, leader, site.id).file.events == []
+
+
+def test_kept_results_follow_a_corrected_reading_and_a_changed_site_file(stored_site, context):
+    site = stored_site(series(["load", "reference"]), events=[EVENT])
+
+    def moved():
+        site.refresh()
+        return flexibility.events(context, OPERATOR, site.id)["events"][0]["a"]
+
+    assert moved() is None
+    site.post(four_hours("reference", 4, 4, 4, 4) + four_hours("load", 1, 2, 6, 6))
+    assert moved() == 5
+    site.post(four_hours("load", 3))
+    assert moved() == 3
+    site.change(events=[EVENT | {"direction": "up"}])
+    assert moved() == 4
+
+
+def test_the_routes_as_json_and_csv(api_site):
+    readings = building(0, days=60)
+    events = [{"from": f"2024-02-{day}T14:00", "to": f"2024-02-{day}T17:00"} for day in (13, 20)]
+    site = api_site(series(readings), events=events, step="1h", simulated=True)
+    site.post(readings.rename_axis("time").to_csv())
+    function = site.get("flexibility/function").json()
+    assert function["delta"] == pytest.approx(20, rel=0.15)
+    assert [float(row["upper"]) for row in site.rows("flexibility/function", "csv")] == function["upper"]
+    assert "14 days" in site.get("flexibility/function", to="2024-01-08").json()["note"]
+
+    one, two = (
+        np.array([float(row["response"]) for row in site.rows(f"flexibility/events/{n}", "csv")]) for n in (1, 2)
+    )
+    assert [float(row["response"]) for row in site.rows("flexibility/average", "csv")] == pytest.approx((one + two) / 2)
+    prices = readings.loc["2024-02-13 12:00":"2024-02-13 19:00", "price"].tail(len(one))
+    assert float(site.rows("flexibility/savings", "csv", event=1)[-1]["savings"]) == pytest.approx(one @ prices)
+    assert site.client.get(f"{site.path}/flexibility/events/3").status_code == 404
+
+
+def test_any_token_may_evaluate_a_worksheet_and_no_stranger(product, api_site):
+    def post(content, token=None, **params):
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        url = f"{product.url}/api/v1/flexibility/worksheet"
+        return httpx.post(url, content=content, headers=headers, params=params, trust_env=False, timeout=60)
+
+    token = api_site({}).token("read")
+    assert post(PLAIN).status_code == 401
+    assert post(PLAIN, token).json()["savings"] == pytest.approx(1.1)
+    assert list(csv.DictReader(io.StringIO(post(PLAIN, token, format="csv").text)))[-1]["savings"] == "1.1"
+    assert post("a,b\n1,2\n", token).status_code == 422
+
+
+@pytest.mark.browser
+def test_an_event_is_declared_on_the_page_and_a_reading_leaves_the_form_alone(api_site, open_page):  # noqa: F811
+    site = api_site(series(["load", "reference"]))
+    page = open_page(site.page + "/flexibility")
+    expect(page.locator("#no-events")).to_be_visible()
+    page.fill("#declare-from", EVENT["from"])
+    page.fill("#declare-name", "<b>Peak</b>")
+    site.post(four_hours("reference", 4, 4, 4, 4) + four_hours("load", 1, 2, 6, 6))
+    expect(page.locator("#flexibility-kpis")).to_contain_text("31.2 %")  # 5 of 16 kWh
+    page.fill("#declare-to", EVENT["to"])
+    page.click("#declare")
+    expect(page.locator("#event-table")).to_contain_text("02:00 to 04:00 · down · <b>Peak</b>")
+    expect(page.locator("#event-graph")).to_contain_text("A = 5.00 kWh")
+    page.click("#declared")
+    page.get_by_role("option").last.click()
+    page.click("#undeclare")
+    expect(page.locator("#no-events")).to_be_visible()
+
+
+@pytest.mark.browser
+def test_a_worksheet_is_uploaded_on_its_page(product, open_page):  # noqa: F811
+    page = open_page(product.url + "/worksheet")
+    padded = PLAIN.replace("\n", " " * 300_000 + "\n")  # larger than the dashboard's other requests may be
+    page.set_input_files("#sheet-file input", {"name": "run.csv", "mimeType": "text/csv", "buffer": padded.encode()})
+    expect(page.locator("#sheet-event-graph")).to_contain_text("A = 5.00 kWh")
+    page.fill("#sheet-step", "30min")
+    page.keyboard.press("Tab")
+    expect(page.locator("#sheet-event-graph")).to_contain_text("A = 2.50 kWh")
+    with page.expect_download() as download:
+        page.click("#sheet-events-csv")
+    assert next(csv.DictReader(io.StringIO(download.value.path().read_text())))["a"] == "2.5"
+    expect(open_page(product.url + "/worksheet", admin=False).locator("main")).to_contain_text("Sign in")
