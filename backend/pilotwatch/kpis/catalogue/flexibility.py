@@ -1,6 +1,5 @@
 """Flexibility: the load L against the reference load R, under the penalty signal C."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -68,12 +67,11 @@ def signal_unit(site: Site) -> str:
     return units[0] if units else f"{site.money}/kWh"
 
 
-def steps_by_period(over: Over, *inputs: Floats) -> Iterator[NDArray[np.intp]]:
-    """The places of each period's steps at which all the inputs are known."""
-    places = np.arange(len(inputs[0]), dtype=np.float64)
-    known = np.flatnonzero(~np.isnan(inputs).any(axis=0))
-    for first, last in zip(-over.peak(-places), over.peak(places), strict=True):
-        yield known[np.searchsorted(known, first) : np.searchsorted(known, last, side="right")]
+def steps_by_period(over: Over) -> list[NDArray[np.intp]]:
+    """The places of each period's counted steps."""
+    places = np.flatnonzero(over.counted)
+    cuts = np.searchsorted(over.period_of_step[places], np.arange(len(over.steps) + 1))
+    return np.split(places, cuts)[1:-1]
 
 
 @kpi(
@@ -111,7 +109,7 @@ def flexibility_factor(load: Steps, signal: Steps, over: Over) -> Values:
     """From −1, when energy is used only at a high price or penalty, to 1, when it is used only at a low one."""
     settings = over.site.flexibility
     is_low, is_high = np.zeros((2, len(load)), dtype=bool)
-    for steps in steps_by_period(over, load, signal):
+    for steps in steps_by_period(over):
         if len(steps):
             is_low[steps], is_high[steps] = _low_and_high(signal[steps], settings.low_signal, settings.high_signal)
     low, high = over.total(load * is_low), over.total(load * is_high)
@@ -154,7 +152,7 @@ def contribution_level(load: Steps, request: Steps, over: Over) -> Values:
 def dr_power_tracking(load: Steps, request: Steps, over: Over) -> Values:
     """How closely the load follows the shape of the request, once that is scaled by the contribution level."""
     scaled = np.zeros(len(load))
-    for steps, level in zip(steps_by_period(over, load, request), contribution_level(load, request, over), strict=True):
+    for steps, level in zip(steps_by_period(over), contribution_level(load, request, over), strict=True):
         scaled[steps] = level * request[steps]
     return 1 - ratio(over.total(np.abs(load - scaled)), of=over.total(load))
 

@@ -106,14 +106,14 @@ def _lack_of_ramp(margin: Floats, ramp: Floats, over: Over) -> Values:
         shortfall, deviation = ramp - margin, np.full(len(ramp), ramping.forecast_error)
     else:
         shortfall, deviation = -margin, np.zeros(len(ramp))
-        for steps, mean_square in zip(steps_by_period(over, margin, ramp), over.mean(ramp**2), strict=True):
+        for steps, mean_square in zip(steps_by_period(over), over.mean(ramp**2), strict=True):
             deviation[steps] = np.sqrt(mean_square)
     return 100 * over.mean(np.where(deviation > _ROUNDING, ndtr(shortfall / deviation), shortfall > _ROUNDING))
 
 
 def _insufficient_ramps(room: Floats, ramp: Floats, over: Over) -> Values:
     expected = np.zeros(len(ramp))
-    for steps in steps_by_period(over, room, ramp):
+    for steps in steps_by_period(over):
         expected[steps] = np.searchsorted(np.sort(room[steps]), ramp[steps] - _ROUNDING) / max(len(steps), 1)
     return over.mean(expected) * over.steps
 
