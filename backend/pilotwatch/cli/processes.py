@@ -32,19 +32,19 @@ def serve(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) 
 
 @app.command()
 def demo(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -> None:
-    """Run everything, with a simulated site that sends live readings."""
-    from pilotwatch.demo import gateway
+    """Run everything, with four simulated sites that send live readings."""
+    from pilotwatch.demo import installation
     from pilotwatch.services.context import Context
 
     def announce(address: str, database_url: str) -> None:
         with closing(Context.open(database_url)) as context:
-            gateway.install_site(context)
-            token = gateway.new_token(context, "try it")
-        print(f"To post readings to the simulated site:\n  export TOKEN={token}")
+            installation.install_sites(context)
+            token = installation.new_token(context, installation.OPEN_SITE, "try it")
+        print(f"To post readings to the simulated site {installation.OPEN_SITE}:\n  export TOKEN={token}")
         print(f"Pilotwatch is running at {address}", flush=True)
 
     folder = data or Path(f"{runtime.default_data_folder()}-demo")
-    runtime.serve(folder, host, port, announce, {"gateway": [sys.executable, "-m", "pilotwatch.demo.gateway"]})
+    runtime.serve(folder, host, port, announce, {"gateway": [sys.executable, "-P", "-m", "pilotwatch.demo.gateway"]})
 
 
 @app.command()

@@ -1,1 +1,1 @@
-"""The demo: a simulated site, and a gateway that posts its readings."""
+"""The demo: four simulated sites, and a gateway that posts their readings. Nothing here is measured."""

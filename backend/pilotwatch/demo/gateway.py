@@ -1,71 +1,84 @@
-"""Plays the demo site's gateway: posts its history as CSV, then live readings as JSON, over HTTP."""
+"""Plays the demo sites' gateways: posts each site's history as CSV, then live readings as JSON, over HTTP."""
 
+import io
+import itertools
 import os
 import time
 from contextlib import closing
 
 import httpx
-import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from pilotwatch import times
-from pilotwatch.demo import model
-from pilotwatch.errors import NotFound
-from pilotwatch.services import sites, status, tokens
-from pilotwatch.services.access import Caller
+from pilotwatch.demo.installation import DEMO, first_change_date, new_token
+from pilotwatch.demo.meters import registers_at
+from pilotwatch.demo.sites import SITES, DemoSite
+from pilotwatch.services import readings, status
 from pilotwatch.services.context import Context
-from pilotwatch.site.model import Site
+from pilotwatch.site.loading import parse_site
 
-_DEMO = Caller("demo", is_admin=True)
-_SECONDS_BETWEEN_POSTS = 5
-
-
-def install_site(context: Context) -> None:
-    try:
-        sites.get_site(context, _DEMO, model.SITE_ID)
-    except NotFound:
-        sites.save_site(context, _DEMO, model.SITE_ID, model.site_file(times.to_datetime(times.now()).date()))
+# The sites take turns, since each post makes the worker compute that site's results again.
+_SECONDS_BETWEEN_POSTS = 15
+# A meter whose newest reading is up to a week old counts as silent, so the last days arrive in one piece.
+_LAST_PIECE = 9 * times.DAY
 
 
-def new_token(context: Context, name: str) -> str:
-    """It replaces the one of the run before."""
-    for token in tokens.list_tokens(context, _DEMO, model.SITE_ID):
-        if token["name"] == name:
-            tokens.revoke_token(context, _DEMO, model.SITE_ID, token["id"])
-    return str(tokens.create_token(context, _DEMO, model.SITE_ID, name=name, scope="write")["token"])
+class Gateway:
+    def __init__(self, context: Context, demo: DemoSite, client: httpx.Client) -> None:
+        self._demo, self._client = demo, client
+        self._site = parse_site(demo.site_file(first_change_date(context, demo.id)))
+        self._headers = {"Authorization": f"Bearer {new_token(context, demo.id, 'simulated gateway')}"}
+        self._table = pd.DataFrame()
+        self._sent_until = 0
+        # Without the first meter's history, the site's last reading is a visitor's.
+        page = readings.readings_page(context, DEMO, demo.id, series=list(self._site.series)[:1], limit=1)
+        if page["readings"]:
+            self._sent_until = self._site.instant(status.site_status(context, DEMO, demo.id)["last_reading"]) - 1
+
+    def catch_up(self, now: int) -> None:
+        """Post every step up to now that has not been posted."""
+        if self._table.empty or now >= self._table.index[-1] - times.HOUR:
+            self._table = self._demo.readings(self._site, now)
+        for until in (now - _LAST_PIECE, now):
+            due = self._table.loc[self._sent_until + 1 : until].dropna(axis="columns", how="all")
+            if not due.empty:
+                self._post(content=_as_csv(due))
+                self._sent_until = until
+
+    def post_live(self, now: int) -> None:
+        self.catch_up(now)
+        registers = registers_at(self._site, self._table, now)
+        rows = [{"series": key, "time": times.utc(now), "value": value} for key, value in registers.items()]
+        self._post(json={"readings": rows})
+
+    def _post(self, *, content: bytes | None = None, json: object = None) -> None:
+        path = f"/api/v1/sites/{self._site.id}/readings"
+        answer = self._client.post(path, content=content, json=json, headers=self._headers).raise_for_status()
+        for error in answer.json()["errors"][:1]:
+            print(f"A reading of {self._site.id} was refused: {error['message']}", flush=True)
 
 
-def _post_history(client: httpx.Client, site: Site, since: int) -> None:
-    now = times.now()
-    edges, table = model.simulate(site, now)
-    table.index = pd.Index(np.datetime_as_string(edges.astype("datetime64[us]"), unit="s", timezone="UTC"), name="time")
-    if (due := (edges >= since) & (edges <= now)).any():
-        client.post("readings", content=table[due].round(4).to_csv()).raise_for_status()
-
-
-def _post_live(client: httpx.Client, site: Site) -> None:
-    """Until the simulated day is used up."""
-    edges, table = model.simulate(site, times.now())
-    while (now := times.now() // times.SECOND * times.SECOND) < edges[-1]:
-        values = {key: round(float(np.interp(now, edges, column)), 4) for key, column in table.items()}
-        readings = [{"series": key, "time": times.utc(now), "value": value} for key, value in values.items()]
-        try:
-            client.post("readings", json={"readings": readings}).raise_for_status()
-        except httpx.HTTPError as error:
-            print(f"The demo's readings were not taken: {error}", flush=True)
-        time.sleep(_SECONDS_BETWEEN_POSTS)
+def _as_csv(table: pd.DataFrame) -> bytes:
+    stamps = pa.array(table.index.to_numpy() // times.SECOND, pa.timestamp("s", "UTC"))
+    buffer = io.BytesIO()
+    csv.write_csv(pa.Table.from_pandas(table, preserve_index=False).add_column(0, "time", stamps), buffer)
+    return buffer.getvalue()
 
 
 def run() -> None:
-    with closing(Context.open()) as context:
-        site, token = sites.get_site(context, _DEMO, model.SITE_ID).file, new_token(context, "simulated gateway")
-        last = status.site_status(context, _DEMO, model.SITE_ID)["last_reading"]
-    address = f"{os.environ['PILOTWATCH_URL']}/api/v1/sites/{model.SITE_ID}/"
-    headers = {"Authorization": f"Bearer {token}"}
-    with httpx.Client(base_url=address, headers=headers, timeout=300, trust_env=False) as client:
-        _post_history(client, site, since=site.instant(last) if last else 0)
-        while True:
-            _post_live(client, site)
+    with httpx.Client(base_url=os.environ["PILOTWATCH_URL"], timeout=300, trust_env=False) as client:
+        with closing(Context.open()) as context:
+            gateways = [Gateway(context, demo, client) for demo in SITES]
+        loading = ((gateway.catch_up, 0) for gateway in gateways)
+        live = ((gateway.post_live, _SECONDS_BETWEEN_POSTS) for gateway in itertools.cycle(gateways))
+        for post, pause in itertools.chain(loading, live):
+            time.sleep(pause)
+            try:
+                post(times.now() // times.SECOND * times.SECOND)
+            except httpx.HTTPError as error:  # what is missing goes with the site's next turn
+                print(f"The demo's readings were not taken: {error}", flush=True)
 
 
 if __name__ == "__main__":

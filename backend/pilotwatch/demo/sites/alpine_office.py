@@ -1,0 +1,94 @@
+"""An office whose gas boiler and chiller give way to a reversible heat pump, with a latent store run by the price."""
+
+import numpy as np
+
+from pilotwatch.demo import equipment
+from pilotwatch.demo.equipment import Flows
+from pilotwatch.demo.meters import Fault
+from pilotwatch.demo.world import Climate, World
+from pilotwatch.grid.segments import within
+from pilotwatch.times import HOUR, Floats
+
+CLIMATE = Climate(latitude=47.3, longitude=11.4, mean=9.5, yearly_swing=10, daily_swing=4.5, sunshine=0.48)
+FAULTS = (Fault("gap", None, day=131.25, hours=9), Fault("reset", "hp_el_heating", day=200.5))
+
+_HEAT_LOSS = 2.6  # kW/K
+_HEAT_PUMP = 90.0  # kW
+_STORE_POWER = 40.0  # kW
+_STORE_CAPACITY = 160.0  # kWh
+_CHARGE_TEMPERATURE = 46.0
+_REWARD = 1.5  # EUR per kWh that an event avoids
+
+
+def model(world: World) -> Flows:
+    new, outdoor, working = world.is_new, world.outdoor, world.working(7.5, 17.5)
+    usual_office = 5 + 13 * working
+    office = usual_office * world.scatter("office", 0.06, 0.5) * world.scatter("attendance", 0.05, 24)
+    gains = world.lagged(0.6 * office + 0.022 * world.irradiance, 3)
+    felt, setpoint = world.lagged(outdoor, 8), 18.5 + 3.5 * world.lagged(world.working(5.5, 17), 0.7)
+    use = world.scatter("windows", 0.05, 2)
+    heating = np.clip((_HEAT_LOSS * (setpoint - felt) - gains) * use, 0, _HEAT_PUMP) * (world.lagged(outdoor, 48) < 15)
+    cooling = np.maximum(gains + _HEAT_LOSS * (felt - 22), 0) * use * working * (world.lagged(outdoor, 48) >= 15)
+
+    price = 0.09 + 0.11 * world.spot
+    events = [world.site.span(event) for event in world.site.events]
+    in_event = within(world.times, events)
+    orders = equipment.price_orders(world, price, margin=0.08) * (world.lagged(heating, 24) > 8) * new
+    orders[within(world.times, [(start - 5 * HOUR, end + 2 * HOUR) for start, end in events])] = 1
+    orders[in_event] = -1
+
+    plant = _heat_pump(world, heating, orders)
+    load = plant["hp_el_heating"]
+    reference = _heat_pump(world, heating, np.zeros(len(orders)))["hp_el_heating"]
+    planned = _heat_pump(world, heating * world.scatter("forecast", 0.12, 4), orders)["hp_el_heating"]
+    el_cooling = cooling / np.where(new, equipment.cooling_eer(outdoor, 0.5), equipment.cooling_eer(outdoor, 0.34))
+    hp_aux = (0.06 * world.scatter("standby", 0.05) + 0.012 * (plant["hp_heating"] + cooling)) * new
+    store_aux = 0.006 * (plant["store_in"] + plant["store_out"])
+    pv = 0.97 * equipment.pv_output(world, 30)
+    return {
+        **plant,
+        **equipment.grid_exchange(office + load + el_cooling + hp_aux + store_aux - pv),
+        "pv": pv,
+        "office": office,
+        "heating": heating,
+        "cooling": cooling,
+        "gas": heating / (0.9 - 0.004 * felt.clip(-10, 15)) * ~new,
+        "boiler_heat": heating * ~new,
+        "chiller_el": el_cooling * ~new,
+        "chiller_cold": cooling * ~new,
+        "hp_el_cooling": el_cooling * new,
+        "hp_cooling": cooling * new,
+        "hp_aux": hp_aux,
+        "store_aux": store_aux,
+        "store_order": orders,
+        "store_t_in": _CHARGE_TEMPERATURE + 0.4 * world.noise("charge temperature", 1),
+        "store_t_out": 38 + 3 * plant["store_content"] / _STORE_CAPACITY + 0.3 * world.noise("outlet", 1),
+        "reference": reference,
+        "requested": planned,
+        "reward": _REWARD * np.maximum(reference - load, 0) * in_event,
+        "office_forecast": usual_office * world.scatter("office forecast", 0.04, 6),
+        "solver_time": 14 * world.scatter("solver", 0.3),
+        "price": price,
+        "outdoor": outdoor,
+        "sun": world.irradiance,
+    }
+
+
+def _heat_pump(world: World, heating: Floats, orders: Floats) -> Flows:
+    """With the store. Valves and compressor take a step to follow a new order."""
+    power = _STORE_POWER * np.where(np.diff(orders, prepend=0) == 0, 1, 0.5)
+    offered = np.minimum(power, np.maximum(_HEAT_PUMP - heating, 0)) * (orders > 0)
+    wanted = np.minimum(power, heating) * (orders < 0)
+    stored = equipment.store(world, offered, wanted, capacity=_STORE_CAPACITY, daily_loss=0.08)
+    direct = (heating - stored.discharge) * world.is_new
+    supply = np.clip(35 - 0.4 * world.outdoor, 30, 40)
+    share = 0.5 - 0.05 * np.exp(-(((world.outdoor - 1) / 4) ** 2))  # defrosting costs most near 0 °C
+    electricity = direct / equipment.heating_cop(world.outdoor, supply, 1) / share
+    electricity += stored.charge / equipment.heating_cop(world.outdoor, _CHARGE_TEMPERATURE, 1) / share
+    return {
+        "hp_el_heating": electricity,
+        "hp_heating": direct + stored.charge,
+        "store_in": stored.charge,
+        "store_out": stored.discharge,
+        "store_content": stored.content,
+    }
