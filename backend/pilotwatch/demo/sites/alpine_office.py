@@ -27,13 +27,14 @@ def model(world: World) -> Flows:
     gains = world.lagged(0.6 * office + 0.022 * world.irradiance, 3)
     felt, setpoint = world.lagged(outdoor, 8), 18.5 + 3.5 * world.lagged(world.working(5.5, 17), 0.7)
     use = world.scatter("windows", 0.05, 2)
-    heating = np.clip((_HEAT_LOSS * (setpoint - felt) - gains) * use, 0, _HEAT_PUMP) * (world.lagged(outdoor, 48) < 15)
-    cooling = np.maximum(gains + _HEAT_LOSS * (felt - 22), 0) * use * working * (world.lagged(outdoor, 48) >= 15)
+    heating = np.clip((_HEAT_LOSS * (setpoint - felt) - gains) * use, 0, _HEAT_PUMP) * (world.lagged(outdoor, 24) < 15)
+    cooling = 3.2 * np.maximum(world.lagged(outdoor, 3) - 15, 0) * (0.3 + 0.7 * working) * use * (heating == 0)
+    taps = (1 + 2 * working) * world.scatter("taps", 0.08)  # with the circulation's losses
 
-    price = 0.09 + 0.11 * world.spot
+    price = 0.07 + 0.13 * world.spot
     events = [world.site.span(event) for event in world.site.events]
     in_event = within(world.times, events)
-    orders = equipment.price_orders(world, price, margin=0.08) * (world.lagged(heating, 24) > 8) * new
+    orders = equipment.price_orders(world, price, margin=0.1) * (world.lagged(heating, 24) > 8) * new
     orders[within(world.times, [(start - 5 * HOUR, end + 2 * HOUR) for start, end in events])] = 1
     orders[in_event] = -1
 
@@ -42,27 +43,33 @@ def model(world: World) -> Flows:
     reference = _heat_pump(world, heating, np.zeros(len(orders)))["hp_el_heating"]
     planned = _heat_pump(world, heating * world.scatter("forecast", 0.12, 4), orders)["hp_el_heating"]
     el_cooling = cooling / np.where(new, equipment.cooling_eer(outdoor, 0.5), equipment.cooling_eer(outdoor, 0.34))
+    el_taps = taps / equipment.heating_cop(outdoor, 55.0, 0.46) * new
     hp_aux = (0.06 * world.scatter("standby", 0.05) + 0.012 * (plant["hp_heating"] + cooling)) * new
     store_aux = 0.006 * (plant["store_in"] + plant["store_out"])
     pv = 0.97 * equipment.pv_output(world, 30)
     return {
         **plant,
-        **equipment.grid_exchange(office + load + el_cooling + hp_aux + store_aux - pv),
+        **equipment.grid_exchange(office + load + el_cooling + el_taps + hp_aux + store_aux - pv),
         "pv": pv,
         "office": office,
         "heating": heating,
         "cooling": cooling,
+        "taps": taps,
         "gas": heating / (0.9 - 0.004 * felt.clip(-10, 15)) * ~new,
+        "gas_taps": taps / 0.72 * ~new,
         "boiler_heat": heating * ~new,
+        "boiler_taps": taps * ~new,
         "chiller_el": el_cooling * ~new,
         "chiller_cold": cooling * ~new,
         "hp_el_cooling": el_cooling * new,
         "hp_cooling": cooling * new,
+        "hp_el_taps": el_taps,
+        "hp_taps": taps * new,
         "hp_aux": hp_aux,
         "store_aux": store_aux,
         "store_order": orders,
         "store_t_in": _CHARGE_TEMPERATURE + 0.4 * world.noise("charge temperature", 1),
-        "store_t_out": 38 + 3 * plant["store_content"] / _STORE_CAPACITY + 0.3 * world.noise("outlet", 1),
+        "store_t_out": 40 + 2 * plant["store_content"] / _STORE_CAPACITY + 0.3 * world.noise("outlet", 1),
         "reference": reference,
         "requested": planned,
         "reward": _REWARD * np.maximum(reference - load, 0) * in_event,
@@ -81,8 +88,8 @@ def _heat_pump(world: World, heating: Floats, orders: Floats) -> Flows:
     wanted = np.minimum(power, heating) * (orders < 0)
     stored = equipment.store(world, offered, wanted, capacity=_STORE_CAPACITY, daily_loss=0.08)
     direct = (heating - stored.discharge) * world.is_new
-    supply = np.clip(35 - 0.4 * world.outdoor, 30, 40)
-    share = 0.5 - 0.05 * np.exp(-(((world.outdoor - 1) / 4) ** 2))  # defrosting costs most near 0 °C
+    supply = np.clip(41 - 0.4 * world.outdoor, 35, _CHARGE_TEMPERATURE)
+    share = 0.53 - 0.05 * np.exp(-(((world.outdoor - 1) / 4) ** 2))  # defrosting costs most near 0 °C
     electricity = direct / equipment.heating_cop(world.outdoor, supply, 1) / share
     electricity += stored.charge / equipment.heating_cop(world.outdoor, _CHARGE_TEMPERATURE, 1) / share
     return {

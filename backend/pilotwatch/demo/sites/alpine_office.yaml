@@ -52,8 +52,11 @@ series:
   office: {name: Lights and appliances, role: household_electricity, kind: counter, unit: kWh}
   heating: {name: Space heating, role: space_heating, kind: counter, unit: kWh}
   cooling: {name: Space cooling, role: space_cooling, kind: counter, unit: kWh, interval: 1h}
+  taps: {name: Hot water, role: hot_water, kind: counter, unit: kWh, interval: 1h}
 
-  gas: {name: Gas, asset: boiler, role: fuel_in, use: heating, carrier: gas, kind: counter, unit: m3, interval: 1h, active_until: $change}
+  gas: {name: Gas for heating, asset: boiler, role: fuel_in, use: heating, carrier: gas, kind: counter, unit: m3, interval: 1h, active_until: $change}
+  gas_taps: {name: Gas for hot water, asset: boiler, role: fuel_in, use: dhw, carrier: gas, kind: counter, unit: m3, interval: 1h, active_until: $change}
+  boiler_taps: {name: Boiler hot water, asset: boiler, role: thermal_out, use: dhw, kind: counter, unit: kWh, interval: 1h, active_until: $change}
   boiler_heat: {name: Boiler heat, asset: boiler, role: thermal_out, use: heating, kind: counter, unit: kWh, interval: 1h, active_until: $change}
   chiller_el: {name: Chiller electricity, asset: chiller, role: electricity_in, use: cooling, kind: counter, unit: kWh, interval: 1h, active_until: $change}
   chiller_cold: {name: Chiller cold, asset: chiller, role: thermal_out, use: cooling, kind: counter, unit: kWh, interval: 1h, active_until: $change}
@@ -62,6 +65,8 @@ series:
   hp_el_cooling: {name: Compressor when cooling, asset: hp, role: electricity_in, use: cooling, kind: counter, unit: kWh, active_from: $change}
   hp_heating: {name: Heat pump heat, asset: hp, role: thermal_out, use: heating, kind: counter, unit: kWh, active_from: $change}
   hp_cooling: {name: Heat pump cold, asset: hp, role: thermal_out, use: cooling, kind: counter, unit: kWh, interval: 1h, active_from: $change}
+  hp_el_taps: {name: Compressor for hot water, asset: hp, role: electricity_in, use: dhw, kind: counter, unit: kWh, active_from: $change}
+  hp_taps: {name: Heat pump hot water, asset: hp, role: thermal_out, use: dhw, kind: counter, unit: kWh, interval: 1h, active_from: $change}
   hp_aux: {name: Heat pump auxiliaries, asset: hp, role: auxiliary, kind: counter, unit: kWh, interval: 1h, active_from: $change}
 
   store_in: {name: Store charge, asset: store, role: charge, use: heating, kind: counter, unit: kWh, active_from: $change}

@@ -13,6 +13,7 @@ FAULTS = (Fault("gap", "grid", day=240.3, hours=14), Fault("gap", "chp_gas", day
 
 _ENGINE_POWER, _ENGINE_HEAT = 800.0, 880.0  # kW
 _LEAST_LOAD = 0.5
+_BOILER_STANDBY = 18.0  # kW of gas that keep a boiler warm
 _TANK_POWER = 450.0  # kW
 _SERVICE_EVERY, _SERVICE_TAKES = 61 * 24, 30  # hours
 
@@ -25,7 +26,7 @@ def model(world: World) -> Flows:
     heating = np.maximum(135 * (setpoint - world.lagged(world.outdoor, 8)) - 0.35 * world.irradiance, 0)
     heating = heating * world.scatter("heating", 0.05, 2)
     taps = (90 + 190 * world.bump(8, 2) + 150 * world.bump(19, 3)) * world.scatter("taps", 0.1)
-    pool = (110 + 4 * (CLIMATE.mean - world.outdoor)) * world.scatter("pool", 0.06, 3) * new
+    pool = (70 + 3 * (CLIMATE.mean - world.outdoor)) * world.scatter("pool", 0.06, 3) * new
     network_loss = 75 - 1.2 * world.outdoor
     needed = heating + taps + pool + network_loss
 
@@ -54,7 +55,7 @@ def model(world: World) -> Flows:
         "chp_el": chp_el,
         "chp_heat": chp_heat,
         "chp_aux": chp_aux,
-        "boiler_gas": boiler_heat / (0.85 + 0.05 * np.tanh(boiler_heat / 800)),
+        "boiler_gas": boiler_heat / 0.91 + _BOILER_STANDBY * world.scatter("standby", 0.05),
         "boiler_heat": boiler_heat,
         "boiler_aux": boiler_aux,
         "tank_in": tank.charge,

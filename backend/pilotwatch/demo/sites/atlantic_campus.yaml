@@ -59,11 +59,11 @@ carriers:
   electricity:
     price: {default: 0.2, periods: [{from: "23:00", to: "08:00", value: 0.13}]}
     export_price: 0.08
-    pe_nonrenewable: 1.9
+    pe_nonrenewable: 2.1
     pe_renewable: 0.4
     renewable_share: 38
-    co2: 0.3
-    ghg: 0.33
+    co2: 0.34
+    ghg: 0.37
     nox: 0.00022
     so2: 0.00007
     pm25: 0.00001

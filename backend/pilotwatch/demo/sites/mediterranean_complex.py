@@ -8,13 +8,13 @@ from pilotwatch.demo.meters import Fault
 from pilotwatch.demo.world import Climate, World
 from pilotwatch.times import Floats
 
-CLIMATE = Climate(latitude=41.6, longitude=1.8, mean=16, yearly_swing=8.5, daily_swing=4, sunshine=0.7)
+CLIMATE = Climate(latitude=41.6, longitude=1.8, mean=16.5, yearly_swing=9, daily_swing=4, sunshine=0.7)
 FAULTS = (Fault("gap", "room_air", day=60, hours=96), Fault("reset", "taps", day=-100.5))
 
 _COLLECTOR_AREA = 480.0  # m²
 _STORE_POWER = 110.0  # kW
 _STORE_CAPACITY = 620.0  # kWh
-_SORPTION_CHILLER = 70.0  # kW of cold
+_SORPTION_CHILLER = 55.0  # kW of cold
 _PIPE_LOSS = 0.04  # of the heat that is used
 
 
@@ -48,6 +48,7 @@ def model(world: World) -> Flows:
         "import": electricity + solar_pump + store_aux,
         "general": general,
         "district_heat": needed - direct - stored.discharge,
+        "pipe_loss": (heating + taps + driving) * _PIPE_LOSS,
         "heating": heating,
         "taps": taps,
         "cooling": cooling,

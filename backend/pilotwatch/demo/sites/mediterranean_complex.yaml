@@ -32,8 +32,8 @@ assets:
     occupied_volume: 19
     rated_charge_power: 110
     rated_discharge_power: 77
-  sorption: {type: sorption_chiller, name: Sorption chiller, rated_power: 70, area: 480, occupied_volume: 16}
-  desiccant: {type: desiccant, name: Desiccant air handler, rated_power: 35, heat_primary_factor: 0.25}
+  sorption: {type: sorption_chiller, name: Sorption chiller, rated_power: 55, area: 480, occupied_volume: 16}
+  desiccant: {type: desiccant, name: Desiccant air handler, rated_power: 35, heat_primary_factor: 0.4}
   chiller: {type: heat_pump, name: Electric chiller, rated_power: 90, outage_rate: 1,
             refrigerant_charge: 16, refrigerant_gwp: 675, leak_rate: 3, refrigerant_recovery: 75}
   rooms: {type: zone, name: Common rooms, metabolic_rate: 1.2, occupied: [{from: "07:00", to: "23:00"}],
@@ -41,7 +41,6 @@ assets:
 
 series:
   import: {name: Grid import, role: grid_import, kind: interval, unit: kWh, stamp: end}
-  general: {name: Lights and appliances, role: household_electricity, kind: counter, unit: kWh}
   district_heat: {name: District heat, role: district_heat, kind: counter, unit: MWh}
   heating: {name: Space heating, role: space_heating, kind: counter, unit: kWh}
   taps: {name: Hot water, role: hot_water, kind: counter, unit: kWh}
@@ -99,8 +98,9 @@ carriers:
     nox: 0.00025
     so2: 0.00008
     pm25: 0.00001
-  district_heat: {price: 0.095, pe_nonrenewable: 0.25, pe_renewable: 1.15, renewable_share: 92,
-                  co2: 0.035, ghg: 0.045, nox: 0.0004, so2: 0.00004, pm25: 0.00005}
+  # Wood chips, with gas boilers for the peaks.
+  district_heat: {price: 0.095, pe_nonrenewable: 0.4, pe_renewable: 1.0, renewable_share: 75,
+                  co2: 0.07, ghg: 0.085, nox: 0.0004, so2: 0.00004, pm25: 0.00005}
 
 economics:
   investment:

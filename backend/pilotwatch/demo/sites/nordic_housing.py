@@ -16,11 +16,11 @@ FAULTS = (
 )
 
 _HEAT_LOSS = 5.6  # kW/K
-_HEATING_PUMP = 125.0  # kW
+_HEATING_PUMP = 125.0  # kW, with the brine at 0 °C
 _WATER_PUMP = 45.0  # kW
 _BUFFER_POWER = 60.0  # kW
 _BATTERY_POWER = 25.0  # kW
-_SUBSTATION_EFFICIENCY = 0.97
+_SUBSTATION_LOSS = 0.03  # of the heat that is used
 
 
 def model(world: World) -> Flows:
@@ -54,7 +54,8 @@ def model(world: World) -> Flows:
         "heating": heating,
         "taps": taps,
         "water": taps / 52 + 0.02 * homes,  # m³/h; a cubic metre of hot water takes 52 kWh
-        "district_heat": (heating + taps) / _SUBSTATION_EFFICIENCY * ~new,
+        "district_heat": (heating + taps) * (1 + _SUBSTATION_LOSS) * ~new,
+        "substation_loss": (heating + taps) * _SUBSTATION_LOSS * ~new,
         "pv_dc": pv_dc,
         "pv": pv,
         "battery_in": battery.charge,
@@ -72,11 +73,12 @@ def model(world: World) -> Flows:
 
 
 def _space_heating(world: World, heating: Floats, orders: Floats, brine: Floats) -> Flows:
-    offered = np.clip(_HEATING_PUMP - heating, 0, _BUFFER_POWER) * (orders > 0) * (world.lagged(heating, 24) > 15)
+    most = _HEATING_PUMP * (1 + 0.03 * brine)
+    offered = np.clip(most - heating, 0, _BUFFER_POWER) * (orders > 0) * (world.lagged(heating, 24) > 15)
     wanted = np.minimum(heating, _BUFFER_POWER) * (orders < 0)
     buffer = equipment.store(world, offered, wanted, capacity=208, daily_loss=0.07)
     needed = (heating - buffer.discharge) * world.is_new
-    direct = np.minimum(needed, _HEATING_PUMP)
+    direct = np.minimum(needed, most)
     supply = np.clip(39 - 0.8 * world.outdoor, 30, 52)
     electricity = direct / equipment.heating_cop(brine, supply, 0.56)
     electricity += buffer.charge / equipment.heating_cop(brine, supply + 10, 0.56)
@@ -98,7 +100,7 @@ def _hot_water(world: World, taps: Floats, orders: Floats, brine: Floats) -> Flo
     standing_loss = 0.9 * world.scatter("tank", 0.05, 6)
     heat = (taps + standing_loss + tank.charge - tank.discharge) * world.is_new
     return {
-        "hp2_el": heat / equipment.heating_cop(brine, 58.0, 0.55),
+        "hp2_el": heat / equipment.heating_cop(brine, 58.0, 0.58),
         "hp2_aux": 0.018 * heat,
         "tank_in": heat,
         "tank_out": taps * world.is_new,
