@@ -72,7 +72,7 @@ def results_of(name):
             "heating taps sorption_in desiccant_in store_in pipe_loss",
         ),
         ("mediterranean-complex", "sorption_cold desiccant_cold chiller_cold", "cooling"),
-        ("atlantic-campus", "grid chp_el", "campus chp_aux boiler_aux"),
+        ("atlantic-campus", "grid chp_el", "campus"),
         ("atlantic-campus", "chp_heat boiler_heat tank_out", "heating taps pool network_loss tank_in"),
     ],
 )

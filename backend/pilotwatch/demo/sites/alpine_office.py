@@ -15,7 +15,7 @@ FAULTS = (Fault("gap", None, day=131.25, hours=9), Fault("reset", "hp_el_heating
 _HEAT_LOSS = 2.6  # kW/K
 _HEAT_PUMP = 90.0  # kW
 _STORE_POWER = 40.0  # kW
-_STORE_CAPACITY = 160.0  # kWh
+_STORE_CAPACITY = 157.0  # kWh
 _CHARGE_TEMPERATURE = 46.0
 _REWARD = 1.5  # EUR per kWh that an event avoids
 

@@ -41,23 +41,20 @@ def model(world: World) -> Flows:
     tank = equipment.store(world, offered, np.minimum(needed - direct, _TANK_POWER), capacity=2320, daily_loss=0.04)
     chp_heat = direct + tank.charge
     load = np.maximum(chp_heat / _ENGINE_HEAT, _LEAST_LOAD) * runs  # under its least load, heat goes to the coolers
-    chp_el = _ENGINE_POWER * load
+    chp_el = _ENGINE_POWER * load  # net of its auxiliaries
     boiler_heat = needed - direct - tank.discharge
-    chp_aux, boiler_aux = 0.025 * chp_el, 0.006 * boiler_heat
     return {
-        "grid": campus + chp_aux + boiler_aux - chp_el,
+        "grid": campus - chp_el,
         "campus": campus,
         "heating": heating,
         "taps": taps,
         "pool": pool,
         "network_loss": network_loss,
-        "chp_gas": chp_el / (0.35 + 0.055 * load),
+        "chp_gas": chp_el / (0.34 + 0.055 * load),
         "chp_el": chp_el,
         "chp_heat": chp_heat,
-        "chp_aux": chp_aux,
         "boiler_gas": boiler_heat / 0.91 + _BOILER_STANDBY * world.scatter("standby", 0.05),
         "boiler_heat": boiler_heat,
-        "boiler_aux": boiler_aux,
         "tank_in": tank.charge,
         "tank_out": tank.discharge,
         "tank_content": tank.content,

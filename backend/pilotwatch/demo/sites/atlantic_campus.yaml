@@ -27,7 +27,7 @@ assets:
     prime_mover: engine
     fuel_class: natural_gas
     built: 2023
-    voltage: 10
+    voltage: 0.4
     outage_rate: 3
     heat_price: 0.075
     sorption_eer: 0.7
@@ -47,10 +47,8 @@ series:
   chp_gas: {name: Engine gas, asset: chp, role: fuel_in, carrier: gas, kind: counter, unit: m3, active_from: $change}
   chp_el: {name: Engine electricity, asset: chp, role: electricity_out, kind: counter, unit: kWh, active_from: $change}
   chp_heat: {name: Engine heat, asset: chp, role: thermal_out, kind: counter, unit: MWh, active_from: $change}
-  chp_aux: {name: Engine auxiliaries, asset: chp, role: auxiliary, kind: counter, unit: kWh, active_from: $change}
   boiler_gas: {name: Boiler gas, asset: boilers, role: fuel_in, carrier: gas, kind: counter, unit: m3}
   boiler_heat: {name: Boiler heat, asset: boilers, role: thermal_out, kind: counter, unit: MWh}
-  boiler_aux: {name: Boiler auxiliaries, asset: boilers, role: auxiliary, kind: counter, unit: kWh}
   tank_in: {name: Tank charge, asset: tank, role: charge, kind: counter, unit: kWh, active_from: $change}
   tank_out: {name: Tank discharge, asset: tank, role: discharge, kind: counter, unit: kWh, active_from: $change}
   outdoor: {name: Outdoor temperature, role: outdoor_temperature, kind: sample, unit: degC}
