@@ -35,7 +35,7 @@ def store(
 
 
 def price_orders(world: World, price: Floats, margin: float) -> Floats:
-    """+1 (charge) while the price is `margin` under its mean of the last day or so, and −1 while it is that far over."""
+    """+1 (charge) while the price is `margin` under its mean of about a day, and −1 while it is that far over."""
     excess = price / world.lagged(price, 24) - 1
     return np.asarray(np.sign(-excess) * (np.abs(excess) > margin))
 

@@ -39,7 +39,8 @@ class World:
         self.is_new: Mask = self.times >= site.instant(site.future.start)
         clock = wall_clock(self.times, site.timezone)
         self.hour: Floats = np.asarray(clock.hour + clock.minute / 60)
-        self.is_workday: Mask = np.asarray(clock.day_of_week < 5) & ~is_holiday(self.times, site.timezone, site.holidays)
+        is_off = np.asarray(clock.day_of_week >= 5) | is_holiday(self.times, site.timezone, site.holidays)
+        self.is_workday: Mask = ~is_off
         self._season = 2 * np.pi * (self.times / DAY % 365.2425) / 365.2425
         self._solar_hour = (self.times + site.step_length // 2) % DAY / HOUR + climate.longitude / 15
 

@@ -73,7 +73,7 @@ def model(world: World) -> Flows:
 
 
 def _cooling(world: World, cooling: Floats) -> Flows:
-    """The desiccant unit treats the fresh air. The sorption chiller comes next, and the electric one takes the peaks."""
+    """The desiccant unit treats the fresh air. The sorption chiller is next; the electric one takes the peaks."""
     fresh_air = 0.2 * cooling
     sorption = np.minimum(cooling - fresh_air, _SORPTION_CHILLER * (1 - 0.012 * (world.outdoor - 28)))
     electric = cooling - fresh_air - sorption
