@@ -1,7 +1,7 @@
 """`pilotwatch demo`, as a newcomer meets it."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -20,7 +20,8 @@ def test_the_demo_loads_four_sites_takes_a_reading_and_sends_live_ones():
         def is_loaded(site):
             state = get(f"{site}/status")
             assert state["error"] is None
-            return state["to"] and (started - datetime.fromisoformat(state["to"])).total_seconds() < 2 * 3600
+            first, last = (started - datetime.fromisoformat(state[key] or str(started)) for key in ("from", "to"))
+            return first > timedelta(days=2 * 365) and last < timedelta(hours=2)
 
         token = wait_for(lambda: re.search(r"export TOKEN=(\S+)", demo.output()), "the token")[1]
         started = datetime.now(UTC)
@@ -36,7 +37,6 @@ def test_the_demo_loads_four_sites_takes_a_reading_and_sends_live_ones():
         for site in SITES:
             wait_for(lambda site=site: is_loaded(site), f"the results of {site}", seconds=300)
             state = get(f"{site}/status")
-            assert (started - datetime.fromisoformat(state["from"])).days > 2 * 365
             assert state["warnings"] == state["unassigned"] == []
 
         def live_readings():
