@@ -5,13 +5,14 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check
 INSTALL_LOCKED := $(PIP) install --quiet --no-deps --only-binary :all: --requirement
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help install demo test lint lock
+.PHONY: help install demo test lint lock bench
 .NOTPARALLEL:
 
 help:
 	@echo "make demo     start Pilotwatch with a simulated site"
 	@echo "make test     run the tests"
 	@echo "make lint     check style, types and layers"
+	@echo "make bench    compare speed with the baselines (needs InfluxDB 1.x and Chromium)"
 	@echo "make install  make .venv, with the development tools"
 	@echo "make lock     bring the lock files in line with pyproject.toml (ARGS=--upgrade for newer versions)"
 
@@ -28,6 +29,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: install .venv/bemserver/installed
+	$(BIN)/python -m benchmarks --bemserver-python .venv/bemserver/bin/python $(ARGS)
+
+.venv/bemserver/installed:
+	$(PYTHON) -m venv .venv/bemserver
+	.venv/bemserver/bin/python -m pip --disable-pip-version-check install --quiet bemserver-core==0.22.0 "psycopg[binary]"
+	@touch $@
 
 lock: | $(BIN)/pip
 	$(PIP) install --quiet uv

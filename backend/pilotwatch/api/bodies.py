@@ -14,11 +14,18 @@ from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 
 _IN_MEMORY = 4 * limits.MIB
+_SMALL = 16 * 1024  # at most 17 MiB, were it gzip
 _GZIP = b"\x1f\x8b"
 
 
 def _too_large(limit: int) -> TooLarge:
     return TooLarge(f"the body is larger than {limit // limits.MIB} MiB, packed or unpacked; send it in parts")
+
+
+def is_small(request: Request) -> bool:
+    """Whether the body costs less to read than an access check beforehand. The service checks access in any case."""
+    declared = request.headers.get("content-length", "")
+    return declared.isdecimal() and int(declared) <= _SMALL
 
 
 @asynccontextmanager

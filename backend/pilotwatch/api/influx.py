@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse, Response
 
 from pilotwatch import limits
 from pilotwatch.api import errors
-from pilotwatch.api.bodies import body_bytes
+from pilotwatch.api.bodies import body_bytes, is_small
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.errors import InvalidInput, NotSignedIn, PilotwatchError
 from pilotwatch.services import access, ingest, sites
@@ -52,10 +52,11 @@ def _refusal(status: int, message: str) -> Response:
 async def _write(request: Request, context: Context, parameter: str, name: str, precision: str) -> Response:
     site = name.partition("/")[0]  # a bucket may be written as database/retention-policy
     try:
-        caller = await run_in_threadpool(_caller, context, _token(request))
         if not site:
             raise InvalidInput(f"name the site's id in the `{parameter}` parameter")
-        await run_in_threadpool(sites.get_site, context, caller, site, "post")
+        caller = await run_in_threadpool(_caller, context, _token(request))
+        if not is_small(request):
+            await run_in_threadpool(sites.get_site, context, caller, site, "post")
         body = await body_bytes(request, limits.BATCH_BYTES)
         receipt = await run_in_threadpool(ingest.ingest_lines, context, caller, site, body, precision or "ns")
     except PilotwatchError as error:

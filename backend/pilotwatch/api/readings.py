@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 
 from pilotwatch import limits
-from pilotwatch.api.bodies import body_file
+from pilotwatch.api.bodies import body_file, is_small
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Strict, Window
 from pilotwatch.errors import InvalidInput
@@ -54,7 +54,8 @@ class ReadingsQuery(Output, Window):
 async def post_readings(
     site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Caller
 ) -> Response:
-    await run_in_threadpool(sites.get_site, context, caller, site, "post")
+    if not is_small(request):
+        await run_in_threadpool(sites.get_site, context, caller, site, "post")
     content_type = request.headers.get("content-type", "")
     if content_type.startswith("multipart/"):
         raise InvalidInput("send the file itself as the body, not a form: curl --data-binary @FILE")

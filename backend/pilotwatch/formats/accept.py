@@ -57,22 +57,24 @@ def _plausible(readings: SeriesReadings, site: Site, now: int, batch: Batch) -> 
     series = site.series.get(readings.series)
     measured = series is not None and series.role is not None and not series.is_forecast
     ahead = limits.MEASURED_AHEAD if measured else limits.FORECAST_AHEAD
+    earliest, latest = to_instant(limits.EARLIEST_TIME), now + micros(ahead)
+    good = (np.abs(readings.values) <= limits.LARGEST_VALUE) & (readings.times >= earliest) & (readings.times <= latest)
+    if good.all():
+        return readings
     faults = {
         "the value {value} is not a finite number": ~np.isfinite(readings.values),
         f"the value {{value}} is beyond ±{limits.LARGEST_VALUE:g}": np.abs(readings.values) > limits.LARGEST_VALUE,
         f"the time {{time}} is before {limits.EARLIEST_TIME.year}; check the sender's clock and time precision": (
-            readings.times < to_instant(limits.EARLIEST_TIME)
+            readings.times < earliest
         ),
-        f"the time {{time}} is more than {ahead.days * 24} hours ahead; check the sender's clock": (
-            readings.times > now + micros(ahead)
-        ),
+        f"the time {{time}} is more than {ahead.days * 24} hours ahead; check the sender's clock": readings.times
+        > latest,
     }
-    good = np.ones(len(readings.times), dtype=bool)
+    unnamed = ~good
     for message, faulty in faults.items():
-        if faulty.any():
-            _reject(batch, readings, faulty & good, message)
-            good &= ~faulty
-    return readings if good.all() else _select(readings, good)
+        _reject(batch, readings, faulty & unnamed, message)
+        unnamed &= ~faulty
+    return _select(readings, good)
 
 
 def _reject(batch: Batch, readings: SeriesReadings, which: Mask, message: str) -> None:
@@ -90,7 +92,7 @@ def _select(readings: SeriesReadings, which: Mask) -> SeriesReadings:
 
 def _without_repeats(parts: list[SeriesReadings], batch: Batch) -> list[SeriesReadings]:
     times = np.concatenate([part.times for part in parts])
-    if np.all(np.diff(times) > 0):
+    if (times[1:] > times[:-1]).all():
         return parts
     order = np.lexsort((np.concatenate([part.rows for part in parts]), times))
     superseded = np.diff(times[order]) == 0

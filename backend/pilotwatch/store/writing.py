@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from sqlalchemy import Connection
@@ -17,11 +18,8 @@ _COPY_HEADER = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 _COPY_TRAILER = b"\xff\xff"
 
 _OVERLAPPING = """
-SELECT id FROM unnest(%(ids)s::int[], %(firsts)s::timestamptz[], %(lasts)s::timestamptz[]) AS batch(id, first, last),
-LATERAL (
-    SELECT FROM readings
-    WHERE series_id = id AND time BETWEEN first AND last AND time BETWEEN %(first)s AND %(last)s LIMIT 1
-) AS found
+SELECT id FROM unnest(%(ids)s::int[]) AS id,
+    LATERAL (SELECT FROM readings WHERE series_id = id AND time BETWEEN %(first)s AND %(last)s LIMIT 1) AS found
 """
 
 _STAGE = """
@@ -70,7 +68,7 @@ class Part:
     readings: SeriesReadings
     series_unit: str | None
 
-    @property
+    @cached_property
     def extent(self) -> stale.Change:
         return stale.Change(self.series_id, int(self.readings.times.min()), int(self.readings.times.max()))
 
@@ -102,15 +100,16 @@ def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_b
 
 
 def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[int]:
-    firsts, lasts = [to_datetime(one.first) for one in spans], [to_datetime(one.last) for one in spans]
-    ids = [one.series_id for one in spans]
-    arguments = {"ids": ids, "firsts": firsts, "lasts": lasts, "first": min(firsts), "last": max(lasts)}
+    """The series that have a reading anywhere in the batch's whole span."""
+    first, last = to_datetime(min(one.first for one in spans)), to_datetime(max(one.last for one in spans))
+    arguments = {"ids": [one.series_id for one in spans], "first": first, "last": last}
     return {series_id for (series_id,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)}
 
 
 def _merge(connection: Connection, parts: Sequence[Part], changed_by: str, counts: Counts) -> list[stale.Change]:
     driver(connection).execute(_STAGE)
     _copy(connection, "staged", parts)
+    counts.unchanged = sum(len(part.readings.times) for part in parts)
     driver(connection).execute("ANALYZE staged")
     units = {part.series_id: part.series_unit for part in parts}
     arguments = {
@@ -120,7 +119,6 @@ def _merge(connection: Connection, parts: Sequence[Part], changed_by: str, count
         "last": to_datetime(max(part.extent.last for part in parts)),
         "by": changed_by,
     }
-    counts.unchanged = sum(len(part.readings.times) for part in parts)
     changes = []
     for series_id, written, updated, first, last in driver(connection).execute(_MERGE, arguments, prepare=False):
         counts.stored += written - updated

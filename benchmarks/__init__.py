@@ -1,0 +1,1 @@
+"""Pilotwatch beside its baselines, in one run. See docs/performance.md."""
