@@ -1,5 +1,6 @@
 """One KPI by day, week, month or year, with its definition."""
 
+import re
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
@@ -12,8 +13,8 @@ from pilotwatch.kpis.periods import By
 from pilotwatch.services import comparison, kpis, sites, status
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY
-from pilotwatch_dashboard import figures, parts, words
-from pilotwatch_dashboard.parts import Query
+from pilotwatch_dashboard import definitions, figures, parts, words
+from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
 TAB = (20, "/trends", "Trends")
@@ -43,7 +44,7 @@ def layout(site: Site, query: Query) -> list[Component]:
 def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
     site = sites.get_site(context(), caller(), site_id).file
     name, asset = parts.unpack(choice)
-    (kpi,), by = select([name]), _PERIODS.get(period, "month")
+    kpi, by = select([name])[0], _PERIODS.get(period, "month")
     compared = view == "compared"
     fetch = comparison.comparison if compared else kpis.kpis
     rows = fetch(context(), caller(), site_id, by=by, ids=[name], asset=asset)["results"]
@@ -52,6 +53,9 @@ def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[An
     csv = parts.csv_address(site_id, "comparison" if compared else "kpis", by=by, kpi=name, asset=asset)
 
     messages = []
+    if rows and rows[0]["from"] is None:  # a design figure, on a site without readings
+        shown = rows[0]["note"] if rows[0]["value"] is None else f"By design: {words.quantity(rows[0]['value'], rows[0]['unit'])}."
+        return figures.trend([], lines, words.kpi_name(site, name, asset), by, as_bars=False), csv, [parts.notice(shown)]
     if not any(row[key] is not None for row in rows for key in lines.values()):
         messages.append(parts.notice(rows[0]["note"] if rows else "There are no readings for this yet."))
     elif compared and all(row["baseline"] is None for row in rows):
@@ -59,20 +63,20 @@ def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[An
     if any(row["status"] == "low_coverage" for row in rows):
         mark = "Hatched bars" if kpi.additive else "Hollow points"
         messages.append(html.P(f"{mark} have readings for under 90 % of their period.", className="dim"))
+    if shared := _shared_notes([row for row in rows if any(row[key] is not None for key in lines.values())]):
+        messages.append(html.P(shared, className="dim"))
     return figure, csv, messages
 
 
+def _shared_notes(rows: list[Row]) -> str:
+    """What holds for every period, such as a boundary or a default factor."""
+    notes = [re.split(r"(?<=\.) (?=[A-Z])", row["note"] or "") for row in rows]
+    return " ".join(note for note in notes[0] if all(note in others for others in notes)) if notes else ""
+
+
 def definition(choice: str) -> list[Component]:
-    kpi: Kpi = select([parts.unpack(choice)[0]])[0]
-    inputs = [f"{name} ({MEANINGS[name].rstrip('.')})" if name in MEANINGS else name for name in kpi.inputs]
-    facts = {
-        "Inputs": ", ".join(inputs).replace("`", ""),
-        "Variation": kpi.variation.formula,
-        "Source": ", ".join(kpi.sources),
-        "Unlike the source": kpi.departure,
-    }
-    terms = [part for term, fact in facts.items() if fact for part in (html.Dt(term), html.Dd(fact))]
-    return [html.H2(kpi.name), dcc.Markdown(f"{kpi.description}\n\n$${kpi.formula}$$", mathjax=True), html.Dl(terms)]
+    kpi = select([parts.unpack(choice)[0]])[0]
+    return [html.H2(kpi.name), *definitions.explanation(kpi)]
 
 
 def register(app: Dash) -> None:
