@@ -18,7 +18,7 @@ from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
 from pilotwatch.grid.memory import build_grid
 from pilotwatch.grid.meter import Readings
-from pilotwatch.kpis import engine
+from pilotwatch.kpis import applicability, engine
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import By, Periods, window_of
 from pilotwatch.site.loading import parse_site, read_yaml
@@ -56,13 +56,13 @@ class Analysis:
         if window := window_of(self._site, self._span, start, end):
             rows = engine.evaluate(self._gridded.frame(*window), Periods.cut(self._site, *window, by), chosen, asset)
         else:
-            rows = engine.without_readings(self._site, chosen, asset)
+            rows = applicability.without_readings(self._site, chosen, asset)
         return pd.DataFrame(rows, columns=list(engine.COLUMNS))
 
     def catalogue(self, kpi: str | Iterable[str] = (), *, asset: str | None = None) -> pd.DataFrame:
         """Whether each KPI applies, and if not, what would unlock it."""
-        rows = engine.applicability(self._site, select(_ids(kpi)), asset)
-        return pd.DataFrame(rows, columns=list(engine.APPLICABILITY_COLUMNS))
+        rows = applicability.applicability(self._site, select(_ids(kpi)), asset)
+        return pd.DataFrame(rows, columns=list(applicability.COLUMNS))
 
     def comparison(
         self, kpi: str | Iterable[str] = (), *, by: By = "total", asset: str | None = None, method: Method | None = None

@@ -8,9 +8,7 @@ from pilotwatch.kpis.inputs import MEANINGS
 
 
 def explanation(kpi: Kpi) -> list[Component]:
-    inputs = [
-        html.Li([html.Code(name), " (if there is any)" * form.optional, _meaning(name)]) for name, form in kpi.inputs.items()
-    ]
+    inputs = [_input(name, form.optional) for name, form in kpi.inputs.items()]
     facts: dict[str, Component | str | None] = {
         "Inputs": html.Ul(inputs, className="inputs") if inputs else None,
         "Variation": None if kpi.comparison_only else kpi.variation.formula,
@@ -22,5 +20,6 @@ def explanation(kpi: Kpi) -> list[Component]:
     return [formula, html.Dl(terms, className="definition")]
 
 
-def _meaning(name: str) -> str:
-    return f": {MEANINGS[name].replace('`', '')}" if name in MEANINGS else ""
+def _input(name: str, is_optional: bool) -> Component:
+    meaning = f": {MEANINGS[name].replace('`', '')}" if name in MEANINGS else ""
+    return html.Li([html.Code(name), " (if there is any)" * is_optional + meaning])

@@ -20,7 +20,11 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def numbered(prefix, *counts):
-    return [f"{prefix} {n}.{m}" if count else f"{prefix} {n}" for n, count in enumerate(counts, 1) for m in range(1, max(count, 1) + 1)]
+    return [
+        f"{prefix} {n}.{m}" if count else f"{prefix} {n}"
+        for n, count in enumerate(counts, 1)
+        for m in range(1, max(count, 1) + 1)
+    ]
 
 
 # As the reports print them.
@@ -80,12 +84,30 @@ def test_what_would_unlock_a_kpi_is_all_named():
         "Needs a series with the role electricity_out on roof. Needs a series with the role irradiance. "
         "Needs assets.roof.rated_power (kW)."
     )
-    assert "tank.specific_heat (kJ/(kg K)), assets.tank.min_temperature (°C)" in notes["material_energy_density", "tank"]
+    assert (
+        "tank.specific_heat (kJ/(kg K)), assets.tank.min_temperature (°C)" in notes["material_energy_density", "tank"]
+    )
     assert notes["cop", None] == "Needs an asset of type heat_pump, with its series."
     assert notes["peak_import", None] is None
 
 
-@pytest.mark.parametrize("kind", ["heat_pump", "thermal_storage", "battery", "converter", "pv", "solar_thermal", "boiler", "chp", "sorption_chiller", "desiccant", "zone", "controller"])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "heat_pump",
+        "thermal_storage",
+        "battery",
+        "converter",
+        "pv",
+        "solar_thermal",
+        "boiler",
+        "chp",
+        "sorption_chiller",
+        "desiccant",
+        "zone",
+        "controller",
+    ],
+)
 def test_every_kpi_applies_or_says_what_it_needs_in_the_site_files_words(kind):
     found = rows(bare(assets={"it": {"type": kind}, "group": {"type": "subsystem", "members": ["it"]}}).catalogue())
     assert {row["kpi"] for row in found} == set(CATALOGUE)
@@ -97,14 +119,20 @@ def test_every_kpi_applies_or_says_what_it_needs_in_the_site_files_words(kind):
 @pytest.mark.parametrize(
     ("assets", "message"),
     [
-        ({"a": {"type": "pv", "capacity": 3}}, "assets.a: capacity is a parameter of thermal_storage or battery, not of pv"),
+        (
+            {"a": {"type": "pv", "capacity": 3}},
+            "assets.a: capacity is a parameter of thermal_storage or battery, not of pv",
+        ),
         ({"a": {"type": "pv", "module_efficiency": 0.2}}, "assets.a.module_efficiency: Input should be greater than 1"),
         ({"a": {"type": "subsystem"}}, "a subsystem needs `members`"),
         ({"a": {"type": "subsystem", "members": ["b"]}}, "assets.a.members: unknown asset 'b'"),
         ({"a": {"type": "subsystem", "members": ["a"]}}, "'a' is a subsystem"),
         ({"a": {"type": "subsystem", "members": ["b", "b"]}, "b": {"type": "pv"}}, "'b' is listed twice"),
         ({"a": {"type": "controller", "predicts": "x"}}, "assets.a.predicts: unknown series 'x'"),
-        ({"a": {"type": "thermal_storage", "min_temperature": 60, "melting_from": 50}}, "min_temperature (60) can't be above"),
+        (
+            {"a": {"type": "thermal_storage", "min_temperature": 60, "melting_from": 50}},
+            "min_temperature (60) can't be above",
+        ),
     ],
 )
 def test_a_wrong_asset_is_refused_by_name(assets, message):

@@ -63,7 +63,14 @@ def test_hystores_tables_as_a_download(api_site):
         future={"from": "2024-01-02", "to": "2024-01-03"},
     )
     days = {1: {"import": 4, "demand": 5, "pv": 1}, 2: {"import": 3, "demand": 5, "pv": 2}}
-    site.post([(key, f"2024-01-0{day}T{hour:02}:00Z", value) for day in days for key, value in days[day].items() for hour in range(24)])
+    site.post(
+        [
+            (key, f"2024-01-0{day}T{hour:02}:00Z", value)
+            for day in days
+            for key, value in days[day].items()
+            for hour in range(24)
+        ]
+    )
     found = site.rows("frameworks/hystore")
     assert list(dict.fromkeys(row["code"] for row in found)) == HYSTORE_ROWS
     assert all(row["note"] and row["status"] in ("missing_input", "undefined") for row in found if row["value"] is None)
@@ -92,6 +99,8 @@ def test_the_catalogue_page(api_site, open_page):  # noqa: F811
     site.settle()
     page = open_page(f"{site.page}/catalogue")
     expect(page.locator(".card", has_text="Declared values")).to_contain_text("Partial chargingyes")
+    page.locator(".catalogue-group > summary", has_text="Comfort").click()
+    expect(page.locator(".catalogue-entry", has_text="Hot complaints")).to_contain_text("role indoor_temperature")
     page.get_by_label("Name or code").fill("tech 2.3")
     entry = page.locator(".catalogue-entry")
     expect(entry).to_have_count(1)

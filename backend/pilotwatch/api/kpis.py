@@ -9,7 +9,7 @@ from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
-from pilotwatch.kpis import engine, reference
+from pilotwatch.kpis import applicability, engine, reference
 from pilotwatch.kpis.catalogue import CATALOGUE, narrowed, select
 from pilotwatch.kpis.frameworks import FRAMEWORKS
 from pilotwatch.kpis.periods import By
@@ -77,7 +77,7 @@ def site_catalogue(
 ) -> Response:
     answer = service.catalogue(context, caller, site, ids=query.ids, asset=query.asset)
     answer["results"] = [row for row in answer["results"] if query.applies in (None, row["applies"])]
-    return query.figures("catalogue", answer, engine.APPLICABILITY_COLUMNS, answer["results"])
+    return query.figures("catalogue", answer, applicability.COLUMNS, answer["results"])
 
 
 @router.get("/sites/{site}/frameworks/hystore", summary="HYSTORE's tables 5 to 7, row by row")

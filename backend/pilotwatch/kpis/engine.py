@@ -11,6 +11,7 @@ from pilotwatch.grid import assets
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
 from pilotwatch.kpis.periods import Over, Periods
@@ -21,7 +22,6 @@ from pilotwatch.times import Mask
 Row = dict[str, Any]
 
 COLUMNS = ("kpi", "asset", "from", "to", "value", "unit", "coverage", "estimated", "status", "note")
-APPLICABILITY_COLUMNS = ("kpi", "asset", "name", "applies", "note")
 LOW_COVERAGE = 90.0
 
 _ONLY_ESTIMATED = (
@@ -146,7 +146,7 @@ def check_asset(site: Site, asset: str | None) -> None:
         raise InvalidInput(f"unknown asset {asset[:60]!r}; {suggestion(asset[:60], site.assets)}")
 
 
-def _bind(kpi: Kpi, frame: Frame, asset: str | None) -> dict[str | None, Bound | MissingInput]:
+def bind(kpi: Kpi, frame: Frame, asset: str | None) -> dict[str | None, Bound | MissingInput]:
     """For one asset, or for everything that the KPI could be about."""
     typed = assets.of_type(frame.site, kpi.assets)
     scopes: Sequence[str | None] = [None, *typed] if kpi.site_too or not typed else typed
@@ -167,43 +167,10 @@ def bind_all(
     """The KPIs that apply. One that was asked for by name and applies nowhere comes with the reason."""
     check_asset(frame.site, asset)
     for kpi in kpis or CATALOGUE.values():
-        found = _bind(kpi, frame, asset)
+        found = bind(kpi, frame, asset)
         applying = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)}
         for scope, bound in (applying or (found if kpis else {})).items():
             yield kpi, scope, bound
-
-
-def _bare_frame(site: Site) -> Frame:
-    """One empty step: enough to find inputs, which depend on the site file."""
-    return GriddedSite(site, {}, {}).frame(0, site.step_length)
-
-
-def applicability(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
-    """For each KPI and whatever it could be about: whether it applies, and if not, what would unlock it."""
-    check_asset(site, asset)
-    frame, rows = _bare_frame(site), []
-    for kpi in kpis or CATALOGUE.values():
-        if asset is not None and not kpis and site.assets[asset].type not in kpi.assets:
-            continue
-        found = _bind(kpi, frame, asset)
-        if kpi.group == "Totals" and kpi.assets and asset is None:  # any asset could have any of these roles
-            found = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)} or {
-                None: MissingInput(f"Needs a series with the role {kpi.id} on an asset.")
-            }
-        for scope, bound in found.items():
-            applies, note = isinstance(bound, Bound), None if isinstance(bound, Bound) else str(bound)
-            if kpi.comparison_only and not (site.baseline and site.future):
-                note = "Needs `baseline` and `future` periods in the site file."
-            rows.append({"kpi": kpi.id, "asset": scope, "name": kpi.name, "applies": applies, "note": note})
-    return rows
-
-
-def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
-    """The KPIs of design parameters alone. Their rows have no period."""
-    check_asset(site, asset)
-    design = [kpi for kpi in kpis or CATALOGUE.values() if kpi.is_design]
-    rows = evaluate(_bare_frame(site), Periods.cut(site, 0, site.step_length, "total"), design, asset) if design else []
-    return [row | {"from": None, "to": None} for row in rows if kpis or row["status"] != "missing_input"]
 
 
 def missing(reason: MissingInput, periods: Periods) -> list[Figure]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import assets
-from pilotwatch.kpis import engine
+from pilotwatch.kpis.applicability import applicability
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.engine import LOW_COVERAGE, Row
 from pilotwatch.kpis.hystore import LINES, Line
@@ -56,7 +56,7 @@ def _cells(site: Site, line: Line, kpi: str, found: list[Row], why_none: str) ->
         if not stores:
             why_none = f"Needs an asset of type thermal_storage with storage: {line.storage[0]}."
         elif found:
-            reasons = engine.applicability(site, [CATALOGUE[kpi]])
+            reasons = applicability(site, [CATALOGUE[kpi]])
             why_none = " ".join(row["note"] for row in reasons if row["asset"] in stores and row["note"]) or why_none
         found = [row for row in found if row["asset"] in stores]
     if not found:

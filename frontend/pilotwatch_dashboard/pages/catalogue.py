@@ -18,6 +18,7 @@ from pilotwatch_dashboard.visitor import caller, context
 
 TAB = (70, "/catalogue", "Catalogue")
 
+_MOST_AT_ONCE = 30  # of a longer list, a group is drawn only when it is opened
 _SHOWN = {"all": "All", "applies": "Applying", "locked": "Lacking an input"}
 
 
@@ -33,15 +34,29 @@ def layout(site: Site, query: Query) -> list[Component]:
         parts.switch("catalogue-show", "Show", _SHOWN, query.get("show")),
         parts.download("catalogue-hystore", "HYSTORE tables 5–7", tables),
     ]
-    return [html.Div(controls, className="controls catalogue-controls"), html.Div(id="catalogue-list"), *_declared(site)]
+    return [
+        html.Div(controls, className="controls catalogue-controls"),
+        html.Div(id="catalogue-list"),
+        *_declared(site),
+    ]
 
 
 def _declared(site: Site) -> list[Component]:
     terms: list[Component] = []
     for name, value in (site.parameters.declared or {}).items():
-        shown = ("yes" if value else "no") if isinstance(value, bool) else value if isinstance(value, str) else f"{value:,.10g}"
+        shown = (
+            ("yes" if value else "no")
+            if isinstance(value, bool)
+            else value
+            if isinstance(value, str)
+            else f"{value:,.10g}"
+        )
         terms += [html.Dt(name), html.Dd(shown)]
-    card = [html.H2("Declared values"), html.P("As stated in the site file.", className="dim"), html.Dl(terms, className="definition")]
+    card = [
+        html.H2("Declared values"),
+        html.P("As stated in the site file.", className="dim"),
+        html.Dl(terms, className="definition"),
+    ]
     return [html.Div(card, className="card")] if terms else []
 
 
@@ -49,30 +64,52 @@ def _is_found(kpi: Kpi, search: str) -> bool:
     return search.casefold() in f"{kpi.id} {kpi.name}".casefold() or has_code(kpi, search)
 
 
-def listing(framework: str, search: str | None, show: str, _: int, site_id: str) -> list[Component]:
-    site = sites.get_site(context(), caller(), site_id).file
-    every = kpis.catalogue(context(), caller(), site_id)["results"]
-    states = {name: list(rows) for name, rows in groupby(every, key=lambda row: row["kpi"])}
-    found = [
-        kpi
-        for kpi in CATALOGUE.values()
-        if (framework not in FRAMEWORKS or framework in frameworks_of(kpi)) and _is_found(kpi, str(search or "").strip())
-    ]
-    applying = {kpi.id for kpi in found if any(row["applies"] for row in states[kpi.id])}
-    shown = [kpi for kpi in found if show not in ("applies", "locked") or (kpi.id in applying) == (show == "applies")]
-    if not shown:
+def _found(site_id: str, framework: str, search: str | None, show: str) -> dict[str, list[Row]]:
+    """For each KPI that the controls let through, how it stands on the site and on each asset."""
+    every, wanted = kpis.catalogue(context(), caller(), site_id)["results"], str(search or "").strip()
+    found = {}
+    for name, rows in groupby(every, key=lambda row: row["kpi"]):
+        kpi, states = CATALOGUE[name], list(rows)
+        is_in_framework = framework not in FRAMEWORKS or framework in frameworks_of(kpi)
+        if is_in_framework and _is_found(kpi, wanted) and show != ("locked" if _applies(states) else "applies"):
+            found[name] = states
+    return found
+
+
+def _applies(states: list[Row]) -> bool:
+    return any(row["applies"] for row in states)
+
+
+def listing(framework: str, search: str | None, show: str, site_id: str) -> list[Component]:
+    site, found = sites.get_site(context(), caller(), site_id).file, _found(site_id, framework, search, show)
+    if not found:
         return [parts.empty("No KPI matches", "Try a name such as storage, or a code such as TECH 2.4 or KPI.3.")]
-    cards: list[Component] = [html.P(f"{len(applying)} of {len(found)} apply to this site.", className="dim catalogue-count")]
-    for group, members in groupby(shown, key=lambda kpi: kpi.group):
-        entries = [_entry(site, kpi, states[kpi.id]) for kpi in members]
-        cards.append(html.Section([html.H2(group), *entries], className="card"))
+    cards: list[Component] = []
+    is_open = len(found) <= _MOST_AT_ONCE
+    for group, members in groupby(found, key=lambda name: CATALOGUE[name].group):
+        names = list(members)
+        count = html.Span(f"{sum(_applies(found[name]) for name in names)} of {len(names)} apply", className="dim")
+        if is_open:
+            heading = html.Summary([html.H2(group), count])
+            body = html.Div([_entry(site, CATALOGUE[name], found[name]) for name in names])
+        else:
+            heading = html.Summary([html.H2(group), count], id={"catalogue-group": group})
+            body = html.Div(id={"catalogue-entries": group})
+        key = f"{group}/{framework}/{search}/{show}"  # so that a new list doesn't inherit what was open in the old
+        cards.append(html.Details([heading, body], open=is_open, className="card catalogue-group", key=key))
     return cards
+
+
+def group_entries(_: int, framework: str, search: str | None, show: str, site_id: str) -> list[Component]:
+    opened: Any = ctx.triggered_id
+    site, found = sites.get_site(context(), caller(), site_id).file, _found(site_id, framework, search, show)
+    group = opened["catalogue-group"] if opened else None
+    return [_entry(site, CATALOGUE[name], found[name]) for name in found if CATALOGUE[name].group == group]
 
 
 def _entry(site: Site, kpi: Kpi, states: list[Row]) -> Component:
     """The formula is drawn when it is opened: typesetting all of them at once would take seconds."""
-    applies = any(row["applies"] for row in states)
-    lines = [_state(site, kpi, row) for row in states if row["applies"] or row["asset"] or not applies]
+    lines = [_state(site, kpi, row) for row in states if row["applies"] or row["asset"] or not _applies(states)]
     summary = html.Summary(
         [html.Strong(kpi.name), " ", html.Code(kpi.id), html.Small(", ".join(kpi.sources))],
         id={"catalogue-open": kpi.id},
@@ -95,16 +132,22 @@ def _state(site: Site, kpi: Kpi, row: Row) -> Component:
 
 def definition(_: int) -> list[Component]:
     opened: Any = ctx.triggered_id
-    return definitions.explanation(select([str(opened["catalogue-open"])])[0])
+    return definitions.explanation(select([str(opened["catalogue-open"])])[0]) if opened else []
 
 
 def register(app: Dash) -> None:
     controls = {"framework": "catalogue-framework", "search": "catalogue-search", "show": "catalogue-show"}
     app.callback(
         Output("catalogue-list", "children"),
-        [*(Input(control, "value") for control in controls.values()), Input("revision", "data")],
+        [Input(control, "value") for control in controls.values()],
         State("site", "data"),
     )(listing)
+    app.callback(
+        Output({"catalogue-entries": MATCH}, "children"),
+        Input({"catalogue-group": MATCH}, "n_clicks"),
+        [*(State(control, "value") for control in controls.values()), State("site", "data")],
+        prevent_initial_call=True,
+    )(group_entries)
     app.callback(
         Output({"catalogue-definition": MATCH}, "children"),
         Input({"catalogue-open": MATCH}, "n_clicks"),

@@ -3,12 +3,10 @@
 import re
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import select
-from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.inputs import MEANINGS
 from pilotwatch.kpis.periods import By
 from pilotwatch.services import comparison, kpis, sites, status
 from pilotwatch.site.model import Site
@@ -49,13 +47,13 @@ def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[An
     fetch = comparison.comparison if compared else kpis.kpis
     rows = fetch(context(), caller(), site_id, by=by, ids=[name], asset=asset)["results"]
     lines = {"Baseline": "baseline", "Future": "future"} if compared else {"Measured": "value"}
-    figure = figures.trend(rows, lines, words.kpi_name(site, name, asset), by, as_bars=kpi.additive)
     csv = parts.csv_address(site_id, "comparison" if compared else "kpis", by=by, kpi=name, asset=asset)
+    dated = [row for row in rows if row["from"]]  # on a site without readings, a design figure has no period
+    figure = figures.trend(dated, lines, words.kpi_name(site, name, asset), by, as_bars=kpi.additive)
 
     messages = []
-    if rows and rows[0]["from"] is None:  # a design figure, on a site without readings
-        shown = rows[0]["note"] if rows[0]["value"] is None else f"By design: {words.quantity(rows[0]['value'], rows[0]['unit'])}."
-        return figures.trend([], lines, words.kpi_name(site, name, asset), by, as_bars=False), csv, [parts.notice(shown)]
+    if rows and not dated and rows[0]["value"] is not None:
+        messages.append(parts.notice(f"By design: {words.quantity(rows[0]['value'], rows[0]['unit'])}."))
     if not any(row[key] is not None for row in rows for key in lines.values()):
         messages.append(parts.notice(rows[0]["note"] if rows else "There are no readings for this yet."))
     elif compared and all(row["baseline"] is None for row in rows):
