@@ -16,7 +16,7 @@ def explanation(kpi: Kpi) -> list[Component]:
         "Unlike the source": kpi.departure,
     }
     terms = [part for term, fact in facts.items() if fact not in (None, "") for part in (html.Dt(term), html.Dd(fact))]
-    formula = dcc.Markdown(f"{kpi.description}\n\n$${kpi.formula}$$", mathjax=True, className="formula")
+    formula = dcc.Markdown(f"{kpi.description}\n\n$\\displaystyle {kpi.formula}$", mathjax=True, className="formula")
     return [formula, html.Dl(terms, className="definition")]
 
 

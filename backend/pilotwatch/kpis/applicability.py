@@ -45,8 +45,8 @@ def _comparison_needs(kpi: Kpi, site: Site) -> Iterator[str]:
             COMPARED[kpi.id].formula(1.0, 0.0, site.economics)
         except MissingInput as reason:
             yield str(reason)
-    if kpi.comparison_only and not site.baseline:
-        yield "Needs a `baseline` in the site file."
+    if kpi.comparison_only and not (site.baseline and site.future):
+        yield "Needs `baseline` and `future` in the site file."
 
 
 def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
@@ -55,5 +55,3 @@ def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str |
     design = [kpi for kpi in kpis or CATALOGUE.values() if kpi.is_design]
     rows = evaluate(_bare_frame(site), Periods.cut(site, 0, site.step_length, "total"), design, asset) if design else []
     return [row | {"from": None, "to": None} for row in rows if kpis or row["status"] != "missing_input"]
-
-

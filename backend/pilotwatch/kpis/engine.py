@@ -9,9 +9,8 @@ import numpy as np
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import assets
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput, total
-from pilotwatch.grid.frame import Frame, GriddedSite
+from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
 from pilotwatch.kpis.periods import Over, Periods

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pilotwatch.kpis.applicability import applicability, without_readings
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.duration import CURVES, duration_curve, load_of
 from pilotwatch.kpis.engine import bind_all, evaluate
-from pilotwatch.kpis.applicability import applicability, without_readings
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context

@@ -93,8 +93,8 @@ def listing(framework: str, search: str | None, show: str, site_id: str) -> list
             heading = html.Summary([html.H2(group), count])
             body = html.Div([_entry(site, CATALOGUE[name], found[name]) for name in names])
         else:
-            heading = html.Summary([html.H2(group), count], id={"catalogue-group": group})
-            body = html.Div(id={"catalogue-entries": group})
+            heading = html.Summary([html.H2(group), count], id={"part": "catalogue-group", "of": group})
+            body = html.Div(id={"part": "catalogue-entries", "of": group})
         key = f"{group}/{framework}/{search}/{show}"  # so that a new list doesn't inherit what was open in the old
         cards.append(html.Details([heading, body], open=is_open, className="card catalogue-group", key=key))
     return cards
@@ -103,18 +103,19 @@ def listing(framework: str, search: str | None, show: str, site_id: str) -> list
 def group_entries(_: int, framework: str, search: str | None, show: str, site_id: str) -> list[Component]:
     opened: Any = ctx.triggered_id
     site, found = sites.get_site(context(), caller(), site_id).file, _found(site_id, framework, search, show)
-    group = opened["catalogue-group"] if opened else None
+    group = opened["of"] if opened else None
     return [_entry(site, CATALOGUE[name], found[name]) for name in found if CATALOGUE[name].group == group]
 
 
 def _entry(site: Site, kpi: Kpi, states: list[Row]) -> Component:
     """The formula is drawn when it is opened: typesetting all of them at once would take seconds."""
-    lines = [_state(site, kpi, row) for row in states if row["applies"] or row["asset"] or not _applies(states)]
+    applying_first = sorted(states, key=lambda row: not row["applies"])
+    lines = [_state(site, kpi, row) for row in applying_first if row["applies"] or row["asset"] or not _applies(states)]
     summary = html.Summary(
         [html.Strong(kpi.name), " ", html.Code(kpi.id), html.Small(", ".join(kpi.sources))],
-        id={"catalogue-open": kpi.id},
+        id={"part": "catalogue-open", "of": kpi.id},
     )
-    details = html.Details([summary, html.Div(id={"catalogue-definition": kpi.id})])
+    details = html.Details([summary, html.Div(id={"part": "catalogue-definition", "of": kpi.id})])
     return html.Div([details, html.Div(lines)], className="catalogue-entry")
 
 
@@ -122,7 +123,7 @@ def _state(site: Site, kpi: Kpi, row: Row) -> Component:
     asset = site.assets.get(row["asset"])
     whose = (asset.name or row["asset"]) if asset else None
     if not row["applies"]:
-        return html.P(f"{whose}: {row['note']}" if whose else row["note"], className="dim")
+        return html.P([html.B(f"{whose}: " if whose else ""), row["note"].replace("`", "")], className="dim")
     label = f"✓ Applies to {whose or 'the site'}"
     if kpi.comparison_only:
         return html.P(f"{label}, in the comparison", className="better")
@@ -132,7 +133,7 @@ def _state(site: Site, kpi: Kpi, row: Row) -> Component:
 
 def definition(_: int) -> list[Component]:
     opened: Any = ctx.triggered_id
-    return definitions.explanation(select([str(opened["catalogue-open"])])[0]) if opened else []
+    return definitions.explanation(select([str(opened["of"])])[0]) if opened else []
 
 
 def register(app: Dash) -> None:
@@ -143,14 +144,14 @@ def register(app: Dash) -> None:
         State("site", "data"),
     )(listing)
     app.callback(
-        Output({"catalogue-entries": MATCH}, "children"),
-        Input({"catalogue-group": MATCH}, "n_clicks"),
+        Output({"part": "catalogue-entries", "of": MATCH}, "children"),
+        Input({"part": "catalogue-group", "of": MATCH}, "n_clicks"),
         [*(State(control, "value") for control in controls.values()), State("site", "data")],
         prevent_initial_call=True,
     )(group_entries)
     app.callback(
-        Output({"catalogue-definition": MATCH}, "children"),
-        Input({"catalogue-open": MATCH}, "n_clicks"),
+        Output({"part": "catalogue-definition", "of": MATCH}, "children"),
+        Input({"part": "catalogue-open", "of": MATCH}, "n_clicks"),
         prevent_initial_call=True,
     )(definition)
     parts.keep_in_address(app, controls)
