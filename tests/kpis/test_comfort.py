@@ -32,7 +32,8 @@ def test_the_examples_of_iso_7730(air, speed, met, vote, dissatisfied):
     assert kpi(site, "pmv")["note"] is None
 
 
-def test_the_vote_agrees_with_pythermalcomfort_over_the_standards_range():
+def test_the_vote_agrees_with_pythermalcomfort_over_the_standards_range(monkeypatch):
+    monkeypatch.setenv("NUMBA_OPT", "0")  # it compiles all its models on import
     from pythermalcomfort.models import pmv_ppd_iso
 
     ranges = ((10, 30), (10, 40), (0, 1), (10, 90), (0.8, 4), (0, 2))

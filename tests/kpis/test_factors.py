@@ -72,6 +72,12 @@ def test_gas_in_cubic_metres_and_a_default_factor_that_says_so():
     assert (stated["value"], stated["note"]) == (5, None)
 
 
+def test_a_factor_that_looks_like_another_unit_is_doubted():
+    analysis = site(roles(grid_import=[1]), carriers={"electricity": {"co2": 380, "renewable_share": 0.4}})()
+    assert "looks like grams" in kpi(analysis, "co2")["note"]
+    assert "it is in %" in kpi(analysis, "renewable_share")["note"]
+
+
 def test_every_missing_factor_is_named():
     meters = roles(grid_import=[1], district_heat=[1])
     assert kpi(site(meters)(), "co2")["note"] == (

@@ -19,6 +19,7 @@ _AS_DELIVERED: dict[str, FactorName] = {
     "export_pe_nonrenewable": "pe_nonrenewable",
     "export_pe_renewable": "pe_renewable",
 }
+_MOST_KG_PER_KWH = 3
 _UNITS = FACTOR_UNITS | dict.fromkeys(("ghg", "nox", "so2", "pm25"), "kg/kWh") | {"renewable_share": "%"}
 
 
@@ -31,10 +32,22 @@ def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
     if stated is None:
         return frame.joined(keys) if keys else _unstated(frame, carrier, name, role)
     flow = over_time(frame, stated, _UNITS.get(name))
+    if doubt := _doubt(name, flow):
+        flow = flow.noting(f"Check carriers.{carrier}.{name}: {doubt}.")
     if not keys:
         return flow
     active = np.any([frame.active[key] for key in keys], axis=0)
     return chosen(active, frame.joined(keys), flow)
+
+
+def _doubt(name: FactorName, flow: Flow) -> str | None:
+    """The usual slips of unit."""
+    highest = np.nanmax(flow.values, initial=0)
+    if name in ("co2", "ghg") and highest > _MOST_KG_PER_KWH:
+        return "it is in kg per kWh, and looks like grams"
+    if name == "renewable_share" and not (highest == 0 or 1 < highest <= 100):
+        return "it is in %, from 0 to 100"
+    return None
 
 
 def _unstated(frame: Frame, carrier: str, name: FactorName, role: str | None) -> Flow:

@@ -26,18 +26,20 @@ def loss_of_load(spare: Floats, sources: Sequence[Source], over: Over) -> tuple[
     `spare` is supply less demand while every source works. A run redraws each day from its period and season.
     """
     share, error = np.full((2, len(over.steps)), np.nan)
-    if not over.counted.any():
+    periods = over.period_of_step
+    counted = over.counted & (periods >= 0) & (periods < len(share))
+    if not counted.any():
         return share, error
-    clock = wall_clock(over.frame.times[over.counted], over.site.timezone)
+    clock = wall_clock(over.frame.times[counted], over.site.timezone)
     _, firsts, day, lengths = np.unique(
         clock.to_numpy().astype("datetime64[D]"), return_index=True, return_inverse=True, return_counts=True
     )
-    period = over.period_of_step[over.counted][firsts]
+    period = periods[counted][firsts]
     season = clock.month.to_numpy()[firsts] % 12 // 3
 
     def by_day(values: Floats, padding: float) -> Floats:
         table = np.full((len(firsts), lengths.max()), padding)
-        table[day, np.arange(len(day)) - firsts[day]] = values[over.counted]
+        table[day, np.arange(len(day)) - firsts[day]] = values[counted]
         return table
 
     random = np.random.default_rng(_SEED)
@@ -59,8 +61,8 @@ def loss_of_load(spare: Floats, sources: Sequence[Source], over: Over) -> tuple[
                 left[out] -= power[drawn[part][out]]
             lost[part] = (left < -1e-9).sum(axis=1)
 
-    periods, starts = np.unique(period, return_index=True)
+    filled, starts = np.unique(period, return_index=True)
     lost_steps, steps = (np.add.reduceat(one.reshape(runs, -1), starts, axis=1) for one in (lost, lengths[drawn]))
-    share[periods] = 100 * lost_steps.sum(axis=0) / steps.sum(axis=0)
-    error[periods] = 100 * (lost_steps / steps).std(axis=0, ddof=1) / np.sqrt(runs)
+    share[filled] = 100 * lost_steps.sum(axis=0) / steps.sum(axis=0)
+    error[filled] = 100 * (lost_steps / steps).std(axis=0, ddof=1) / np.sqrt(runs)
     return share, error
