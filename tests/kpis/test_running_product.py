@@ -80,7 +80,9 @@ def test_hystores_tables_as_a_download(api_site):
     codes = ("EN 3.1", "EN 3.2", "EN 3.3", "EN 4.3", "TECH 5.1", "TECH 2.2")
     assert [first[code]["value"] for code in codes] == [20, 40, 100, 25, 3 / 4, 8.5]
     yearly_gain = 1 * 0.25 * 8784  # 1 kW less import, in a leap year
-    assert [first[code]["value"] for code in ("ECO 1", "ECO 2", "ECO 4.3")] == pytest.approx([900, 900 / yearly_gain, 25])
+    assert [first[code]["value"] for code in ("ECO 1", "ECO 2", "ECO 4.3")] == pytest.approx(
+        [900, 900 / yearly_gain, 25]
+    )
     assert first["TECH 3.2"]["note"] == "Needs an asset of type thermal_storage with storage: sorption."
 
     sheet = openpyxl.load_workbook(io.BytesIO(site.get("frameworks/hystore", format="xlsx").content)).active
