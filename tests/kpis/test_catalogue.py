@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -9,7 +10,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis import hystore, reference
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.notebook import Analysis
-from pilotwatch.site.assets import Asset, Parameters
+from pilotwatch.site.assets import Asset, AssetType, Parameters
 from pilotwatch.site.carriers import Carrier
 from pilotwatch.site.loading import read_yaml
 from pilotwatch.site.roles import ROLES
@@ -91,23 +92,7 @@ def test_what_would_unlock_a_kpi_is_all_named():
     assert notes["peak_import", None] is None
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        "heat_pump",
-        "thermal_storage",
-        "battery",
-        "converter",
-        "pv",
-        "solar_thermal",
-        "boiler",
-        "chp",
-        "sorption_chiller",
-        "desiccant",
-        "zone",
-        "controller",
-    ],
-)
+@pytest.mark.parametrize("kind", [kind for kind in get_args(AssetType) if kind != "subsystem"])
 def test_every_kpi_applies_or_says_what_it_needs_in_the_site_files_words(kind):
     found = rows(bare(assets={"it": {"type": kind}, "group": {"type": "subsystem", "members": ["it"]}}).catalogue())
     assert {row["kpi"] for row in found} == set(CATALOGUE)
