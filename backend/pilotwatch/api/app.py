@@ -7,7 +7,7 @@ from fastapi.responses import JSONResponse, Response
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from pilotwatch.api import comparison, errors, exports, flexibility, influx, kpis, quality, readings, sites
+from pilotwatch.api import comparison, errors, exports, flexibility, influx, kpis, proposals, quality, readings, sites
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.api.protection import BrowserProtection
 from pilotwatch.errors import NotFound, Unavailable
@@ -44,6 +44,7 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     for router in (
         readings.router,
         sites.router,
+        proposals.router,
         kpis.router,
         comparison.router,
         flexibility.router,
