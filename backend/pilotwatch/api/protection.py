@@ -17,12 +17,14 @@ _HEADERS = {
 class BrowserProtection:
     def __init__(self, app: ASGIApp, public_url: str | None) -> None:
         self.app, self.public_host = app, urlsplit(public_url or "").netloc
+        is_https = (public_url or "").startswith("https:")
+        self.headers = _HEADERS | ({"Strict-Transport-Security": "max-age=15552000"} if is_https else {})
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                for name, value in _HEADERS.items():
+                for name, value in self.headers.items():
                     headers.setdefault(name, value)
             await send(message)
 

@@ -38,6 +38,15 @@ def set_password(email: str, data: DataFolder = None) -> None:
         accounts.set_password(context, access.OPERATOR, email=email, password=password)
 
 
+@user_app.command("admin")
+def set_admin(email: str, revoke: Annotated[bool, typer.Option("--revoke")] = False, data: DataFolder = None) -> None:
+    """Make a user an administrator, or with --revoke an ordinary user."""
+    from pilotwatch.services import access, accounts
+
+    with connected(data) as context:
+        accounts.set_admin(context, access.OPERATOR, email=email, is_admin=not revoke)
+
+
 @user_app.command("role")
 def set_role(email: str, site: str, role: Literal["leader", "partner", "none"], data: DataFolder = None) -> None:
     """Make a user a leader or a partner of a site, or neither."""

@@ -35,6 +35,7 @@ class Caller:
     name: str | None  # as the history of changes shows it; None for an anonymous visitor
     is_admin: bool = False
     roles: Mapping[str, str] = field(default_factory=dict)  # site -> leader, partner, read or write
+    user_id: int | None = None  # None for a token and for the command line
 
     def may(self, action: Action, site: Site) -> bool:
         granted = _MAY.get(self.roles.get(site.id, ""), set())
@@ -55,6 +56,10 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
+def as_caller(connection: Connection, user: people.AnyRow) -> Caller:
+    return Caller(user.email, user.is_admin, people.roles_of(connection, user.id), user.id)
+
+
 def identify(context: Context, *, token: str | None = None, session: str | None = None) -> Caller:
     """A wrong token is an error. An expired session is an anonymous visitor."""
     admin_token = context.settings.admin_token
@@ -68,7 +73,7 @@ def identify(context: Context, *, token: str | None = None, session: str | None 
                 return Caller(f"token {found.name}", roles={found.key: found.scope})
             raise NotSignedIn("this token is unknown or was revoked; a leader of the site can create a new one")
         if user := people.user_by_session(connection, digest(session or "")):
-            return Caller(user.email, user.is_admin, people.roles_of(connection, user.id))
+            return as_caller(connection, user)
     return ANONYMOUS
 
 

@@ -1,4 +1,4 @@
-"""Sending notices by e-mail and webhook. Only the administrator's settings say where to."""
+"""Sending e-mail and webhooks. Only the administrator's settings say which servers they go through."""
 
 import html
 import logging
@@ -6,7 +6,7 @@ import smtplib
 import ssl
 from collections.abc import Callable, Mapping
 from email.message import EmailMessage
-from email.utils import formatdate
+from email.utils import formatdate, make_msgid
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -78,6 +78,28 @@ def _email(settings: Settings, notice: Notice) -> None:
     lines = [f"{one['series']}: last reading {one['last_reading']}" for one in notice["series"]]
     message.set_content("\n".join([f"{notice['text']}.", "", *lines, "", _link(settings, notice) or ""]))
 
+    _deliver(settings, message)
+
+
+def send_mail(settings: Settings, to: str, subject: str, text: str) -> bool | None:
+    """At once, and not queued: the text holds a secret. Whether it went, or None without a mail server."""
+    if settings.smtp_url is None:
+        return None
+    message = EmailMessage()
+    try:
+        message["From"] = settings.email_from or (settings.alert_email or "pilotwatch@localhost").split(",")[0]
+        message["To"], message["Date"], message["Subject"] = to, formatdate(), f"[Pilotwatch] {subject}"
+        message["Message-ID"] = make_msgid(domain="pilotwatch")
+        message.set_content(text)
+        _deliver(settings, message)
+    except (OSError, ValueError) as error:
+        logger.warning("A link could not be sent by e-mail: %s", error)
+        return False
+    return True
+
+
+def _deliver(settings: Settings, message: EmailMessage) -> None:
+    assert settings.smtp_url
     url = urlsplit(settings.smtp_url.get_secret_value())
     host, port = url.hostname or "", url.port or _SMTP_PORTS[url.scheme]
     with (

@@ -1,4 +1,4 @@
-"""Users, their sessions and roles, and site tokens."""
+"""Users, their sessions, roles and one-time links, and site tokens."""
 
 from datetime import timedelta
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
-from pilotwatch.store.tables import memberships, sessions, setup_links, sign_in_attempts, sites, tokens, users
+from pilotwatch.store.tables import links, memberships, sessions, setup_links, sign_in_attempts, sites, tokens, users
 
 AnyRow = Row[*tuple[Any, ...]]
 
@@ -18,6 +18,19 @@ def user_by_email(connection: Connection, email: str) -> AnyRow | None:
 def user_by_session(connection: Connection, secret_hash: str) -> AnyRow | None:
     valid = (sessions.c.secret_hash == secret_hash) & (sessions.c.expires_at > func.now())
     return connection.execute(select(users).join(sessions).where(valid)).first()
+
+
+def user_by_id(connection: Connection, user_id: int) -> AnyRow:
+    return connection.execute(select(users).where(users.c.id == user_id)).one()
+
+
+def members_of(connection: Connection, site_id: int) -> list[AnyRow]:
+    query = select(users, memberships.c.role).join(memberships).where(memberships.c.site_id == site_id)
+    return list(connection.execute(query.order_by(memberships.c.role, users.c.email)))
+
+
+def set_admin(connection: Connection, user_id: int, is_admin: bool) -> None:
+    connection.execute(update(users).where(users.c.id == user_id).values(is_admin=is_admin))
 
 
 def every_user(connection: Connection) -> list[AnyRow]:
@@ -75,6 +88,48 @@ def clear_setup_links(connection: Connection) -> None:
     connection.execute(delete(setup_links))
 
 
+def add_link(
+    connection: Connection,
+    secret_hash: str,
+    email: str,
+    role: str | None,
+    site_id: int | None,
+    made_by: int | None,
+    lasts: timedelta,
+) -> None:
+    row = {"secret_hash": secret_hash, "email": email, "role": role, "site_id": site_id, "made_by": made_by}
+    connection.execute(insert(links).values(**row, expires_at=func.now() + lasts))
+
+
+def link_by_hash(connection: Connection, secret_hash: str) -> AnyRow | None:
+    valid = (links.c.secret_hash == secret_hash) & (links.c.expires_at > func.now())
+    return connection.execute(select(links).where(valid)).first()
+
+
+def invitations(connection: Connection, site_id: int | None) -> list[dict[str, Any]]:
+    still_open = links.c.role.is_not(None) & (links.c.site_id == site_id) & (links.c.expires_at > func.now())
+    query = select(*links.c["email", "role", "expires_at"]).where(still_open).order_by(links.c.email)
+    return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def remove_link(connection: Connection, secret_hash: str) -> None:
+    connection.execute(delete(links).where(links.c.secret_hash == secret_hash))
+
+
+def remove_invitation(connection: Connection, email: str, site_id: int | None) -> None:
+    connection.execute(
+        delete(links).where(links.c.email == email, links.c.role.is_not(None), links.c.site_id == site_id)
+    )
+
+
+def remove_resets(connection: Connection, email: str) -> None:
+    connection.execute(delete(links).where(links.c.email == email, links.c.role.is_(None)))
+
+
+def remove_links_to(connection: Connection, email: str) -> None:
+    connection.execute(delete(links).where(links.c.email == email))
+
+
 def recent_attempts(connection: Connection, email: str, within: timedelta) -> int:
     recent = (sign_in_attempts.c.email == email) & (sign_in_attempts.c.attempted_at > func.now() - within)
     return connection.execute(select(func.count()).where(recent)).scalar_one()
@@ -89,7 +144,7 @@ def clear_attempts(connection: Connection, email: str) -> None:
 
 
 def remove_expired(connection: Connection) -> None:
-    for table in (sessions, setup_links):
+    for table in (sessions, setup_links, links):
         connection.execute(delete(table).where(table.c.expires_at < func.now()))
     connection.execute(delete(sign_in_attempts).where(sign_in_attempts.c.attempted_at < func.now() - timedelta(days=1)))
 

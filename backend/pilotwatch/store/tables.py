@@ -148,6 +148,18 @@ setup_links = Table(
     Column("expires_at", Time, nullable=False),
 )
 
+# An invitation has a role, and a password reset has none.
+links = Table(
+    "links",
+    metadata,
+    Column("secret_hash", Text, primary_key=True),
+    Column("email", Text, nullable=False),
+    Column("role", Text),
+    _owner("sites", "site_id", nullable=True),
+    _owner("users", "made_by", nullable=True),  # null: the operator, or the account's owner by e-mail
+    Column("expires_at", Time, nullable=False),
+)
+
 sign_in_attempts = Table(
     "sign_in_attempts",
     metadata,
