@@ -1,5 +1,6 @@
 """What surrounds every page: the header, the routing, and the line that says how fresh the results are."""
 
+from types import ModuleType
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -9,8 +10,8 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from pilotwatch import times
-from pilotwatch.errors import NotFound, NotSignedIn, PilotwatchError
-from pilotwatch.services import sites, status
+from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError
+from pilotwatch.services import access, sites, status
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.pages import every_page
@@ -18,7 +19,7 @@ from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
 _TICK_MS = 2000
-_TABS = {page.TAB[1]: (page.TAB[2], page.layout) for page in every_page() if hasattr(page, "TAB")}
+_TABS = {page.TAB[1]: page for page in every_page() if hasattr(page, "TAB")}
 _PAGES = {page.PATH: page for page in every_page() if hasattr(page, "PATH")}
 
 
@@ -39,29 +40,49 @@ def route(path: str | None, search: str | None) -> tuple[list[Component], list[C
     except NotFound:
         back = html.P(dcc.Link("All sites", href="/", className="button"))
         return [parts.empty("This page doesn't exist, or isn't shared with you", back)], _account(path)
+    except Forbidden as error:
+        back = html.P(dcc.Link("All sites", href="/", className="button"))
+        return [parts.empty("This page isn't open to you", words.sentence(str(error)), back)], _account(path)
     except PilotwatchError as error:
         return [parts.notice(words.sentence(str(error)), "warning")], []
 
 
+def _is_open(page: ModuleType, site: Site | None = None) -> bool:
+    needs = getattr(page, "NEEDS", None)
+    return needs is None or caller().is_admin or (needs == "edit" and site is not None and caller().may("edit", site))
+
+
 def _account(path: str) -> list[Component]:
-    links: list[Component] = [dcc.Link(page.LINK, href=to) for to, page in _PAGES.items() if hasattr(page, "LINK")]
+    links: list[Component] = [
+        dcc.Link(page.LINK, href=to) for to, page in _PAGES.items() if hasattr(page, "LINK") and _is_open(page)
+    ]
     links.append(html.A("API", href="/api/v1/docs"))
     if caller().name is None:
         return [*links, html.A("Sign in", href=parts.address("/sign-in", next=path))]
-    return [*links, html.Span(caller().name), html.Form(html.Button("Sign out"), action="/sign-out", method="post")]
+    name = html.A(caller().name, href="/password", title="Change your password") if caller().user_id else None
+    return [
+        *links,
+        name or html.Span(caller().name),
+        html.Form(html.Button("Sign out"), action="/sign-out", method="post"),
+    ]
 
 
 def _page(path: str, query: Query) -> list[Component]:
     if path in _PAGES:
+        if not _is_open(_PAGES[path]):
+            access.require_admin(caller())
         return list(_PAGES[path].layout(query))
-    site_id, slash, tab = path.removeprefix("/sites/").rstrip("/").partition("/")
-    if not path.startswith("/sites/") or slash + tab not in _TABS:
+    site_id, slash, below = path.removeprefix("/sites/").rstrip("/").partition("/")
+    tab, _, section = below.partition("/")
+    page = _TABS.get(slash + tab)
+    if not path.startswith("/sites/") or page is None or (section and section not in getattr(page, "SECTIONS", ())):
         raise NotFound
-    site = sites.get_site(context(), caller(), site_id).file
+    site = sites.get_site(context(), caller(), site_id, getattr(page, "NEEDS", "view")).file
     state = status.site_status(context(), caller(), site.id)
     links = [
-        dcc.Link(label, href=f"/sites/{site.id}{end}", className="current" if end == slash + tab else None)
-        for end, (label, _) in _TABS.items()
+        dcc.Link(other.TAB[2], href=f"/sites/{site.id}{end}", className="current" if other is page else None)
+        for end, other in _TABS.items()
+        if _is_open(other, site)
     ]
     return [
         dcc.Store(id="site", data=site.id),
@@ -71,7 +92,7 @@ def _page(path: str, query: Query) -> list[Component]:
         html.P(site.description, className="dim", hidden=not site.description),
         html.Div(_freshness(site, state), id="freshness"),
         html.Nav(links, className="tabs"),
-        *_TABS[slash + tab][1](site, query),
+        *page.layout(site, {**query, "section": section} if section else query),
     ]
 
 
@@ -91,7 +112,9 @@ def _freshness(site: Site, state: Row) -> list[Component]:
     if state["silent"]:
         lines.append(parts.notice(f"Silent: {_listed(state['silent'])}. Check the meter and its gateway.", "warning"))
     if state["unassigned"]:
-        lines.append(parts.notice(f"Stored, and not yet in the site file: {_listed(state['unassigned'])}."))
+        text = f"Stored, and not yet in the site file: {_listed(state['unassigned'])}. "
+        assign = dcc.Link("Assign them", href=f"/sites/{site.id}/setup/gateways")
+        lines.append(html.P([text, assign if caller().may("edit", site) else None], className="notice", role="status"))
     return lines
 
 

@@ -15,6 +15,13 @@ def caller() -> access.Caller:
     if "caller" not in flask.g:
         scheme, _, token = flask.request.headers.get("Authorization", "").partition(" ")
         session = flask.request.cookies.get(access.SESSION_COOKIE)
-        flask.g.caller = access.identify(context(), token=token if scheme == "Bearer" else None, session=session)
+        flask.g.caller = access.identify(
+            context(), token=token if scheme.lower() == "bearer" else None, session=session
+        )
     found: access.Caller = flask.g.caller
     return found
+
+
+def server_address() -> str:
+    """Where the visitor finds this server, for links and snippets."""
+    return (context().settings.public_url or flask.request.host_url).rstrip("/")

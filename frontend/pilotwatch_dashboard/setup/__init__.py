@@ -1,0 +1,1 @@
+"""The sections of a site's Set-up tab."""

@@ -1,0 +1,68 @@
+"""What to paste into a gateway or a script, with the address, the site and the token filled in."""
+
+import json
+from urllib.parse import urlsplit
+
+
+def for_reading(address: str, site: str, token: str) -> dict[str, str]:
+    return {"curl": f"curl -H 'Authorization: Bearer {token}' \\\n  '{address}/api/v1/sites/{site}/kpis?format=csv'"}
+
+
+def for_writing(address: str, site: str, token: str) -> dict[str, str]:
+    readings = f"{address}/api/v1/sites/{site}/readings"
+    return {
+        "curl": _curl(readings, token),
+        "Telegraf": _telegraf(address, site, token),
+        "Node-RED": _node_red(readings, token),
+        "Home Assistant": _home_assistant(address, site, token),
+    }
+
+
+def _curl(url: str, token: str) -> str:
+    return f"""\
+# One reading, under the name "test". For a file: --data-binary @readings.csv
+curl '{url}' \\
+  -H 'Authorization: Bearer {token}' \\
+  -d '{{"readings": [{{"series": "test", "time": '"$(date +%s)"', "value": 1.2}}]}}'"""
+
+
+def _telegraf(address: str, site: str, token: str) -> str:
+    return f"""\
+# In telegraf.conf
+[[outputs.influxdb_v2]]
+  urls = ["{address}"]
+  token = "{token}"
+  organization = "pilotwatch"
+  bucket = "{site}"
+  tagexclude = ["host"]"""
+
+
+def _node_red(url: str, token: str) -> str:
+    return f"""\
+// A function node. msg.topic names the series, and msg.payload is its value.
+// Wire it to an "http request" node whose method is "set by msg.method".
+const value = parseFloat(msg.payload);
+if (!Number.isFinite(value)) return null;
+msg.method = "POST";
+msg.url = {json.dumps(url)};
+msg.headers = {{ Authorization: "Bearer {token}" }};
+msg.payload = {{ readings: [{{ series: msg.topic, time: new Date().toISOString(), value }}] }};
+return msg;"""
+
+
+def _home_assistant(address: str, site: str, token: str) -> str:
+    url = urlsplit(address)
+    is_https = url.scheme == "https"
+    return f"""\
+# In configuration.yaml. List your own sensors.
+influxdb:
+  api_version: 2
+  ssl: {str(is_https).lower()}
+  host: "{url.hostname}"
+  port: {url.port or (443 if is_https else 80)}
+  token: {token}
+  organization: pilotwatch
+  bucket: "{site}"
+  include:
+    entities:
+      - sensor.grid_import"""
