@@ -32,7 +32,6 @@ def numbered(prefix, *counts):
 HYSTORE_ROWS = numbered("TECH", 4, 6, 5, 0, 3, 6) + numbered("EN", 3, 3, 3, 3) + numbered("ECO", 0, 0, 3, 3, 3)
 HYBUILD_KPIS = [f"HYBUILD KPI.{number}" for number in range(1, 8)]
 TRI_HP_SECTIONS = numbered("TRI-HP", 0, 13, 5, 3)[1:]
-RAMPING = ["lorp_up", "lorp_down", "irre_up", "irre_down"]  # not in the catalogue
 
 
 def bare(**keys):
@@ -45,16 +44,16 @@ def ids(*names):
 
 def test_hystores_tables_have_every_row_and_each_its_kpis():
     assert [line.code for line in hystore.LINES] == HYSTORE_ROWS
-    assert [name for line in hystore.LINES for name in line.kpis if name not in CATALOGUE] == RAMPING
+    assert [name for line in hystore.LINES for name in line.kpis if name not in CATALOGUE] == []
 
 
 def test_each_hystore_row_is_cited_by_its_kpis():
     for line in hystore.LINES:
-        for name in set(line.kpis) - set(RAMPING):
+        for name in line.kpis:
             assert any(source.startswith(f"HYSTORE {line.code.split('.')[0]}") for source in CATALOGUE[name].sources)
 
 
-@pytest.mark.parametrize("code", sorted({*HYBUILD_KPIS, *TRI_HP_SECTIONS} - {"HYBUILD KPI.6", "TRI-HP 2.8"}))
+@pytest.mark.parametrize("code", HYBUILD_KPIS + TRI_HP_SECTIONS)
 def test_hybuilds_kpis_and_tri_hps_sections_are_covered(code):
     assert any(code in reference.describe(one)["codes"] for one in CATALOGUE.values())
 
