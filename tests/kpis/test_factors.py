@@ -108,3 +108,8 @@ def test_a_reference_value_that_is_not_included_is_asked_for():
     row = kpi(chp(30, 50, 100, export=0, voltage=10)(), "chp_primary_energy_saving")
     assert row["value"] is None
     assert "assets.chp.reference_electric_efficiency" in row["note"]
+
+
+def test_the_micro_bonus_of_white_certificates_is_doubted_for_a_larger_unit():
+    assert "this one is larger" in kpi(chp(30, 50, 100, export=0, rated_power=800)(), "white_certificates")["note"]
+    assert "larger" not in kpi(CHP(), "white_certificates")["note"]

@@ -10,11 +10,13 @@ from pilotwatch.kpis import chp_references, definition
 from pilotwatch.kpis.burners import on_basis
 from pilotwatch.kpis.definition import Parameter, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input, parameters
+from pilotwatch.kpis.periods import Over
 
 kpi = partial(definition.kpi, group="Cogeneration", assets=["chp"], better="higher", undefined_when="no fuel was burnt")
 amount = partial(kpi, unit="kWh", additive=True)
 
 _ITALIAN_GRID, _TOE_PER_KWH, _MICRO_BONUS = 0.46, 0.086e-3, 1.4
+_MICRO_LIMIT = 50  # kW
 _GOOD_INDEX, _GOOD_POWER_EFFICIENCY = 100, 0.2
 
 
@@ -66,8 +68,13 @@ def white_certificates(
     thermal_out: Total,
     italian_reference_boiler: Parameter,
     net_fuel: Total,
+    over: Over,
 ) -> Values:
     """Italy's certificates for a micro-CHP unit. They are granted only if `chp_primary_energy_saving` is above 0."""
+    is_larger = (over.site.assets[str(over.asset)].rated_power or 0) >= _MICRO_LIMIT
+    over.note(
+        f"The factor {_MICRO_BONUS} is that of units under {_MICRO_LIMIT} kW; this one is larger.", where=is_larger
+    )
     grid_efficiency = ratio(italian_reference_electricity, of=electricity_out)
     separate = (
         np.where(electricity_out == 0, 0, electricity_out / grid_efficiency) + thermal_out / italian_reference_boiler
