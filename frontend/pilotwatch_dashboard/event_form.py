@@ -49,8 +49,8 @@ def layout(site: Site) -> list[Component]:
     content = [
         html.H2("Declare an event"),
         html.P(advice, className="dim"),
-        html.Div(fields, className="controls form"),
-        html.Div(removal, id="declared-row", className="controls form", hidden=not site.events),
+        html.Div(fields, className="controls declaring"),
+        html.Div(removal, id="declared-row", className="controls declaring", hidden=not site.events),
         html.Div(id="declare-message"),
     ]
     return [html.Section(content, className="card")]

@@ -168,6 +168,6 @@ def key() -> Component:
 
 
 def section(heading: str, controls: Sequence[Component], *content: Component, **options: Any) -> Component:
-    head = html.Div([html.H2(heading), html.Div(list(controls), className="buttons")], className="controls")
+    head = html.Div([html.H2(heading), html.Div(list(controls), className="buttons")], className="controls heading")
     options.setdefault("className", "card")
     return html.Section([head, *content], **options)

@@ -79,3 +79,6 @@ def test_a_signal_that_identifies_nothing(price, cause):
 def test_too_little_data_says_so():
     assert "14 days" in study(building(0, days=10)).function["note"]
     assert "role penalty" in study({"load": [1, 2]}).function["note"]
+    broken = building(0, days=60)
+    broken.iloc[::2, 0] = np.nan
+    assert "too broken" in study(broken).function["note"]

@@ -94,3 +94,14 @@ def test_ramping_settings_that_do_not_fit_the_site(settings, cause):
     row = generator("irre_up", OUTPUT, **settings)
     assert row["status"] == "missing_input"
     assert cause in row["note"]
+
+
+def test_the_grid_and_a_battery_as_units_that_also_absorb():
+    series = {role: hourly(role) for role in ("grid_net", "battery_charge", "battery_discharge")}
+    series["battery"] = {"formula": "battery_discharge - battery_charge", "unit": "kW"}
+    readings = {"grid_net": [5, 5, 3], "battery_charge": [2, 0, 0], "battery_discharge": [0, 2, 6]}
+    units = {"grid_net": {"min": -5, "max": 5}, "battery": {"min": -3, "max": 3}}
+    site = analyse(series, readings, step="1h", flexibility={"ramping": {"units": units, "forecast_error": 0}})
+    # The net load is 3, 7 and 9 kW, and the units reach 8. Their room is 5 and 1 kW, for ramps of 4 and 2.
+    assert [kpi(site, name)["value"] for name in ("lorp_up", "lorp_down", "irre_up")] == [50, 0, 1]
+    assert "list every supply" not in kpi(site, "lorp_up")["note"]

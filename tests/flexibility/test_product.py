@@ -14,6 +14,7 @@ from pilotwatch.services.access import OPERATOR, Caller
 from tests.dashboard.conftest import open_page  # noqa: F401
 from tests.flexibility.support import building, series
 from tests.flexibility.test_worksheet import PLAIN
+from tests.servers import wait_for
 
 pytestmark = pytest.mark.database
 
@@ -100,6 +101,19 @@ def test_an_event_is_declared_on_the_page_and_a_reading_leaves_the_form_alone(ap
     page.click("#declare")
     expect(page.locator("#event-table")).to_contain_text("02:00 to 04:00 · down · <b>Peak</b>")
     expect(page.locator("#event-graph")).to_contain_text("A = 5.00 kWh")
+
+    plot = "document.querySelector('#event-graph .js-plotly-plot').layout.xaxis.range"
+    page.locator("#event-graph").scroll_into_view_if_needed()
+    box, whole = page.locator("#event-graph").bounding_box(), page.evaluate(plot)
+    page.mouse.move(box["x"] + 300, box["y"] + 400)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 700, box["y"] + 400, steps=5)
+    page.mouse.up()
+    zoomed = wait_for(lambda: (shown := page.evaluate(plot)) != whole and shown, "the zoom")
+    site.post(four_hours("load", 0))
+    expect(page.locator("#event-graph")).to_contain_text("A = 6.00 kWh")
+    assert page.evaluate(plot) == zoomed
+
     page.click("#declared")
     page.get_by_role("option").last.click()
     page.click("#undeclare")
@@ -109,7 +123,7 @@ def test_an_event_is_declared_on_the_page_and_a_reading_leaves_the_form_alone(ap
 @pytest.mark.browser
 def test_a_worksheet_is_uploaded_on_its_page(product, open_page):  # noqa: F811
     page = open_page(product.url + "/worksheet")
-    padded = PLAIN.replace("\n", " " * 300_000 + "\n")  # larger than the dashboard's other requests may be
+    padded = PLAIN + ("#" + "-" * 999 + "\n") * 1700  # as base64, more than the dashboard's other requests may be
     page.set_input_files("#sheet-file input", {"name": "run.csv", "mimeType": "text/csv", "buffer": padded.encode()})
     expect(page.locator("#sheet-event-graph")).to_contain_text("A = 5.00 kWh")
     page.fill("#sheet-step", "30min")

@@ -87,6 +87,7 @@ def test_the_running_totals():
         (PLAIN, {"step": "15min"}, "kW", 3, 1.25),
         (PLAIN.replace("kW", "kWh"), {"step": "15min"}, "kW", 12, 5),
         (PLAIN.replace("kW", "W/m²"), {}, "kW/m2", 0.003, 0.005),
+        (PLAIN.replace("(kW)", "（W）"), {}, "kW", 0.003, 0.005),
         (SHAPES["no header"], {"unit": "kW/m2"}, "kW/m2", 3, 5),
         (table(["t (min),ref,flex,cost"], lambda n, load, cost: f"{10 * n},4,{load},{cost}"), {}, "kW", 3, 5 / 6),
         (table(["t [h],ref,flex,cost"], lambda n, load, cost: f"{n / 3:.4f},4,{load},{cost}"), {}, "kW", 3, 5 / 3),

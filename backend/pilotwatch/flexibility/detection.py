@@ -85,7 +85,7 @@ def _usual_range(signal: Floats, step: int) -> tuple[Floats, Floats]:
 
 def _length(ahead: Floats, before: float, step: int) -> tuple[int, bool]:
     """The steps until the signal has come at least half of the way back, and whether it does."""
-    back = np.flatnonzero((ahead - before) / (ahead[0] - before) <= 0.5)
-    if len(back):
-        return int(back[0]), True
+    for part in (ahead[:100], ahead):  # a signal with many steps is soon back
+        if len(back := np.flatnonzero((part - before) / (ahead[0] - before) <= 0.5)):
+            return int(back[0]), True
     return int(np.flatnonzero(~np.isnan(ahead[: max(_LASTING // step, 1)]))[-1]) + 1, False

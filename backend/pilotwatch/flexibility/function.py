@@ -22,7 +22,7 @@ _MEMORY = 2 * DAY  # of the errors
 _HARDLY_VARIES = "the signal hardly varies"
 _CLOCK = "the signal only repeats the clock, as a fixed tariff does, so its effect can't be told from daily habits"
 _EXPLAINED = "calendar and weather explain nearly all of the signal, so its effect can't be told from theirs"
-_TOO_SMOOTH = "the signal changes too smoothly, or too seldom, to tell one delay from another"
+_TOO_SMOOTH = "the readings are too broken, or the signal changes too smoothly, to tell one delay from another"
 
 
 class _Unidentified(Exception):

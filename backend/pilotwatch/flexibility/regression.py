@@ -38,6 +38,8 @@ def fit(target: Floats, terms: Floats, controls: Any, usable: Mask, memory: int,
     Each row has a share of the row before it taken off (Cochrane–Orcutt), and the autocorrelation that remains, up to
     `memory` rows, goes into the covariance (Newey–West). `clusters` is how many independent stretches inform the fit.
     """
+    if np.sum(usable[1:] & usable[:-1]) < memory + terms.shape[1]:
+        return None
     columns = np.column_stack([target, terms])
     rows = np.flatnonzero(usable)
     left = without(controls[rows], columns[rows])

@@ -1,9 +1,10 @@
 """Finds a worksheet's table in a file, and the reference load, the flexible load and the cost among its columns."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 from pilotwatch.errors import InvalidInput
@@ -17,6 +18,7 @@ from pilotwatch.formats.tables.profile import Column, profile
 from pilotwatch.formats.tables.time_columns import find_time_columns
 from pilotwatch.formats.tables.workbook import Workbook, is_workbook
 from pilotwatch.formats.time_text import parse_clock
+from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.site.fields import suggestion
 
 _NAMES = {
@@ -73,8 +75,13 @@ def _in_source(source: Source, named: Mapping[str, str]) -> Found:
         columns = profile(table)
     timing = find_time_columns(table, columns).columns if is_dated else []
     taken = {column.index for column in (*timing, *counters)}
-    chosen, by_order = _choose([c for c in columns if c.holds == "number" and c.index not in taken], named)
+    chosen, by_order = _choose([_with_unit(c) for c in columns if c.holds == "number" and c.index not in taken], named)
     return Found(table, chosen, is_dated, None if is_dated else next(iter(counters), None), by_order)
+
+
+def _with_unit(column: Column) -> Column:
+    """Also a unit in full-width letters or brackets."""
+    return replace(column, unit=column.unit or split_unit(unicodedata.normalize("NFKC", column.name))[1])
 
 
 def _counts(column: Column) -> bool:

@@ -56,7 +56,7 @@ def layout(query: parts.Query) -> list[Component]:
         for name, (label, hint) in _TEXTS.items()
     ]
     prompt = html.Button(f"Choose or drop a CSV or xlsx file, up to {flexibility.WORKSHEET_BYTES // limits.MIB} MiB")
-    upload = dcc.Upload(prompt, id="sheet-file", className="drop", max_size=flexibility.WORKSHEET_BYTES)
+    upload = dcc.Upload(prompt, id="sheet-file", className="sheet-drop", max_size=flexibility.WORKSHEET_BYTES)
     chooser = dmc.Select(
         id="sheet-event", data=[], allowDeselect=False, className="select wide", **{"aria-label": "Event"}
     )
