@@ -11,20 +11,21 @@ from pilotwatch_dashboard.parts import Row
 Trace = dict[str, Any]
 
 _BAND = "rgba(23, 105, 194, 0.16)"
+_SCENARIOS = {"baseline": "Baseline", "future": "Future", "successor": "Future: plant electricity"}
 _GAIN, _LOSS = "#7cc0aa", "#e0a189"
 
 
 def signature(points: Sequence[Row], title: str, model: Row) -> Figure:
     unit = points[0]["unit"].replace("m3", "m³")
     traces = []
-    for name in ("Baseline", "Future"):
-        own = [point for point in points if point["scenario"] == name.lower()]
+    for scenario, name in _SCENARIOS.items():
+        own = [point for point in points if point["scenario"] == scenario]
         hover = [
             f"<b>{name}: {words.quantity(point['measured'], unit)}</b><br>{words.period(point['from'], point['to'])}"
             f"<br>{point['temperature']:.1f} °C; the model gives {words.quantity(point['modelled'], unit)}"
             for point in own
         ]
-        marker = {"color": COLOURS[name], "size": 10 if len(own) < 40 else 5, "opacity": 0.7}
+        marker = {"color": COLOURS[name.partition(":")[0]], "size": 10 if len(own) < 40 else 5, "opacity": 0.7}
         marker |= {"symbol": "diamond"} if name == "Baseline" else {}
         traces.append(_xy(name, own, "measured") | {"mode": "markers", "marker": marker, "hovertext": hover})
     return figure(
@@ -41,7 +42,7 @@ def _xy(name: str, points: Sequence[Row], key: str) -> Trace:
 
 
 def _model_lines(points: Sequence[Row], model: Row) -> list[Trace]:
-    """Through the model's mean in each kelvin, since weekdays and sunshine scatter it about its line."""
+    """Through the model's mean in each kelvin, since an hourly model scatters about its line."""
     kinds = {"Model": list(points)}
     if model["day_types"] != "all days alike":
         kinds = {
@@ -52,13 +53,13 @@ def _model_lines(points: Sequence[Row], model: Row) -> list[Trace]:
     for place, (name, own) in enumerate(kinds.items()):
         bins: dict[int, list[Row]] = {}
         for point in sorted(own, key=lambda point: point["temperature"]):
-            bins.setdefault(round(point["temperature"] / (1 if len(kinds) == 1 else 2)), []).append(point)
+            bins.setdefault(round(point["temperature"]), []).append(point)
         means = [
-            {key: sum(point[key] for point in members) / len(members) for key in ("temperature", "modelled")}
+            {key: sum(point[key] for point in members) / len(members) for key in ("temperature", "line")}
             for members in bins.values()
         ]
         line = {"color": INK, "width": 2, "dash": "dot" if place else "solid"}
-        lines.append(_xy(name, means, "modelled") | {"mode": "lines", "line": line, "hoverinfo": "skip"})
+        lines.append(_xy(name, means, "line") | {"mode": "lines", "line": line, "hoverinfo": "skip"})
     return lines
 
 

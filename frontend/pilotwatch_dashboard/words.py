@@ -47,7 +47,9 @@ def quantity(value: float | None, unit: str, signed: bool = False) -> str:
 
 def margin(half_width: float | None, unit: str) -> str:
     """Half an interval; that of a percentage is in percentage points."""
-    return f"±\u00a0{quantity(half_width, 'pp' if unit == '%' else unit)}" if half_width else ""
+    if not half_width:
+        return ""
+    return f"±\u00a0{quantity(float(f'{half_width:.3g}'), 'pp' if unit == '%' else unit)}"
 
 
 def unit_label(unit: str) -> str:

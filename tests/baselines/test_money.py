@@ -87,7 +87,7 @@ def test_what_never_pays_is_undefined(name):
 def test_each_figure_asks_only_for_what_it_needs():
     site = saving({"investment": 3000})
     assert compared(site, "simple_payback")["future"] == pytest.approx(2)
-    assert compared(site, "npv")["note"] == "Needs economics.lifetime and economics.discount_rate."
+    assert compared(site, "npv")["note"] == "Needs economics.lifetime, economics.discount_rate."
     assert "npv" not in set(site.comparison()["kpi"])
 
 

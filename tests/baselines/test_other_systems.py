@@ -93,8 +93,13 @@ def test_fuel_whose_heat_is_not_metered_counts_on_both_sides():
     assert "not metered" in row["note"]
 
 
+def test_a_boiler_stands_in_for_district_heat():
+    site = against("reference", {"heat": hourly("district_heat")}, {"heat": [9]})
+    assert [compared(site, name)["baseline"] for name in ("fuel", "district_heat")] == [10, 0]
+
+
 def test_a_reference_needs_the_demand():
     series = {key: PUMP[key] for key in ("import", "power")}
     row = compared(against("reference", series, {"import": [4], "power": [3]}, {"hp": "heat_pump"}), "co2_saving")
     assert (row["future"], row["status"]) == (None, "missing_input")
-    assert "space_heating" in row["note"]
+    assert "thermal_out" in row["note"]

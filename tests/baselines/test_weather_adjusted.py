@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pilotwatch.baselines.charts import signature
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.notebook import Analysis
 from tests.baselines.buildings import (
@@ -31,8 +32,12 @@ def building(series, readings, **site):
     return analyse(series, readings, **({"step": "60min"} | PERIODS | site))
 
 
+def pair_of(analysis):
+    return pair(analysis._site, analysis._gridded.frame, analysis._span[1], 2**62)
+
+
 def model_of(analysis):
-    (part,) = pair(analysis._site, analysis._gridded.frame, analysis._span[1], 2**62).adjustment.parts
+    (part,) = pair_of(analysis).adjustment.parts
     return part.model.describe()
 
 
@@ -139,6 +144,9 @@ def test_twelve_gas_bills_against_minutes_of_a_heat_pump():
     assert compared(site, "fuel")["baseline"] == pytest.approx(gas)
     saving = compared(site, "co2_saving")
     assert (saving["future"], saving["coverage"]) == (pytest.approx(gas * (0.2 - 0.3 * 0.1)), 100)
+    frames = pair_of(site)
+    points = signature(frames, frames.adjustment.parts[0])
+    assert sum(point["measured"] for point in points if point["scenario"] == "successor") == pytest.approx(0.3 * gas)
 
 
 def test_a_counter_read_on_odd_days_gives_one_observation_for_each_reading():
@@ -158,6 +166,13 @@ def test_a_meter_and_its_successor_are_one_model():
     site = building(series, table(gas=use[:"2022-06-30"], new=use[swap:], outdoor=outdoor))
     assert (model_of(site)["observations"], model_of(site)["warnings"]) == (365, [])
     assert compared(site, "fuel")["change"] == pytest.approx(0, abs=1e-3)
+
+
+def test_a_meter_that_starts_during_the_baseline_is_warned_of():
+    outdoor = weather(np.random.default_rng(8))
+    series = GAS | {"gas": GAS["gas"] | {"active_from": "2022-07-02"}}
+    site = building(series, table(gas=heating(outdoor), outdoor=outdoor))
+    assert "active for only 50 %" in compared(site, "fuel")["note"]
 
 
 @pytest.fixture(scope="module")

@@ -72,6 +72,14 @@ class ChangePoint:
         rates = np.maximum(self.form.terms(weather) @ self.coefficients, 0)
         return np.where(np.isnan(weather.temperature), np.nan, rates)
 
+    def typical(self, weather: Weather, past: Weather) -> Floats:
+        """The same for an average working day or day off of the baseline: a line in temperature alone."""
+        levels, terms = self.form.levels(past), self.form.terms(weather)
+        for is_off in (False, True):
+            alike = (past.is_day_off == is_off) | (self.form.day_types == "all days alike")
+            terms[weather.is_day_off == is_off, : levels.shape[1]] = np.nanmean(levels[alike], axis=0)
+        return np.asarray(np.maximum(terms @ self.coefficients, 0))
+
 
 def score(observed: Observations, fitted: Floats, parameters: int) -> float:
     """The Bayesian information criterion, with a penalty that grows for few observations. Lower is better."""

@@ -1,5 +1,6 @@
 """The figures behind the three pictures of a saving: energy signature, running total and cash flow."""
 
+from contextlib import suppress
 from itertools import accumulate
 
 import numpy as np
@@ -12,7 +13,8 @@ from pilotwatch.baselines.rows import row_of
 from pilotwatch.baselines.sides import sides
 from pilotwatch.baselines.weather_adjusted import Part
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import MissingInput
+from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.flows import site_flow
 from pilotwatch.kpis import cash_flow
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
@@ -21,7 +23,18 @@ from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.site.roles import WATER
 from pilotwatch.times import Floats
 
-SIGNATURE_COLUMNS = ("series", "scenario", "from", "to", "temperature", "measured", "modelled", "unit", "day_off")
+SIGNATURE_COLUMNS = (
+    "series",
+    "scenario",
+    "from",
+    "to",
+    "temperature",
+    "measured",
+    "modelled",
+    "line",
+    "unit",
+    "day_off",
+)
 CUMULATIVE_COLUMNS = (
     *("kpi", "asset", "from", "to", "baseline", "future", "saving", "cumulative", "lower", "upper", "unit"),
     *("method", "coverage", "note"),
@@ -34,35 +47,42 @@ def signature(pair: Pair, part: Part) -> list[Row]:
     model, frame = part.model, pair.future
     flow = frame.joined(part.keys)
     if part.keys[0] in frame.positive:
-        imported = sum((frame.positive[key] for key in part.keys), frame.constant(0.0))
+        imported = total(frame.positive[key] for key in part.keys)
         flow = imported if part.sign > 0 else imported - flow
+    meters, scenario = [frame.site.series[key] for key in part.keys if frame.active[key].any()], "future"
+    if not meters and (successor := _successor(pair, model)):
+        flow, scenario = successor, "successor"
     predicted = frame.days.mean(model.rates)
-    meters = [frame.site.series[key] for key in part.keys if frame.active[key].any()] or [model.meter]
     observed = observe(flow, meters, frame, np.isfinite(predicted))
     rows = _points(model, "baseline", model.past, model.observed, model.fitted)
-    return rows + (_points(model, "future", model.future, observed, observed.mean(predicted)) if len(observed) else [])
+    return rows + (_points(model, scenario, model.future, observed, observed.mean(predicted)) if len(observed) else [])
+
+
+def _successor(pair: Pair, model: Model) -> Flow | None:
+    """The electricity of a plant that is wholly new, to set against the fuel or heat that is no longer bought."""
+    if model.meter.role not in ("fuel", "fuel_in", "district_heat"):
+        return None
+    with suppress(MissingInput):
+        if not site_flow(pair.baseline, "system_electricity").values.any():
+            return site_flow(pair.future, "system_electricity")
+    return None
 
 
 def _points(model: Model, scenario: str, weather: Weather, observed: Observations, modelled: Floats) -> list[Row]:
     dates, firsts = weather.frame.days.dates, observed.days[observed.firsts]
-    lasts = observed.days[observed.firsts + observed.lengths.astype(int) - 1]
-    temperatures = observed.mean(weather.temperature)
-    return [
-        {
-            "series": model.name,
-            "scenario": scenario,
-            "from": str(dates[first]),
-            "to": str(dates[last] + 1),
-            "temperature": tidy(temperature),
-            "measured": tidy(24 * rate),
-            "modelled": tidy(24 * fitted),
-            "unit": "m3/day" if model.meter.quantity == WATER else "kWh/day",
-            "day_off": None if observed.are_bills else bool(weather.is_day_off[first]),
-        }
-        for first, last, temperature, rate, fitted in zip(
-            firsts, lasts, temperatures, observed.rates, modelled, strict=True
-        )
-    ]
+    typical = modelled if model.time_of_week else observed.mean(model.change_point.typical(weather, model.past))
+    columns = {
+        "from": dates[firsts].astype(str).tolist(),
+        "to": (dates[observed.days[observed.firsts + observed.lengths.astype(int) - 1]] + 1).astype(str).tolist(),
+        "temperature": map(tidy, observed.mean(weather.temperature)),
+        "measured": map(tidy, 24 * observed.rates),
+        "modelled": map(tidy, 24 * modelled),
+        "line": map(tidy, 24 * typical),
+        "day_off": [None] * len(observed) if observed.are_bills else weather.is_day_off[firsts].tolist(),
+    }
+    unit = "m3/day" if model.meter.quantity == WATER else "kWh/day"
+    shared = {"series": model.name, "scenario": scenario, "unit": unit}
+    return [shared | dict(zip(columns, point, strict=True)) for point in zip(*columns.values(), strict=True)]
 
 
 def cumulative(pair: Pair, kpi: Kpi, asset: str | None, by: By) -> list[Row]:

@@ -85,7 +85,7 @@ def observe(flow: Flow, meters: list[Series], frame: Frame, has_weather: Mask) -
     rates = days.mean(flow.values)
     spread = days.mean(flow.marks & IS_ESTIMATED > 0) == 1
     repeats = np.append(False, np.isclose(rates[1:], rates[:-1], rtol=1e-9, atol=0) & spread[1:] & spread[:-1])
-    interval = max(frame.site.interval_of(series).longest for series in meters)
+    interval = max((frame.site.interval_of(series).longest for series in meters), default=0)
     if interval > DAY + HOUR:
         return _bills(rates, repeats, interval // DAY, has_weather)
 

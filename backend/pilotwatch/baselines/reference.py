@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid.flow import Flow, MissingInput, present, total
-from pilotwatch.grid.flows import site_flow
+from pilotwatch.grid.flow import Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame, hiding
-from pilotwatch.grid.served import served
+from pilotwatch.grid.served import served, those_of
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
 from pilotwatch.site.periods import Reference
 from pilotwatch.site.roles import POWER, REVENUE, ROLES
@@ -64,8 +62,12 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
     for name, flow in given.uncounted.items():
         if (flow.values > 0).any():
             flow = flow.noting(f"The useful energy from {name} is not metered, so {name} counts as measured.")
-        meters.append((name, None, flow) if name in NOT_FUELS else ("fuel", name, flow))
-    meters += [(role, None, flow) for role in _DEMANDS for flow in present(partial(site_flow, future, role))]
+        meters.append(("fuel", name, flow))
+    meters += [(role, None, flow) for role in _DEMANDS for flow in those_of(future, role)]
+    if given.heat and not those_of(future, "space_heating", "hot_water"):
+        meters.append(("space_heating", None, given.heat))
+    if given.cold and not those_of(future, "space_cooling"):
+        meters.append(("space_cooling", None, given.cold))
 
     # Whatever else the real plant makes, stores, buys or sells, the conventional one doesn't.
     plant = {

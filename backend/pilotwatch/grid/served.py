@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-from pilotwatch.grid import assets, flows
-from pilotwatch.grid.flow import Flow, present, total
+from pilotwatch.grid import assets, flows, heat
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, total
 from pilotwatch.grid.frame import Frame
-
-_HEATERS = ("heat_pump", "boiler", "chp", "solar_thermal")
-_HEAT_DRIVEN = ("sorption_chiller", "desiccant")
 
 
 @dataclass(frozen=True)
@@ -19,39 +16,38 @@ class Served:
     cold: Flow | None
     electricity: Flow | None  # without the heating and cooling plant's
     plant_electricity: Flow | None
-    uncounted: dict[str, Flow]  # fuel, district heat and district cooling that serve more than `heat` and `cold`
+    uncounted: dict[str, Flow]  # fuels whose heat is not metered, and so is not in `heat`
 
 
 def served(frame: Frame) -> Served:
-    def flow(*names: str) -> list[Flow]:
-        return present(*(partial(flows.site_flow, frame, name) for name in names))
+    warmth, uncounted = _heat(frame)
+    chillers = [name for name in assets.of_type(frame.site, heat.HEAT_DRIVEN) if not assets.uses_of(frame.site, name)]
+    cold = those_of(frame, "space_cooling")
+    if not flows.has_role(frame, "space_cooling"):
+        cold += [assets.required(frame, "thermal_out", name) for name in chillers] + those_of(frame, "district_cooling")
+    plant, demand = _sum(those_of(frame, "system_electricity")), _sum(those_of(frame, "electricity_demand"))
+    return Served(warmth, _sum(cold), demand - plant if demand and plant else demand, plant, uncounted)
 
-    def of_assets(role: str, names: list[str]) -> list[Flow]:
-        return present(*(partial(assets.metered, frame, role, name) for name in names))
 
-    def unnamed(kinds: tuple[str, ...]) -> list[Flow]:
-        names = [name for name in assets.of_type(site, kinds) if not assets.uses_of(site, name)]
-        return of_assets("thermal_out", names)
+def _heat(frame: Frame) -> tuple[Flow | None, dict[str, Flow]]:
+    try:
+        return heat.used(frame), {}
+    except Absent:
+        return None, flows.fuels(frame)
+    except MissingInput:
+        burners = assets.of_type(frame.site, ["boiler", "chp"])
+        if any(assets.keys_of(frame.site, "thermal_out", name) for name in burners):
+            raise
+    # No fuel's heat is metered, as with an old boiler beside a new heat pump. The other sources still count.
+    pumps = [
+        assets.required(frame, "thermal_out", name, heat.WARM) for name in heat.heating_assets(frame, ["heat_pump"])
+    ]
+    return _sum(pumps + those_of(frame, "solar_heat", "district_heat")), flows.fuels(frame)
 
-    site = frame.site
-    roles = {series.role for series in site.series.values()}
-    heat_is_whole, cold_is_whole = bool(roles & {"space_heating", "hot_water"}), "space_cooling" in roles
-    heat, cold = flow("space_heating", "hot_water"), flow("space_cooling")
-    if not heat_is_whole:
-        heat += [part.noting("A thermal_out without a `use` is taken as heat.") for part in unnamed(_HEATERS)]
-        if heat and (driving := of_assets("thermal_in", assets.of_type(site, _HEAT_DRIVEN))):
-            heat = [total(heat) - total(driving)]
-    if not cold_is_whole:
-        cold += unnamed(_HEAT_DRIVEN)
 
-    burners_are_metered = bool(of_assets("thermal_out", assets.of_type(site, ["boiler", "chp"])))
-    uncounted = {} if heat_is_whole or burners_are_metered else flows.fuels(frame)
-    for role, is_whole in (("district_heat", heat_is_whole), ("district_cooling", cold_is_whole)):
-        if not is_whole and (bought := flow(role)):
-            uncounted = uncounted | {role: bought[0]}
-
-    plant, demand = _sum(flow("system_electricity")), _sum(flow("electricity_demand"))
-    return Served(_sum(heat), _sum(cold), demand - plant if demand and plant else demand, plant, uncounted)
+def those_of(frame: Frame, *names: str) -> list[Flow]:
+    """The site's flows of these names, as far as it has them."""
+    return present(*(partial(flows.site_flow, frame, name) for name in names))
 
 
 def _sum(parts: list[Flow]) -> Flow | None:

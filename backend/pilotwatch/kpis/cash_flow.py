@@ -13,7 +13,7 @@ Scenario = Literal["baseline", "future"]
 
 def require(economics: Economics, *keys: str) -> None:
     if absent := [f"economics.{key}" for key in keys if getattr(economics, key) is None]:
-        raise MissingInput(f"Needs {' and '.join(absent)}.")
+        raise MissingInput(f"Needs {', '.join(absent)}.")
 
 
 def years(economics: Economics) -> Floats:

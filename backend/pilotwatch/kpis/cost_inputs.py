@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from pilotwatch.grid import flows
 from pilotwatch.grid.factors import weighted
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, total
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame
-from pilotwatch.grid.served import served
+from pilotwatch.grid.served import served, those_of
 from pilotwatch.kpis import cash_flow
 from pilotwatch.kpis.inputs import find, made_input
 
@@ -28,15 +27,11 @@ def _site_input(function: Callable[[Frame], Flow]) -> Callable[[Frame], Flow]:
     return function
 
 
-def _flows(frame: Frame, *names: str) -> list[Flow]:
-    return present(*(partial(flows.site_flow, frame, name) for name in names))
-
-
 @_site_input
 def net_energy_cost(frame: Frame) -> Flow:
     """The cost of delivered energy, less the revenue from feed-in and from demand response."""
-    revenues = _flows(frame, "dr_revenue")
-    for export in _flows(frame, "grid_export"):
+    revenues = those_of(frame, "dr_revenue")
+    for export in those_of(frame, "grid_export"):
         revenues.append(find(frame, "export_revenue") if (export.values > 0).any() else export)  # zero at any tariff
     return find(frame, "delivered_cost") - total([frame.constant(0.0), *revenues])
 
@@ -67,7 +62,7 @@ def _thermal_share(frame: Frame) -> float:
     if frame.site.economics.thermal_share is not None:
         return frame.site.economics.thermal_share / 100
     measured = frame.priced_by or frame
-    thermal, electric = _flows(measured, *_THERMAL), _flows(measured, "generation", "battery_discharge")
+    thermal, electric = those_of(measured, *_THERMAL), those_of(measured, "generation", "battery_discharge")
     if thermal and electric:
         raise MissingInput("Needs economics.thermal_share: the % of the plant's costs that serve heat and cold.")
     return 1.0 if thermal else 0.0
@@ -96,7 +91,7 @@ def import_cost(frame: Frame) -> Flow:
 def thermal_energy_cost(frame: Frame) -> Flow:
     """Fuels, district heat and district cooling at their prices, and the plant's electricity at the import price."""
     used = {carrier: flow for carrier, flow in flows.delivered(frame).items() if carrier != "electricity"}
-    if plant := _flows(frame, "system_electricity"):
+    if plant := those_of(frame, "system_electricity"):
         used["electricity"] = plant[0]
     if not used:
         raise Absent("Needs a series with the role fuel, district_heat or system_electricity.")

@@ -1,5 +1,6 @@
 """A site's KPIs: baseline, future and variation, or the measured values where it has no baseline."""
 
+import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import groupby
@@ -21,6 +22,7 @@ from pilotwatch_dashboard.visitor import caller, context
 
 TAB = (10, "", "Overview")
 
+_SHORT_NOTE = 50  # characters
 _HEADLINES = (
     *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "shifted_load"),
     *("grid_import", "peak_import", "fuel", "pv_generation", "electricity_demand"),
@@ -91,10 +93,11 @@ def _target(row: Row) -> Component:
 
 
 def _coverage(row: Row) -> Component:
-    text = words.coverage(row["coverage"])
-    if row["estimated"] >= 0.05:
-        text += f", {words.quantity(row['estimated'], '%')} estimated"
-    return html.Span(f"⚠\u00a0{text}", className="low") if row["coverage"] < 90 else html.Span(text)
+    text, is_low = words.coverage(row["coverage"]), row["coverage"] < 90
+    shown: list[Component | str] = [f"⚠\u00a0{text}" if is_low else text]
+    if row["estimated"] >= 0.1:
+        shown.append(html.Small(f" {words.coverage(row['estimated'])} estimated", className="estimated"))
+    return html.Span(shown, className="low" if is_low else None)
 
 
 def _change(row: Row) -> str:
@@ -109,8 +112,16 @@ def _variation(row: Row) -> list[Component | str]:
     return [text, html.Small("as a reduction")] if CATALOGUE[row["kpi"]].variation.sign < 0 else [text]
 
 
+def _note(text: str) -> Component:
+    """A long one opens on a click, so that the table stays one."""
+    if len(text) <= _SHORT_NOTE:
+        return html.Small(text)
+    start = textwrap.shorten(text, _SHORT_NOTE, placeholder="")
+    return html.Details([html.Summary(start), text.removeprefix(start)], className="note")
+
+
 def _line(site: Site, row: Row) -> Component:
-    name = [_link(site, row), *([html.Small(row["note"])] if row["note"] else [])]
+    name = [_link(site, row), *([_note(row["note"])] if row["note"] else [])]
     if row.get("target"):
         name.append(html.Small(_target(row)))
     cells: list[Any] = [words.quantity(_value(row), row["unit"])]
@@ -141,6 +152,10 @@ def _summary(site: Site, rows: Sequence[Row]) -> list[Component]:
     return [html.H2(title), html.P(words.METHODS[method], className="dim")]
 
 
+def _warnings(site: Site) -> list[str]:
+    return list(comparison.comparison(context(), caller(), site.id, with_models=True)["warnings"])
+
+
 def content(_: int, site_id: str) -> list[Component]:
     site = sites.get_site(context(), caller(), site_id).file
     rows = rows_of(site)
@@ -160,6 +175,7 @@ def content(_: int, site_id: str) -> list[Component]:
     csv = parts.download("overview-csv", href=parts.csv_address(site.id, "comparison" if compared else "kpis"))
     return [
         html.Div([html.Div(_summary(site, rows), className="summary"), csv], className="controls"),
+        *(parts.notice(warning, "warning") for warning in (_warnings(site) if compared else [])),
         html.Div(headlines(site, rows), className="card"),
         parts.table(head, bodies, "All KPIs"),
     ]
