@@ -57,6 +57,7 @@ def test_a_heat_pump_against_a_boiler():
     site = against("reference", PUMP, {"import": [4], "power": [3], "heat": [9]}, {"hp": "heat_pump"})
     assert [compared(site, name)["baseline"] for name in ("fuel", "grid_import")] == [10, 1]
     assert compared(site, "primary_energy_saving")["future"] == pytest.approx(100 * (12 - 8) / 12)
+    assert (compared(site, "cop")["baseline"], compared(site, "cop")["future"]) == (None, 3)
     assert compared(site, "co2_saving")["future"] == pytest.approx(2.4 - 1.6)
     assert compared(site, "daily_energy_reduction")["future"] == pytest.approx(24 * 7)
 

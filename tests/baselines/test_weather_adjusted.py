@@ -201,6 +201,21 @@ def test_what_no_model_gives_falls_back_to_the_same_dates(office, name):
     assert "falls back to same_dates" in row["note"]
 
 
+def test_a_chiller_that_runs_only_in_hot_hours_shows_no_saving_in_a_hotter_year():
+    outdoor = np.repeat(weather(np.random.default_rng(0), milder=1), 24) - 4 * np.cos(np.pi * HOURS.hour / 12)
+    readings = pd.DataFrame({"cold": np.maximum(outdoor - 20.7, 0), "outdoor": outdoor}, index=HOURS)
+    site = building({"cold": hourly("space_cooling"), "outdoor": OUTDOOR | {"interval": "1h"}}, readings)
+    assert compared(site, "space_cooling")["change_percent"] == pytest.approx(0, abs=3)
+
+
+def test_a_corrected_baseline_reading_changes_the_model():
+    outdoor = weather(np.random.default_rng(14))
+    use = np.full(len(DAYS), 10.0)
+    assert compared(building(GAS, table(gas=use, outdoor=outdoor)), "fuel")["baseline"] == pytest.approx(3650)
+    use[100] += 5
+    assert compared(building(GAS, table(gas=use, outdoor=outdoor)), "fuel")["baseline"] == pytest.approx(3655)
+
+
 def test_a_net_meter_keeps_import_and_export_apart():
     outdoor = weather(np.random.default_rng(10))
     net = np.where(HOURS.hour == 12, -3, np.repeat(heating(outdoor), 24) / 23)

@@ -54,7 +54,7 @@ def signature(pair: Pair, part: Part) -> list[Row]:
         flow, scenario = successor, "successor"
     predicted = frame.days.mean(model.rates)
     observed = observe(flow, meters, frame, np.isfinite(predicted))
-    rows = _points(model, "baseline", model.past, model.observed, model.fitted)
+    rows = _points(model, "baseline", model.past, model.observed, model.fit.fitted)
     return rows + (_points(model, scenario, model.future, observed, observed.mean(predicted)) if len(observed) else [])
 
 
@@ -70,7 +70,7 @@ def _successor(pair: Pair, model: Model) -> Flow | None:
 
 def _points(model: Model, scenario: str, weather: Weather, observed: Observations, modelled: Floats) -> list[Row]:
     dates, firsts = weather.frame.days.dates, observed.days[observed.firsts]
-    typical = modelled if model.time_of_week else observed.mean(model.change_point.typical(weather, model.past))
+    typical = modelled if model.fit.time_of_week else observed.mean(model.fit.change_point.typical(weather, model.past))
     columns = {
         "from": dates[firsts].astype(str).tolist(),
         "to": (dates[observed.days[observed.firsts + observed.lengths.astype(int) - 1]] + 1).astype(str).tolist(),

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pilotwatch.baselines.change_point import ChangePoint, fit_change_point, score
+from pilotwatch.baselines.fitting import Fit, best_fit
 from pilotwatch.baselines.observations import FEWEST_BILLS, FEWEST_DAYS, Observations, Weather, observe
-from pilotwatch.baselines.time_of_week import TimeOfWeek, daily_shape, fit_time_of_week, weekly_profile
 from pilotwatch.baselines.uncertainty import Errors
 from pilotwatch.grid.flow import Flow, MissingInput
 from pilotwatch.kpis.engine import tidy
@@ -32,15 +31,9 @@ class Model:
     past: Weather
     future: Weather
     observed: Observations
-    change_point: ChangePoint
-    time_of_week: TimeOfWeek | None  # in its place, where that scores better
-    fitted: Floats  # for each observation
+    fit: Fit
     rates: Floats  # for each of the future's steps
     in_service: float = 1.0  # the share of the baseline period in which the meter was active
-
-    @property
-    def parameters(self) -> int:
-        return (self.time_of_week or self.change_point).parameters
 
     @property
     def resolution(self) -> str:
@@ -48,14 +41,14 @@ class Model:
 
     @cached_property
     def errors(self) -> Errors:
-        sensitivities = self.observed.mean(self.change_point.form.sensitivities(self.past))
-        return Errors.of(self.observed, self.fitted, sensitivities, self.parameters)
+        sensitivities = self.observed.mean(self.fit.change_point.form.sensitivities(self.past))
+        return Errors.of(self.observed, self.fit.fitted, sensitivities, self.fit.parameters)
 
     @cached_property
     def residuals(self) -> Floats:
         """For each of the baseline's days; NaN for those that didn't count."""
         daily = np.full(len(self.past.temperature), np.nan)
-        daily[self.observed.days] = np.repeat(self.observed.rates - self.fitted, self.observed.lengths.astype(int))
+        daily[self.observed.days] = np.repeat(self.observed.rates - self.fit.fitted, self.observed.lengths.astype(int))
         return daily
 
     @cached_property
@@ -63,11 +56,11 @@ class Model:
         """Of daily totals or bills, whatever the readings' interval, so that all models are judged alike."""
         rates, weights, count = self.observed.rates, self.observed.lengths, len(self.observed)
         mean = np.average(rates, weights=weights)
-        error, variance = (np.average((rates - around) ** 2, weights=weights) for around in (self.fitted, mean))
-        excess = np.average(self.fitted - rates, weights=weights)
+        error, variance = (np.average((rates - around) ** 2, weights=weights) for around in (self.fit.fitted, mean))
+        excess = np.average(self.fit.fitted - rates, weights=weights)
         return {
             "r2": float(1 - error / variance) if variance > 1e-18 * mean**2 else None,
-            "cv_rmse": float(100 * np.sqrt(error * count / (count - self.parameters)) / mean) if mean > 0 else None,
+            "cv_rmse": float(100 * np.sqrt(error * count / (count - self.fit.parameters)) / mean) if mean > 0 else None,
             "bias": round(float(100 * excess / mean), 9) if mean > 0 else None,
         }
 
@@ -97,17 +90,17 @@ class Model:
 
     @property
     def kind(self) -> str:
-        return "time of week and temperature" if self.time_of_week else self.change_point.form.shape
+        return "time of week and temperature" if self.fit.time_of_week else self.fit.change_point.form.shape
 
     @cached_property
     def note(self) -> str:
         """It travels with the predicted flow into every KPI that uses it."""
         cv_rmse = self.statistics["cv_rmse"]
         fit = "" if cv_rmse is None else f", CV(RMSE) {cv_rmse:.1f} %"
-        return " ".join([f"{self.name} is modelled ({self.kind}{fit}).", *self.warnings])
+        return f"{self.name} is modelled ({self.kind}{fit})."
 
     def describe(self) -> dict[str, Any]:
-        form = None if self.time_of_week else self.change_point.form
+        form = None if self.fit.time_of_week else self.fit.change_point.form
         return {
             "series": self.name,
             "role": self.meter.role,
@@ -119,7 +112,7 @@ class Model:
             "irradiance": bool(form and form.sun),
             "resolution": self.resolution,
             "observations": len(self.observed),
-            "parameters": self.parameters,
+            "parameters": self.fit.parameters,
             **{name: tidy(value) for name, value in self.statistics.items()},
             "autocorrelation": tidy(self.errors.autocorrelation),
             "warnings": self.warnings,
@@ -128,7 +121,7 @@ class Model:
     @cached_property
     def _future_days(self) -> Floats:
         """For each of the future's days: its sensitivities, and last the variance of its mean rate."""
-        form, rates = self.change_point.form, self.change_point.daily(self.future)
+        form, rates = self.fit.change_point.form, self.fit.change_point.daily(self.future)
         scatter = self.errors.scatter[0] + self.errors.scatter[1] * rates**2
         return np.nan_to_num(np.column_stack([form.sensitivities(self.future), scatter]))
 
@@ -157,17 +150,5 @@ def fit_model(name: str, flow: Flow, meters: list[Series], past: Weather, future
             f"The baseline is too short to model {name}: it has {len(observed)} {what} with readings and an outdoor "
             f"temperature, and needs {fewest}. If the meter didn't exist then, give it `active_from`."
         )
-    change_point = fit_change_point(observed, past, with_sun)
-    fitted = observed.mean(change_point.daily(past))
-    rates = change_point.daily(future)[future.frame.days.of_step]
-
-    measured = flow.measured().values
-    if not observed.are_bills and (profile := weekly_profile(measured, past)) is not None:
-        if hourly := fit_time_of_week(measured, past):
-            its_fit = observed.mean(past.frame.days.mean(np.where(np.isnan(flow.values), np.nan, hourly.steps(past))))
-            if score(observed, its_fit, hourly.parameters) < score(observed, fitted, change_point.parameters):
-                return Model(
-                    name, meters[0], past, future, observed, change_point, hourly, its_fit, hourly.steps(future)
-                )
-        rates = rates * daily_shape(profile)[future.hour_of_week]
-    return Model(name, meters[0], past, future, observed, change_point, None, fitted, rates)
+    fit = best_fit(flow, observed, past, with_sun)
+    return Model(name, meters[0], past, future, observed, fit, fit.steps(future))

@@ -15,6 +15,8 @@ from pilotwatch.times import DAY, Floats, Instants, Mask
 
 _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
 
+_OF_THE_REAL_PLANT = ("Heat pumps", "Storage", "Cogeneration")
+
 _FALLS_BACK = "No weather model gives this KPI, so it falls back to same_dates."
 _NOT_SIMULATED = "No simulated series enters this KPI, so it is as measured."
 _NO_COMMON_STEP = {
@@ -51,6 +53,8 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     try:
         if pair.problem:
             raise MissingInput(pair.problem)
+        if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id.endswith("lolp_thermal")):
+            raise MissingInput("This KPI is about the real plant, and says nothing of the reference system.")
         baseline = Bound.of(kpi, pair.baseline, asset)
     except MissingInput as reason:
         return without_baseline(pair, reason, periods, alone)

@@ -87,7 +87,7 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
             return marked(future.constant(np.nan), IS_MADE).noting(str(reason))
         model = replace(model, in_service=float(_in_service(past, keys).mean()))
         parts.append(Part(model, keys, sign))
-        return marked(Flow.of(model.rates), IS_MADE | timed).noting(model.note)
+        return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=(model.note, *model.warnings))
 
     for keys in _meter_groups(site):
         first = keys[0]

@@ -53,7 +53,8 @@ def _statistics(frames: Pair | None) -> Answer:
     adjustment = frames.adjustment
     models = [part.model for part in adjustment.parts] if adjustment else []
     warnings = [*frames.notes, *filter(None, [frames.problem]), *(adjustment.problems if adjustment else [])]
-    warnings += [f"{model.name}: {warning}" for model in models for warning in model.warnings]
+    for warning in dict.fromkeys(warning for model in models for warning in model.warnings):
+        warnings.append(f"{', '.join(model.name for model in models if warning in model.warnings)}: {warning}")
     return {"models": [model.describe() for model in models], "warnings": warnings}
 
 
