@@ -1,74 +1,132 @@
+"""Every route of the API, as every kind of visitor. The routes come from the app itself, so a new one is walked too."""
+
 import re
 
-import httpx
 import pytest
+from fastapi.testclient import TestClient
 
+from pilotwatch.api.app import create_app
+from pilotwatch.services import sites, tokens
+from pilotwatch.services.access import OPERATOR
+from tests.fixtures import StoredSite
 from tests.frames import hourly
+from tests.visitors import install
 
 pytestmark = pytest.mark.database
 
 READING = {"readings": [{"series": "a", "time": "2024-01-01T00:00Z", "value": 1}]}
+POSTS_READINGS = {"/api/v1/sites/{site}/readings", "/api/v2/write", "/write"}
 
 
-def site_routes(product):
-    """Every route about one site, from the API's own description, so that a new one is checked too."""
-    for path, methods in product.client.get("/api/v1/openapi.json").json()["paths"].items():
-        if "{site}" in path:
-            yield from ((method.upper(), re.sub(r"\{(?!site)\w+\}", "1", path)) for method in methods)
+@pytest.fixture(scope="module")
+def installation(postgres_server):
+    with install(postgres_server) as made:
+        yield made
 
 
-def call(product, token, method, path, site):
-    body = {"name": "x", "scope": "read"} if path.endswith("tokens") else READING if method == "POST" else {}
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
-    url = product.url + path.replace("{site}", site)
-    return httpx.request(method, url, headers=headers, json=None if method == "GET" else body, trust_env=False)
+@pytest.fixture(scope="module")
+def client(installation):
+    return TestClient(create_app(installation.context))
 
 
-def test_to_anyone_else_a_private_site_does_not_exist(product, api_site):
-    private, other = api_site({"a": hourly("grid_import")}), api_site({})
-    routes = list(site_routes(product))
-    assert len(routes) > 12
-    for token, status in ((None, 401), ("pw_wrong", 401), (other.token("read"), 404), (other.token("write"), 404)):
-        for method, path in routes:
-            there, absent = (call(product, token, method, path, name) for name in (private.id, "absent"))
-            assert (there.status_code, there.text.replace(private.id, "absent")) == (status, absent.text), path
-        assert private.id not in call(product, token, "GET", "/api/v1/sites", "").text
+def routes(app):
+    """Also those that the API's description leaves out, where the app lists them itself."""
+    described = {(method.upper(), path) for path, methods in app.openapi()["paths"].items() for method in methods}
+    listed = {(method, route.path) for route in app.routes for method in getattr(route, "methods", None) or ()}
+    return sorted(route for route in described | listed if route[0] != "HEAD" and "openapi" not in route[1])
 
 
-def test_a_token_does_only_what_its_scope_says(product, api_site):
-    site = api_site({"a": hourly("grid_import")})
-    read, write = site.token("read"), site.token("write")
-    for method, path in site_routes(product):
-        may_read = method == "GET" and not path.endswith(("tokens", "versions"))
-        may_write = (method, path) == ("POST", "/api/v1/sites/{site}/readings")
-        assert (call(product, read, method, path, site.id).status_code != 403) == may_read, path
-        assert call(product, write, method, path, site.id).status_code == (200 if may_write else 403), path
+def call(client, headers, method, path, site):
+    """With a body and parameters that the route would act on, as far as they are known here."""
+    url = re.sub(r"\{[\w:]+\}", "1", path.replace("{site}", site))
+    if path.endswith("write"):
+        return client.post(url, params={"db": site, "bucket": site}, headers=headers, content="a value=1")
+    bodies = {"tokens": {"name": "x", "scope": "read"}, "readings": READING, "{site}": {"timezone": "UTC"}}
+    body = None if method == "GET" else bodies.get(path.rpartition("/")[2], {"name": "x"})
+    return client.request(method, url, headers=headers, json=body)
 
 
-def test_anyone_may_view_a_public_site_until_it_is_private_again(product, api_site):
-    site = api_site({"a": hourly("grid_import")}, public=True)
-    assert call(product, None, "GET", "/api/v1/sites/{site}/kpis?format=csv", site.id).status_code == 200
-    assert site.id in call(product, None, "GET", "/api/v1/sites", "").text
-    for method, path in site_routes(product):
-        assert method == "GET" or call(product, None, method, path, site.id).status_code == 401
+def faults(installation, client, walked):
+    site, before = installation.site, installation.contents()
+    for visitor in installation.visitors:
+        for method, path in walked:
+            if visitor.may_post and method == "POST" and path in POSTS_READINGS:
+                continue
+            answer, where = call(client, visitor.headers, method, path, site), f"{method} {path} as {visitor.name}"
+            if learned := visitor.learns(answer.text):
+                yield f"{where} shows {learned}"
+            if "{site}" not in path and path not in POSTS_READINGS:
+                if not (visitor.may_view or visitor.may_post) and site in answer.text:
+                    yield f"{where} names the site"
+            elif visitor.may_view and method == "GET":
+                continue
+            elif visitor.may_view or visitor.may_post:
+                if answer.status_code not in (403, 422):
+                    yield f"{where} answers {answer.status_code}"
+            else:
+                absent = call(client, visitor.headers, method, path, "absent")
+                if answer.status_code not in (401, 404, 422):
+                    yield f"{where} answers {answer.status_code}"
+                if (answer.status_code, answer.text.replace(site, "absent")) != (absent.status_code, absent.text):
+                    yield f"{where} tells a private site from none"
+        if changed := [table for table, rows in installation.contents().items() if rows != before[table]]:
+            yield f"{visitor.name} changed {changed}"
+            before = installation.contents()
+
+
+def test_no_route_leaks_or_changes_anything(installation, client):
+    walked = routes(client.app)
+    assert len(walked) > 25
+    assert list(faults(installation, client, walked)) == []
+    shown = "".join(call(client, installation.admin.headers, *r, installation.site).text for r in walked if r[0] == "GET")
+    assert len(installation.visitors[0].learns(shown)) >= 4, "the secrets are there to be found"
+
+
+def test_a_route_without_a_check_fails_the_walk(installation):
+    context, app = installation.context, create_app(installation.context)
+    app.router.routes.clear()
+    app.get("/api/v1/sites/{site}/count")(lambda site: 3)
+    app.get("/api/v1/names")(lambda: [site.file.name for site in sites.list_sites(context, OPERATOR)])
+    app.post("/api/v1/key")(lambda: tokens.create_token(context, OPERATOR, installation.site, name="x", scope="read"))
+    found = list(faults(installation, TestClient(app), routes(app)))
+    assert "GET /api/v1/sites/{site}/count as another site's leader answers 200" in found
+    assert "GET /api/v1/names as anonymous shows ['Confidential']" in found
+    assert "a partner changed ['tokens']" in found
+
+
+def test_a_token_does_what_its_scope_says_until_it_is_revoked(installation, client):
+    site, admin = StoredSite(installation.context, {"a": hourly("grid_import")}).id, installation.admin.headers
+    path = f"/api/v1/sites/{site}"
+    read, write = (
+        client.post(f"{path}/tokens", json={"name": "t", "scope": scope}, headers=admin).json()
+        for scope in ("read", "write")
+    )
+    reader, writer = ({"Authorization": f"Bearer {made['token']}"} for made in (read, write))
+    assert client.post(f"{path}/readings", json=READING, headers=writer).json()["stored"] == 1
+    assert len(client.get(f"{path}/readings", headers=reader).json()["readings"]) == 1
+    assert read["token"] not in client.get(f"{path}/tokens", headers=admin).text
+    assert client.delete(f"/api/v1/sites/{installation.site}/tokens/{read['id']}", headers=admin).status_code == 404
+    assert client.delete(f"{path}/tokens/{read['id']}", headers=admin).status_code == 204
+    assert client.get(path, headers=reader).status_code == 401
+
+
+def test_anyone_may_view_a_public_site_until_it_is_private_again(installation, client):
+    site = StoredSite(installation.context, {"a": hourly("grid_import")}, public=True)
+    assert client.get(f"/api/v1/sites/{site.id}/kpis?format=csv").status_code == 200
+    assert site.id in client.get("/api/v1/sites").text
+    before = installation.contents()
+    for method, path in routes(client.app):
+        if "{site}" in path and (method != "GET" or path.endswith(("tokens", "versions"))):
+            assert call(client, {}, method, path, site.id).status_code in (401, 422), path
+    assert installation.contents() == before
     site.change(public=False)
-    assert call(product, None, "GET", "/api/v1/sites/{site}/kpis", site.id).status_code == 401
-
-
-def test_a_token_is_shown_once_and_can_be_revoked(product, api_site):
-    site = api_site({})
-    token = site.token("read")
-    listed = site.get("tokens")
-    assert token not in listed.text
-    assert call(product, token, "GET", "/api/v1/sites/{site}", site.id).status_code == 200
-    assert site.client.delete(f"{site.path}/tokens/{listed.json()['tokens'][0]['id']}").status_code == 204
-    assert call(product, token, "GET", "/api/v1/sites/{site}", site.id).status_code == 401
+    assert client.get(f"/api/v1/sites/{site.id}/kpis").status_code == 401
 
 
 @pytest.mark.parametrize(
     "headers", [{"Sec-Fetch-Site": "cross-site"}, {"Origin": "https://other.example"}, {"Origin": "null"}]
 )
-def test_a_post_from_another_web_site_is_refused(api_site, headers):
-    site = api_site({"a": hourly("grid_import")})
-    assert site.client.post(f"{site.path}/readings", json=READING, headers=headers).status_code == 403
-    assert site.rows("readings", key="readings") == []
+def test_a_post_from_another_web_site_is_refused(installation, client, headers):
+    before, path = installation.contents(), f"/api/v1/sites/{installation.site}/readings"
+    assert client.post(path, json=READING, headers=installation.admin.headers | headers).status_code == 403
+    assert installation.contents() == before

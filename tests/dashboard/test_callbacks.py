@@ -1,45 +1,87 @@
-"""A Dash callback is a route of its own. Those that a page calls are replayed here by outsiders."""
+"""A Dash callback is a route of its own. Every registered one is called here by every kind of visitor."""
 
-import httpx
+import json
+
 import pytest
-from playwright.sync_api import expect
+from dash import Input, Output, State
 
-from tests.dashboard.test_pages import tabs
-from tests.frames import hourly
+from pilotwatch.services import sites, tokens
+from pilotwatch.services.access import OPERATOR
+from pilotwatch_dashboard.app import create_dash
+from tests.dashboard.callbacks import crawl, post, registered
+from tests.visitors import install
 
-pytestmark = pytest.mark.browser
-
-SECRETS = ("Confidential", "7777", "7,777", "secret_meter")
+pytestmark = pytest.mark.database
 
 
-def test_no_callback_tells_an_outsider_about_a_private_site(product, api_site, open_page):
-    site = api_site(
-        {"secret_meter": hourly("grid_import"), "reference": hourly("reference_load")},
-        name="Confidential",
-        events=[{"from": "2024-01-02T00:00", "to": "2024-01-02T01:00", "name": "Confidential"}],
-        baseline={"from": "2024-01-01", "to": "2024-01-02"},
-        future={"from": "2024-01-02"},
-    )
-    site.post([(key, f"2024-01-0{day}T00:00Z", 7777) for key in site.file["series"] for day in (1, 2)])
-    site.settle()
-    page, calls = open_page("about:blank"), {}
-    page.on("request", lambda sent: "_dash-update" in sent.url and calls.update({sent.post_data: sent.url}))
-    page.goto(product.url)
-    page.get_by_role("link", name="Confidential").click()
-    with page.expect_request(lambda sent: "freshness" in (sent.post_data or "")):
-        assert len(list(tabs(page))) >= 5
-    expect(page.locator("h1")).to_have_text("Confidential")
-    page.close()
+@pytest.fixture(scope="module")
+def installation(postgres_server):
+    with install(postgres_server) as made:
+        yield made
 
-    def revealing(headers):
-        with httpx.Client(
-            headers=headers | {"Content-Type": "application/json"}, trust_env=False, timeout=60
-        ) as client:
-            answers = [client.post(url, content=body) for body, url in calls.items()]
-        assert {answer.status_code for answer in answers} <= {200, 204}
-        return sum(any(secret in answer.text for secret in SECRETS) for answer in answers)
 
-    assert revealing({"Authorization": f"Bearer {product.token}"}) >= 8
-    assert revealing({}) == 0
-    assert revealing({"Authorization": f"Bearer {api_site({}).token('read')}"}) == 0
-    assert revealing({"Authorization": f"Bearer {site.token('write')}"}) == 0
+@pytest.fixture(scope="module")
+def client(installation):
+    return create_dash(installation.context).server.test_client(use_cookies=False)
+
+
+@pytest.fixture(scope="module")
+def requests(installation, client):
+    return crawl(client, installation.admin, installation.site)
+
+
+def faults(installation, client, requests):
+    site, before = installation.site, installation.contents()
+    for visitor in installation.visitors:
+        for body in requests:
+            answer, where = post(client, visitor, body), f"{body['output']} as {visitor.name}"
+            if learned := visitor.learns(answer.text):
+                yield f"{where} shows {learned}"
+            if answer.status_code not in (200, 204):
+                yield f"{where} answers {answer.status_code}"
+            if not (visitor.may_view or visitor.may_post) and site in json.dumps(body):
+                absent = post(client, visitor, json.loads(json.dumps(body).replace(site, "absent")))
+                if answer.text.replace(site, "absent") != absent.text:
+                    yield f"{where} tells a private site from none"
+        if changed := [table for table, rows in installation.contents().items() if rows != before[table]]:
+            yield f"{visitor.name} changed {changed}"
+            before = installation.contents()
+
+
+def test_the_walk_reaches_every_callback(client, requests):
+    """One that it misses needs its inputs on a page that a link leads to."""
+    walked = {body["output"] for body in requests}
+    assert [one["output"] for one in registered(client) if one["output"] not in walked] == []
+
+
+def test_no_callback_leaks_or_changes_anything(installation, client, requests):
+    assert sorted(set(faults(installation, client, requests))) == []
+
+
+def test_a_callback_without_a_check_fails_the_walk(installation):
+    context, app = installation.context, create_dash(installation.context)
+
+    @app.callback(Output("site", "modified_timestamp"), Input("tick", "n_intervals"), State("site", "data"))
+    def shows(_, site):
+        return sites.get_site(context, OPERATOR, site).file.name
+
+    @app.callback(Output("tick", "disabled"), Input("tick", "n_intervals"), prevent_initial_call=True)
+    def changes(_):
+        tokens.create_token(context, OPERATOR, installation.site, name="x", scope="read")
+
+    client = app.server.test_client(use_cookies=False)
+    requests = crawl(client, installation.admin, installation.site, most_pages=2)
+    added = [body for body in requests if body["output"] in ("site.modified_timestamp", "tick.disabled")]
+    found = list(faults(installation, client, added))
+    assert "site.modified_timestamp as anonymous shows ['Confidential']" in found
+    assert "site.modified_timestamp as a write token shows ['Confidential']" in found
+    assert "a partner changed ['tokens']" in found
+
+
+def test_the_same_requests_do_show_and_change_things_for_an_administrator(installation, client, requests):
+    """Otherwise the walk would pass on requests that no one could use. It goes last, since it changes the site."""
+    before = installation.contents()
+    shown = "".join(post(client, installation.admin, body).text for body in requests)
+    assert len(installation.visitors[0].learns(shown)) == 5
+    changed = {table for table, rows in installation.contents().items() if rows != before[table]}
+    assert changed >= {"sites", "site_versions", "tokens", "links", "memberships", "users"}

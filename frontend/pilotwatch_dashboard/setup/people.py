@@ -6,7 +6,7 @@ from dash import Dash, Output, State, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.errors import PilotwatchError
-from pilotwatch.services import links, members
+from pilotwatch.services import links, members, sites
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.setup import controls
@@ -67,9 +67,9 @@ def act(_: Any, email: str | None, role: str, site_id: str) -> tuple[Any, Any]:
     action, on = controls.pressed()
     who, link = (context(), caller()), None
     try:
-        members.members(*who, site_id)
+        sites.get_site(*who, site_id, "edit")
         if action == "invite":
-            link = links.invite(*who, email=email or "", site=site_id or "", role=role, address=server_address())
+            link = links.invite(*who, email=email or "", site=site_id, role=role, address=server_address())
         elif action == "reset":
             link = links.reset(*who, email=on, address=server_address())
         elif action == "withdraw":

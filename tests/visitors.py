@@ -1,0 +1,92 @@
+"""An installation with a private site, and every kind of visitor who must not change it."""
+
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from sqlalchemy import text
+
+from pilotwatch.services import accounts, links, tokens
+from pilotwatch.services.access import OPERATOR, SESSION_COOKIE
+from pilotwatch.services.context import Context
+from pilotwatch.store.tables import metadata
+from tests.fixtures import StoredSite
+from tests.frames import hourly
+from tests.servers import create_database
+
+PASSWORD = "a long test password"
+
+# What only the site's people may see, and what only its leaders may.
+SITE_SECRETS = ("Confidential", "7777", "7,777", "secret_meter")
+LEADER_SECRETS = ("hidden-",)
+
+
+@dataclass(frozen=True)
+class Visitor:
+    name: str
+    headers: dict
+    may_view: bool = False
+    may_post: bool = False
+
+    def learns(self, answer):
+        return [secret for secret in LEADER_SECRETS + (() if self.may_view else SITE_SECRETS) if secret in answer]
+
+
+@dataclass(frozen=True)
+class Installation:
+    context: Context
+    site: str
+    admin: Visitor
+    visitors: list[Visitor]
+
+    def contents(self):
+        """Every row of every table."""
+        with self.context.database.transaction() as connection:
+            query = "SELECT CAST(t AS text) FROM {} AS t ORDER BY 1"
+            return {name: connection.scalars(text(query.format(name))).all() for name in metadata.tables}
+
+
+def _user(context, email, site=None, role=None):
+    accounts.add_user(context, OPERATOR, email=email, password=PASSWORD, is_admin=site is None)
+    if site:
+        accounts.set_role(context, OPERATOR, email=email, site=site.id, role=role)
+    return {"Cookie": f"{SESSION_COOKIE}={accounts.sign_in(context, email=email, password=PASSWORD)}"}
+
+
+def _token(context, site, scope, name="token"):
+    token = tokens.create_token(context, OPERATOR, site.id, name=name, scope=scope)["token"]
+    return {"Authorization": f"Bearer {token}"}
+
+
+@contextmanager
+def install(postgres_server):
+    """It has a database of its own and no worker, so any change in it is a visitor's doing."""
+    with create_database(postgres_server) as url, closing(Context.open(url)) as context:
+        context.migrate()
+        site = StoredSite(
+            context,
+            {"secret_meter": hourly("grid_import"), "reference": hourly("reference_load")},
+            name="Confidential",
+            events=[{"from": "2024-01-02T00:00", "to": "2024-01-02T01:00", "name": "Confidential"}],
+            baseline={"from": "2024-01-01", "to": "2024-01-02"},
+            future={"from": "2024-01-02"},
+        )
+        site.change(description="Confidential too")
+        names = [*site.file["series"], "secret_meter_2"]
+        site.post([(key, f"2024-01-0{day}T00:00Z", 7777) for key in names for day in (1, 2)])
+        other = StoredSite(context, {})
+        site.refresh()
+        other.refresh()
+        _user(context, "hidden-leader@example.org", site, "leader")
+        links.invite(context, OPERATOR, email="hidden-guest@example.org", site=site.id, role="partner", address="")
+        visitors = [
+            Visitor("anonymous", {}),
+            Visitor("an unknown token", {"Authorization": "Bearer pw_wrong"}),
+            Visitor("a partner", _user(context, "partner@example.org", site, "partner"), may_view=True),
+            Visitor("another site's leader", _user(context, "other@example.org", other, "leader")),
+            Visitor("a read token", _token(context, site, "read", "reader"), may_view=True),
+            Visitor("a write token", _token(context, site, "write", "writer"), may_post=True),
+            Visitor("another site's read token", _token(context, other, "read")),
+            Visitor("another site's write token", _token(context, other, "write")),
+        ]
+        _token(context, site, "write", "hidden-gateway")
+        yield Installation(context, site.id, Visitor("admin", _user(context, "hidden-admin@example.org")), visitors)
