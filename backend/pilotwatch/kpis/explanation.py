@@ -1,0 +1,129 @@
+"""What went into a KPI. Its inputs are looked up again while watching what they read, so no list can go out of date."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, get_args
+
+from pydantic import TypeAdapter
+
+from pilotwatch.grid.flow import Flow, MissingInput
+from pilotwatch.grid.frame import Frame
+from pilotwatch.kpis.definition import Form, Kpi
+from pilotwatch.kpis.engine import Bound, Row, tidy
+from pilotwatch.kpis.inputs import MEANINGS, find
+from pilotwatch.kpis.periods import Over, Periods
+from pilotwatch.site.assets import Asset, Parameters, facts_of
+from pilotwatch.site.carriers import FactorName
+from pilotwatch.site.model import Site
+from pilotwatch.site.roles import IRRADIANCE, POWER, REVENUE, ROLES, WATER
+from pilotwatch.times import Mask
+
+INPUT_COLUMNS = ("kpi", "asset", "input", "meaning", "form", "baseline", "value", "unit", "series", "factors")
+
+_PRICES = {"price", "export_price"}
+_MASSES = {"co2", "ghg", "nox", "so2", "pm25"}
+_AMOUNTS = {POWER: "kWh", WATER: "m3", REVENUE: "currency", IRRADIANCE: "Wh/m²"}
+_JSON: TypeAdapter[Any] = TypeAdapter(Any)
+
+
+class _WatchedSeries(dict[str, Flow]):
+    def __init__(self, series: Mapping[str, Flow], seen: dict[str, None]) -> None:
+        super().__init__(series)
+        self._seen = seen
+
+    def __getitem__(self, key: str) -> Flow:
+        self._seen[key] = None
+        return super().__getitem__(key)
+
+
+class _WatchedSection:
+    def __init__(self, section: Any, path: str, seen: dict[str, Any]) -> None:
+        self._section, self._path, self._seen = section, path, seen
+
+    def __getattr__(self, name: str) -> Any:
+        value = getattr(self._section, name)
+        if name in type(self._section).model_fields:
+            self._seen[f"{self._path}.{name}"] = value
+        return value
+
+
+class _WatchedCarriers(dict[str, Any]):
+    """A carrier that the site file doesn't name is watched too, since a default or a series may stand in."""
+
+    def __init__(self, site: Site, seen: dict[str, Any]) -> None:
+        super().__init__({name: _WatchedSection(one, f"carriers.{name}", seen) for name, one in site.carriers.items()})
+        self._seen = seen
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return super().get(key, default and _WatchedSection(default, f"carriers.{key}", self._seen))
+
+
+def _traced(frame: Frame, name: str, asset: str | None, use: str | None) -> tuple[list[str], dict[str, Any], bool]:
+    """The series and the settings that one input reads, and whether the site has it."""
+    series: dict[str, None] = {}
+    settings: dict[str, Any] = {}
+    site = frame.site.model_copy(update={"carriers": _WatchedCarriers(frame.site, settings)})
+    watched = {"series": _WatchedSeries(frame.series, series), "positive": _WatchedSeries(frame.positive, series)}
+    try:
+        find(replace(frame, site=site, series=watched["series"], positive=watched["positive"]), name, asset, use)
+    except MissingInput:
+        return [], {}, False
+    return list(series), settings, True
+
+
+def _reading(
+    kpi: Kpi, site: Site, name: str, form: Form, series: list[str], factors: set[str]
+) -> tuple[str, str | None]:
+    """How an input is summed up, and in which unit. None where the unit isn't certain: no figure is then given."""
+    if form.reduce == "constant":
+        section = next((one for one in (Parameters, Asset) if name in one.model_fields), None)
+        return "constant", facts_of(section, name)["unit"] if section else "m²" if name == "floor_area" else None
+    how = form.reduce or "mean"
+    if name in ROLES:
+        quantity = ROLES[name].quantity
+        return (
+            ("total", _AMOUNTS[quantity])
+            if quantity in _AMOUNTS and form.reduce in ("total", None)
+            else (how, quantity.unit)
+        )
+    if how == "mean" or kpi.group == "Control" or not series:
+        return how, None
+    if factors & (_PRICES | _MASSES):
+        return how, ("currency" if factors & _PRICES else "kg") if how == "total" else None
+    is_energy = factors or all(site.series[key].quantity == POWER for key in series)
+    return how, ("kWh" if how == "total" else "kW") if is_energy else None
+
+
+def inputs_of(kpi: Kpi, frame: Frame, asset: str | None) -> list[Row]:
+    rows = []
+    for name, form in kpi.inputs.items():
+        series, settings, exists = _traced(frame, name, asset, kpi.use)
+        factors = {path.rpartition(".")[2] for path in settings} & set(get_args(FactorName))
+        how, unit = _reading(kpi, frame.site, name, form, series, factors)
+        meaning = MEANINGS.get(name) or (f"{ROLES[name].label}." if name in ROLES else "")
+        if not exists:
+            meaning += " The site has none, so it counts as 0." if form.optional else " It is missing."
+        stated = {
+            path: _JSON.dump_python(one, mode="json", by_alias=True, exclude_none=True)
+            for path, one in settings.items()
+        }
+        rows.append(
+            {"kpi": kpi.id, "asset": asset, "input": name, "meaning": meaning.replace("`", "").strip(), "form": how}
+            | {"baseline": None, "value": None, "unit": unit and unit.replace("currency", frame.site.money)}
+            | {"series": series, "factors": {path: value for path, value in stated.items() if value is not None}}
+        )
+    return rows
+
+
+def amounts(bound: Bound, inputs: list[Row], period: Periods, counted: Mask) -> list[float | None]:
+    """Each input over the steps that the KPI counts."""
+    over = Over(bound.frame, period, counted)
+    found: list[float | None] = []
+    for row, flow in zip(inputs, bound.inputs, strict=True):
+        if row["unit"] is None or not (over.steps[0] or row["form"] == "constant"):
+            found.append(None)
+        else:
+            found.append(
+                tidy(flow.values[0] if row["form"] == "constant" else getattr(over, row["form"])(flow.values)[0])
+            )
+    return found

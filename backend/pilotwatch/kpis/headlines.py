@@ -1,0 +1,59 @@
+"""The few KPIs that stand for a site."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.compared import COMPARED
+from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.site.model import Site
+
+KEY_KPIS = (
+    *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "shifted_load"),
+    *("grid_import", "peak_import", "fuel", "pv_generation", "electricity_demand", "primary_energy_nonrenewable"),
+    *("primary_energy_saving", "simple_payback", "grid_export", "space_heating", "space_cooling", "hot_water"),
+    *("district_heat", "storage_efficiency", "total_efficiency", "time_in_comfort"),
+)
+
+
+def value_of(row: Mapping[str, Any]) -> float | None:
+    """The measured value, or the future's."""
+    value: float | None = row["future"] if "future" in row else row["value"]
+    return value
+
+
+def verdict(row: Mapping[str, Any]) -> str:
+    """better, worse, unclear for a change that lies within its interval, or nothing."""
+    if row.get("improved") is None:
+        return ""
+    size = row["future"] - COMPARED[row["kpi"]].break_even if row["kpi"] in COMPARED else row["change"]
+    if not size:
+        return ""
+    return "unclear" if abs(size) <= (row["uncertainty"] or 0) else "better" if row["improved"] else "worse"
+
+
+def headlines(site: Site, rows: Sequence[Row], count: int = 4) -> list[Row]:
+    """Every KPI with a target, and then others that have a value, one row each, up to `count`."""
+    places = {name: place for place, name in enumerate(dict.fromkeys([*site.targets, *KEY_KPIS, *CATALOGUE]))}
+    chosen: list[Row] = []
+    for row in sorted(rows, key=lambda row: (places[row["kpi"]], row["asset"] is not None)):
+        is_new = value_of(row) is not None and all(row["kpi"] != other["kpi"] for other in chosen)
+        if row.get("target") or (is_new and len(chosen) < count):
+            chosen.append(row)
+    return chosen
+
+
+def with_targets(site: Site, rows: Sequence[Row]) -> list[Row]:
+    """Measured rows against their targets. One on an amount or a change is judged only in a comparison."""
+    judged = []
+    for row in rows:
+        if (target := site.targets.get(row["kpi"])) is not None:
+            value, met = row["value"], None
+            if value is not None and row["coverage"] >= LOW_COVERAGE and not CATALOGUE[row["kpi"]].additive:
+                low, high = target.min, target.max
+                met = (low is None or value >= low - 1e-9) and (high is None or value <= high + 1e-9)
+                if met and (target.min_change_percent, target.max_change_percent) != (None, None):
+                    met = None
+            row = row | {"target": target.model_dump(exclude_none=True), "target_met": met}
+        judged.append(row)
+    return judged

@@ -1,0 +1,132 @@
+"""The figures behind a site's charts: energy flows, power, load figures, the carpet and the COP curve."""
+
+import numpy as np
+
+from pilotwatch import times
+from pilotwatch.baselines.pairing import pair
+from pilotwatch.grid.carpet import carpet
+from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.quality import recent
+from pilotwatch.kpis import cop_curve, energy_flows
+from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.duration import load_of
+from pilotwatch.kpis.engine import Row, tidy
+from pilotwatch.kpis.load_figures import FIGURES, load_figures
+from pilotwatch.kpis.periods import Periods
+from pilotwatch.services.access import Caller
+from pilotwatch.services.context import Context
+from pilotwatch.services.series import frame_of
+from pilotwatch.services.views import Answer, viewing
+from pilotwatch.times import DAY, Floats, Mask
+
+LOAD_COLUMNS = ("scenario", "role", "asset", "from", "to", *FIGURES, "unit", "coverage", "method")
+CARPET_COLUMNS = ("series", "role", "asset", "date", "hour", "value", "unit", "coverage")
+
+
+def flows(context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None) -> Answer:
+    with viewing(context, caller, site) as view:
+        if window := view.window(start, end):
+            return view.origin | energy_flows.energy_flows(view.frame(*window), *window)
+        return view.origin | {"from": None, "to": None, "coverage": None, "links": [], "note": None}
+
+
+def power(context: Context, caller: Caller, site: str) -> Answer:
+    """The last 24 hours that have readings."""
+    with viewing(context, caller, site) as view:
+        span = view.span
+        return view.origin | {
+            "steps": energy_flows.power(view.frame(max(span[0], span[1] - DAY), span[1])) if span else []
+        }
+
+
+def loads(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    role: str,
+    asset: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> Answer:
+    with viewing(context, caller, site) as view:
+        rows = []
+        if window := view.window(start, end):
+            frame = view.frame(*window)
+            flow = load_of(frame, role, asset)
+            about = {"scenario": "measured", "role": role, "asset": asset, "method": None}
+            rows.append(about | load_row(frame, flow, ~np.isnan(flow.values), window))
+        return view.origin | {"results": rows}
+
+
+def compared_loads(context: Context, caller: Caller, site: str, *, role: str, asset: str | None = None) -> Answer:
+    """Over the same steps as the compared duration curves. No weather model gives single steps."""
+    with viewing(context, caller, site) as view:
+        is_modelled = view.site.baseline is not None and view.site.baseline.method == "weather_adjusted"
+        data_end = view.span[1] if view.span else 0
+        frames = pair(view.site, view.frame, data_end, times.now(), "same_dates" if is_modelled else None)
+        if frames is None:
+            return view.origin | {"results": []}
+        sides = {"baseline": frames.baseline, "future": frames.future}
+        found = {name: load_of(frame, role, asset) for name, frame in sides.items()}
+        known = {name: ~np.isnan(flow.values) for name, flow in found.items()}
+        if frames.shares_timeline and (both := known["baseline"] & known["future"]).any():
+            known = dict.fromkeys(sides, both)
+        windows = dict.fromkeys(sides, frames.future_window)
+        windows |= {} if frames.shares_timeline else {"baseline": frames.baseline_window}
+        about = {"role": role, "asset": asset, "method": frames.method}
+        rows = [about | {"scenario": one} | load_row(sides[one], found[one], known[one], windows[one]) for one in sides]
+        return view.origin | {"results": rows}
+
+
+def load_row(frame: Frame, flow: Flow, counted: Mask, window: tuple[int, int]) -> Row:
+    site, (start, end) = frame.site, window
+    coverage = tidy(100 * int(counted.sum()) * site.step_length / (end - start))
+    period = {"from": times.iso(start, site.timezone), "to": times.iso(end, site.timezone)}
+    return period | load_figures(flow.values[counted], frame.step_hours) | {"unit": "kW", "coverage": coverage}
+
+
+def day_by_hour(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    role: str = "electricity_demand",
+    asset: str | None = None,
+    series: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> Answer:
+    """Of one series if it is named, else of an energy role. At most the window's last ten years."""
+    with viewing(context, caller, site) as view:
+        answer = view.origin | {"series": series, "role": None if series else role, "asset": None if series else asset}
+        if (window := view.window(start, end)) is None:
+            return answer | {"unit": None, "dates": [], "values": [], "coverage": []}
+        window = recent(window)
+        frame = frame_of(view, [series], *window) if series else view.frame(*window)
+        table = carpet(frame, frame.series[series] if series else load_of(frame, role, asset), *window)
+        unit = (view.site.series[series].grid_unit or "").replace("currency", view.site.money) if series else "kW"
+        cells = {"values": _listed(table.values), "coverage": _listed(table.coverage)}
+        return answer | {"unit": unit, "dates": table.dates} | cells
+
+
+def _listed(table: Floats) -> list[list[float | None]]:
+    return [[tidy(cell) for cell in day] for day in np.where(np.isnan(table), np.array(None), table).tolist()]
+
+
+def cop_by_temperature(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    kpi: str = "cop",
+    asset: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> Answer:
+    with viewing(context, caller, site) as view:
+        (chosen,) = select([kpi])
+        window = recent(view.window(start, end) or (0, view.site.step_length))
+        days = Periods.cut(view.site, *window, "day")
+        return view.origin | cop_curve.cop_curve(view.frame(*window), chosen, asset, days)
