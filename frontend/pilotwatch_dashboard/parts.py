@@ -1,7 +1,7 @@
 """Pieces that several pages share."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,7 +14,7 @@ from pilotwatch.site.model import Site
 Row = Mapping[str, Any]
 Query = Mapping[str, str]
 
-_GRAPH_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "sendChartToCloud"]}
+_UNWANTED_BUTTONS = ("select2d", "lasso2d", "sendChartToCloud", "toImage")
 
 
 def address(path: str, **query: object) -> str:
@@ -24,6 +24,12 @@ def address(path: str, **query: object) -> str:
 
 def csv_address(site: str, route: str, **query: object) -> str:
     return address(f"/api/v1/sites/{site}/{route}", **query, format="csv")
+
+
+def table_address(route: str, query: Iterable[tuple[str, object]], form: str = "csv") -> str:
+    """Of any API route, with names that may repeat. `form` is csv, comma or xlsx."""
+    output = [("format", "xlsx" if form == "xlsx" else "csv"), ("decimal", form == "comma" and form)]
+    return f"/api/v1/{route}?{urlencode([(name, value) for name, value in (*query, *output) if value])}"
 
 
 def download(identifier: str, label: str = "Download CSV", href: str | None = None) -> Component:
@@ -43,11 +49,19 @@ def empty(title: str, *advice: str | Component) -> Component:
     return html.Div([html.H2(title), *(html.P(a) if isinstance(a, str) else a for a in advice)], className="card empty")
 
 
-def graph(identifier: str) -> Component:
-    """It stays in the page while its figure is replaced, which is what keeps the zoom."""
+def graph(identifier: str, **options: Any) -> Component:
+    """It stays in the page while its figure is replaced, which is what keeps the zoom. `options` go to Plotly."""
     blank = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-    config: Any = _GRAPH_CONFIG
-    return dcc.Graph(id=identifier, figure=blank, config=config, responsive=True, className="graph")
+    config: Any = {"displaylogo": False, "modeBarButtonsToRemove": _UNWANTED_BUTTONS} | options
+    chart = dcc.Graph(id=identifier, figure=blank, config=config, responsive=True, className="graph")
+    saves = [
+        html.Button(kind.upper(), value=kind, title=f"Save the chart as {kind.upper()}") for kind in ("svg", "png")
+    ]
+    return html.Div([chart, html.Div(["Save as", *saves], className="save")], className="chart")
+
+
+def heading(title: str | Component, *beside: Component) -> Component:
+    return html.Div([html.H2(title), *beside], className="heading")
 
 
 def pack(name: str, asset: str | None) -> str:
@@ -60,14 +74,16 @@ def unpack(choice: object) -> tuple[str, str | None]:
     return name, asset or None
 
 
-def select(identifier: str, label: str, options: Mapping[str, str], wanted: str | None) -> Component:
+def select(
+    identifier: str, label: str, options: Mapping[str, str], wanted: str | None, searchable: bool = False
+) -> Component:
     control: Component = dmc.Select(
         id=identifier,
         label=label,
         data=[{"value": value, "label": text} for value, text in options.items()],
         value=wanted if wanted in options else next(iter(options)),
         allowDeselect=False,
-        searchable=len(options) > 12,
+        searchable=searchable or len(options) > 12,
         maxDropdownHeight=360,
         className="select",
     )
@@ -89,7 +105,8 @@ def keep_in_address(app: Dash, controls: Mapping[str, str]) -> None:
     """Mirror controls in the query string, so that a link shows the same view."""
     script = f"""(...values) => {{
         const names = {json.dumps(list(controls))};
-        history.replaceState(history.state, "", "?" + new URLSearchParams(names.map((name, i) => [name, values[i]])));
+        const given = names.map((name, i) => [name, values[i]]).filter(([, value]) => (value ?? "") !== "");
+        history.replaceState(history.state, "", "?" + new URLSearchParams(given));
     }}"""
     app.clientside_callback(script, *(Input(identifier, "value") for identifier in controls.values()))
 

@@ -5,15 +5,18 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import comparison, kpis, sites
+from pilotwatch.services import charts, comparison, kpis, sites
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import figures, parts, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
-TAB = (30, "/duration", "Duration curves")
+TAB = (30, "/duration", "Duration")
 
 _NO_CURVE = "A duration curve needs readings at least every hour, and there are none for this yet."
+_MEANINGS = (
+    "The base load is met or exceeded 95 % of the time. Full-load hours are the energy above zero divided by the peak."
+)
 
 
 def layout(site: Site, query: Query) -> list[Component]:
@@ -26,7 +29,7 @@ def layout(site: Site, query: Query) -> list[Component]:
         parts.view_switch("curve-view", site, query),
         parts.download("curve-csv"),
     ]
-    chart = html.Div(parts.graph("curve-graph"), className="card")
+    chart = html.Div([parts.graph("curve-graph"), html.Div(id="curve-notes")], className="card")
     return [html.Div(controls, className="controls"), chart, html.Div(id="curve-facts")]
 
 
@@ -42,30 +45,44 @@ def chart(choice: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
     curves = {name: curve for name, curve in curves.items() if curve and curve["values"]}
     route = "comparison/duration-curve" if view == "compared" else "duration-curve"
 
-    facts = [parts.notice(_NO_CURVE)]
-    if curves:
-        body = html.Tbody([_facts(name, curve) for name, curve in curves.items()])
-        facts = [
-            parts.table(["Curve", "Peak", "Median", "Lowest", "Hours", "Coverage"], [body], "The curves in figures")
-        ]
-        facts += [html.P(words.METHODS[method], className="dim")] if method else []
+    said = [html.P(words.METHODS[method], className="dim")] if method else []
+    said += [html.P(note, className="dim") for note in {curve["note"] for curve in curves.values()} if note]
     figure = figures.duration(curves, words.kpi_name(site, role, asset))
-    return figure, parts.csv_address(site_id, route, role=role, asset=asset), facts
+    return (
+        figure,
+        parts.csv_address(site_id, route, role=role, asset=asset),
+        said if curves else parts.notice(_NO_CURVE),
+    )
 
 
-def _facts(name: str, curve: Row) -> Component:
-    values = curve["values"]
-    loads = [words.quantity(value, "kW") for value in (values[0], curve["median"], values[-1])]
-    cells = [*loads, words.quantity(curve["hours"][-1], "h"), words.coverage(curve["coverage"])]
-    about = " ".join(filter(None, [f"{words.period(curve['from'], curve['to'])}.", curve["note"]]))
-    return html.Tr([html.Th([name, html.Small(about)], scope="row"), *map(html.Td, cells)])
+def facts(choice: str, view: str, _: int, site_id: str) -> list[Component]:
+    role, asset = parts.unpack(choice)
+    fetch, route = (charts.compared_loads, "comparison/") if view == "compared" else (charts.loads, "")
+    rows = [row for row in fetch(context(), caller(), site_id, role=role, asset=asset)["results"] if row["hours"]]
+    if not rows:
+        return []
+    head = ["Curve", "Peak", "Base load", "Mean", "Full-load hours", "Hours", "Coverage"]
+    csv = parts.download("load-csv", href=parts.csv_address(site_id, f"{route}load-figures", role=role, asset=asset))
+    return [
+        parts.table(head, [html.Tbody(list(map(_line, rows)))], "The curves in figures"),
+        html.Div([html.P(_MEANINGS, className="dim summary"), csv], className="controls"),
+    ]
+
+
+def _line(row: Row) -> Component:
+    full_load: list[Any] = [words.quantity(row["full_load_hours"], "h")]
+    if row["full_load_hours_per_year"] and abs(row["hours"] - 8760) > 24:
+        full_load.append(html.Small(words.quantity(row["full_load_hours_per_year"], "h/year")))
+    loads = [words.quantity(row[name], "kW") for name in ("peak", "base_load", "mean")]
+    cells = [*loads, full_load, words.quantity(row["hours"], "h"), words.coverage(row["coverage"])]
+    name = [row["scenario"].title(), html.Small(words.period(row["from"], row["to"]))]
+    return html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)])
 
 
 def register(app: Dash) -> None:
     controls = {"load": "curve-load", "view": "curve-view"}
-    app.callback(
-        [Output("curve-graph", "figure"), Output("curve-csv", "href"), Output("curve-facts", "children")],
-        [*(Input(control, "value") for control in controls.values()), Input("revision", "data")],
-        State("site", "data"),
-    )(chart)
+    inputs = [*(Input(control, "value") for control in controls.values()), Input("revision", "data")]
+    drawn = [Output("curve-graph", "figure"), Output("curve-csv", "href"), Output("curve-notes", "children")]
+    app.callback(drawn, inputs, State("site", "data"))(chart)
+    app.callback(Output("curve-facts", "children"), inputs, State("site", "data"))(facts)
     parts.keep_in_address(app, controls)
