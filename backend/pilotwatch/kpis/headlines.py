@@ -9,10 +9,9 @@ from pilotwatch.kpis.engine import LOW_COVERAGE, Row
 from pilotwatch.site.model import Site
 
 KEY_KPIS = (
-    *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "shifted_load"),
-    *("grid_import", "peak_import", "fuel", "pv_generation", "electricity_demand", "primary_energy_nonrenewable"),
-    *("primary_energy_saving", "simple_payback", "grid_export", "space_heating", "space_cooling", "hot_water"),
-    *("district_heat", "storage_efficiency", "total_efficiency", "time_in_comfort"),
+    *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "grid_import"),
+    *("peak_import", "fuel", "district_heat", "pv_generation", "electricity_demand", "primary_energy_saving"),
+    *("simple_payback", "total_efficiency", "time_in_comfort"),
 )
 
 

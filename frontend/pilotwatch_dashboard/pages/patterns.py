@@ -35,9 +35,10 @@ def layout(site: Site, query: Query) -> list[Component]:
     factors = {
         parts.pack(kpi, asset): words.kpi_name(site, kpi, asset) for kpi, asset in applying["kpis"] if kpi in FACTORS
     }
+    heating = next((choice for choice in factors if choice.startswith("cop_heating")), None)
     choices = {
         "carpet": parts.select("carpet-choice", "Show", shown, query.get("show", "electricity_demand")),
-        "cop": parts.select("cop-choice", "Factor", factors or {"": "None"}, query.get("kpi")),
+        "cop": parts.select("cop-choice", "Factor", factors or {"": "None"}, query.get("kpi", heating)),
     }
     titles = {"carpet": "Day by hour", "cop": "COP against outdoor temperature"}
     return [

@@ -10,8 +10,7 @@ from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.services import accounts, portfolio, sites
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard import energy_figures, parts, words
-from pilotwatch_dashboard.pages import overview
+from pilotwatch_dashboard import energy_figures, kpi_table, parts, words
 from pilotwatch_dashboard.parts import Row
 from pilotwatch_dashboard.visitor import caller, context
 
@@ -81,7 +80,7 @@ def _card(site: Site, row: Row) -> Component:
         *parts.badges(site),
         html.Span(last, className="dim"),
     ]
-    body = [overview.figures_of(site, row["headlines"])] if row["headlines"] else []
+    body = [kpi_table.figures_of(site, row["headlines"])] if row["headlines"] else []
     if row["error"] or (row["stale_since"] and row["from"]):
         body.insert(0, parts.notice("Results are out of date; the site's page says why.", "warning"))
     elif row["pending"] and row["last_reading"] and not row["from"]:
