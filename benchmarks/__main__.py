@@ -106,7 +106,7 @@ def one_year(run: Run, influx: dict[str, float], bemserver_python: str) -> tuple
     def fetch(route: str, **query: str) -> float:
         return workload.seconds(lambda: site.client.get(f"{site.path}/{route}", params=query).raise_for_status(), 5)
 
-    taken = fetch("grid", by="day", **YEAR)
+    taken = fetch("totals", by="day", **YEAR)
     report("daily sums of 30 series: times faster than InfluxDB", f"{taken:.2f} s", influx["daily sums"] / taken, "≥ 3")
     taken = fetch("kpis", by="month", **YEAR | {"from": "2025-01-02"})
     report("every KPI by month, not stored: the same", f"{taken:.2f} s", influx["daily sums"] / taken, "≥ 1")

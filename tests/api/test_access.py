@@ -78,7 +78,9 @@ def test_no_route_leaks_or_changes_anything(installation, client):
     walked = routes(client.app)
     assert len(walked) > 25
     assert list(faults(installation, client, walked)) == []
-    shown = "".join(call(client, installation.admin.headers, *r, installation.site).text for r in walked if r[0] == "GET")
+    shown = "".join(
+        call(client, installation.admin.headers, *r, installation.site).text for r in walked if r[0] == "GET"
+    )
     assert len(installation.visitors[0].learns(shown)) >= 4, "the secrets are there to be found"
 
 

@@ -81,16 +81,21 @@ def test_a_silent_meter_and_its_return_are_each_told_once(inbox):
 
 def test_only_meters_that_should_be_sending_are_watched(stored_site):
     ages = {"silent": 600, "fresh": 30, "history": 400 * 86400, "hourly": 7200, "state": 7200, "retired": 600}
+    ages |= {"weekly": 3 * 86400, "unwatched": 600, "watched state": 7200}
     series = dict.fromkeys([*ages, "never seen"], POWER) | {
         "hourly": POWER | {"interval": "1h"},
         "state": POWER | {"kind": "state"},
         "retired": POWER | {"active_until": "2025-01-01"},
+        "weekly": POWER | {"silent_after": "10d"},
+        "unwatched": POWER | {"silent_after": "never"},
+        "watched state": POWER | {"kind": "state", "silent_after": "1h"},
     }
     site = stored_site(series)
     site.post([(key, int(time.time()) - age, 1) for key, age in ages.items()])
     alerts.watch(site.context)
     alerts.watch(site.context)
-    assert [one["series"] for one in alerts.list_alerts(site.context, OPERATOR, site.id)["alerts"]] == ["silent"]
+    found = alerts.list_alerts(site.context, OPERATOR, site.id)["alerts"]
+    assert sorted(one["series"] for one in found) == ["silent", "watched state"]
 
 
 def test_a_channel_that_fails_is_tried_again_and_the_other_is_not_repeated(stored_site, inbox):

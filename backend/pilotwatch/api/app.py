@@ -3,25 +3,28 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request
-from fastapi.responses import JSONResponse, Response
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from pilotwatch.api import comparison, errors, exports, flexibility, influx, kpis, proposals, quality, readings, sites
-from pilotwatch.api.dependencies import AppContext
+from pilotwatch.api import (
+    comparison,
+    errors,
+    exports,
+    flexibility,
+    influx,
+    kpis,
+    monitoring,
+    proposals,
+    quality,
+    readings,
+    sites,
+    totals,
+)
 from pilotwatch.api.protection import BrowserProtection
-from pilotwatch.errors import NotFound, Unavailable
-from pilotwatch.services import status
+from pilotwatch.errors import NotFound
 from pilotwatch.services.context import Context
 
 PREFIX = "/api/v1"
-
-
-def health(context: AppContext) -> Response:
-    try:
-        return JSONResponse(status.health(context))
-    except Unavailable as error:
-        return JSONResponse({"name": "pilotwatch", "status": "fail", "message": str(error)}, 503, errors.HEADERS[503])
 
 
 async def unknown_route(request: Request) -> None:
@@ -49,11 +52,12 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
         comparison.router,
         flexibility.router,
         quality.router,
+        totals.router,
         exports.router,
     ):
         app.include_router(router, prefix=PREFIX)
     app.include_router(influx.router)
-    app.add_api_route("/health", health, tags=["Operations"], summary="Whether readings can be stored")
+    app.include_router(monitoring.router)
     methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]
     for path in ("/api", "/api/{rest:path}"):
         app.add_api_route(path, unknown_route, methods=methods, include_in_schema=False)

@@ -44,7 +44,10 @@ def series_to_rebuild(old: Site | None, new: Site) -> set[str]:
 
     def recipe(site: Site, key: str) -> object:
         series = site.series.get(key)
-        return series and (series.model_dump(exclude={"name", "aliases", "asset", "use"}), site.to_grid_unit(series))
+        return series and (
+            series.model_dump(exclude={"name", "aliases", "asset", "use", "silent_after"}),
+            site.to_grid_unit(series),
+        )
 
     changed = {key for key in new.series if recipe(old, key) != recipe(new, key)}
     uses = {key: set(parse_formula(series.formula).inputs) for key, series in new.series.items() if series.formula}

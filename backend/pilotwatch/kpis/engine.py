@@ -1,5 +1,6 @@
 """Finds a KPI's inputs, keeps the steps where all exist, and fills in coverage and status."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +17,7 @@ from pilotwatch.kpis.inputs import find_inputs
 from pilotwatch.kpis.periods import Over, Periods
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
-from pilotwatch.times import Mask
+from pilotwatch.times import Floats, Mask
 
 Row = dict[str, Any]
 
@@ -111,10 +112,9 @@ class Bound:
             why = f"Undefined, because {self.kpi.undefined_when}."
             return Figure(None, "undefined", coverage, estimated, hours, (why,))
         low, high = self.kpi.plausible
+        is_plausible = low - 1e-6 <= value <= high + 1e-6
         notes = {
-            f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.": not low - 1e-6
-            <= value
-            <= high + 1e-6,
+            f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.": not is_plausible,
             f"Includes {suspect:.0f} step(s) with suspicious or stuck values: see the data quality.": suspect > 0,
             f"Only {coverage:.0f} % of the period has readings; the rest is not counted.": coverage < LOW_COVERAGE,
             "Steps estimated from gaps are left out.": left > 0,
@@ -132,8 +132,15 @@ def _in_form(reduce: str | None, flow: Flow, over: Over) -> Any:
 
 
 def tidy(value: float | None) -> float | None:
-    """Twelve digits: enough for any meter, and no float noise."""
-    return None if value is None else float(f"{value:.12g}") + 0.0
+    """Twelve digits and twelve decimals: enough for any meter, and no float noise."""
+    return None if value is None else round(float(f"{value:.12g}"), 12) + 0.0
+
+
+def tidy_all(values: Floats) -> list[float | None]:
+    """The same for many, with None for NaN."""
+    distinct, places = np.unique(values, return_inverse=True)
+    tidied = [None if math.isnan(value) else tidy(value) for value in distinct.tolist()]
+    return [tidied[place] for place in places.tolist()]
 
 
 def unit_of(kpi: Kpi, site: Site) -> str:

@@ -131,11 +131,16 @@ def _check_duration(text: str) -> str:
     return text
 
 
+def _check_duration_or_never(text: str) -> str:
+    return text if text == "never" else _check_duration(text)
+
+
 Name = Annotated[str, AfterValidator(check_name)]
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_check_text)]
 Timezone = Annotated[str, AfterValidator(check_timezone)]
 Moment = Annotated[str, BeforeValidator(_check_moment)]
 DurationText = Annotated[str, AfterValidator(_check_duration)]
+DurationOrNever = Annotated[str, AfterValidator(_check_duration_or_never)]
 Number = Annotated[float, Field(ge=-limits.LARGEST_VALUE, le=limits.LARGEST_VALUE)]
 Positive = Annotated[float, Field(gt=0, le=limits.LARGEST_VALUE)]
 NotNegative = Annotated[float, Field(ge=0, le=limits.LARGEST_VALUE)]

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from pilotwatch import limits
 from pilotwatch.site import units
 from pilotwatch.site.fields import (
+    DurationOrNever,
     DurationText,
     Moment,
     Name,
@@ -44,6 +45,7 @@ class Series(Section):
     interval: DurationText | None = None
     stamp: Literal["start", "end"] = "start"
     max_gap: DurationText | None = None
+    silent_after: DurationOrNever | None = None
     aliases: list[Name] = Field(default_factory=list)
     active_from: Moment | None = None
     active_until: Moment | None = None

@@ -1,0 +1,26 @@
+"""The route for each series' totals."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import Response
+from pydantic import Field
+
+from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.queries import Output, Window
+from pilotwatch.kpis.periods import By
+from pilotwatch.kpis.series_totals import COLUMNS
+from pilotwatch.services import totals as service
+
+router = APIRouter(tags=["Readings"])
+
+
+class TotalsQuery(Output, Window):
+    series: list[str] = Field([], description="Separated by commas. Default: all.")
+    by: By = "total"
+
+
+@router.get("/sites/{site}/totals", summary="Each series by period: the total of a flow, the mean of a level")
+def totals(site: str, query: Annotated[TotalsQuery, Query()], context: AppContext, caller: Caller) -> Response:
+    answer = service.totals(context, caller, site, **query.model_dump(include={"series", "start", "end", "by"}))
+    return query.figures("totals", answer, COLUMNS, answer["results"])
