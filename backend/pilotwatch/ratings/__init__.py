@@ -1,0 +1,1 @@
+"""Rating methods: calculations on test-bench or design figures, which need no site."""
