@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import text
 
-from pilotwatch.services import accounts, links, tokens
+from pilotwatch.services import accounts, links, snapshots, tokens
 from pilotwatch.services.access import OPERATOR, SESSION_COOKIE
 from pilotwatch.services.context import Context
 from pilotwatch.store.tables import metadata
@@ -35,6 +35,7 @@ class Visitor:
 class Installation:
     context: Context
     site: str
+    snapshot: str
     admin: Visitor
     visitors: list[Visitor]
 
@@ -76,6 +77,7 @@ def install(postgres_server):
         other = StoredSite(context, {})
         site.refresh()
         other.refresh()
+        snapshot = snapshots.create_snapshot(context, OPERATOR, site.id, name="Confidential figures")["key"]
         _user(context, "hidden-leader@example.org", site, "leader")
         links.invite(context, OPERATOR, email="hidden-guest@example.org", site=site.id, role="partner", address="")
         visitors = [
@@ -89,4 +91,5 @@ def install(postgres_server):
             Visitor("another site's write token", _token(context, other, "write")),
         ]
         _token(context, site, "write", "hidden-gateway")
-        yield Installation(context, site.id, Visitor("admin", _user(context, "hidden-admin@example.org")), visitors)
+        admin = Visitor("admin", _user(context, "hidden-admin@example.org"))
+        yield Installation(context, site.id, snapshot, admin, visitors)

@@ -36,9 +36,10 @@ def routes(app):
     return sorted(route for route in described | listed if route[0] != "HEAD" and "openapi" not in route[1])
 
 
-def call(client, headers, method, path, site):
+def call(client, headers, method, path, site, snapshot="1"):
     """With a body and parameters that the route would act on, as far as they are known here."""
-    url = re.sub(r"\{[\w:]+\}", "1", path.replace("{site}", site))
+    known = {"site": site, "key": snapshot, "kpi": "grid_import", "framework": "hystore"}
+    url = re.sub(r"\{(\w+)[\w:]*\}", lambda found: known.get(found[1], "1"), path)
     if path.endswith("write"):
         return client.post(url, params={"db": site, "bucket": site}, headers=headers, content="a value=1")
     bodies = {"tokens": {"name": "x", "scope": "read"}, "readings": READING, "{site}": {"timezone": "UTC"}}
@@ -52,7 +53,8 @@ def faults(installation, client, walked):
         for method, path in walked:
             if visitor.may_post and method == "POST" and path in POSTS_READINGS:
                 continue
-            answer, where = call(client, visitor.headers, method, path, site), f"{method} {path} as {visitor.name}"
+            answer = call(client, visitor.headers, method, path, site, installation.snapshot)
+            where = f"{method} {path} as {visitor.name}"
             if learned := visitor.learns(answer.text):
                 yield f"{where} shows {learned}"
             if "{site}" not in path and path not in POSTS_READINGS:
@@ -61,11 +63,12 @@ def faults(installation, client, walked):
             elif visitor.may_view and method == "GET":
                 continue
             elif visitor.may_view or visitor.may_post:
-                if answer.status_code not in (403, 422):
+                takes_no_cookie = path.endswith("write") and "Cookie" in visitor.headers
+                if answer.status_code not in ((401,) if takes_no_cookie else (403,)):
                     yield f"{where} answers {answer.status_code}"
             else:
-                absent = call(client, visitor.headers, method, path, "absent")
-                if answer.status_code not in (401, 404, 422):
+                absent = call(client, visitor.headers, method, path, "absent", installation.snapshot)
+                if answer.status_code not in (401, 404):
                     yield f"{where} answers {answer.status_code}"
                 if (answer.status_code, answer.text.replace(site, "absent")) != (absent.status_code, absent.text):
                     yield f"{where} tells a private site from none"
@@ -77,7 +80,7 @@ def faults(installation, client, walked):
 def test_no_route_leaks_or_changes_anything(installation, client):
     walked = routes(client.app)
     assert len(walked) > 25
-    assert list(faults(installation, client, walked)) == []
+    assert "\n".join(faults(installation, client, walked)) == ""
     shown = "".join(
         call(client, installation.admin.headers, *r, installation.site).text for r in walked if r[0] == "GET"
     )

@@ -1,11 +1,19 @@
 """Calls Dash callbacks as the browser would, with the values that the pages hold."""
 
+import io
 import json
 import re
 from itertools import islice
 
+from pilotwatch.formats.batch import ReadOptions
+from pilotwatch.services import proposals
+from pilotwatch.services.access import OPERATOR
+
 TYPED = {"invite-email": "new@example.org", "admin-email": "new@example.org", "token-name": "new", "new-name": "New"}
 TYPED |= {"new-timezone": "UTC", '{"field":"name"}': "Changed", '{"field":"future.to"}': "2030-01-01"}
+TYPED |= {"snapshot-name": "New", "explained": "grid_import"}
+TYPED |= {"declare-from": "2024-01-02T05:00", "declare-to": "2024-01-02T06:00"}
+DROPPED = "time,Grid import (kWh)\n2024-01-01T00:00Z,1\n2024-01-01T01:00Z,2\n"
 
 
 def _text(identifier):
@@ -73,9 +81,16 @@ def registered(client):
     return [one for one in client.get("/_dash-dependencies").json if not one.get("clientside_function")]
 
 
-def crawl(client, admin, site, most_pages=200):
-    """Every request that the pages of a site can make, from the first page on. No button is pressed here."""
-    callbacks, found = registered(client), {}
+def _only_shows(callback):
+    """A click that unfolds something is the one kind that is followed."""
+    is_clicked = any(one["property"] == "n_clicks" for one in callback["inputs"])
+    return not (is_clicked and callback["prevent_initial_call"]) or "MATCH" in callback["output"]
+
+
+def crawl(client, installation, most_pages=200):
+    """Every request that the pages of a site can make, from the first page on, with a file dropped for import."""
+    callbacks, found, site, admin = registered(client), {}, installation.site, installation.admin
+    proposal = proposals.for_file(installation.context, OPERATOR, site, io.BytesIO(DROPPED.encode()), ReadOptions())
     shell, queue = client.get("/_dash-layout").json, ["/", f"/sites/{site}"]
     for path in islice(queue, most_pages):
         page, answered = Page(shell), set()
@@ -83,9 +98,11 @@ def crawl(client, admin, site, most_pages=200):
         while waiting := [c for c in callbacks if c["output"] not in answered and next(page.requests(c), None)]:
             for callback in waiting:
                 answered.add(callback["output"])
+                if "file-answer" in page.props:
+                    page.props["file-answer"]["data"] = {"file": "meter.csv", "options": {}, "body": proposal}
                 bodies = list(page.requests(callback))
                 found |= {json.dumps(body): body for body in bodies}
-                if bodies and not callback["prevent_initial_call"]:
+                if bodies and _only_shows(callback):
                     answer = post(client, admin, bodies[0]).get_json(silent=True) or {}
                     page.add(answer)
                     for name, props in answer.get("response", {}).items():

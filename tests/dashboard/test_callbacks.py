@@ -27,7 +27,7 @@ def client(installation):
 
 @pytest.fixture(scope="module")
 def requests(installation, client):
-    return crawl(client, installation.admin, installation.site)
+    return crawl(client, installation)
 
 
 def faults(installation, client, requests):
@@ -58,6 +58,20 @@ def test_no_callback_leaks_or_changes_anything(installation, client, requests):
     assert sorted(set(faults(installation, client, requests))) == []
 
 
+def test_no_plain_page_leaks_or_changes_anything(installation, client):
+    """The report, snapshots and sign-in forms are Flask routes beside the callbacks."""
+    rules = [rule for rule in client.application.url_map.iter_rules() if rule.arguments <= {"site", "key"}]
+    before, shown = installation.contents(), []
+    for rule in (rule for rule in rules if "GET" in rule.methods):
+        path = rule.rule.replace("<site>", installation.site).replace("<key>", installation.snapshot)
+        for visitor in installation.visitors:
+            answer = client.get(path, headers=visitor.headers)
+            assert (visitor.learns(answer.text), answer.status_code < 500) == ([], True), f"{path} as {visitor.name}"
+            shown += [path] * ("Confidential" in answer.text)
+    assert len(set(shown)) >= 2
+    assert installation.contents() == before
+
+
 def test_a_callback_without_a_check_fails_the_walk(installation):
     context, app = installation.context, create_dash(installation.context)
 
@@ -70,7 +84,7 @@ def test_a_callback_without_a_check_fails_the_walk(installation):
         tokens.create_token(context, OPERATOR, installation.site, name="x", scope="read")
 
     client = app.server.test_client(use_cookies=False)
-    requests = crawl(client, installation.admin, installation.site, most_pages=2)
+    requests = crawl(client, installation, most_pages=2)
     added = [body for body in requests if body["output"] in ("site.modified_timestamp", "tick.disabled")]
     found = list(faults(installation, client, added))
     assert "site.modified_timestamp as anonymous shows ['Confidential']" in found
@@ -84,4 +98,4 @@ def test_the_same_requests_do_show_and_change_things_for_an_administrator(instal
     shown = "".join(post(client, installation.admin, body).text for body in requests)
     assert len(installation.visitors[0].learns(shown)) == 5
     changed = {table for table, rows in installation.contents().items() if rows != before[table]}
-    assert changed >= {"sites", "site_versions", "tokens", "links", "memberships", "users"}
+    assert changed >= {"sites", "site_versions", "tokens", "links", "memberships", "users", "snapshots"}
