@@ -10,6 +10,7 @@ from dash import Dash, Input, dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.site.model import Site
+from pilotwatch_dashboard.visitor import caller
 
 Row = Mapping[str, Any]
 Query = Mapping[str, str]
@@ -34,6 +35,16 @@ def table_address(route: str, query: Iterable[tuple[str, object]], form: str = "
 
 def download(identifier: str, label: str = "Download CSV", href: str | None = None) -> Component:
     return html.A(label, id=identifier, href=href, className="button")
+
+
+def setup_link(site: Site, section: str, label: str, style: str | None = None) -> Component | None:
+    """Only for those who may follow it."""
+    link = dcc.Link(label, href=f"/sites/{site.id}/setup/{section}", className=style)
+    return link if caller().may("edit", site) else None
+
+
+def next_step(site: Site, section: str = "import", label: str = "Import a file") -> Component:
+    return html.P(setup_link(site, section, label, "button primary"))
 
 
 def badges(site: Site) -> list[Component]:

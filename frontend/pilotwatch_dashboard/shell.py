@@ -113,8 +113,9 @@ def _freshness(site: Site, state: Row) -> list[Component]:
         lines.append(parts.notice(f"Silent: {_listed(state['silent'])}. Check the meter and its gateway.", "warning"))
     if state["unassigned"]:
         text = f"Stored, and not yet in the site file: {_listed(state['unassigned'])}. "
-        assign = dcc.Link("Assign them", href=f"/sites/{site.id}/setup/gateways")
-        lines.append(html.P([text, assign if caller().may("edit", site) else None], className="notice", role="status"))
+        lines.append(
+            html.P([text, parts.setup_link(site, "gateways", "Assign them")], className="notice", role="status")
+        )
     return lines
 
 

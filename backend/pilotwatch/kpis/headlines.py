@@ -42,6 +42,13 @@ def headlines(site: Site, rows: Sequence[Row], count: int = 4) -> list[Row]:
     return chosen
 
 
+def key_rows(site: Site, rows: Sequence[Row]) -> list[Row]:
+    """The headlines, and the other key KPIs that have a value."""
+    first = headlines(site, rows)
+    others = [row for row in rows if row["kpi"] in KEY_KPIS and value_of(row) is not None and row not in first]
+    return first + sorted(others, key=lambda row: KEY_KPIS.index(row["kpi"]))
+
+
 def with_targets(site: Site, rows: Sequence[Row]) -> list[Row]:
     """Measured rows against their targets. One on an amount or a change is judged only in a comparison."""
     judged = []

@@ -22,7 +22,8 @@ _MEANINGS = (
 def layout(site: Site, query: Query) -> list[Component]:
     curves = kpis.choices(context(), caller(), site.id)["curves"]
     if not curves:
-        return [parts.empty("No load to show yet", "Give a series an energy role, such as grid_import.")]
+        advice = "A duration curve needs a series with an energy role, such as grid import."
+        return [parts.empty("No load to show yet", advice, parts.next_step(site))]
     loads = {parts.pack(role, asset): words.kpi_name(site, role, asset) for role, asset in curves}
     controls = [
         parts.select("curve-load", "Load", loads, query.get("load", "electricity_demand")),

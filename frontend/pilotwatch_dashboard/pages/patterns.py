@@ -31,7 +31,8 @@ def layout(site: Site, query: Query) -> list[Component]:
         if series.is_gridded and series.quantity != POWER
     }
     if not shown:
-        return [parts.empty("No patterns yet", "Give a series its kind and a role, such as grid_import.")]
+        advice = "A carpet plot needs a series with a role, such as grid import."
+        return [parts.empty("No patterns yet", advice, parts.next_step(site))]
     factors = {
         parts.pack(kpi, asset): words.kpi_name(site, kpi, asset) for kpi, asset in applying["kpis"] if kpi in FACTORS
     }

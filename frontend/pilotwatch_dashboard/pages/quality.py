@@ -42,7 +42,8 @@ def content(_: int, site_id: str) -> tuple[Any, ...]:
     answer = quality.data_quality(context(), caller(), site_id)
     series, drawn = answer["series"], [one for one in answer["series"] if one["days"]]
     if not series:
-        return [parts.empty("No series yet", "Post or import readings, and they appear here.")], {}, {}, True, []
+        empty = parts.empty("No series yet", "Post or import readings, and they appear here.", parts.next_step(site))
+        return [empty], {}, {}, True, []
     head = ["Series", "Last reading", "Coverage", "Estimated", "Gaps", "Flags", "Corrections"]
     top = [*_balance(answer["balance"]), parts.table(head, [html.Tbody(list(map(_line, series)))], "Series")]
     found = [*_flags(series), *_alerts(site, alerts.list_alerts(context(), caller(), site_id)["alerts"])]

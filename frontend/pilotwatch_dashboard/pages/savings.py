@@ -13,8 +13,7 @@ from pilotwatch.kpis.periods import By
 from pilotwatch.services import comparison, sites
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
-from pilotwatch_dashboard import parts, savings_figures, words
-from pilotwatch_dashboard.pages import overview
+from pilotwatch_dashboard import kpi_table, parts, savings_figures, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
@@ -33,8 +32,8 @@ def layout(site: Site, query: Query) -> list[Component]:
     try:
         rows = comparison.comparison(context(), caller(), site.id)["results"]
     except NoPeriods:
-        example = "baseline: {from: 2024-01-01, to: 2025-01-01, method: weather_adjusted}\nfuture: {from: 2025-03-01}"
-        return [parts.empty("Nothing to compare yet", "Add the two periods to the site file:", html.Pre(example))]
+        advice = "A saving needs a baseline and a future period, which a leader of the site sets."
+        return [parts.empty("Nothing to compare yet", advice, parts.next_step(site, "periods", "Set the periods"))]
     applying = {row["kpi"] for row in rows}
     amounts = {name: CATALOGUE[name].name for name in _AMOUNTS if name in applying or not applying & set(_AMOUNTS)}
     controls = [
@@ -85,7 +84,7 @@ def summary(choice: str, _: int, site_id: str) -> list[Component]:
     return [
         html.P(words.METHODS[method or default_method(site)], className="dim"),
         *(parts.notice(warning, "warning") for warning in answer["warnings"]),
-        html.Div(overview.figures_of(site, shown), className="card", hidden=not shown),
+        html.Div(kpi_table.figures_of(site, shown), className="card", hidden=not shown),
     ]
 
 

@@ -27,7 +27,7 @@ _LEVELS = {
 def layout(site: Site, query: Query) -> list[Component]:
     names = series.series_names(context(), caller(), site.id)
     if not names:
-        return [parts.empty("No series yet", "Post or import readings, and they appear here.")]
+        return [parts.empty("No series yet", "Post or import readings, and they appear here.", parts.next_step(site))]
     wanted = query.get("series", "")
     chosen = [name for name in ([wanted] if wanted in names else wanted.split(",")) if name in names]
     choice = dmc.MultiSelect(

@@ -23,7 +23,7 @@ _PERIODS: dict[str, By] = {"day": "day", "week": "week", "month": "month", "year
 def layout(site: Site, query: Query) -> list[Component]:
     applying = kpis.choices(context(), caller(), site.id)["kpis"]
     if not applying:
-        return [parts.empty("No KPI applies yet", "Give the site's series their roles in the site file.")]
+        return [parts.empty("No KPI applies yet", "KPIs need a series that has a role.", parts.next_step(site))]
     options = {parts.pack(kpi, asset): words.kpi_name(site, kpi, asset) for kpi, asset in applying}
     state = status.site_status(context(), caller(), site.id)
     is_short = state["from"] and site.instant(state["to"]) - site.instant(state["from"]) < 70 * DAY
