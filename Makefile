@@ -9,7 +9,7 @@ LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-versio
 .NOTPARALLEL:
 
 help:
-	@echo "make demo     start Pilotwatch with a simulated site"
+	@echo "make demo     start Pilotwatch with four simulated sites"
 	@echo "make test     run the tests"
 	@echo "make lint     check style, types and layers"
 	@echo "make bench    compare speed with the baselines (needs InfluxDB 1.x and Chromium)"
@@ -22,7 +22,7 @@ demo: .venv/installed
 	@exec $(BIN)/pilotwatch demo $(ARGS)
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -3,14 +3,11 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-import pytest
-
 from tests.servers import Product, wait_for
 
 SITES = ["alpine-office", "atlantic-campus", "mediterranean-complex", "nordic-housing"]
 
 
-@pytest.mark.database
 def test_the_demo_loads_four_sites_takes_a_reading_and_sends_live_ones():
     with Product("demo") as demo:
 

@@ -123,7 +123,7 @@ def test_an_event_is_declared_on_the_page_and_a_reading_leaves_the_form_alone(ap
 @pytest.mark.browser
 def test_a_worksheet_is_uploaded_on_its_page(product, open_page):  # noqa: F811
     page = open_page(product.url + "/worksheet")
-    padded = PLAIN + ("#" + "-" * 999 + "\n") * 1700  # as base64, more than the dashboard's other requests may be
+    padded = PLAIN + (" " * 999 + "\n") * 1700  # as base64, more than the dashboard's other requests may be
     page.set_input_files("#sheet-file input", {"name": "run.csv", "mimeType": "text/csv", "buffer": padded.encode()})
     expect(page.locator("#sheet-event-graph")).to_contain_text("A = 5.00 kWh")
     page.fill("#sheet-step", "30min")

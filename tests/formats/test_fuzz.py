@@ -114,6 +114,7 @@ LINES = b'pv,a=b value=1.5,x=2i 1705312800\nW,entity_id=pv value=t,s="a\nb"\nloa
 @given(st.binary(max_size=60) | damaged([LINES], [*' ,="\\\n\r#é', "9" * 19, "e99"]), st.sampled_from(["ns", "s", "h"]))
 def test_line_protocol(body, precision):
     check(read_line_protocol(body, SITE, precision, NOW))
+    check(read_line_protocol(body + b"\n" * 5000, SITE, precision, NOW))  # a long body takes another way
 
 
 @fuzz

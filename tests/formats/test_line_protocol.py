@@ -12,7 +12,13 @@ SITE = site_with(pv={"aliases": ["power.roof"]})
 
 
 def send(body, precision="s"):
-    return read_line_protocol(body.encode(errors="surrogateescape"), SITE, precision, NOW)
+    """A long body takes another way through the reader, and must give the same."""
+    short, long = (
+        read_line_protocol(text.encode(errors="surrogateescape"), SITE, precision, NOW)
+        for text in (body, f"{body}\n#{'-' * 5000}")
+    )
+    assert (readings(short), units(short), short.errors) == (readings(long), units(long), long.errors)
+    return long
 
 
 @pytest.mark.parametrize(

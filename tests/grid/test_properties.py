@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pilotwatch.grid.days import NO_DAYS, joined
 from pilotwatch.grid.memory import build_grid, builder_for
 from pilotwatch.grid.meter import Readings
 from pilotwatch.site.loading import parse_site
@@ -16,11 +17,11 @@ def site_of(series, step="15min"):
 
 def assert_same(grid, expected):
     for key, days in expected.items():
-        assert sorted(grid.get(key, {})) == [day.number for day in days], key
-        for day in days:
-            np.testing.assert_allclose(grid[key][day.number].values, day.values, rtol=1e-7, atol=1e-9, err_msg=key)
-            np.testing.assert_array_equal(grid[key][day.number].quality, day.quality, err_msg=key)
-            assert grid[key][day.number].flags == day.flags, key
+        found = grid.get(key, NO_DAYS)
+        np.testing.assert_array_equal(found.numbers, days.numbers, err_msg=key)
+        np.testing.assert_allclose(found.values, days.values, rtol=1e-7, atol=1e-9, err_msg=key)
+        np.testing.assert_array_equal(found.quality, days.quality, err_msg=key)
+        assert found.flags == days.flags, key
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -43,8 +44,9 @@ def test_updating_piecemeal_equals_rebuilding(seed):
         builder = builder_for(site, {key: one for key, one in known.items() if len(one.times)})
         for key, spans in builder.touched_days({key: [(t, t) for t in times] for key, times in new.items()}).items():
             for span in spans:
-                kept = {number: day for number, day in grid.get(key, {}).items() if number not in span}
-                grid[key] = kept | {day.number: day for day in builder.days(key, span)}
+                old = grid.get(key, NO_DAYS)
+                before, after = old.between(0, span.start - 1), old.between(span.stop, 10**6)
+                grid[key] = joined([before, *builder.days(key, span), after])
     assert_same(grid, build_grid(site, everything))
 
 
@@ -71,5 +73,5 @@ def test_the_grid_conserves_energy(kind, step, seed):
         times[-2] = times[-1] - 10 * MINUTE
         readings, expected = Readings(times[:-1], amounts[:-1]), amounts[:-1].sum()
     site = site_of({"a": {"role": "grid_import", "kind": kind, "unit": "kWh", "interval": "10min"}}, step)
-    energy = sum(np.nansum(day.values) for day in build_grid(site, {"a": readings})["a"]) * site.step_length / HOUR
+    energy = np.nansum(build_grid(site, {"a": readings})["a"].values) * site.step_length / HOUR
     assert energy == pytest.approx(expected, rel=1e-10)

@@ -15,7 +15,11 @@ SKIPS = {
 
 def run_pytest(source, ci, folder):
     (folder / "test_it.py").write_text(source)
-    env = os.environ | {"CI": ci, "PYTHONPATH": str(Path(__file__).resolve().parents[2])}
+    env = os.environ | {
+        "CI": ci,
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+        "PYTHONPATH": str(Path(__file__).resolve().parents[2]),
+    }
     command = [sys.executable, "-m", "pytest", "-p", "tests.conftest", "-ra"]
     return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
 

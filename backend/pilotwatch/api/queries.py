@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from fastapi.responses import JSONResponse, Response, StreamingResponse
+from fastapi.responses import Response, StreamingResponse
 from pydantic import AfterValidator, BaseModel, Field, model_validator
+from pydantic_core import to_json
 
 from pilotwatch.formats import export
 from pilotwatch.site.fields import suggestion
@@ -48,7 +49,7 @@ class Output(Strict):
     ) -> Response:
         """The answer as JSON, or its rows as a table."""
         if self.format == "json":
-            return JSONResponse(answer)
+            return Response(to_json(answer, inf_nan_mode="null"), media_type="application/json")
         return self.table(f"{answer['site']}-{name}", *export.with_origin(answer, columns, rows))
 
 

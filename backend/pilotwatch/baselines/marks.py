@@ -12,7 +12,3 @@ IS_TIMED = 128  # a share of it depends on what coincides with what, which no mo
 
 def marked(flow: Flow, mark: int) -> Flow:
     return replace(flow, marks=flow.marks | np.uint8(mark))
-
-
-def has_mark(flow: Flow, mark: int) -> bool:
-    return bool((flow.marks & mark).any())

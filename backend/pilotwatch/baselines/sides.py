@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pilotwatch.baselines.marks import IS_MADE, IS_TIMED, has_mark
+from pilotwatch.baselines.marks import IS_MADE, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.weather_adjusted import Adjustment
 from pilotwatch.grid.flow import MissingInput
@@ -62,7 +62,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
         figures = _as_it_is(pair, baseline, future, periods, alone)
         return [Sides(*both, pair.method) for both in zip(figures, alone, strict=True)]
 
-    is_made, is_timed = has_mark(baseline.joint, IS_MADE), has_mark(baseline.joint, IS_TIMED)
+    is_made, is_timed = baseline.marked(IS_MADE).any(), baseline.marked(IS_TIMED).any()
     if pair.adjustment and is_timed and not (is_made and (kpi.additive or kpi.per_year)):
         return fall_back()
     both = baseline.usable & future.usable
@@ -87,9 +87,9 @@ def _noting(found: list[Sides], note: str) -> list[Sides]:
 
 
 def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[str, ...]:
-    if pair.adjustment and (problems := [note for note in baseline.joint.notes if note in pair.adjustment.problems]):
+    if pair.adjustment and (problems := [note for note in baseline.notes if note in pair.adjustment.problems]):
         return tuple(problems)
-    if not baseline.usable.any() and np.isfinite(baseline.joint.values).any():
+    if not baseline.usable.any() and baseline.known.any():
         return ("Needs readings at least every hour, and there they are days or bills.",)
     return (_NO_COMMON_STEP[pair.method],)
 
@@ -105,7 +105,7 @@ def _half_widths(
 ) -> Floats:
     """Each model's error in kWh, carried into the KPI by how much the KPI moves per kWh. NaN where not known."""
     values, hours = _values(figures), np.array([figure.hours for figure in figures])
-    used = [place for place, part in enumerate(adjustment.parts) if part.model.note in baseline.joint.notes]
+    used = [place for place, part in enumerate(adjustment.parts) if part.model.note in baseline.notes]
     if not used:
         return np.full(len(periods), np.nan)
     widths = []

@@ -1,5 +1,6 @@
 """The `pilotwatch` command. Each command imports what it needs, so that `--help` is quick."""
 
+import os
 import sys
 
 import typer
@@ -23,6 +24,8 @@ app.add_typer(people.token_app, name="token")
 
 
 def main() -> None:
+    # Pilotwatch works in parallel by processes. NumPy's own threads would spin, and take the cores from those.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="pilotwatch")
     except PilotwatchError as error:

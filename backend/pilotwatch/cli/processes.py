@@ -1,6 +1,7 @@
 """Commands that run the product: all of it, or one process of a larger installation."""
 
 import logging
+import os
 import sys
 import warnings
 from contextlib import closing
@@ -90,6 +91,7 @@ def _celery(*arguments: str) -> None:
 @app.command()
 def worker(concurrency: Annotated[int, typer.Option(min=1, help="Sites computed at once.")] = 2) -> None:
     """Run only a worker."""
+    os.nice(5)  # on a busy machine, gateways and pages come first
     _celery("worker", f"--concurrency={concurrency}", "--without-gossip", "--without-mingle", "--without-heartbeat")
 
 

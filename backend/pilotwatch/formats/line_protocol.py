@@ -27,6 +27,8 @@ _LATEST = 10**11 * SECOND  # far enough out for any clock, and within int64
 _NAME = r'[^\x00-\x20,="\\#]+'
 _FIELD = rf"{_NAME}=(?:-?[0-9]{{1,30}}(?:\.[0-9]+)?(?:[eE][+-]?[0-9][0-9]?)?|-?[0-9]{{1,20}}i|[0-9]{{1,20}}u)"
 _PLAIN = rf"^{_NAME}(?:,{_NAME}={_NAME})* {_FIELD}(?:,{_FIELD})*(?: (?:[0-9]{{1,18}}|[0-8][0-9]{{18}}))?$"
+_BLANK = r"^[ \t\r]*(#|$)"
+_FEW_BYTES = 2000
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
 
@@ -63,6 +65,24 @@ def read_line_protocol(body: bytes, site: Site, precision: str, now: int) -> Bat
     tick = _NANOSECONDS[precision]
     batch, catalogue = Batch(understood={"format": "line protocol", "precision": precision}), _Catalogue(site)
     text = body.decode("utf-8-sig", "surrogateescape").replace("\r\n", "\n")
+    points = (_read_few if len(body) <= _FEW_BYTES else _read_many)(text, catalogue, tick, now, batch)
+    names = list(catalogue.series)
+    for place, which in arrays.groups(points.series):
+        key, unit = names[place]
+        batch.readings.append(SeriesReadings(key, points.times[which], points.values[which], points.rows[which], unit))
+    return batch
+
+
+def _read_few(text: str, catalogue: _Catalogue, tick: int, now: int, batch: Batch) -> _Points:
+    """Line by line: setting Arrow to work costs more than a gateway's small post."""
+    lines = text.split("\n")
+    starts = np.cumsum([0, *(len(line) + 1 for line in lines[:-1])])
+    filled = np.flatnonzero([not re.match(_BLANK, line) for line in lines])
+    return _read_others(text, starts, filled, catalogue, tick, now, batch)[0]
+
+
+def _read_many(text: str, catalogue: _Catalogue, tick: int, now: int, batch: Batch) -> _Points:
+    """In the order of their lines."""
     lines = pc.split_pattern(pa.array([text.encode(errors="replace")], pa.string()), "\n").flatten()
     lengths = pc.utf8_length(lines).to_numpy().astype(np.int64)
     plain = arrays.matches(lines, _PLAIN)
@@ -70,18 +90,14 @@ def read_line_protocol(body: bytes, site: Site, precision: str, now: int) -> Bat
         plain[:] = False
     plain_points, faulty = _read_plain(lines.filter(plain), np.flatnonzero(plain) + 1, catalogue, tick, now)
     plain[faulty - 1] = False
-    others = np.flatnonzero(~plain & ~arrays.matches(lines, r"^[ \t\r]*(#|$)"))
+    others = np.flatnonzero(~plain & ~arrays.matches(lines, _BLANK))
     starts = np.cumsum(lengths + 1) - lengths - 1
     other_points, in_strings = _read_others(text, starts, others, catalogue, tick, now, batch)
     is_read = (plain & ~in_strings)[plain_points.rows - 1]
     both = zip(plain_points, other_points, strict=True)
     points = _Points._make(np.concatenate([first[is_read], second]) for first, second in both)
-    names = list(catalogue.series)
-    for place, which in arrays.groups(points.series):
-        which = which[np.argsort(points.rows[which], kind="stable")]
-        key, unit = names[place]
-        batch.readings.append(SeriesReadings(key, points.times[which], points.values[which], points.rows[which], unit))
-    return batch
+    order = np.argsort(points.rows, kind="stable")
+    return _Points._make(column[order] for column in points)
 
 
 def _read_plain(lines: Texts, rows: Integers, catalogue: _Catalogue, tick: int, now: int) -> tuple[_Points, Integers]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import counters
+from pilotwatch.grid.days import Days
 from pilotwatch.grid.meter import Interpreted, Meter, Readings
 from pilotwatch.grid.segments import Segments, all_edges, within
-from pilotwatch.grid.steps import Day, to_days
+from pilotwatch.grid.steps import to_days
 from pilotwatch.site import units
 from pilotwatch.site.formula import parse_formula
 from pilotwatch.site.model import Site
@@ -21,7 +22,7 @@ Loader = Callable[[str, int, int, int], Mapping[str | None, Readings]]
 Ranges = Mapping[str, Iterable[tuple[int, int]]]
 
 _READINGS_AT_ONCE = 500_000
-_MOST_DAYS_AT_ONCE = 190
+_MOST_DAYS_AT_ONCE = 400
 
 
 def horizon(site: Site, newest: Mapping[str, int]) -> int:
@@ -76,13 +77,14 @@ class GridBuilder:
                 touched[key] = [range(*part) for part in days]
         return touched
 
-    def days(self, key: str, days: range) -> Iterator[Day]:
+    def days(self, key: str, days: range) -> Iterator[Days]:
+        """A stretch at a time, so that memory stays flat."""
         shortest = min(self._meter(source).interval.longest for source in self.site.inputs_of(key))
         at_once = int(np.clip(_READINGS_AT_ONCE * shortest // DAY, 1, _MOST_DAYS_AT_ONCE))
         for first in range(0, len(days), at_once):
             part = days[first : first + at_once]
             meter = self._interpret(key, part.start * DAY, part.stop * DAY, {})
-            yield from to_days(meter, part, self.site.step_length, self.site.series[key].is_signed)
+            yield to_days(meter, part, self.site.step_length, self.site.series[key].is_signed)
 
     def _meter(self, key: str) -> Meter:
         return Meter(self.site, self.site.series[key])

@@ -1,15 +1,15 @@
 """Values that no limit rules out and that still look wrong. They are kept, and every figure that uses them says so."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pilotwatch.grid.steps import MEASURED, Day
+from pilotwatch.grid.days import MEASURED, Days, Grid
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import HUMIDITY, TEMPERATURE
 from pilotwatch.site.series import Series
-from pilotwatch.times import DAY, Floats, Instants, Mask
+from pilotwatch.times import DAY, Floats, Mask
 
 _FEWEST_STEPS = 8
 _ENOUGH_DAYS = 20
@@ -31,21 +31,21 @@ class Doubts(NamedTuple):
         return np.asarray((values < low) | (values > high))
 
 
-def find_doubts(site: Site, grid: Mapping[str, Sequence[Day]]) -> dict[str, Doubts]:
+def find_doubts(site: Site, grid: Grid) -> dict[str, Doubts]:
     found = {}
     for key, days in grid.items():
-        days = [day for day in days if day.quality.any()]
-        if not days:
+        has_steps = np.asarray(days.quality.any(axis=1))
+        if not has_steps.any():
             continue
-        series, values = site.series[key], np.concatenate([day.values for day in days])
-        measured = np.concatenate([day.quality for day in days]) == MEASURED
+        days = days if has_steps.all() else days.rows(has_steps)
+        series, values, measured = site.series[key], days.values.ravel(), days.quality.ravel() == MEASURED
         low, high = _usual_range(series, days, values[measured if measured.any() else ~np.isnan(values)])
         stuck = _stuck(site, series, days, values, measured)
         found[key] = Doubts(low if series.min is None else None, high if series.max is None else None, stuck)
     return found
 
 
-def _usual_range(series: Series, days: Sequence[Day], values: Floats) -> tuple[float | None, float | None]:
+def _usual_range(series: Series, days: Days, values: Floats) -> tuple[float | None, float | None]:
     if series.quantity == HUMIDITY:
         return 0.0, 100.0
     if len(values) < _FEWEST_STEPS or not values.any():
@@ -54,24 +54,23 @@ def _usual_range(series: Series, days: Sequence[Day], values: Floats) -> tuple[f
         cold, warm = np.percentile(values, [5, 95], method="nearest").tolist()
         margin = max(warm - cold, _LEAST_TEMPERATURE_MARGIN)
         return cold - margin, warm + margin
-    daily = np.abs(np.array([day.extremes for day in days])[:, [1, 3]]).max(axis=1)
+    daily = np.abs(days.extremes[:, [1, 3]]).max(axis=1)
     is_flow = series.quantity.accumulates
-    sizes, factor = np.abs(values), _OVER_STEPS
     if np.count_nonzero(daily) >= _ENOUGH_DAYS:
         sizes, factor = daily, _OVER_DAILY_HIGHS if is_flow else _OVER_STEPS
+    else:
+        sizes, factor = np.abs(values), _OVER_STEPS
     usual = float(np.percentile(sizes[sizes > 0], 90, method="lower"))
     return -usual * (_NEGATIVE_SHARE if is_flow and not series.is_signed else factor), usual * factor
 
 
-def _stuck(site: Site, series: Series, days: Sequence[Day], values: Floats, measured: Mask) -> list[Sequence[int]]:
+def _stuck(site: Site, series: Series, days: Days, values: Floats, measured: Mask) -> list[Sequence[int]]:
     """One value for a day or more, in a series that otherwise moves. Signals may rest."""
     if series.kind == "state" or series.formula or (series.is_forecast and series.quantity != TEMPERATURE):
         return []
-    step = site.step_length
-    times: Instants = (np.array([day.number for day in days])[:, None] * DAY + np.arange(0, DAY, step)).ravel()
-    same = (
-        np.isclose(values[1:], values[:-1], rtol=1e-9, atol=0) & measured[1:] & measured[:-1] & (np.diff(times) == step)
-    )
+    step, per_day = site.step_length, days.values.shape[1]
+    same = (np.abs(np.diff(values)) <= 1e-9 * np.abs(values[:-1])) & measured[1:] & measured[:-1]
+    same[per_day - 1 :: per_day] &= np.diff(days.numbers) == 1
     starts, ends = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2).T
     lengths = (ends + 1 - starts) * step
     shortest = max(DAY, _STUCK_READINGS * site.interval_of(series).longest)
@@ -79,4 +78,5 @@ def _stuck(site: Site, series: Series, days: Sequence[Day], values: Floats, meas
     stuck = (lengths >= shortest) & ((values[starts] != 0) | (lengths >= shortest_zero))
     if (measured[1:] & measured[:-1] & ~same).sum() < _STUCK_READINGS:
         return []
-    return [(int(times[start]), int(times[end]) + step) for start, end in zip(starts[stuck], ends[stuck], strict=True)]
+    firsts = days.numbers[starts[stuck] // per_day] * DAY + starts[stuck] % per_day * step
+    return list(zip(firsts.tolist(), (firsts + lengths[stuck]).tolist(), strict=True))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -30,6 +30,10 @@ class Flow:
     @classmethod
     def of(cls, values: Floats) -> Self:
         return cls(values, np.zeros(len(values), dtype=np.uint8))
+
+    @cached_property
+    def known(self) -> Mask:
+        return ~np.isnan(self.values)
 
     def noting(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
@@ -71,7 +75,15 @@ def combine(formula: Callable[..., Floats], *flows: Flow) -> Flow:
 
 def total(flows: Iterable[Flow]) -> Flow:
     """Missing where any part is."""
-    return reduce(Flow.__add__, flows)
+    first, *others = flows
+    return combine(_sum, first, *others) if others else first
+
+
+def _sum(first: Floats, second: Floats, *others: Floats) -> Floats:
+    values = first + second
+    for more in others:
+        values += more
+    return values
 
 
 def present(*lookups: Callable[[], Flow]) -> list[Flow]:

@@ -9,16 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pilotwatch import limits
+from pilotwatch.grid.days import ESTIMATED, NO_DAYS, Days, Grid
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
 from pilotwatch.grid.local_days import LocalDays
 from pilotwatch.grid.meter import Meter
-from pilotwatch.grid.segments import within
-from pilotwatch.grid.steps import ESTIMATED, Day
 from pilotwatch.site.model import Site
-from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, merge_ranges
-
-Grid = Mapping[str, Sequence[Day]]
+from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,17 +87,17 @@ class GriddedSite:
         for key, declared in site.series.items():
             if not declared.is_gridded:
                 continue
-            rows = [day for day in self.grid.get(key, ()) if days[0] <= day.number <= days[-1]]
-            spread = partial(_spread, days, np.searchsorted(days, [day.number for day in rows]), DAY // step, window)
-            active[key] = within(times + step // 2, [Meter(site, declared).active])
-            values = spread([day.values for day in rows], np.nan)
-            marks = IS_ESTIMATED * (spread([day.quality for day in rows], 0) == ESTIMATED)
-            marks |= IS_SUSPECT * _suspect(self.doubts.get(key, Doubts()), rows, times, values, step)
+            rows = self.grid.get(key, NO_DAYS).between(days[0], days[-1])
+            spread = partial(_spread, (len(days), DAY // step), np.searchsorted(days, rows.numbers), window)
+            active[key] = np.zeros(len(times), dtype=bool)
+            active[key][slice(*np.searchsorted(times, np.array(Meter(site, declared).active) - step // 2))] = True
+            values = spread(rows.values, np.nan)
+            suspect = _suspect(self.doubts.get(key, Doubts()), rows, times, values, step)
+            marks = spread(rows.quality == ESTIMATED, False) * np.uint8(IS_ESTIMATED) | suspect * np.uint8(IS_SUSPECT)
             idle = ~active[key] & np.isnan(values) & (declared.role is not None and declared.is_zero_when_inactive)
-            series[key] = Flow(np.where(idle, 0.0, values), marks.astype(np.uint8))
+            series[key] = Flow(np.where(idle, 0.0, values) if idle.any() else values, marks)
             if declared.is_signed:
-                part = spread([day.positive for day in rows], np.nan)
-                positive[key] = replace(series[key], values=np.where(idle, 0.0, part))
+                positive[key] = replace(series[key], values=np.where(idle, 0.0, spread(rows.positive, np.nan)))
         return Frame(
             hiding(site, [key for key in series if site.series[key].scenario]), times, series, positive, active
         )
@@ -113,27 +110,33 @@ def hiding(site: Site, keys: Collection[str]) -> Site:
     return site.model_copy(update={"series": site.series | {key: site.series[key].without_role() for key in keys}})
 
 
-def _spread(days: Instants, places: NDArray[np.intp], per_day: int, window: slice, rows: Any, empty: float) -> Any:
-    table = np.full((len(days), per_day), empty)
-    if rows:
-        table[places] = rows
-    return table.ravel()[window]
+def _spread(shape: tuple[int, int], places: NDArray[np.intp], window: slice, rows: Any, empty: float) -> Any:
+    """The rows at their places among all days, as one line of steps. It is read-only, as it may be the grid's own."""
+    table = rows
+    if len(places) < shape[0]:
+        table = np.full(shape, empty)
+        if len(places):
+            table[places] = rows
+    steps = table.ravel()[window]
+    steps.flags.writeable = False
+    return steps
 
 
-def _suspect(doubts: Doubts, rows: Sequence[Day], times: Instants, values: Floats, step: int) -> Mask:
+def _suspect(doubts: Doubts, rows: Days, times: Instants, values: Floats, step: int) -> Mask:
     """A short spike hardly moves its step's mean, so each day's extreme readings are judged as well."""
-    suspect = doubts.outside(values) | within(times, [(start, end) for start, end in doubts.stuck])
-    if rows:
-        places, extremes = np.array([day.extremes for day in rows]).reshape(-1, 2).T
-        starts = np.repeat([day.number * DAY for day in rows], 2) + places.astype(np.int64) * step
-        suspect |= np.isin(times, starts[doubts.outside(extremes)])
+    suspect = doubts.outside(values)
+    places, extremes = rows.extremes.reshape(-1, 2).T
+    spikes = (np.repeat(rows.numbers * DAY, 2) + places.astype(np.int64) * step)[doubts.outside(extremes)]
+    for start, end in [*doubts.stuck, *((start, start + step) for start in spikes.tolist())]:
+        suspect[slice(*np.searchsorted(times, [start, end]))] = True
     return suspect & ~np.isnan(values)
 
 
 def _timeline(grid: Grid, first: int, last: int) -> Instants:
-    used = {day.number for days in grid.values() for day in days if first <= day.number <= last} | {first, last}
-    stretches = merge_ranges(((day, day + 1) for day in used), slack=limits.LONGEST_BRIDGE.days)
-    return np.concatenate([np.arange(*stretch) for stretch in stretches])
+    used = np.unique(np.concatenate([[first, last], *(days.numbers for days in grid.values())]))
+    used = used[(used >= first) & (used <= last)]
+    stretches = np.split(used, np.flatnonzero(np.diff(used) - 1 > limits.LONGEST_BRIDGE.days) + 1)
+    return np.concatenate([np.arange(stretch[0], stretch[-1] + 1) for stretch in stretches])
 
 
 def data_span(site: Site, grid: Grid) -> tuple[int, int] | None:
@@ -142,10 +145,11 @@ def data_span(site: Site, grid: Grid) -> tuple[int, int] | None:
     meters = [key for key in with_role if not site.series[key].is_forecast]
     for keys in (meters, with_role, list(site.series)):
         edges = []
-        for key in keys:
-            for days, pick, past in ((grid.get(key, ()), 0, 0), (reversed(grid.get(key, ())), -1, 1)):
-                if day := next((day for day in days if day.quality.any()), None):
-                    edges.append(day.number * DAY + (int(np.flatnonzero(day.quality)[pick]) + past) * site.step_length)
+        for days in (grid.get(key, NO_DAYS) for key in keys):
+            if len(rows := np.flatnonzero(days.quality.any(axis=1))):
+                ends = days.rows(np.isin(np.arange(len(days)), rows[[0, -1]]))
+                present = ends.starts(site.step_length)[ends.quality > 0]
+                edges += [int(present[0]), int(present[-1]) + site.step_length]
         if edges:
             return min(edges), max(edges)
     return None

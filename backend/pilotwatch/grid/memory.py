@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from pilotwatch.grid.builder import GridBuilder, horizon
+from pilotwatch.grid.days import Days, joined
 from pilotwatch.grid.meter import Readings
-from pilotwatch.grid.steps import Day
 from pilotwatch.site.model import Site
 
 
@@ -24,7 +24,9 @@ def builder_for(site: Site, readings: Mapping[str, Readings]) -> GridBuilder:
     return GridBuilder(site, load, horizon(site, {key: int(one.times[-1]) for key, one in readings.items()}))
 
 
-def build_grid(site: Site, readings: Mapping[str, Readings]) -> dict[str, list[Day]]:
+def build_grid(site: Site, readings: Mapping[str, Readings]) -> dict[str, Days]:
     builder = builder_for(site, readings)
     touched = builder.touched_days({key: [(int(one.times[0]), int(one.times[-1]))] for key, one in readings.items()})
-    return {key: [day for span in touched.get(key, []) for day in builder.days(key, span)] for key in site.series}
+    return {
+        key: joined(part for span in touched.get(key, []) for part in builder.days(key, span)) for key in site.series
+    }

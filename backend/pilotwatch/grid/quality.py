@@ -1,16 +1,16 @@
 """How far each series can be trusted: coverage, gaps, flagged and suspicious readings, and the electricity balance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from pilotwatch.grid.days import NO_DAYS, Days
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, MissingInput
 from pilotwatch.grid.flows import optional, site_flow
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import REASONS
-from pilotwatch.grid.steps import Day
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
 
 Finding = dict[str, Any]
@@ -53,8 +53,8 @@ def gaps(frame: Frame, key: str, start: int, end: int) -> list[Finding]:
 
 def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Finding]:
     """Readings that were left out, and those that were kept in doubt, in order of time."""
-    site, days, doubts = gridded.site, gridded.grid.get(key, ()), gridded.doubts.get(key, Doubts())
-    found = [flag | {"why": REASONS[flag["reason"]]} for day in days for flag in day.flags]
+    site, days, doubts = gridded.site, gridded.grid.get(key, NO_DAYS), gridded.doubts.get(key, Doubts())
+    found = [flag | {"why": REASONS[flag["reason"]]} for flags in days.flags.values() for flag in flags]
     found += _suspicious(days, doubts, site.step_length)
     found += [
         {"reason": "stuck", "first": first, "last": last, "count": None, "value": None, "why": _STUCK}
@@ -76,22 +76,14 @@ def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Findi
     ]
 
 
-def _suspicious(days: Sequence[Day], doubts: Doubts, step: int) -> Iterator[Finding]:
-    for day in days:
-        places, values = day.extremes[::2], day.extremes[1::2]
-        odd = doubts.outside(values) & np.isfinite(values)
-        if odd.any():
-            steps = np.union1d(np.flatnonzero(doubts.outside(day.values)), places[odd]).astype(int)
-            first, last = (day.number * DAY + int(place) * step for place in (steps[0], steps[-1] + 1))
-            value = float(max(values[odd], key=abs))
-            yield {
-                "reason": "suspicious",
-                "first": first,
-                "last": last,
-                "count": None,
-                "value": value,
-                "why": _SUSPICIOUS,
-            }
+def _suspicious(days: Days, doubts: Doubts, step: int) -> Iterator[Finding]:
+    places, values = days.extremes[:, ::2], days.extremes[:, 1::2]
+    odd = doubts.outside(values) & np.isfinite(values)
+    for row in np.flatnonzero(odd.any(axis=1)):
+        steps = np.union1d(np.flatnonzero(doubts.outside(days.values[row])), places[row, odd[row]])
+        first, last = (int(days.numbers[row]) * DAY + int(place) * step for place in (steps[0], steps[-1] + 1))
+        value = float(max(values[row, odd[row]], key=abs))
+        yield {"reason": "suspicious", "first": first, "last": last, "count": None, "value": value, "why": _SUSPICIOUS}
 
 
 def _joined(found: list[Finding]) -> list[Finding]:

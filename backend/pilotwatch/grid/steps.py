@@ -1,42 +1,24 @@
 """Segments become regular steps, kept one UTC day to a row."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pilotwatch.grid.days import ESTIMATED, MEASURED, Days
 from pilotwatch.grid.meter import Interpreted, Readings
 from pilotwatch.grid.segments import Segments, all_edges
-from pilotwatch.times import DAY, Floats
-
-MISSING, MEASURED, ESTIMATED = 0, 1, 2
-
-Quality = NDArray[np.uint8]
+from pilotwatch.times import DAY
 
 
-@dataclass(frozen=True)
-class Day:
-    number: int  # days since 1970
-    values: Floats  # each step's mean rate or level, NaN where missing
-    quality: Quality
-    positive: Floats | None  # for a signed flow, the mean of its positive part
-    extremes: Floats  # of the readings themselves: the step of the lowest, its value, and the same for the highest
-    flags: list[dict[str, Any]]  # per reason: how many readings, the first and last instant, the first value
-
-
-def to_days(meter: Interpreted, days: range, step: int, signed: bool) -> Iterator[Day]:
-    """The days that have a step or a flag."""
+def to_days(meter: Interpreted, days: range, step: int, signed: bool) -> Days:
     start, end = days.start * DAY, days.stop * DAY
     arrays = _integrate(meter.segments.clipped(start, end), start, end, step)
     values, positive, quality, lows, highs = (array.reshape(len(days), -1) for array in arrays)
     extremes = np.column_stack([lows.argmin(axis=1), lows.min(axis=1), highs.argmax(axis=1), highs.max(axis=1)])
-    flags = _flags_by_day(meter.flagged)
-    for row, number in enumerate(days):
-        if quality[row].any() or number in flags:
-            part = positive[row] if signed else None
-            yield Day(number, values[row], quality[row], part, extremes[row], flags.get(number, []))
+    numbers, flags = np.arange(days.start, days.stop), _flags_by_day(meter.flagged)
+    every = Days(numbers, values, quality, positive if signed else None, extremes, flags)
+    return every.rows(quality.any(axis=1) | np.isin(numbers, list(flags)))
 
 
 def _integrate(segments: Segments, start: int, end: int, step: int) -> tuple[NDArray[Any], ...]:

@@ -1,15 +1,14 @@
 """A series over any window in a few thousand points. Nothing is averaged away: the extremes stay, and so do gaps."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pilotwatch.grid.builder import GridBuilder
+from pilotwatch.grid.days import ESTIMATED, Days
 from pilotwatch.grid.meter import Readings
 from pilotwatch.grid.segments import Segments
-from pilotwatch.grid.steps import ESTIMATED, Day
-from pilotwatch.times import DAY, Mask
+from pilotwatch.times import Mask
 
 
 @dataclass(frozen=True)
@@ -37,15 +36,14 @@ def from_readings(readings: Readings) -> Segments:
     return Segments(times, ends, readings.values, np.zeros(len(times), dtype=bool))
 
 
-def from_days(days: Sequence[Day], step: int) -> Segments:
+def from_days(days: Days, step: int) -> Segments:
     """The steps, with each day's lowest and highest reading in place of their steps' means."""
-    per_day = DAY // step
-    values = np.array([day.values for day in days]).reshape(-1, per_day)
-    estimated = np.array([day.quality for day in days]).reshape(-1, per_day) == ESTIMATED
-    starts = np.array([day.number for day in days], dtype=np.int64)[:, None] * DAY + np.arange(0, DAY, step)
+    if not len(days):
+        return Segments(days.numbers, days.numbers, np.empty(0), np.empty(0, dtype=bool))
+    values, estimated, starts = days.values, days.quality == ESTIMATED, days.starts(step)
     # Each step is two halves, since both extremes may lie in one step.
     halves = np.repeat(values[:, :, None], 2, axis=2)
-    extremes = np.array([day.extremes for day in days]).reshape(-1, 2, 2)
+    extremes = days.extremes.reshape(-1, 2, 2)
     for half in (0, 1):
         rows = np.flatnonzero(np.isfinite(extremes[:, half, 1]))
         places = extremes[rows, half, 0].astype(int)

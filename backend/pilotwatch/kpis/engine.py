@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import assets
-from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput, total
+from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
@@ -49,7 +51,6 @@ class Bound:
     kpi: Kpi
     frame: Frame
     inputs: Sequence[Flow]
-    joint: Flow  # missing where any input is, with all their marks and notes
     asset: str | None = None
 
     @classmethod
@@ -61,16 +62,24 @@ class Bound:
             raise MissingInput(f"Needs {wanted}, with its {'parameters' if kpi.is_design else 'series'}.")
         if kpi.is_design and asset and frame.scenario == "baseline" and not assets.in_service(frame, asset).any():
             raise MissingInput(f"{asset} was not in service.")
-        inputs = find_inputs(kpi, frame, asset)
-        return cls(kpi, frame, inputs, total(inputs), asset)
+        return cls(kpi, frame, find_inputs(kpi, frame, asset), asset)
 
-    @property
+    @cached_property
+    def known(self) -> Mask:
+        """Where every input is."""
+        return reduce(np.logical_and, (flow.known for flow in self.inputs))
+
+    @cached_property
     def usable(self) -> Mask:
-        known = ~np.isnan(self.joint.values)
-        return known & ~self._marked(IS_ESTIMATED) if self.kpi.stepwise else known
+        return self.known & ~self.marked(IS_ESTIMATED) if self.kpi.stepwise else self.known
 
-    def _marked(self, mark: int) -> Mask:
-        return np.asarray(self.joint.marks & mark > 0)
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(note for flow in self.inputs for note in flow.notes))
+
+    def marked(self, mark: int) -> Mask:
+        """Where any input has this mark."""
+        return np.asarray(reduce(np.bitwise_or, (flow.marks for flow in self.inputs)) & mark > 0)
 
     def figures(self, periods: Periods, counted: Mask) -> list[Figure]:
         over = Over(self.frame, periods, counted, self.asset)
@@ -90,11 +99,11 @@ class Bound:
             columns = (
                 values,
                 100 * over.steps / periods.steps,
-                over.share(self._marked(IS_ESTIMATED)),
+                over.share(self.marked(IS_ESTIMATED)),
                 over.hours,
                 over.years if self.kpi.per_year else np.ones(len(periods)),
-                over.count(self._marked(IS_SUSPECT)),
-                Over(self.frame, periods, ~np.isnan(self.joint.values) & ~self.usable).steps,
+                over.count(self.marked(IS_SUSPECT)),
+                over.number(self.known & ~self.usable),
             )
             figures = [self._figure(*period) for period in zip(*(column.tolist() for column in columns), strict=True)]
         for place, notes in over.notes.items():
@@ -107,33 +116,36 @@ class Bound:
     ) -> Figure:
         if hours == 0:
             why = _ONLY_ESTIMATED if left else "No step in this period has readings for all inputs."
-            return Figure(None, "missing_input", notes=(why, *self.joint.notes))
-        if not np.isfinite(value):
+            return Figure(None, "missing_input", notes=(why, *self.notes))
+        if not math.isfinite(value):
             why = f"Undefined, because {self.kpi.undefined_when}."
             return Figure(None, "undefined", coverage, estimated, hours, (why,))
-        low, high = self.kpi.plausible
-        is_plausible = low - 1e-6 <= value <= high + 1e-6
-        notes = {
-            f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.": not is_plausible,
-            f"Includes {suspect:.0f} step(s) with suspicious or stuck values: see the data quality.": suspect > 0,
-            f"Only {coverage:.0f} % of the period has readings; the rest is not counted.": coverage < LOW_COVERAGE,
-            "Steps estimated from gaps are left out.": left > 0,
-            f"Extrapolated to a year from {hours / 24:.3g} days.": years < 0.995,
-        }
+        (low, high), notes = self.kpi.plausible, []
+        if not low - 1e-6 <= value <= high + 1e-6:
+            notes.append(f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.")
+        if suspect:
+            notes.append(f"Includes {suspect:.0f} step(s) with suspicious or stuck values: see the data quality.")
+        if coverage < LOW_COVERAGE:
+            notes.append(f"Only {coverage:.0f} % of the period has readings; the rest is not counted.")
+        if left:
+            notes.append("Steps estimated from gaps are left out.")
+        if years < 0.995:
+            notes.append(f"Extrapolated to a year from {hours / 24:.3g} days.")
         status = "ok" if coverage >= LOW_COVERAGE else "low_coverage"
-        said = (*(note for note, applies in notes.items() if applies), *self.joint.notes)
-        return Figure(value, status, coverage, estimated, hours, said)
+        return Figure(value, status, coverage, estimated, hours, (*notes, *self.notes))
 
 
-def _in_form(reduce: str | None, flow: Flow, over: Over) -> Any:
-    if reduce == "constant":
+def _in_form(form: str | None, flow: Flow, over: Over) -> Any:
+    if form == "constant":
         return flow.values[0]
-    return getattr(over, reduce)(flow.values) if reduce else flow.values
+    return getattr(over, form)(flow.values) if form else flow.values
 
 
 def tidy(value: float | None) -> float | None:
     """Twelve digits and twelve decimals: enough for any meter, and no float noise."""
-    return None if value is None else round(float(f"{value:.12g}"), 12) + 0.0
+    if value is None:
+        return None
+    return (round(float(value), 12) if abs(value) < 1 else float(f"{value:.12g}")) + 0.0
 
 
 def tidy_all(values: Floats) -> list[float | None]:
@@ -184,22 +196,24 @@ def missing(reason: MissingInput, periods: Periods) -> list[Figure]:
 
 
 def evaluate(frame: Frame, periods: Periods, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
-    rows = []
-    for kpi, scope, bound in bind_all(frame, kpis, asset):
-        figures = bound.figures(periods, bound.usable) if isinstance(bound, Bound) else missing(bound, periods)
-        for place, figure in enumerate(figures):
-            rows.append(
-                {
-                    "kpi": kpi.id,
-                    "asset": scope,
-                    "from": periods.labels[place],
-                    "to": periods.labels[place + 1],
-                    "value": tidy(figure.value),
-                    "unit": unit_of(kpi, frame.site),
-                    "coverage": tidy(figure.coverage),
-                    "estimated": tidy(figure.estimated),
-                    "status": figure.status,
-                    "note": " ".join(figure.notes) or None,
-                }
-            )
-    return rows
+    return [row for found in bind_all(frame, kpis, asset) for row in rows_of(*found, periods)]
+
+
+def rows_of(kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods) -> list[Row]:
+    figures = bound.figures(periods, bound.usable) if isinstance(bound, Bound) else missing(bound, periods)
+    unit = unit_of(kpi, periods.site)
+    return [
+        {
+            "kpi": kpi.id,
+            "asset": asset,
+            "from": start,
+            "to": end,
+            "value": tidy(figure.value),
+            "unit": unit,
+            "coverage": tidy(figure.coverage),
+            "estimated": tidy(figure.estimated),
+            "status": figure.status,
+            "note": " ".join(figure.notes) or None,
+        }
+        for figure, (start, end) in zip(figures, pairwise(periods.labels), strict=True)
+    ]

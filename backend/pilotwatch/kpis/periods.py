@@ -82,9 +82,9 @@ class Over:
     def __init__(self, frame: Frame, periods: Periods, counted: Mask, asset: str | None = None) -> None:
         self.frame, self.asset, self.counted = frame, asset, counted
         self.site, self.step_hours = frame.site, frame.step_hours
-        self._periods, self._counted = periods, counted
-        self._cuts = np.searchsorted(frame.times, periods.edges)
-        self.steps = self.count(counted)
+        self._periods, self._cuts = periods, np.searchsorted(frame.times, periods.edges)
+        self._left_out = np.flatnonzero(~counted)
+        self.steps = np.diff(self._cuts - np.searchsorted(self._left_out, self._cuts)).astype(np.float64)
         self.notes: dict[int, list[str]] = {}  # by period
 
     @property
@@ -97,8 +97,12 @@ class Over:
             self.notes.setdefault(place, []).append(text.format(*(column[place] for column in values)))
 
     def count(self, condition: Mask) -> Floats:
-        """The number of steps in which the condition holds."""
-        return np.diff(np.searchsorted(np.flatnonzero(condition & self._counted), self._cuts)).astype(np.float64)
+        """The number of counted steps in which the condition holds."""
+        return self.number(condition & self.counted)
+
+    def number(self, steps: Mask) -> Floats:
+        """The number of these steps, counted or not."""
+        return np.diff(np.searchsorted(np.flatnonzero(steps), self._cuts)).astype(np.float64)
 
     def weighted_mean(self, values: NDArray[Any], weights: NDArray[Any]) -> Floats:
         weight = self.total(weights)
@@ -128,6 +132,10 @@ class Over:
         return 100 * self.count(condition) / np.where(self.steps > 0, self.steps, np.nan)
 
     def _reduce(self, operation: np.ufunc, values: NDArray[Any], neutral: float) -> Floats:
-        padded = np.append(np.where(self._counted, values, neutral), neutral)
-        reduced: Floats = operation.reduceat(padded, self._cuts)[:-1]
-        return np.where(np.diff(self._cuts) > 0, reduced, neutral)
+        steps = np.broadcast_to(np.asarray(values, dtype=np.float64), self.counted.shape)
+        if len(self._left_out):
+            steps = steps.copy()
+            steps[self._left_out] = neutral
+        reduced, has_steps = np.full(len(self._periods), neutral), np.diff(self._cuts) > 0
+        reduced[has_steps] = operation.reduceat(steps[: self._cuts[-1]], self._cuts[:-1][has_steps])
+        return reduced

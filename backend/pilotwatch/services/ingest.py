@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from typing import Any, BinaryIO
 
 from pilotwatch import limits, times
@@ -127,9 +128,10 @@ def _add(receipt: Receipt, site: StoredSite, batch: Batch, parts: list[writing.P
     receipt.warnings = list(dict.fromkeys(receipt.warnings + batch.warnings))[: limits.LISTED_ERRORS]
     receipt.ignored_columns = list(dict.fromkeys(receipt.ignored_columns + batch.ignored_columns))
     receipt.understood = receipt.understood or batch.understood
+    written = cache(times.utc)
     for part in parts:
-        name, (_, first, last) = part.readings.series, part.extent
-        seen = receipt.series.setdefault(name, {"readings": 0, "first": times.utc(first), "last": times.utc(last)})
+        name, first, last = part.readings.series, written(part.extent.first), written(part.extent.last)
+        seen = receipt.series.setdefault(name, {"readings": 0, "first": first, "last": last})
         seen["readings"] += len(part.readings.times)
-        seen["first"], seen["last"] = min(seen["first"], times.utc(first)), max(seen["last"], times.utc(last))
+        seen["first"], seen["last"] = min(seen["first"], first), max(seen["last"], last)
     receipt.unassigned = [name for name in receipt.series if name not in site.file.series]

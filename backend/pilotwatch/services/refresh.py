@@ -15,7 +15,7 @@ from pilotwatch.grid import quality
 from pilotwatch.grid.builder import GridBuilder, horizon, series_to_rebuild
 from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
-from pilotwatch.kpis.engine import Row, evaluate
+from pilotwatch.kpis.engine import Row, bind_all, rows_of
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
@@ -118,22 +118,29 @@ def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], 
         for key in extents:
             if site.file.series[key].kind == "state" and reached != reach:
                 changed[key].append((min(reached, reach or reached), max(reached, reach)))
-    for key in series_to_rebuild(previous, site.file):
-        grid.replace_days(connection, ids[key], grid.EVERY_DAY, [])
+    rebuilt = series_to_rebuild(previous, site.file)
+    grid.remove(connection, [(ids[key], grid.EVERY_DAY) for key in rebuilt])
+    for key in rebuilt:
         for source in set(site.file.inputs_of(key)) & extents.keys():
             changed[source].append(extents[source])
 
     builder = GridBuilder(site.file, lambda key, *window: reading.around(connection, ids[key], *window), reach)
-    for key, spans in builder.touched_days(changed).items():
-        for span in spans:
-            grid.replace_days(connection, ids[key], span, builder.days(key, span))
+    touched = [(key, span) for key, spans in builder.touched_days(changed).items() for span in spans]
+    grid.remove(connection, [(ids[key], span) for key, span in touched])
+    for key, span in touched:
+        for days in builder.days(key, span):
+            grid.add(connection, ids[key], days)
     return reach
 
 
 def _results(gridded: GriddedSite, span: tuple[int, int]) -> tuple[dict[str, list[Row]], list[str]]:
     """The tables to store, and what every page of the site should warn of."""
     site, frame = gridded.site, gridded.frame(*span)
-    tables = {f"kpis/{by}": evaluate(frame, Periods.cut(site, *span, by)) for by in STORED_BY}
+    periods = {f"kpis/{by}": Periods.cut(site, *span, by) for by in STORED_BY}
+    tables: dict[str, list[Row]] = {name: [] for name in periods}
+    for found in bind_all(frame, None, None):
+        for name, cut in periods.items():
+            tables[name] += rows_of(*found, cut)
     if site.baseline and site.future and (frames := pair(site, gridded.frame, span[1], times.now())):
         tables |= {f"comparison/{by}": compare(frames, by) for by in STORED_BY}
     balance = quality.balance(frame, Periods.cut(site, *quality.recent(span), "day").edges)

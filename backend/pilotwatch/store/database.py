@@ -1,5 +1,7 @@
 """Connections, transactions and locks."""
 
+import math
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -7,12 +9,14 @@ from typing import Any, cast
 
 import psycopg
 import sqlalchemy
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, event, text
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from pilotwatch.errors import Unavailable
 
 # TimescaleDB would refuse to correct over 100,000 compressed readings at once. Plain PostgreSQL ignores the setting.
 _OPTIONS = "-c timezone=UTC -c jit=off -c timescaledb.max_tuples_decompressed_per_dml_transaction=0"
+_IDLE_SECONDS = 0.1
 
 
 class Lock(IntEnum):
@@ -27,6 +31,21 @@ class Lock(IntEnum):
     NOTICES = 7007
 
 
+def _note_use(_: Any, entry: ConnectionPoolEntry) -> None:
+    entry.info["used_at"] = time.monotonic()
+
+
+def _check_if_idle(connection: psycopg.Connection[Any], entry: ConnectionPoolEntry, _: Any) -> None:
+    """The pool then replaces a connection that has died. One in constant use needs no such round trip."""
+    if time.monotonic() - entry.info.get("used_at", math.inf) > _IDLE_SECONDS:
+        try:
+            connection.autocommit = True
+            connection.execute("")
+            connection.autocommit = False
+        except psycopg.OperationalError as error:
+            raise sqlalchemy.exc.InvalidatePoolError from error
+
+
 class Database:
     def __init__(self, url: str) -> None:
         address = url.replace("postgresql+psycopg://", "postgresql://", 1)
@@ -36,9 +55,11 @@ class Database:
             pool_size=10,
             max_overflow=10,
             pool_timeout=10,
-            pool_pre_ping=True,
             hide_parameters=True,
+            pool_use_lifo=True,
         )
+        event.listen(self.engine, "checkin", _note_use)
+        event.listen(self.engine, "checkout", _check_if_idle)
 
     @contextmanager
     def transaction(self, *, snapshot: bool = False) -> Iterator[Connection]:
@@ -61,10 +82,15 @@ def driver(connection: Connection) -> psycopg.Connection[Any]:
     return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
 
 
+def array(numbers: Iterable[int]) -> str:
+    """As PostgreSQL writes one. The driver takes ten times as long over a list, and a gateway's post has five."""
+    return "{" + ",".join(map(str, numbers)) + "}"
+
+
 def lock(connection: Connection, space: Lock, ids: Iterable[int] = (0,)) -> None:
     """Always in rising order, so that two writers can't wait for each other."""
-    query = "SELECT pg_advisory_xact_lock(CAST(:space AS int), id) FROM unnest(CAST(:ids AS int[])) AS id"
-    connection.execute(text(query), {"space": int(space), "ids": sorted(set(ids))})
+    query = "SELECT count(pg_advisory_xact_lock(%s::int, id)) FROM unnest(%s::int[]) AS id"
+    driver(connection).execute(query, [int(space), array(sorted(set(ids)))])
 
 
 def try_lock(connection: Connection, space: Lock, key: int) -> bool:

@@ -5,64 +5,72 @@ from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 import numpy as np
-from sqlalchemy import Connection, delete
+from sqlalchemy import Connection
 
-from pilotwatch.grid.steps import Day
+from pilotwatch.grid.days import NO_DAYS, Days
 from pilotwatch.store.database import driver
-from pilotwatch.store.tables import grid_days
+from pilotwatch.times import Floats
 
 _DAY_ZERO = date(1970, 1, 1)
 _FLOATS = np.dtype("<f8")
 EVERY_DAY = range(-1000, 100_000)
 
-Days = dict[str, list[Day]]
-
+# Each series comes as one row: a Python object for each day would take most of the time. The aggregates of one
+# query all see the days in the same order, whichever that is.
 _LOAD = """
-SELECT series_id, day - DATE '1970-01-01', steps, quality, positive, extremes, flags FROM grid_days
-WHERE series_id = ANY(%s) AND day >= %s AND day < %s ORDER BY series_id, day
+SELECT id, days.* FROM unnest(%s::int[]) AS id, LATERAL (
+    SELECT string_agg(int4send(day - DATE '1970-01-01'), ''), string_agg(steps, ''), string_agg(quality, ''),
+        string_agg(positive, ''), string_agg(extremes, ''),
+        json_object_agg(day - DATE '1970-01-01', flags) FILTER (WHERE flags IS NOT NULL)
+    FROM grid_days WHERE series_id = id AND day >= %s AND day < %s HAVING count(*) > 0
+) AS days
 """
+_DELETE = """
+DELETE FROM grid_days USING unnest(%s::int[], %s::date[], %s::date[]) AS span(id, first, past)
+WHERE series_id = span.id AND day >= span.first AND day < span.past
+"""
+_COPY = "COPY grid_days (series_id, day, steps, quality, positive, extremes, flags) FROM STDIN (FORMAT binary)"
 
 
 def _date(number: int) -> date:
     return _DAY_ZERO + timedelta(days=number)
 
 
-def replace_days(connection: Connection, series_id: int, span: range, days: Iterable[Day]) -> None:
-    inside = (grid_days.c.day >= _date(span.start)) & (grid_days.c.day < _date(span.stop))
-    connection.execute(delete(grid_days).where(grid_days.c.series_id == series_id, inside))
-    rows = [
-        (
-            series_id,
-            _date(day.number),
-            day.values.astype(_FLOATS).tobytes(),
-            day.quality.tobytes(),
-            None if day.positive is None else day.positive.astype(_FLOATS).tobytes(),
-            day.extremes.astype(_FLOATS).tobytes(),
-            json.dumps(day.flags) if day.flags else None,
-        )
-        for day in days
-    ]
-    if not rows:
-        return
-    statement = "COPY grid_days (series_id, day, steps, quality, positive, extremes, flags) FROM STDIN (FORMAT binary)"
-    with driver(connection).cursor() as cursor, cursor.copy(statement) as copy:
+def remove(connection: Connection, spans: Iterable[tuple[int, range]]) -> None:
+    """Each series' days in its span."""
+    if rows := [(series_id, _date(span.start), _date(span.stop)) for series_id, span in spans]:
+        driver(connection).execute(_DELETE, [list(column) for column in zip(*rows, strict=True)], prepare=False)
+
+
+def add(connection: Connection, series_id: int, days: Days) -> None:
+    values, extremes = days.values.astype(_FLOATS), days.extremes.astype(_FLOATS)
+    with driver(connection).cursor() as cursor, cursor.copy(_COPY) as copy:
         copy.set_types(["int4", "date", "bytea", "bytea", "bytea", "bytea", "text"])
-        for row in rows:
-            copy.write_row(row)
+        for row, number in enumerate(days.numbers.tolist()):
+            positive = None if days.positive is None else days.positive[row].astype(_FLOATS).tobytes()
+            flags = json.dumps(days.flags[number]) if number in days.flags else None
+            steps, quality = values[row].tobytes(), days.quality[row].tobytes()
+            copy.write_row((series_id, _date(number), steps, quality, positive, extremes[row].tobytes(), flags))
 
 
-def load(connection: Connection, series_ids: Mapping[str, int], span: range = EVERY_DAY) -> Days:
+def load(connection: Connection, series_ids: Mapping[str, int], span: range = EVERY_DAY) -> dict[str, Days]:
     keys = {series_id: key for key, series_id in series_ids.items()}
-    grid: Days = {key: [] for key in series_ids}
-    rows = driver(connection).execute(_LOAD, [list(keys), _date(span.start), _date(span.stop)], binary=True)
-    for series_id, number, steps, quality, positive, extremes, flags in rows:
-        day = Day(
-            number,
-            np.frombuffer(steps, _FLOATS),
-            np.frombuffer(quality, np.uint8),
-            None if positive is None else np.frombuffer(positive, _FLOATS),
-            np.frombuffer(extremes, _FLOATS),
-            flags or [],
-        )
-        grid[keys[series_id]].append(day)
+    grid = dict.fromkeys(series_ids, NO_DAYS)
+    with driver(connection).cursor(binary=True) as cursor:
+        rows = cursor.stream(_LOAD, [list(keys), _date(span.start), _date(span.stop)])
+        for series_id, packed, steps, quality, positive, extremes, flags in rows:
+            numbers = np.frombuffer(packed, ">i4").astype(np.int64)
+            order = np.argsort(numbers)
+            grid[keys[series_id]] = Days(
+                numbers[order],
+                _table(steps, len(numbers))[order],
+                np.frombuffer(quality, np.uint8).reshape(len(numbers), -1)[order],
+                None if positive is None else _table(positive, len(numbers))[order],
+                _table(extremes, len(numbers))[order],
+                dict(sorted((int(number), found) for number, found in (flags or {}).items())),
+            )
     return grid
+
+
+def _table(packed: bytes, rows: int) -> Floats:
+    return np.frombuffer(packed, _FLOATS).reshape(rows, -1)

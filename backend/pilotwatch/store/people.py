@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, func, select, update
+from sqlalchemy import Connection, Row, bindparam, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from pilotwatch.store.tables import links, memberships, sessions, setup_links, sign_in_attempts, sites, tokens, users
@@ -154,9 +154,15 @@ def add_token(connection: Connection, site_id: int, name: str, scope: str, secre
     return int(connection.execute(row.returning(tokens.c.id)).scalar_one())
 
 
+_LIVE_TOKEN = (
+    select(tokens.c.name, tokens.c.scope, sites.c.key)
+    .join(sites)
+    .where(tokens.c.secret_hash == bindparam("hash"), tokens.c.revoked_at.is_(None))
+)
+
+
 def token_by_hash(connection: Connection, secret_hash: str) -> AnyRow | None:
-    valid = (tokens.c.secret_hash == secret_hash) & tokens.c.revoked_at.is_(None)
-    return connection.execute(select(tokens.c.name, tokens.c.scope, sites.c.key).join(sites).where(valid)).first()
+    return connection.execute(_LIVE_TOKEN, {"hash": secret_hash}).first()
 
 
 def tokens_of(connection: Connection, site_id: int) -> list[dict[str, Any]]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ARRAY, Connection, Text, any_, cast, literal, select
+from sqlalchemy import Connection, Text, bindparam, cast, select
 from sqlalchemy.dialects.postgresql import insert
 
 from pilotwatch import limits
 from pilotwatch.site.model import Site
-from pilotwatch.store.database import Lock, lock
+from pilotwatch.store.database import Lock, driver, lock
 from pilotwatch.store.tables import series, site_versions, sites
 
 
@@ -28,10 +28,12 @@ def _parsed(document: str) -> Site:
 
 _VERSIONS = select(site_versions.c.site_id, site_versions.c.version, cast(site_versions.c.document, Text))
 _CURRENT = _VERSIONS.join(sites, (sites.c.id == site_versions.c.site_id) & (sites.c.version == site_versions.c.version))
+_BY_KEY = _CURRENT.where(sites.c.key == bindparam("key"))
+_SERIES = "SELECT name, id FROM series WHERE site_id = %s ORDER BY id"
 
 
-def _found(connection: Connection, query: Any) -> list[StoredSite]:
-    return [StoredSite(site_id, version, _parsed(text)) for site_id, version, text in connection.execute(query)]
+def _found(connection: Connection, query: Any, **values: object) -> list[StoredSite]:
+    return [StoredSite(site_id, version, _parsed(text)) for site_id, version, text in connection.execute(query, values)]
 
 
 def every(connection: Connection) -> list[StoredSite]:
@@ -39,7 +41,7 @@ def every(connection: Connection) -> list[StoredSite]:
 
 
 def by_key(connection: Connection, key: str) -> StoredSite | None:
-    return next(iter(_found(connection, _CURRENT.where(sites.c.key == key))), None)
+    return next(iter(_found(connection, _BY_KEY, key=key)), None)
 
 
 def by_id(connection: Connection, site_id: int) -> StoredSite:
@@ -67,10 +69,8 @@ def history(connection: Connection, site_id: int) -> list[dict[str, Any]]:
 
 
 def series_ids(connection: Connection, site_id: int, names: Collection[str] | None = None) -> dict[str, int]:
-    query = select(series.c.name, series.c.id).where(series.c.site_id == site_id).order_by(series.c.id)
-    if names is not None:
-        query = query.where(series.c.name == any_(literal(list(names), ARRAY(Text))))
-    return dict(connection.execute(query).all())
+    rows, wanted = driver(connection).execute(_SERIES, [site_id]).fetchall(), set(names or ())
+    return {name: series_id for name, series_id in rows if names is None or name in wanted}
 
 
 def ensure_series(connection: Connection, site: StoredSite, names: Collection[str]) -> dict[str, int]:
@@ -82,9 +82,8 @@ def ensure_series(connection: Connection, site: StoredSite, names: Collection[st
     stored = series_ids(connection, site.id)
     room = max(limits.SERIES_PER_SITE - len(stored), 0)
     new = [name for name in names if name not in stored]
-    new = [name for name in new if name in site.file.series] + [name for name in new if name not in site.file.series][
-        :room
-    ]
+    unassigned = [name for name in new if name not in site.file.series]
+    new = [name for name in new if name in site.file.series] + unassigned[:room]
     if new:
         connection.execute(insert(series), [{"site_id": site.id, "name": name} for name in new])
     return series_ids(connection, site.id, names)

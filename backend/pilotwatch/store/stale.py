@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import ARRAY, BigInteger, Connection, any_, delete, func, insert, literal, select
+from sqlalchemy import ARRAY, BigInteger, Connection, any_, delete, func, literal, select
 
+from pilotwatch.store.database import array, driver
 from pilotwatch.store.tables import derivations, stale_ranges
 
 _RETRY_AFTER = timedelta(seconds=30)
+_RECORD = "INSERT INTO stale_ranges (site_id, series_ids, firsts, lasts) VALUES (%s, %s, %s, %s)"
 
 
 class Change(NamedTuple):
@@ -23,13 +25,8 @@ class Backlog(NamedTuple):
 
 
 def record(connection: Connection, site_id: int, changes: Sequence[Change] = ()) -> None:
-    row = {
-        "site_id": site_id,
-        "series_ids": [change.series_id for change in changes],
-        "firsts": [change.first for change in changes],
-        "lasts": [change.last for change in changes],
-    }
-    connection.execute(insert(stale_ranges), row)
+    columns = [array(change[place] for change in changes) for place in range(3)]
+    driver(connection).execute(_RECORD, [site_id, *columns])
 
 
 def waiting(connection: Connection, site_id: int) -> tuple[list[int], list[Change]]:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from pilotwatch.formats.batch import SeriesReadings
 from pilotwatch.store import stale
-from pilotwatch.store.database import Lock, driver, lock
+from pilotwatch.store.database import Lock, array, driver, lock
 from pilotwatch.store.reading import POSTGRES_EPOCH, extents
 from pilotwatch.times import to_datetime
 
@@ -102,7 +102,7 @@ def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_b
 def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[int]:
     """The series that have a reading anywhere in the batch's whole span."""
     first, last = to_datetime(min(one.first for one in spans)), to_datetime(max(one.last for one in spans))
-    arguments = {"ids": [one.series_id for one in spans], "first": first, "last": last}
+    arguments = {"ids": array(one.series_id for one in spans), "first": first, "last": last}
     return {series_id for (series_id,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)}
 
 
@@ -139,6 +139,9 @@ def _binary_rows(parts: Sequence[Part]) -> Iterator[bytes]:
     for part in parts:
         unit = part.readings.unit.encode() if part.readings.unit else b""
         head = struct.pack(">hiii", 4, 4, part.series_id, len(unit) or -1) + unit + struct.pack(">i", 8)
+        if len(part.readings.times) == 1:  # a live gateway's usual share
+            yield head + struct.pack(">qid", part.readings.times[0] - POSTGRES_EPOCH, 8, part.readings.values[0])
+            continue
         layout = [("head", f"V{len(head)}"), ("time", ">i8"), ("length", ">i4"), ("value", ">f8")]
         rows = np.empty(len(part.readings.times), dtype=layout)
         rows["head"], rows["length"] = np.void(head), 8

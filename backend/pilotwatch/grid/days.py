@@ -1,0 +1,62 @@
+"""One series' part of the grid: its UTC days, one to a row."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pilotwatch.times import DAY, Floats, Instants, Mask
+
+MISSING, MEASURED, ESTIMATED = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Days:
+    """In order. Only the days that have a step or a flag."""
+
+    numbers: Instants  # days since 1970
+    values: Floats  # each step's mean rate or level, NaN where missing
+    quality: NDArray[np.uint8]
+    positive: Floats | None  # for a signed flow, the mean of its positive part
+    extremes: Floats  # of the readings themselves: the step of the lowest, its value, and the same for the highest
+    flags: Mapping[int, list[dict[str, Any]]]  # by day, per reason: how many readings, the first and last, a value
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def starts(self, step: int) -> Instants:
+        """Of every step, in the shape of `values`."""
+        return self.numbers[:, None] * DAY + np.arange(0, DAY, step)
+
+    def rows(self, which: Mask | slice) -> "Days":
+        numbers = self.numbers[which]
+        positive = None if self.positive is None else self.positive[which]
+        flags = {number: self.flags[number] for number in sorted(self.flags.keys() & set(numbers.tolist()))}
+        return Days(numbers, self.values[which], self.quality[which], positive, self.extremes[which], flags)
+
+    def between(self, first: int, last: int) -> "Days":
+        """Both days included."""
+        return self.rows(slice(*np.searchsorted(self.numbers, [first, last + 1])))
+
+
+NO_DAYS = Days(np.empty(0, np.int64), np.empty((0, 1)), np.empty((0, 1), np.uint8), None, np.empty((0, 4)), {})
+
+Grid = Mapping[str, Days]
+
+
+def joined(stretches: Iterable[Days]) -> Days:
+    """Stretches that follow each other, as one."""
+    parts = [part for part in stretches if len(part)]
+    if len(parts) < 2:
+        return parts[0] if parts else NO_DAYS
+    positives = [part.positive for part in parts if part.positive is not None]
+    return Days(
+        np.concatenate([part.numbers for part in parts]),
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.quality for part in parts]),
+        np.concatenate(positives) if positives else None,
+        np.concatenate([part.extremes for part in parts]),
+        {number: flags for part in parts for number, flags in part.flags.items()},
+    )
