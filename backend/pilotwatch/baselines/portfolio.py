@@ -77,4 +77,4 @@ def _sum(rows: Sequence[Row], column: str) -> Any:
 
 def _per_million(kwh: float | None, budget: float | None) -> float | None:
     """GWh a year for each million, which is the same number as kWh a year for each one."""
-    return tidy(kwh / budget) if kwh is not None and budget else None
+    return tidy(kwh / budget) if kwh is not None and budget and budget >= 1 else None
