@@ -28,7 +28,7 @@ def sections(site: Site) -> list[Component]:
             className="heading",
         ),
         html.Div(id="power-now", className="readouts"),
-        parts.graph("power-graph", displayModeBar=False),
+        parts.graph("power-graph"),
     ]
     return [
         html.Section(flows, id="flows", className="card", hidden=True),
@@ -78,7 +78,7 @@ def power(_: int, site_id: str) -> tuple[Any, ...]:
 def _readout(step: Row, newest: datetime) -> Component:
     start, end = (datetime.fromisoformat(step[edge]) for edge in ("from", "to"))
     is_old = newest - end >= _STILL_LIVE
-    when = html.Small(f"{'⚠ ' * is_old}{start:%H:%M} to {end:%H:%M}", className="low" if is_old else "dim")
+    when = html.Small(f"{'⚠ ' * is_old}{start:%H:%M}–{end:%H:%M}", className="low" if is_old else "dim")
     name = html.Span(ROLES[step["role"]].label, className="dim")
     return html.Div([name, html.Strong(words.quantity(step["value"], "kW")), when])
 

@@ -17,6 +17,7 @@ _CARRIERS = {
     "cold": "rgba(86, 180, 233, 0.5)",
     "fuel": "rgba(120, 94, 160, 0.4)",
 }
+_DEPTHS = {"electricity": 0, "fuel": 1, "heat": 2, "cold": 3}
 _REMAINDER = "rgba(139, 149, 165, 0.25)"
 _POWER_LINES = {
     "electricity_demand": (INK, "solid"),
@@ -33,15 +34,23 @@ _POWER_LINES = {
 }
 
 
-def sankey(links: Sequence[Row]) -> Figure:
-    nodes = list(dict.fromkeys(link[end] for link in links for end in ("source", "target")))
+def _depth(node: str, links: Sequence[Row]) -> float:
+    """Electricity runs along the top and losses along the bottom, so that few flows cross."""
+    own = [link for link in links if node in (link["source"], link["target"])]
+    depths = [_DEPTHS.get(link["carrier"], len(_DEPTHS)) * link["value"] for link in own]
+    return float(sum(depths) / (sum(link["value"] for link in own) or 1))
+
+
+def sankey(links: Sequence[Row], font_size: int = 12) -> Figure:
+    names = dict.fromkeys(link[end] for link in links for end in ("source", "target"))
+    nodes = sorted(names, key=lambda node: _depth(node, links))
     sizes = [
         max(sum(one["value"] for one in links if one[end] == node) for end in ("source", "target")) for node in nodes
     ]
     trace = {
         "type": "sankey",
         "arrangement": "fixed",
-        "textfont": {"color": INK, "size": 12, "shadow": "none"},
+        "textfont": {"color": INK, "size": font_size, "shadow": "none"},
         "node": {
             "label": [
                 f"{plain(node)}<br>{words.quantity(size, 'kWh')}" for node, size in zip(nodes, sizes, strict=True)
@@ -50,7 +59,8 @@ def sankey(links: Sequence[Row]) -> Figure:
             "line": {"width": 0},
             "pad": 30,
             "thickness": 10,
-            "align": "justify",
+            "align": "center",
+            "sort": "input",
             "hoverinfo": "none",
         },
         "link": {
@@ -86,6 +96,7 @@ def power(steps: Sequence[Row], timezone: str) -> Figure:
             }
         )
     times = time_axis.between(steps[0]["from"], steps[-1]["to"], timezone)
+    del times["range"]  # one that moves with each new step would undo a zoom
     return figure(traces, "power", xaxis=times, yaxis=axis("kW", rangemode="tozero"))
 
 
@@ -168,6 +179,6 @@ def across_sites(rows: Sequence[Row], title: str, per_area: bool) -> Figure:
     }
     wrapped = ["<br>".join(map(plain, textwrap.wrap(name, 22, max_lines=2, placeholder="…"))) for name in names]
     sites = axis(tickvals=trace["y"], ticktext=wrapped, autorange="reversed", showgrid=False, zeroline=False)
-    values = axis(title + suffix, tickformat=",~g")
+    values = axis(title + suffix, showticklabels=False, showgrid=False)
     margin = {"l": 10, "r": 16, "t": 24, "b": 10}
     return figure([trace], title + suffix, xaxis=values, yaxis=sites, showlegend=False, margin=margin)

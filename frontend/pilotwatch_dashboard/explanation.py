@@ -39,7 +39,10 @@ def dialog(query: Query) -> list[Component]:
 def stated(value: Any) -> str:
     """A factor as the site file gives it: a number, dated values, a tariff or a series."""
     if isinstance(value, dict):
-        return ", ".join(f"{key} {stated(part)}" for key, part in value.items())
+        return ", ".join(
+            f"{key} ({stated(part)})" if isinstance(part, dict | list) else f"{key} {stated(part)}"
+            for key, part in value.items()
+        )
     if isinstance(value, list):
         return "; ".join(map(stated, value))
     return f"{value:,.10g}" if isinstance(value, float) else str(value)
@@ -78,7 +81,11 @@ def content(choice: str, site_id: str) -> list[Component]:
         )
     return [
         html.H2(f"{words.kpi_name(site, row['kpi'], row['asset'])}: {value}"),
-        dcc.Markdown(f"{definition['description']}\n\n$${definition['formula']}$$", mathjax=True, className="formula"),
+        dcc.Markdown(
+            f"{definition['description']}\n\n$\\displaystyle {definition['formula']}$",
+            mathjax=True,
+            className="formula",
+        ),
         _inputs(answer["inputs"], "method" in row),
         html.Dl([part for term, fact in facts.items() if fact for part in (html.Dt(term), html.Dd(fact))]),
         html.Div(links, className="buttons"),
@@ -93,11 +100,10 @@ def _inputs(inputs: list[Row], compared: bool) -> Component:
         name = [html.Code(one["input"]), *(html.Small(text) for text in about if text)]
         form = [html.Small(one["form"])] if one["form"] in ("mean", "peak") else []
         cells = [
-            html.Td(words.NONE if one[key] is None else [words.quantity(one[key], one["unit"]), *form])
-            for key in sides.values()
+            words.NONE if one[key] is None else [words.quantity(one[key], one["unit"]), *form] for key in sides.values()
         ]
-        lines.append(html.Tr([html.Th(name, scope="row"), *cells]))
-    return parts.table(["Input, over the steps that count", *sides], [html.Tbody(lines)], "Inputs")
+        lines.append(html.Tr([html.Th(name, scope="row"), *parts.cells(list(sides), cells)]))
+    return parts.table(["Input, over the steps that count", *sides], [html.Tbody(lines)], "Inputs", stacks=True)
 
 
 def register(app: Dash) -> None:

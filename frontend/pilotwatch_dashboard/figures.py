@@ -12,9 +12,9 @@ from pilotwatch_dashboard.parts import Row
 Figure = dict[str, Any]
 
 COLOURS = {"Baseline": "#8b95a5", "Future": "#1769c2", "Measured": "#1769c2"}
-_TICKS = {"year": {"tickformat": "%Y", "dtick": "M12"}, "month": {"tickformat": "%b %Y"}}
+_TICKS = {"year": {"tickformat": "%Y", "dtick": "M12"}, "month": {"tickformat": "%b\n%Y"}}
 INK = "#1d2733"
-_AXIS = {"gridcolor": "#e9edf2", "zerolinecolor": "#b8c0cc", "automargin": True}
+_AXIS = {"gridcolor": "#e9edf2", "zerolinecolor": "#b8c0cc", "automargin": True, "ticklabelstandoff": 4}
 
 
 def plain(text: str) -> str:
@@ -22,7 +22,7 @@ def plain(text: str) -> str:
 
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
-    return _AXIS | {"title": {"text": plain(title), "standoff": 10}} | options
+    return _AXIS | {"title": {"text": plain(title), "standoff": 10, "font": {"size": 13}}} | options
 
 
 def figure(traces: Sequence[Mapping[str, Any]], view: str, **layout: Any) -> Figure:
@@ -50,6 +50,7 @@ def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as
             "y": [row[key] for row in rows],
             "hovertext": [_hover(row, name, key) for row in rows],
             "hoverinfo": "text",
+            "showlegend": any(row[key] is not None for row in rows),
         }
         if as_bars:
             pattern = {"shape": ["/" if low else "" for low in weak], "fgcolor": "white", "bgcolor": COLOURS[name]}
@@ -61,13 +62,13 @@ def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as
         traces.append(trace)
     unit = words.unit_label(rows[0]["unit"]) if rows else ""
     ticks: dict[str, Any] = dict(_TICKS.get(by, {}))
-    if len(rows) <= 14 and by != "year":
-        ticks = {"tickformat": "%e %b %Y"} | ticks | {"tickvals": starts}
+    if len(rows) <= 9 and by != "year":
+        ticks = {"tickformat": "%e %b\n%Y"} | ticks | {"tickvals": starts}
     return figure(
         traces,
         f"{title}/{by}/{list(lines)}",
         xaxis=axis(type="date", showgrid=False, **ticks),
-        yaxis=axis(f"{title} ({unit})" if unit else title, rangemode="tozero", tickformat=",~g"),
+        yaxis=axis(f"{title} ({unit})" if unit else title, rangemode="tozero", tickformat=",~f"),
     )
 
 
@@ -110,7 +111,7 @@ def duration(curves: Mapping[str, Row], title: str) -> Figure:
     return figure(
         traces,
         f"{title}/{list(curves)}",
-        xaxis=axis("Hours at or above this load", tickformat=",~g"),
+        xaxis=axis("Hours at or above this load", tickformat=",~f"),
         yaxis=axis(f"{title} (kW)", rangemode="tozero"),
         hovermode="x",
     )

@@ -10,6 +10,7 @@ from dash import Dash, Input, dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.site.model import Site
+from pilotwatch_dashboard import words
 from pilotwatch_dashboard.visitor import caller
 
 Row = Mapping[str, Any]
@@ -122,7 +123,21 @@ def keep_in_address(app: Dash, controls: Mapping[str, str]) -> None:
     app.clientside_callback(script, *(Input(identifier, "value") for identifier in controls.values()))
 
 
-def table(head: Sequence[str], bodies: Sequence[Component], label: str) -> Component:
+def cells(names: Sequence[str], contents: Sequence[Any]) -> list[Component]:
+    """Each carries its column's name, which a stacked table shows."""
+    named: list[dict[str, Any]] = [{"data-name": name} for name in names]
+    return [
+        html.Td(content, className="blank" if content in ("", words.NONE) else None, **name)
+        for name, content in zip(named, contents, strict=True)
+    ]
+
+
+def table(head: Sequence[str], bodies: Sequence[Component], label: str, stacks: bool = False) -> Component:
+    """One that `stacks` sets each row's `cells` below its name on a phone."""
     header = html.Thead(html.Tr([html.Th(text, scope="col") for text in head]))
     caption = html.Caption(label, className="unseen")
-    return html.Div(html.Table([caption, header, *bodies]), className="card scroll", tabIndex=0)
+    return html.Div(
+        html.Table([caption, header, *bodies], className="stacks" if stacks else None),
+        className="card scroll",
+        tabIndex=0,
+    )

@@ -55,9 +55,14 @@ def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str
     def grouped(rows: Sequence[Row]) -> list[tuple[str, list[Row]]]:
         return [(group, list(its)) for group, its in groupby(rows, key=lambda row: definitions[row["kpi"]]["group"])]
 
-    compared = content["comparison"]
+    def chosen(rows: Sequence[Row]) -> list[Row]:
+        wanted = content.get("key_kpis")
+        return [row for row in rows if is_full or not wanted or row["kpi"] in wanted]
+
+    is_full, compared = flask.request.args.get("kpis") == "all", content["comparison"]
     same_period = compared and (compared[0]["from"], compared[0]["to"]) == (content["from"], content["to"])
-    measured = [] if same_period else content["kpis"]
+    compared, measured = chosen(compared), [] if same_period else chosen(content["kpis"])
+    window = {edge: flask.request.args.get(edge) for edge in ("from", "to")}
     notes = list(dict.fromkeys(row["note"] for row in (*compared, *measured) if row["note"]))
     return flask.render_template(
         "report.html",
@@ -68,6 +73,9 @@ def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str
         compared=grouped(compared),
         measured=grouped(measured),
         notes=notes,
+        defined=[definitions[kpi] for kpi in dict.fromkeys(row["kpi"] for row in (*compared, *measured))],
+        is_full=is_full,
+        other=parts.address(flask.request.path, **window, kpis=None if is_full else "all"),
         charts=_charts(content, name),
         name=name,
         value_of=value_of,
@@ -82,7 +90,7 @@ def _charts(content: Row, name: Callable[[Row], str]) -> list[dict[str, Any]]:
     flows, curve = content["flows"], content["curve"]
     if len(flows["links"]) >= 3:
         about = f"Energy flows, over the {words.coverage(flows['coverage'])} of the period in which all are known."
-        charts.append((f"{about} {flows['note'] or ''}", energy_figures.sankey(flows["links"]), 380))
+        charts.append((f"{about} {flows['note'] or ''}", energy_figures.sankey(flows["links"], font_size=10), 380))
     for _, members in groupby(content["monthly"], key=lambda row: (row["kpi"], row["asset"])):
         rows = list(members)
         lines = {"Baseline": "baseline", "Future": "future"} if "future" in rows[0] else {"Measured": "value"}
@@ -91,7 +99,7 @@ def _charts(content: Row, name: Callable[[Row], str]) -> list[dict[str, Any]]:
             row["status"] == "low_coverage" for row in rows
         )
         charts.append(
-            (f"{name(rows[0])} by month.{weak}", figures.trend(rows, lines, name(rows[0]), "month", as_bars), 280)
+            (f"{name(rows[0])} by month.{weak}", figures.trend(rows, lines, name(rows[0]), "month", as_bars), 250)
         )
     if curve:
         load = curve["figures"]

@@ -32,7 +32,7 @@ def signature(points: Sequence[Row], title: str, model: Row) -> Figure:
         [*traces, *_model_lines(points, model)],
         f"signature/{title}",
         xaxis=axis("Mean outdoor temperature (°C)", zeroline=False),
-        yaxis=axis(f"{title} ({unit})", rangemode="tozero", tickformat=",~g"),
+        yaxis=axis(f"{title} ({unit})", rangemode="tozero", tickformat=",~f"),
     )
 
 
@@ -100,7 +100,7 @@ def cumulative(rows: Sequence[Row], title: str) -> Figure:
         [*_band(dates, rows), line],
         f"cumulative/{title}",
         xaxis=axis(type="date", showgrid=False),
-        yaxis=axis(label, rangemode="tozero", tickformat=",~g"),
+        yaxis=axis(label, rangemode="tozero", tickformat=",~f"),
     )
 
 
@@ -131,6 +131,6 @@ def cash_flow(rows: Sequence[Row], payback: float | None) -> Figure:
         [bars, *_band(years, rows), line],
         "cash-flow",
         xaxis=axis("Years from the investment", showgrid=False, zeroline=False),
-        yaxis=axis(f"Discounted cash flow ({unit})", tickformat=",~g"),
+        yaxis=axis(f"Discounted cash flow ({unit})", tickformat=",~f"),
         annotations=[] if payback is None else [mark | {"bgcolor": "white", "arrowcolor": INK, "arrowwidth": 1}],
     )

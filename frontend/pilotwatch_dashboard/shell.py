@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -89,7 +89,7 @@ def _page(path: str, query: Query) -> list[Component]:
         dcc.Store(id="revision", data=state["revision"]),
         dcc.Interval(id="tick", interval=_TICK_MS),
         html.Div([html.H1(site.title), *parts.badges(site)], className="title"),
-        html.P(site.description, className="dim", hidden=not site.description),
+        html.P(site.description, className="dim roomy" if tab else "dim", hidden=not site.description),
         html.Div(_freshness(site, state), id="freshness"),
         html.Nav(links, className="tabs"),
         *page.layout(site, {**query, "section": section} if section else query),
@@ -99,7 +99,8 @@ def _page(path: str, query: Query) -> list[Component]:
 def _freshness(site: Site, state: Row) -> list[Component]:
     last = f"Last reading {words.ago(state['last_reading'])}" if state["last_reading"] else "No readings yet"
     progress = "updating results…" if state["pending"] else "results are up to date"
-    lines: list[Component] = [html.P(f"{last} · {progress} · times in {site.timezone}", className="dim")]
+    said = [last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]
+    lines: list[Component] = [html.P(" · ".join(said), className="dim")]
     if state["error"]:
         lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
     elif state["stale_since"]:
@@ -142,5 +143,6 @@ def register(app: Dash) -> None:
         [State("site", "data"), State("revision", "data")],
         prevent_initial_call=True,
     )(tick)
+    app.clientside_callback(ClientsideFunction("shell", "name"), Input("page", "children"))
     for page in every_page():
         page.register(app)

@@ -91,6 +91,8 @@ def ago(time: str) -> str:
 def target(row: Mapping[str, Any]) -> str:
     signs = {"min": "≥", "max": "≤", "min_change_percent": "change ≥", "max_change_percent": "change ≤"}
     units = {key: "%" if key.endswith("percent") else unit_label(row["unit"]) for key in row["target"]}
-    bounds = ", ".join(f"{signs[key]} {bound:,.10g} {units[key]}".strip() for key, bound in row["target"].items())
+    bounds = ", ".join(
+        f"{signs[key]}\u00a0{bound:,.10g}\u00a0{units[key]}".strip() for key, bound in row["target"].items()
+    )
     verdict = {True: "✓ Target met", False: "✗ Target missed", None: "Target not yet known"}[row["target_met"]]
     return f"{verdict}: {bounds}".replace("-", "−")

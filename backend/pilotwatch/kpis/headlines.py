@@ -14,6 +14,8 @@ KEY_KPIS = (
     *("simple_payback", "total_efficiency", "time_in_comfort"),
 )
 
+_TOO_SMALL_TO_SEE = 0.05  # % of the baseline
+
 
 def value_of(row: Mapping[str, Any]) -> float | None:
     """The measured value, or the future's."""
@@ -26,7 +28,7 @@ def verdict(row: Mapping[str, Any]) -> str:
     if row.get("improved") is None:
         return ""
     size = row["future"] - COMPARED[row["kpi"]].break_even if row["kpi"] in COMPARED else row["change"]
-    if not size:
+    if not size or (row.get("change_percent") is not None and abs(row["change_percent"]) < _TOO_SMALL_TO_SEE):
         return ""
     return "unclear" if abs(size) <= (row["uncertainty"] or 0) else "better" if row["improved"] else "worse"
 

@@ -44,8 +44,7 @@ def portfolio(context: Context, caller: Caller) -> list[Row]:
         site, state = stored.file, status.site_status(context, caller, stored.file.id)
         rows = standing(context, caller, site) if state["from"] else []
         totals = [row["coverage"] for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
-        verdicts = [row["target_met"] for row in rows if row.get("target")]
-        verdicts += [None] * len(site.targets.keys() - {row["kpi"] for row in rows})
+        verdicts = [_is_met(kpi, rows) for kpi in site.targets]
         targets = {
             "targets": len(verdicts),
             "targets_met": verdicts.count(True),
@@ -55,6 +54,12 @@ def portfolio(context: Context, caller: Caller) -> list[Row]:
         applying = list(dict.fromkeys(row["kpi"] for row in rows))
         found.append(state | health | targets | {"headlines": headlines(site, rows), "kpis": applying})
     return found
+
+
+def _is_met(kpi: str, rows: Sequence[Row]) -> bool | None:
+    """A target holds for the site and for each asset that has the KPI. One that misses it decides."""
+    verdicts = {row["target_met"] for row in rows if row["kpi"] == kpi and row.get("target")}
+    return False if False in verdicts else True if True in verdicts else None
 
 
 def _stamped(answer: Answer) -> list[Row]:

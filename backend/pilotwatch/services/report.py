@@ -21,7 +21,7 @@ from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.duration import duration_curve, load_of
 from pilotwatch.kpis.energy_flows import energy_flows
 from pilotwatch.kpis.engine import Row, tidy
-from pilotwatch.kpis.headlines import headlines, verdict, with_targets
+from pilotwatch.kpis.headlines import headlines, key_rows, verdict, with_targets
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.services.access import Caller
 from pilotwatch.services.charts import load_row
@@ -78,6 +78,7 @@ def content(view: SiteView, start: str | None, end: str | None) -> Answer:
         },
         "columns": {"kpis": engine.COLUMNS, "comparison": comparison.COLUMNS, "quality": QUALITY_COLUMNS},
         "headlines": first,
+        "key_kpis": list(dict.fromkeys(row["kpi"] for row in key_rows(site, compared or measured))),
         "kpis": measured,
         "comparison": compared,
         "monthly": [row for row in monthly if (row["kpi"], row["asset"]) in charted],

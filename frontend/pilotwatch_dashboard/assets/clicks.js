@@ -1,10 +1,30 @@
-// Clicks that need no server: saving a chart, and opening a figure's explanation in place.
+// What needs no server: the window's title, saving a chart, and opening a figure's explanation in place.
+
+const heading = () => document.querySelector("main h1")?.textContent ?? "";
+
+window.dash_clientside = window.dash_clientside ?? {};
+window.dash_clientside.shell = {
+  name() {
+    setTimeout(() => {
+      const tab = document.querySelector(".tabs .current")?.textContent;
+      document.title = [tab, heading(), "Pilotwatch"].filter(Boolean).join(" · ");
+    }, 300);
+  },
+};
 
 function saveChart(button) {
   const plot = button.closest(".chart").querySelector(".js-plotly-plot");
   const chart = button.closest(".chart").querySelector(".graph").id.replace(/-graph$/, "");
   const site = location.pathname.split("/")[2] ?? "sites";
-  window.Plotly.downloadImage(plot, {
+  // A saved chart travels without its page, so it says whose it is, and whether that is simulated.
+  const simulated = document.querySelector(".badge.simulated") ? " (simulated data)" : "";
+  const whose = location.pathname.startsWith("/sites/") ? heading() + simulated : simulated && "Includes simulated data";
+  const text = whose.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const { annotations = [], margin } = plot.layout;
+  const label = { text, xref: "paper", yref: "paper", x: 1, y: 1, xanchor: "right", yanchor: "bottom", showarrow: false };
+  const layout = { ...plot.layout, annotations: [...annotations, { ...label, yshift: margin.t }] };
+  const figure = { data: plot.data, layout: { ...layout, margin: { ...margin, t: margin.t + 24 } } };
+  window.Plotly.downloadImage(figure, {
     format: button.value,
     filename: `${site}-${chart}`.replace(/[^\w.-]/g, "_"),
     width: 1100,

@@ -65,19 +65,23 @@ def facts(choice: str, view: str, _: int, site_id: str) -> list[Component]:
     head = ["Curve", "Peak", "Base load", "Mean", "Full-load hours", "Hours", "Coverage"]
     csv = parts.download("load-csv", href=parts.csv_address(site_id, f"{route}load-figures", role=role, asset=asset))
     return [
-        parts.table(head, [html.Tbody(list(map(_line, rows)))], "The curves in figures"),
+        parts.table(
+            head, [html.Tbody([_line(row, head, rows[-1]) for row in rows])], "The curves in figures", stacks=True
+        ),
         html.Div([html.P(_MEANINGS, className="dim summary"), csv], className="controls"),
     ]
 
 
-def _line(row: Row) -> Component:
+def _line(row: Row, head: list[str], last: Row) -> Component:
     full_load: list[Any] = [words.quantity(row["full_load_hours"], "h")]
     if row["full_load_hours_per_year"] and abs(row["hours"] - 8760) > 24:
         full_load.append(html.Small(words.quantity(row["full_load_hours_per_year"], "h/year")))
     loads = [words.quantity(row[name], "kW") for name in ("peak", "base_load", "mean")]
     cells = [*loads, full_load, words.quantity(row["hours"], "h"), words.coverage(row["coverage"])]
-    name = [row["scenario"].title(), html.Small(words.period(row["from"], row["to"]))]
-    return html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)])
+    is_matched = row is not last and row["from"] == last["from"]
+    period = "Matched to the future's steps" if is_matched else words.period(row["from"], row["to"])
+    name = [row["scenario"].title(), html.Small(period)]
+    return html.Tr([html.Th(name, scope="row"), *parts.cells(head[1:], cells)])
 
 
 def register(app: Dash) -> None:

@@ -15,7 +15,6 @@ from pilotwatch_dashboard.setup.editors import timezones
 from pilotwatch_dashboard.visitor import caller, context
 
 PATH = "/new"
-LINK = "New site"
 NEEDS = "admin"
 
 

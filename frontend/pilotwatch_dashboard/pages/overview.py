@@ -1,12 +1,13 @@
 """A site at a glance: its headline KPIs, energy flows and live power, and the table of baseline and future."""
 
+from contextlib import suppress
 from typing import Any
 
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch import times
-from pilotwatch.baselines.pairing import default_method
+from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.headlines import headlines, key_rows
 from pilotwatch.services import comparison, portfolio, sites, status
 from pilotwatch.site.model import Site
@@ -25,9 +26,11 @@ def layout(site: Site, query: Query) -> list[Component]:
         parts.download("overview-csv"),
     ]
     head = parts.heading(html.Span(id="overview-title"), html.Div(controls, className="buttons"))
+    folded = [html.Summary(id="cautions-title"), html.Div(id="cautions-list")]
     flows, power = energy.sections(site)
     return [
         html.Div(id="overview"),
+        html.Details(folded, id="cautions", className="cautions", hidden=True),
         flows,
         html.Section([head, html.Div(id="overview-table")], id="overview-kpis", className="card", hidden=True),
         power,
@@ -35,18 +38,18 @@ def layout(site: Site, query: Query) -> list[Component]:
     ]
 
 
-def _summary(site: Site, first: Row) -> list[Component]:
+def _summary(site: Site, first: Row) -> tuple[str, Any]:
     title = words.period(first["from"], first["to"]) if first["from"] else "By design"
     if "baseline" not in first or site.baseline is None:
         advice: list[Any] = ["The future has no readings yet."]
         if not (site.baseline and site.future):
             advice = ["As measured. ", parts.setup_link(site, "periods", "Set a baseline and a future to compare.")]
-        return [html.H2(title), html.P(advice, className="dim")]
+        return title, advice
     method = default_method(site)
     if site.baseline.dates and method not in UNDATED:
         dates = (times.iso(site.instant(date), site.timezone) for date in site.baseline.dates)
         title += f", against {words.period(*dates)}"
-    return [html.H2(title), html.P(words.METHODS[method], className="dim")]
+    return title, words.METHODS[method]
 
 
 def _nothing_yet(site: Site) -> Component:
@@ -63,14 +66,13 @@ def _nothing_yet(site: Site) -> Component:
     return parts.empty("No results yet", advice, html.P(steps, className="buttons"))
 
 
-def _top(site: Site, rows: list[dict[str, Any]]) -> list[Component]:
-    compared = "baseline" in rows[0]
-    warnings = comparison.comparison(context(), caller(), site.id, with_models=True)["warnings"] if compared else []
-    tiles = kpi_table.figures_of(site, headlines(site, rows))
-    return [
-        html.Section([*_summary(site, rows[0]), tiles], className="card"),
-        *(parts.notice(warning, "warning") for warning in warnings),
-    ]
+def cautions(_: int, site_id: str) -> tuple[Any, ...]:
+    """These take a fit of the weather models, which the figures shouldn't wait for."""
+    warnings = []
+    with suppress(NoPeriods):
+        warnings = comparison.comparison(context(), caller(), site_id, with_models=True)["warnings"]
+    title = f"⚠ {len(warnings)} caution{'s' * (len(warnings) > 1)} about the baseline"
+    return title, [html.P(warning) for warning in warnings], not warnings
 
 
 def content(show: str, _: int, site_id: str) -> tuple[Any, ...]:
@@ -80,10 +82,16 @@ def content(show: str, _: int, site_id: str) -> tuple[Any, ...]:
         return _nothing_yet(site), None, None, None, True
     compared, is_all = "baseline" in rows[0], show == "all"
     shown = rows if is_all else key_rows(site, rows) or rows
-    count = html.P(f"{len(shown)} of the {len(rows)} KPIs that apply. ", className="dim", hidden=shown is rows)
+    count = html.P(
+        f"{len(shown)} of the {len(rows)} KPIs that apply. A figure opens to how it is made.",
+        className="dim",
+        hidden=shown is rows,
+    )
     table = [kpi_table.table(site, shown, grouped=is_all), count]
+    title, about = _summary(site, rows[0])
     csv = parts.csv_address(site.id, "comparison" if compared else "kpis")
-    return _top(site, rows), "Baseline and future" if compared else "KPIs", table, csv, False
+    top = [html.H2(title), kpi_table.figures_of(site, headlines(site, rows)), html.P(about, className="dim about")]
+    return html.Div(top, className="card"), "Baseline and future" if compared else "KPIs", table, csv, False
 
 
 def register(app: Dash) -> None:
@@ -96,6 +104,11 @@ def register(app: Dash) -> None:
         [Input("overview-show", "value"), Input("revision", "data")],
         State("site", "data"),
     )(content)
+    app.callback(
+        [Output("cautions-title", "children"), Output("cautions-list", "children"), Output("cautions", "hidden")],
+        Input("revision", "data"),
+        State("site", "data"),
+    )(cautions)
     energy.register(app)
     explanation.register(app)
     parts.keep_in_address(app, {"show": "overview-show", "explain": "explained"})

@@ -108,7 +108,8 @@ def _health(site: Site, row: Row) -> list[Component]:
     if faults:
         said.append(dcc.Link(f"⚠ Data: {', '.join(faults)}", href=quality, className="low"))
     elif lowest is not None:
-        said.append(dcc.Link(f"✓ Data: coverage at least {words.coverage(lowest)}", href=quality, className="better"))
+        covered = "complete" if lowest >= 100 else f"coverage at least {words.coverage(lowest)}"
+        said.append(dcc.Link(f"✓ Data: {covered}", href=quality, className="better"))
     return [*said, html.Span("updating…", className="dim")] if row["pending"] else said
 
 

@@ -18,6 +18,7 @@ from pilotwatch_dashboard.visitor import caller, context
 TAB = (60, "/quality", "Data quality")
 
 _SHOWN = 50
+_KEY = {"orientation": "h", "thickness": 8, "lenmode": "pixels", "len": 200, "x": 1, "xanchor": "right", "y": 1}
 _SCALE = [[0, "#b3411a"], [0.5, "#f0b429"], [0.9, "#f6e7b0"], [0.9, "#cfe3f7"], [1, "#a9cdf2"]]
 
 
@@ -28,10 +29,14 @@ def layout(site: Site, query: Query) -> list[Component]:
         )
         for table in ("series", "days", "gaps", "flags", "corrections")
     ]
-    calendar = html.Div([html.H2("Coverage by day"), parts.graph("quality-graph")], id="quality-card", className="card")
+    calendar = html.Div(
+        [html.H2("Coverage by day"), html.P("White: not in service.", className="dim"), parts.graph("quality-graph")],
+        id="quality-card",
+        className="card",
+    )
     return [
-        html.Div(id="quality-series"),
         calendar,
+        html.Div(id="quality-series"),
         html.Div(id="quality-findings"),
         html.Div(links, className="buttons"),
     ]
@@ -45,7 +50,8 @@ def content(_: int, site_id: str) -> tuple[Any, ...]:
         empty = parts.empty("No series yet", "Post or import readings, and they appear here.", parts.next_step(site))
         return [empty], {}, {}, True, []
     head = ["Series", "Last reading", "Coverage", "Estimated", "Gaps", "Flags", "Corrections"]
-    top = [*_balance(answer["balance"]), parts.table(head, [html.Tbody(list(map(_line, series)))], "Series")]
+    lines = [_line(site, one, head) for one in series]
+    top = [*_balance(answer["balance"]), parts.table(head, [html.Tbody(lines)], "Series", stacks=True)]
     found = [*_flags(series), *_alerts(site, alerts.list_alerts(context(), caller(), site_id)["alerts"])]
     return top, _calendar(drawn), {"--rows": len(drawn)}, not drawn, found
 
@@ -59,7 +65,7 @@ def _balance(balance: Row | None) -> list[Component]:
     ]
 
 
-def _line(one: Row) -> Component:
+def _line(site: Site, one: Row, head: list[str]) -> Component:
     role = ROLES[one["role"]].label if one["role"] else "No role" if one["assigned"] else "Not in the site file"
     last = words.ago(one["last_seen"]).removeprefix("on ") if one["last_seen"] else words.NONE
     covered = words.NONE if one["coverage"] is None else words.coverage(one["coverage"])
@@ -72,7 +78,9 @@ def _line(one: Row) -> Component:
             for key in ("gap_count", "flag_count", "correction_count")
         ),
     ]
-    return html.Tr([html.Th([one["series"], html.Small(role)], scope="row"), *map(html.Td, cells)])
+    title = site.series[one["series"]].name if one["series"] in site.series else None
+    name = [one["series"], " ", html.Span(title or role, className="dim")]
+    return html.Tr([html.Th(name, scope="row"), *parts.cells(head[1:], cells)])
 
 
 def _calendar(series: Sequence[Row]) -> figures.Figure:
@@ -85,7 +93,7 @@ def _calendar(series: Sequence[Row]) -> figures.Figure:
         "zmax": 100,
         "ygap": 3,
         "colorscale": _SCALE,
-        "colorbar": {"ticksuffix": " %", "thickness": 12, "tickvals": [0, 50, 90]},
+        "colorbar": {"tickvals": [0, 50, 90], "ticktext": ["0 %", "50 %", "90 %"], **_KEY},
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>%{x|%e %b %Y}: %{z} %<extra></extra>",
     }

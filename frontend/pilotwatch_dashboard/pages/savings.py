@@ -83,8 +83,8 @@ def summary(choice: str, _: int, site_id: str) -> list[Component]:
     shown = [row for row in answer["results"] if row["future"] is not None][:4]
     return [
         html.P(words.METHODS[method or default_method(site)], className="dim"),
+        html.Div(kpi_table.figures_of(site, shown, opens=method is None), className="card", hidden=not shown),
         *(parts.notice(warning, "warning") for warning in answer["warnings"]),
-        html.Div(kpi_table.figures_of(site, shown), className="card", hidden=not shown),
     ]
 
 

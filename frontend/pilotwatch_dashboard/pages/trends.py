@@ -1,17 +1,17 @@
 """One KPI by day, week, month or year, with its definition."""
 
-import re
 from typing import Any
 
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.headlines import headlines
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import comparison, kpis, sites, status
+from pilotwatch.services import comparison, kpis, portfolio, sites, status
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY
-from pilotwatch_dashboard import definitions, figures, parts, words
+from pilotwatch_dashboard import definitions, figures, notes, parts, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
@@ -28,15 +28,20 @@ def layout(site: Site, query: Query) -> list[Component]:
     state = status.site_status(context(), caller(), site.id)
     is_short = state["from"] and site.instant(state["to"]) - site.instant(state["from"]) < 70 * DAY
     controls = [
-        parts.select("trend-kpi", "KPI", options, query.get("kpi")),
+        parts.select("trend-kpi", "KPI", options, query.get("kpi") or _first(site, options)),
         parts.switch(
             "trend-by", "By", {by: by.title() for by in _PERIODS}, query.get("by", "day" if is_short else "month")
         ),
         parts.view_switch("trend-view", site, query),
         parts.download("trend-csv"),
     ]
-    chart = html.Div([html.Div(id="trend-message"), parts.graph("trend-graph")], className="card")
+    chart = html.Div([parts.graph("trend-graph"), html.Div(id="trend-message")], className="card")
     return [html.Div(controls, className="controls"), chart, html.Div(id="trend-definition", className="card")]
+
+
+def _first(site: Site, options: dict[str, str]) -> str | None:
+    rows = headlines(site, portfolio.standing(context(), caller(), site))
+    return next((choice for row in rows if (choice := parts.pack(row["kpi"], row["asset"])) in options), None)
 
 
 def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
@@ -57,7 +62,7 @@ def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[An
     if not any(row[key] is not None for row in rows for key in lines.values()):
         messages.append(parts.notice(rows[0]["note"] if rows else "There are no readings for this yet."))
     elif compared and all(row["baseline"] is None for row in rows):
-        messages.append(parts.notice(next(row["note"] for row in rows if row["future"] is not None)))
+        messages.append(parts.notice("This KPI has no baseline, so the future stands alone."))
     if any(row["status"] == "low_coverage" for row in rows):
         mark = "Hatched bars" if kpi.additive else "Hollow points"
         messages.append(html.P(f"{mark} have readings for under 90 % of their period.", className="dim"))
@@ -68,8 +73,8 @@ def chart(choice: str, period: str, view: str, _: int, site_id: str) -> tuple[An
 
 def _shared_notes(rows: list[Row]) -> str:
     """What holds for every period, such as a boundary or a default factor."""
-    notes = [re.split(r"(?<=\.) (?=[A-Z])", row["note"] or "") for row in rows]
-    return " ".join(note for note in notes[0] if all(note in others for others in notes)) if notes else ""
+    said = [notes.sentences(row["note"]) for row in rows]
+    return " ".join(note for note in said[0] if all(note in others for others in said)) if said else ""
 
 
 def definition(choice: str) -> list[Component]:

@@ -35,6 +35,7 @@ class Editor:
     key_label: str | None = None  # of what a new entry is filed under; None in a plain list
     key_options: Callable[[Site], Mapping[str, str]] | None = None
     hints: Mapping[str, str] = field(default_factory=dict)
+    main: tuple[str, ...] = ()  # the fields that stand in the open, in this order; default: all
 
     def entries(self, document: Document) -> dict[str, Path]:
         """The paths of the entries, by the names that their buttons carry."""
@@ -105,6 +106,7 @@ EDITORS = {
         noun="series",
         key_label="Key",
         hints={"min": _PLAUSIBLE, "max": _PLAUSIBLE},
+        main=("name", "role", "asset", "use", "carrier", "kind", "unit", "interval", "stamp"),
     ),
     "exclusions": Editor(
         "Excluded ranges",
@@ -114,9 +116,19 @@ EDITORS = {
         key_label="Series",
         key_options=lambda site: {key: series.name or key for key, series in site.series.items()},
     ),
-    "site": Editor("Site", "What holds for the whole site.", Site, keys=_ABOUT_THE_SITE),
+    "site": Editor(
+        "Site",
+        "What holds for the whole site.",
+        Site,
+        keys=_ABOUT_THE_SITE,
+        main=("name", "description", "timezone", "currency", "floor_area", "holidays", "step", "public"),
+    ),
     "periods": Editor(
-        "Periods", "The future is compared with the baseline, like for like.", Site, keys=("baseline", "future")
+        "Periods",
+        "The future is compared with the baseline, like for like.",
+        Site,
+        keys=("baseline", "future"),
+        main=("baseline.from", "baseline.to", "baseline.method", "future.from", "future.to"),
     ),
     "carriers": Editor(
         "Prices and factors",
@@ -126,6 +138,7 @@ EDITORS = {
         ("carriers",),
         noun="carrier",
         key_label="Carrier",
+        main=("price", "export_price", "co2", "pe_nonrenewable", "pe_renewable", "heating_value"),
     ),
     "targets": Editor(
         "Targets",

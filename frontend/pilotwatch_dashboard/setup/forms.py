@@ -81,7 +81,9 @@ def _entry(editor: Editor, document: Document, name: str | None) -> Document:
 
 def _form_card(editor: Editor, site: Site, name: str | None, message: Component) -> Component:
     entry = _entry(editor, site.document(), name)
-    shown = [fields.control(one, entry) for one in editor.fields(site, entry)]
+    made = {one.name: fields.control(one, entry) for one in editor.fields(site, entry)}
+    shown = [made.pop(key) for key in editor.main or list(made)]
+    more = html.Details([html.Summary("More settings"), controls.grid(list(made.values()))]) if made else None
     if name == "" and editor.key_label and editor.key_options:
         shown.insert(0, controls.choice({"field": _NEW_KEY}, editor.key_label, editor.key_options(site), None))
     elif name == "" and editor.key_label:
@@ -90,7 +92,7 @@ def _form_card(editor: Editor, site: Site, name: str | None, message: Component)
     titles = editor.key_options(site) if editor.key_options else {}
     title = editor.title if name is None else titles.get(name, name) or f"New {editor.noun}"
     back = [controls.button("form", "close", "Cancel")] if editor.noun else []
-    return controls.card(title, editor.intro, controls.grid(shown), _actions(message, *back))
+    return controls.card(title, editor.intro, controls.grid(shown), more, _actions(message, *back))
 
 
 def _changed(site: Site, state: dict[str, Any], action: str, on: str) -> Any:

@@ -1,6 +1,6 @@
 """What the forms call the keys of the site file. A key that isn't here is labelled by its name and its schema."""
 
-_DATE = "a local date or time: 2026-01-31 or 2026-01-31T13:00"
+_DATE = "local: 2026-01-31 or 2026-01-31 13:00"
 _UNTIL = "not included: 2027-01-01 ends with 31 December"
 
 KINDS = {
@@ -37,6 +37,8 @@ FIELDS = {
     "baseline.reference.boiler_efficiency": ("Boiler efficiency (%)", "of the conventional system"),
     "baseline.reference.chiller_eer": ("Chiller EER", "of the conventional system"),
     "baseline.reference.grid_efficiency": ("Grid efficiency (%)", "in place of the primary energy factor"),
+    "baseline.degree_days.heating": ("Heating base (°C)", "for degree days"),
+    "baseline.degree_days.cooling": ("Cooling base (°C)", "for degree days"),
     "future.from": ("Future from", "when the new system began"),
     "future.to": ("Future to", "not included; empty: still running"),
     "from": ("From", _DATE),
@@ -78,4 +80,13 @@ FIELDS = {
     "maintenance.future": ("Maintenance, future", "per year"),
     "thermal_share": ("Thermal share (%)", "of the plant's costs"),
     "recovery": ("Recovery", "how long the rebound is followed, such as 4h"),
+    "detect_events": ("Find events in the signal", "default: only while none is declared"),
+    "min_signal_step": ("Smallest step that is an event", "default: from the signal's spread"),
+    "reference": ("Estimated reference", "default: the one with the better back-test"),
+    "function_horizon": ("Length of the flexibility function", "up to 48h"),
+    "low_signal": ("Low signal", "for the flexibility factor; default: the lower quartile"),
+    "high_signal": ("High signal", "default: the upper quartile"),
+    "ramping.net_load": ("Ramping: net load", "a series; the units are set under YAML"),
+    "ramping.horizon": ("Ramping: horizon", ""),
+    "ramping.forecast_error": ("Ramping: forecast error (kW)", "its standard deviation"),
 }
