@@ -3,11 +3,14 @@
 import csv
 import re
 import time
+from functools import partial
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.frames import hourly
+from tests.servers import wait_for
 
 pytestmark = pytest.mark.browser
 
@@ -26,14 +29,53 @@ def traces(page, graph):
     return {one["name"]: one for one in page.evaluate(f"() => {plot}.data")}
 
 
-def tabs(page):
-    expect(page.locator("nav.tabs a").first).to_be_visible()
-    for tab in page.locator("nav.tabs a").all():
-        tab.click()
-        expect(tab).to_have_class("current")
-        page.wait_for_load_state("networkidle")
-        expect(page.locator("main .card:visible").first).to_be_visible()
-        yield tab.inner_text()
+def at_rest(page):
+    """No callback is under way, and every chart in sight is drawn."""
+    expect(page.locator("main .card:visible").first).to_be_visible()
+    expect(page.locator("[data-dash-is-loading]")).to_have_count(0)
+    expect(page.locator(".graph:visible:not(:has(.main-svg))")).to_have_count(0)
+
+
+def follow(page, links):
+    expect(page.locator(links).first).to_be_visible()
+    for link in page.locator(links).all():
+        link.click()
+        expect(link).to_have_class("current")
+        at_rest(page)
+        yield link.inner_text()
+
+
+def every_page(page, product):
+    """A site's tabs and set-up sections, and then the pages in the header."""
+    yield from follow(page, "nav.tabs a")
+    yield from follow(page, "nav.sections a")
+    for link in page.locator("header a:not([href^='/api'])").all():
+        link.click()
+        expect(page).to_have_url(re.compile(re.escape(product.url + link.get_attribute("href")) + r"(\?|$)"))
+        expect(page.locator("nav.tabs")).to_have_count(0)
+        at_rest(page)
+        yield link.inner_text()
+
+
+def drag_across(page, graph):
+    """Zooms in, and returns a function that gives the range of the x axis."""
+    chart = page.locator(f"#{graph} .js-plotly-plot")
+    traces(page, graph)
+    chart.scroll_into_view_if_needed()
+    box, whole = chart.bounding_box(), chart.evaluate("plot => plot.layout.xaxis.range")
+    page.mouse.move(box["x"] + 300, box["y"] + 150)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 600, box["y"] + 150, steps=5)
+    page.mouse.up()
+    shown = partial(chart.evaluate, "plot => plot.layout.xaxis.range")
+    wait_for(lambda: shown() != whole, "the zoom")
+    return shown
+
+
+def saved(page, graph, kind):
+    with page.expect_download() as download:
+        page.locator(f".chart:has(#{graph})").get_by_role("button", name=kind).click()
+    return download.value.suggested_filename, download.value.path().read_bytes()
 
 
 def test_from_the_list_of_sites_to_a_sites_figures_and_their_csv(product, real_sites, open_page):
@@ -76,50 +118,99 @@ def test_the_step_response_has_its_six_figures_drawn_on_it(real_sites, open_page
     assert max(float(row["response"]) for row in downloaded(page, "#event-csv")) == pytest.approx(1.787)
 
 
-def test_a_posted_reading_changes_the_open_page_with_no_reload(api_site, open_page):
+def test_a_figure_opens_by_keyboard_to_its_inputs_under_an_address_of_its_own(real_sites, open_page):
+    page = open_page(real_sites["aargau"].page)
+    page.locator("#kpi-self_consumption a.figure").press("Enter")
+    expect(page).to_have_url(re.compile("explain=self_consumption"))
+    page.reload()
+    for shown in ("62,438 kWh", "47,568 kWh", "HYSTORE EN 2"):
+        expect(page.get_by_role("dialog")).to_contain_text(shown)
+    page.keyboard.press("Escape")
+    expect(page).not_to_have_url(re.compile("explain"))
+    page.get_by_text("All KPIs", exact=True).first.click()
+    expect(page.locator("#kpi-time_exporting")).to_contain_text("34.1 %")
+
+
+def test_the_explorer_zooms_to_readings_and_its_address_keeps_the_window(real_sites, open_page):
+    page = open_page(real_sites["aargau"].page + "/series?series=export&from=2019-05-01&to=2019-07-01")
+    expect(page.locator("#series-about")).to_contain_text("spikes stay")
+    drag_across(page, "series-graph")
+    expect(page.locator("#series-about")).to_contain_text("Every reading")
+    zoomed = traces(page, "series-graph")["export"]["x"]
+    page.reload()
+    assert traces(page, "series-graph")["export"]["x"] == zoomed
+
+
+def test_a_posted_reading_changes_the_open_page_and_leaves_its_zoom_and_focus(api_site, open_page):
     site = api_site({"a": hourly("grid_import")})
-    site.post([("a", "2024-01-01T00:00Z", 111)])
+    site.post([("a", f"2024-01-01T{hour:02}:00Z", 10) for hour in range(11)])
     page = open_page(site.page)
-    expect(page.locator("#kpi-grid_import")).to_contain_text("111 kWh")
-    page.evaluate("() => { window.sameDocument = true }")
-    site.post([("a", "2024-01-01T01:00Z", 222)])
-    expect(page.locator("#kpi-grid_import")).to_contain_text("333 kWh")
-    assert page.evaluate("() => window.sameDocument")
+    figure = page.locator("#kpi-grid_import a.figure")
+    expect(figure).to_have_text("110 kWh")
+    shown = drag_across(page, "power-graph")
+    zoomed = shown()
+    figure.focus()
+    site.post([("a", "2024-01-01T11:00Z", 222)])
+    expect(figure).to_have_text("332 kWh")
+    wait_for(lambda: 222 in traces(page, "power-graph")["Grid import"]["y"], "the new reading")
+    assert shown() == zoomed
+    expect(figure).to_be_focused()
 
 
-def test_a_live_update_keeps_the_zoom(api_site, open_page):
+def test_a_live_update_keeps_a_trends_zoom(api_site, open_page):
     site = api_site({"a": hourly("grid_import", interval="1d")})
     site.post([("a", f"2024-01-{day:02}", 1) for day in range(1, 21)])
     site.settle()
     page = open_page(site.page + "/trends?kpi=grid_import&by=day")
-    traces(page, "trend-graph")
-    plot, box = "document.querySelector('#trend-graph .js-plotly-plot')", page.locator("#trend-graph").bounding_box()
-    whole = page.evaluate(f"() => {plot}.layout.xaxis.range")
-    page.mouse.move(box["x"] + 300, box["y"] + 200)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 600, box["y"] + 200, steps=5)
-    page.mouse.up()
-    page.wait_for_function(f"whole => {plot}.layout.xaxis.range[0] !== whole[0]", arg=whole)
-    zoomed = page.evaluate(f"() => {plot}.layout.xaxis.range")
+    shown = drag_across(page, "trend-graph")
+    zoomed = shown()
     site.post([("a", "2024-01-21", 5)])
-    page.wait_for_function(f"() => {plot}.data[0].y.includes(5)")
-    assert page.evaluate(f"() => {plot}.layout.xaxis.range") == zoomed
+    wait_for(lambda: 5 in traces(page, "trend-graph")["Measured"]["y"], "the new reading")
+    assert shown() == zoomed
 
 
-def test_every_tab_of_an_empty_site_says_something(api_site, open_page):
-    assert len(list(tabs(open_page(api_site({}).page)))) >= 5
+@pytest.mark.parametrize("is_full", [False, True], ids=["empty", "full"])
+def test_every_page_says_something_fits_a_phone_and_logs_no_error(is_full, product, api_site, real_sites, open_page):
+    page = open_page((real_sites["konstanz"] if is_full else api_site({})).page)
+    page.set_viewport_size({"width": 390, "height": 850})
+    seen = []
+    for name in every_page(page, product):
+        wait_for(partial(page.evaluate, "() => document.documentElement.scrollWidth <= 390"), f"{name} to fit", 10)
+        seen.append(name)
+    assert {"Overview", "Data quality", "History", "Pilotwatch", "Users"} <= set(seen)
 
 
-def test_users_text_stays_text_and_a_silent_meter_is_shown(api_site, open_page):
-    name = "<img src=x onerror=alert(1)><b>x</b>"
-    series = {name: hourly("electricity_in", asset=name, interval="1min")}
-    site = api_site(series, name=name, description=name, assets={name: {"type": "boiler"}})
-    site.post([(name, int(time.time()) - 3600 - 60 * minute, 1) for minute in range(60)])
+def test_users_text_stays_text_in_pages_charts_saved_charts_and_the_report(product, api_site, open_page):
+    """Plotly would make a link of this, and a browser an image."""
+    name = "<img src=x onerror=alert(1)><a href='/x'>x</a>"
+    series = {name: hourly("electricity_in", asset=name, interval="1min"), "grid": hourly("grid_import")}
+    series |= {"heat": hourly("thermal_out", asset=name, use="heating", name=name)}
+    site = api_site(series, name=name, description=name, assets={name: {"type": "heat_pump"}}, simulated=True)
+    end = int(time.time()) // 3600 * 3600 - 3600
+    site.post(
+        [(name, end - 60 * minute, 0.01) for minute in range(1, 61)] + [(k, end - 3600, 2) for k in ("grid", "heat")]
+    )
     site.settle()
+    link = site.client.post(f"{site.path}/snapshots", json={"name": name}).json()["link"]
     page = open_page(site.page)
+    markup = page.locator("main img[src=x], main a[href='/x'], main svg a")
     expect(page.locator("h1")).to_have_text(name)
     expect(page.locator("#freshness")).to_contain_text(f"Silent: {name}")
-    for tab in tabs(page):
-        if tab == "Data quality":
-            expect(page.locator("#quality-graph")).to_contain_text(name)
-        assert page.locator("main img, main b").count() == 0
+    expect(page.locator("#flows-graph")).to_contain_text(name)
+
+    file, svg = saved(page, "flows-graph", "SVG")
+    text = "".join(ElementTree.fromstring(svg).itertext())
+    assert (file, f"{name} (simulated data)" in text, text.count(name)) == (f"{site.id}-flows.svg", True, 2)
+    file, png = saved(page, "power-graph", "PNG")
+    assert (file, png[:4]) == (f"{site.id}-power.png", b"\x89PNG")
+
+    for shown in every_page(page, product):
+        if chart := {"Data quality": "#quality-graph", "Series": "#series-graph"}.get(
+            shown if "setup" not in page.url else ""
+        ):
+            expect(page.locator(chart)).to_contain_text(name)
+        assert markup.count() == 0, shown
+    page.goto(product.url + link)
+    expect(page.locator("figure").first).to_contain_text(name)
+    expect(page.locator(".notice").first).to_contain_text(name)
+    assert markup.count() == 0
