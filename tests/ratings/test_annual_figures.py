@@ -21,6 +21,14 @@ def test_din_4709_by_hand():
     rated.gives(overall_efficiency=85, weighted_efficiency=115)
 
 
+@pytest.mark.parametrize("hours", [24.5, 48.2])
+def test_din_4709_does_not_interpolate_a_test_that_ended_in_time(hours):
+    """Section 2.5: a shutdown within half an hour after 24 or 48 h ends the test, and its figures are the result."""
+    rated = Rated("din-4709", {"shutdowns.1.hours": hours})
+    rated.gives(thermal_efficiency=55.6, electric_efficiency=30.4)
+    assert "weight" not in rated.values
+
+
 def test_italian_ex_ante_by_hand():
     """Zone E: 91 × (400 + 200) + 184 × 50 kWh of fuel, 91 × 158 + 184 × 11 of power, 91 × 368 + 184 × 27 of heat."""
     rated = Rated("italian-ex-ante")

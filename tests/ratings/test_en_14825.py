@@ -42,6 +42,26 @@ def test_certified_heat_pumps_get_their_declared_scop(
     rated.gives(within=0.01, scop=scop, heating_electricity=electricity)
 
 
+@pytest.mark.parametrize(
+    ("climate", "load", "bivalent", "idle", "declared", "electricity"),
+    [
+        ("average", 5.86, -7, ARISTON,
+         [(-10, 5, 2.14), (-7, 5.19, 2.26), (2, 3.17, 3.32), (7, 2.14, 3.91), (12, 1.5, 5.4)], 3646),
+        ("warmer", 2.98, 2, ARISTON, [(2, 2.98, 2.33), (7, 1.92, 3), (12, 1.59, 5.86)], 1035),
+        ("colder", 8.58, -7, ARISTON,
+         [(-20, 3.18, 1.54), (-7, 5.19, 2.71), (2, 3.17, 3.89), (7, 2.03, 4.95), (12, 1.6, 6.35)], 7004),
+        ("average", 6, -7, AIRWELL,
+         [(-10, 6, 2), (-7, 5.31, 2), (2, 3.23, 3.23), (7, 2.08, 4.6), (12, 0.92, 6.1)], 3711),
+    ],
+)  # fmt: skip
+def test_the_same_heat_pumps_at_medium_temperature(climate, load, bivalent, idle, declared, electricity):
+    """The sheets' other column, met within 0.4 and 1.3 %. Ariston's SCOP of 3.92 contradicts its own 3,646 kWh."""
+    heating = {"climate": climate, "design_load": load, "bivalent_temperature": bivalent}
+    heating |= idle | {"operation_limit": declared[0][0], "points": points(*declared)}
+    rated = Rated("en-14825", {"medium": "water", "cooling": None, "heating": heating})
+    rated.gives(within=0.015, heating_electricity=electricity)
+
+
 @pytest.mark.parametrize(("reversible", "idle"), [(True, 15.13 + 40.08), (False, 15.13 + 131.664)])
 def test_seer_of_a_unit_with_one_eer(reversible, idle):
     """By hand: 5.7 kW × 350 h = 1,995 kWh, at an EER of 4 is 498.75 kWh. Idle at 20, 5, 3 and 15 W: 221 h × 20 +

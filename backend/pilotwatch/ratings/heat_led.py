@@ -1,7 +1,7 @@
 """A heat-led CHP unit with a store and a boiler, run through a demand that is constant within each step.
 
 The unit follows the load between its lowest and its rated output. Above that the store helps, and then the boiler.
-Below it the unit waits for the store to empty, then fills it at its lowest output. A switch is timed within its step.
+Below it the unit fills the store at its lowest output and rests until it is empty. A switch is timed within its step.
 """
 
 from collections.abc import Iterable

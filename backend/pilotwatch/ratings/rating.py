@@ -78,6 +78,18 @@ class Rating:
     def check(self, key: str, name: str, value: Value, unit: str, requirement: str, passed: bool) -> None:
         self.criteria.append(Criterion(key, name, value, unit, requirement.strip(), bool(passed)))
 
+    def note_made_up(self, what: str) -> None:
+        """A form starts from the example, so its stand-in for a table is easily left in place."""
+        self.notes.append(
+            f"{what} still the example's, and made up. The result is an illustration until you give yours."
+        )
+
+    def note_fraction(self, what: str, percent: float, up_to: float = 1) -> None:
+        if 0 < percent <= up_to:
+            self.notes.append(
+                f"{what} is read in percent, as {percent:g} %. If you meant a fraction, give {100 * percent:g}."
+            )
+
     def table(self, key: str, name: str, columns: Mapping[str, tuple[str, str]], rows: Iterable[Sequence[Any]]) -> None:
         """`columns` has a name and a unit for each id."""
         heads = [Column(column, *head) for column, head in columns.items()]

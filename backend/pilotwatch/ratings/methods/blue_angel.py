@@ -87,7 +87,8 @@ METHOD = Method(
     source="IEA EBC Annex 54, section 2.7",
     departures=(
         "In equations 48 and 49, P is read as the power of the point in question, in kW. A fixed unit follows 48.",
-        "The 3 % that the electric efficiency may lose at part load are read as percentage points.",
+        "The 3 % that the electric efficiency may lose at part load are read as percentage points. They also "
+        "apply to a unit whose lowest load is above 50 %.",
         "A Stirling engine counts among the other units, whose emissions refer to 0 % O₂.",
     ),
     inputs=Inputs,

@@ -11,6 +11,7 @@ from pilotwatch.site.fields import Section
 _PHASE_ENDS = (3.75, 4.25, 5, 10.25, 11.25, 16, 16.75, 17.5, 18.5, 19.25, 20, 24)
 _PHASE_LOADS = (30, 63, 0, 30, 100, 30, 0, 30, 0, 48, 0, 30)
 _DAY, _GRACE = 24, 0.5  # h
+_ALIKE = 2  # points of efficiency; in table 5 the shutdowns are 0.4 apart
 
 
 class Shutdown(Section):
@@ -28,7 +29,9 @@ class PrimaryEnergy(Section):
 
 
 class Inputs(Section):
-    rated_heat: float | None = positive("Rated heat output", "kW", default=None, hint="To list the test's phases")
+    rated_heat: float | None = positive(
+        "Rated heat output", "kW", default=None, hint="To list the test's phases, and check the heat drawn"
+    )
     shutdowns: list[Shutdown] = several(
         "Shutdowns with a full store",
         1,
@@ -42,16 +45,25 @@ class Inputs(Section):
 def rate(test: Inputs) -> Rating:
     rating = Rating()
     rows = sorted((end.hours, *_efficiencies(f"shutdowns.{row}", end)) for row, end in enumerate(test.shutdowns))
-    hours, thermals, electrics = np.array(rows).T
-    if len(rows) == 1 and not any(0 <= hours[0] - days * _DAY <= _GRACE for days in (1, 2, 3)):
+    conclusive = [row for row in rows if any(0 <= row[0] - days * _DAY <= _GRACE for days in (1, 2, 3))]
+    hours, thermals, electrics = np.array(conclusive[:1] or rows).T
+    if conclusive:
+        if len(rows) == 2:
+            rating.notes.append(f"The shutdown at {hours[0]:g} h ends the test by the standard, so only it counts.")
+    elif len(rows) == 1:
         reason = "the test is inconclusive unless it ends within half an hour after 24, 48 or 72 h"
         raise refuse("shutdowns.0.hours", f"{reason}; or give a shutdown on each side of 24 h")
-    if len(rows) == 2:
-        if not hours[0] < _DAY <= hours[1]:
+    else:
+        if not hours[0] < _DAY < hours[1]:
             raise refuse("shutdowns", "of two shutdowns, one must lie on each side of 24 h")
         weight = (_DAY - hours[0]) / (hours[1] - hours[0])
         rating.step("weight", "Weight of the later shutdown", weight, "", "(24 h − t₁) / (t₂ − t₁)")
         rating.notes.append("The interpolation to 24 h is the report's alternative. The standard repeats the test.")
+        if (gap := max(np.ptp(thermals), np.ptp(electrics))) > _ALIKE:
+            rating.notes.append(
+                f"The two shutdowns' efficiencies differ by {gap:.3g} points. The report interpolates only between "
+                "two that almost agree."
+            )
     columns = {
         "hours": ("Time from the start", "h"),
         "thermal_efficiency": ("Thermal efficiency", "%"),
@@ -68,7 +80,7 @@ def rate(test: Inputs) -> Rating:
         weighted, formula = thermal + electric * factors.electricity / factors.fuel, "ηth + ηel PEFel / PEFfuel, eq. 46"
         rating.result("weighted_efficiency", "Overall, weighted by primary energy", weighted, "%", formula)
     if test.rated_heat:
-        _add_phases(rating, test.rated_heat)
+        _add_phases(rating, test.rated_heat, test.shutdowns)
     return rating
 
 
@@ -84,12 +96,22 @@ def _efficiencies(path: str, end: Shutdown) -> tuple[float, float]:
     raise refuse(path, "give either fuel, heat and electricity, or the two efficiencies")
 
 
-def _add_phases(rating: Rating, rated_heat: float) -> None:
+def _add_phases(rating: Rating, rated_heat: float, shutdowns: list[Shutdown]) -> None:
     heat = np.diff(_PHASE_ENDS, prepend=0) * np.array(_PHASE_LOADS) / 100 * rated_heat
     columns = {"phase": ("Phase", ""), "end": ("Ends at", "h"), "load": ("Load", "%"), "heat": ("Heat to draw", "kWh")}
     rows = zip(range(1, len(heat) + 1), _PHASE_ENDS, _PHASE_LOADS, heat, strict=True)
     rating.table("phases", "The test's phases, each to be met within 5 %", columns, rows)
     rating.step("profile_heat", "Heat to draw in 24 h", heat.sum(), "kWh", "table 3 × rated heat output")
+    for end in shutdowns:
+        days, rest = divmod(end.hours, _DAY)
+        due = days * heat.sum() + np.interp(rest, (0, *_PHASE_ENDS), np.r_[0, heat.cumsum()])
+        if end.heat is not None and abs(end.heat - due) > 0.05 * due:
+            rating.notes.append(
+                f"By {end.hours:g} h table 3 draws {due:,.1f} kWh, and the test drew {end.heat:,.1f}. That is more "
+                "than the 5 % allowed, so this is not the standard's load profile."
+            )
+    if rated_heat > 70:
+        rating.notes.append("The standard covers units of up to 70 kW of fuel. This one gives more than that in heat.")
 
 
 METHOD = Method(
@@ -97,7 +119,10 @@ METHOD = Method(
     name="DIN 4709: standard efficiency of a micro-CHP",
     summary="Efficiencies over the standard 24-hour load profile, interpolated between two shutdowns if need be.",
     source="IEA EBC Annex 54, section 2.5",
-    departures=("The overall efficiency is the plain sum, as in tables 5 and 6. Equation 46 is a result of its own.",),
+    departures=(
+        "The overall efficiency is the plain sum, as in tables 5 and 6. Equation 46 is a result of its own.",
+        "This is the heating test. The hot water efficiency is left out, since the report doesn't give its profile.",
+    ),
     inputs=Inputs,
     function=rate,
     example={

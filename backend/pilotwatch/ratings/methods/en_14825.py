@@ -15,6 +15,7 @@ from pilotwatch.times import Floats
 
 _MATCHES_LOAD = 0.1  # a declared capacity within this share of the load meets it
 _DEGRADATION = {"air": 0.25, "water": 0.9}
+_TEST_POINTS = {"heating": (-7, 2, 7, 12), "cooling": (20, 25, 30, 35)}  # °C
 
 
 class HeatingPoint(Section):
@@ -67,7 +68,7 @@ class Cooling(Function):
 
 
 class Inputs(Section):
-    medium: Literal["air", "water"] = part("It heats or cools")
+    medium: Literal["air", "water"] = part("It heats or cools", hint="Indoors: an air-to-water heat pump heats water")
     variable_capacity: bool = flag("Its capacity is staged or variable", default=True)
     reversible: bool = flag("It both heats and cools", default=False, hint="Taken as so if both seasons are given")
     heating: Heating | None = part("Heating", default=None)
@@ -93,6 +94,12 @@ def _heating(rating: Rating, unit: Inputs, heating: Heating) -> None:
     coldest = max(heating.operation_limit, season.design_temperature)
     if declared[0] > coldest or declared[-1] < 12:
         raise refuse("heating.points", f"they must reach from {coldest:g} °C or below to 12 °C or above")
+    # Above Tbiv the bins get no back-up heat, which is true only if the unit meets the load there.
+    bivalent = max(heating.bivalent_temperature, season.design_temperature)
+    due = _load_per_kelvin(heating, season) * (bivalent - BALANCE_TEMPERATURE)
+    if (reached := np.interp(bivalent, declared, capacities)) < due * (1 - _MATCHES_LOAD):
+        reason = f"at {bivalent:g} °C the points give {reached:.3g} kW, for a load of {due:.3g}; add a point there"
+        raise refuse("heating.bivalent_temperature", reason)
 
     bins, hours, load = _bins(heating, season)
     slope = (cops[-1] - cops[-2]) / (declared[-1] - declared[-2])
@@ -156,6 +163,7 @@ def _declared(
     """The declared temperatures in rising order, their capacities, and their efficiencies after cycling losses."""
     points: Sequence[HeatingPoint | CoolingPoint] = function.points
     check_distinct(f"{use}.points", "temperature", [point.temperature for point in points])
+    _note_doubts(rating, use, unit, function, season)
     rows = []
     for row, point in enumerate(points):
         load = _load_per_kelvin(function, season) * (point.temperature - BALANCE_TEMPERATURE)
@@ -182,6 +190,26 @@ def _declared(
     return temperatures, capacities, efficiencies
 
 
+def _note_doubts(rating: Rating, use: str, unit: Inputs, function: Heating | Cooling, season: Season) -> None:
+    points: Sequence[HeatingPoint | CoolingPoint] = function.points
+    declared = {point.temperature for point in points}
+    if missing := [str(due) for due in _TEST_POINTS[use] if due >= season.first_bin and due not in declared]:
+        rating.notes.append(f"No {use} point is declared at {', '.join(missing)} °C, so that is interpolated.")
+    other = "water" if unit.medium == "air" else "air"
+    coefficients = [point.degradation for point in points if point.degradation is not None]
+    if any(abs(cd - _DEGRADATION[other]) < abs(cd - _DEGRADATION[unit.medium]) for cd in coefficients):
+        rating.notes.append(
+            f"A degradation coefficient for {use} is one usual for {other}, and the formula for {unit.medium} is "
+            "used. Check the coefficient, and what the unit heats or cools."
+        )
+    if any(0 < power < 0.1 for power in _idle_powers(function)):
+        rating.notes.append(f"An idle power for {use} is below 0.1 W. Data sheets often have kW: give these in W.")
+
+
+def _idle_powers(function: Function) -> tuple[float, ...]:
+    return function.thermostat_off_power, function.standby_power, function.off_power, function.crankcase_heater_power
+
+
 def _hours(unit: Inputs, function: Heating | Cooling, season: Season) -> list[float]:
     if own := function.hours:
         return [own.active, own.thermostat_off, own.standby, own.off, own.crankcase_heater]
@@ -192,7 +220,7 @@ def _seasonal(
     rating: Rating, use: str, name: str, function: Function, when_on: float, active: float, idle: list[float]
 ) -> None:
     key = name.lower()
-    watts = function.thermostat_off_power, function.standby_power, function.off_power, function.crankcase_heater_power
+    watts = _idle_powers(function)
     rating.step(f"{key}_on", f"{name} in active mode", when_on, "", "Σ hours × load / Σ electricity, over the bins")
     demand = function.design_load * active
     rating.step(f"{use}_demand", f"Reference annual {use} demand", demand, "kWh", f"design load × {active:g} h")

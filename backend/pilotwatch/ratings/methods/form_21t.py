@@ -16,7 +16,7 @@ class Inputs(Section):
     year: int = number("Year", "", 2005, 2100)
     fuel: float = positive("Fuel", "MWh")
     electricity: float = amount("Net electricity", "MWh")
-    heat: float = amount("Useful heat", "MWh", hint="Without what drives a chiller")
+    heat: float = amount("Useful heat", "MWh", hint="In the year, without what drives a chiller")
     cooling: float = amount("Cooling", "MWh", default=0)
     green_electricity: float = amount("Electricity with green certificates", "MWh", default=0)
     boiler_power: float = number("Power of the boiler replaced", "kW", 1, 1e6)
@@ -33,8 +33,12 @@ def rate(plant: Inputs) -> Rating:
         raise refuse("reference_seer", "this is required for a plant that cools")
     if plant.electricity + plant.heat + plant.cooling < SMALLEST:
         raise refuse("electricity", "the plant gives no electricity, heat or cooling")
+    if 1000 * plant.heat > 8784 * plant.boiler_power:
+        raise refuse("heat", f"a boiler of {plant.boiler_power:g} kW can't give this in a year; energies are in MWh")
 
     rating = Rating()
+    if plant.cooling > plant.fuel:
+        rating.notes.append("The cooling is more than the fuel. Check that it is in MWh, and comes from this plant.")
     step = rating.step
     grid = step("grid_factor", "Primary energy of the grid", _GRID.get(plant.year, _LATER_GRID), "toe/MWh", "by year")
     boiler = 0.75 + 0.03 * math.log10(plant.boiler_power)

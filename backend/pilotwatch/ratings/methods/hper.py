@@ -31,11 +31,13 @@ _HIGHEST_BAND = {"continuous": 100, "unimodal": 66.5, "bimodal": 45.5, "mixed": 
 _EXTENDED_HEATING = {"continuous": 1.289, "unimodal": 1.109, "bimodal": 1.0}  # table 18
 _SEASON_DAYS, _SEASON_DRAWS, _SUMMER_DRAWS = 243, 225, 113
 _IMMERSION_HEATER, _CIRCULATOR = 2961, 130  # kWh a year
+_SIZE_RATIOS = (0.5, 1, 1.5, 4)
+_MADE_UP_DAYS = [23, 50, 70, 60, 35, 5, 0, 0, 0, 0, 0, 0, 0]
 
 
 class Day(Section):
     fuel: float = amount("Fuel", "kWh")
-    electricity: float = number("Net electricity generated", "kWh")
+    electricity: float = number("Net electricity generated", "kWh", hint="Negative if it uses more than it generates")
 
 
 class HeatDay(Day):
@@ -104,9 +106,17 @@ def rate(unit: Inputs) -> Rating:
             raise refuse("plant_size_ratio", f"it must lie within the profiles', {ratios[0]:g} to {ratios[-1]:g}")
         formula = "eq. 155, interpolated between the profiles"
         rating.result("hper", f"HPER of the dwelling, PSR {own:g}", np.interp(own, ratios, rates), "kg/kWh", formula)
+        below, above = max(one for one in ratios if one <= own), min(one for one in ratios if one >= own)
+        if skipped := [f"{ratio:g}" for ratio in _SIZE_RATIOS if below < ratio < above]:
+            rating.notes.append(f"The method also asks for a profile at PSR {' and '.join(skipped)}, to interpolate.")
+    if any(profile.days == _MADE_UP_DAYS for profile in profiles):
+        rating.note_made_up("The days per load band are")
     for profile, value in zip(profiles, rates, strict=True):
         ratio = profile.plant_size_ratio
         rating.result(f"hper_at_{ratio:g}", f"HPER at PSR {ratio:g}", value, "kg/kWh", "CO₂ × X / heat, eq. 155")
+        printed = _EXTENDED_HEATING.get(unit.regime)
+        if printed and profile.extended_heating not in (None, printed):
+            rating.notes.append(f"At PSR {ratio:g} your own X is used. For this regime, table 18 has {printed:g}.")
         implied = 24 * np.dot(profile.days, BANDS) / 100
         if abs(implied / profile.full_load_hours - 1) > 0.05:
             rating.notes.append(
@@ -131,6 +141,8 @@ def _check(unit: Inputs) -> None:
     for path, day in (("full_output", unit.full_output), ("hot_water", unit.hot_water)):
         if day:
             check_output(f"{path}.fuel", day.heat + day.electricity, day.fuel, "higher")
+    if unit.standby.electricity > unit.standby.fuel:
+        raise refuse("standby.electricity", "this is more than the fuel; electricity that it uses is negative")
     for row, test in enumerate(unit.part_loads):
         heat = unit.full_output.heat * test.load / 100
         check_output(f"part_loads.{row}.fuel", heat + test.electricity, test.fuel, "higher")
@@ -218,7 +230,7 @@ METHOD = Method(
                 "plant_size_ratio": 1.5,
                 "full_load_hours": 1292.4,
                 "demand_hours": 1292.4,
-                "days": [23, 50, 70, 60, 35, 5, 0, 0, 0, 0, 0, 0, 0],
+                "days": _MADE_UP_DAYS,
             }
         ],
     },

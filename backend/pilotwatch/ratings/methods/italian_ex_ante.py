@@ -71,6 +71,10 @@ def rate(unit: Inputs) -> Rating:
     if unit.summer_cooling:
         rating.step("cooling", "Cooling", cooled * unit.summer_cooling.cooling, "kWh", "days × cooling")
         rating.notes.append("Equation 4 has no term for cooling, so the saving gives no credit for it.")
+    if unit.nominal.electricity * generator >= 50:
+        rating.notes.append("The method covers units below 50 kW of electric power. This one gives more in 60 minutes.")
+    if any(day.electricity > 24 * 1.1 * unit.nominal.electricity for _, day in year.values()):
+        rating.notes.append("A test day's electricity takes more than 24 h at nominal power. Check the tests' lengths.")
     if sum(days) != 365:
         rating.notes.append(f"The days of zone {unit.climate_zone} come to {sum(days)}, as the report prints them.")
 

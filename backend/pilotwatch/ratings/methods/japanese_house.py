@@ -10,6 +10,7 @@ from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
 _TABLE_12 = {"fuel_cell": (0.836, 1.048, -1.003), "engine": (0.9499, 1.1158, 1.4838)}
+_LARGEST_HOUSE = 1000  # GJ a year
 
 
 class Coefficients(Section):
@@ -54,6 +55,17 @@ def rate(house: Inputs) -> Rating:
     rating.result(
         "primary_energy", "Primary energy a year", whole - adjustment, "GJ", "unadjusted − adjustment, eq. 128"
     )
+    demands = house.electricity + house.space_heating + house.hot_water
+    if demands > _LARGEST_HOUSE:
+        rating.notes.append("These demands are far above one house's. Give them in GJ, of which one is 278 kWh.")
+    if whole < demands:
+        rating.notes.append(
+            f"Before the adjustment, the primary energy is less than the demands, {demands:,.4g} GJ. The "
+            "coefficients may expect the electricity as primary energy; the report doesn't say."
+        )
+    if adjustment < 0:
+        rating.notes.append("The house is below the region's standard, so equation 129 adds to its primary energy.")
+    rating.note_fraction("The appliances' share", house.appliance_share)
     return rating
 
 

@@ -1,6 +1,6 @@
 """The UK certification scheme's carbon test for an electricity-led micro-CHP that makes hot water."""
 
-from pilotwatch.ratings.inputs import amount, check_output, number, positive
+from pilotwatch.ratings.inputs import amount, check_output, number, positive, refuse
 from pilotwatch.ratings.method import Method
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.ratings.uk_carbon import CarbonFactors
@@ -23,6 +23,8 @@ class Inputs(CarbonFactors):
 
 def rate(test: Inputs) -> Rating:
     check_output("fuel", test.electricity_out + test.hot_water_delivered, test.fuel + test.electricity_in, "higher")
+    if test.electricity_out - test.electricity_in > 24 * 1.1 * test.rated_power:
+        raise refuse("electricity_out", f"a unit of {test.rated_power:g} kW can't generate this in 24 h")
     rating, fuel_factor = Rating(), test.fuel_factor()
     shortfall = max(test.hot_water_required - test.hot_water_delivered, 0)
     rating.step("shortfall", "Hot water made up electrically", shortfall, "kWh", "max(H₁ − H₂, 0)")

@@ -1,6 +1,6 @@
 """PAS 67: whether a heat-led micro-CHP's laboratory tests are complete, and their energy balances close."""
 
-from pilotwatch.ratings.inputs import amount, check_distinct, number, part, positive, several
+from pilotwatch.ratings.inputs import amount, check_distinct, number, part, positive, refuse, several
 from pilotwatch.ratings.method import Method
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
@@ -53,6 +53,11 @@ def rate(unit: Inputs) -> Rating:
     full_heat = next((test.heat for test in unit.tests if test.load == 100 and test.heat >= 0.001), None)
     if 100 in loads and not full_heat:
         rating.check("full_output", "Heat at full output", 0.0, "kWh", "> 0 kWh", False)
+    if full_heat and abs(full_heat / 24 - unit.rated_heat) > 0.1 * unit.rated_heat:
+        rating.notes.append(
+            f"In the test at 100 % the mean output is {full_heat / 24:.3g} kW. It should be the rated "
+            f"{unit.rated_heat:g} kW, and the other loads are measured against it."
+        )
     for test in unit.tests:
         inflow = test.fuel + test.electricity_in
         outflow = test.heat + test.electricity_out + test.losses + test.unit_gain + test.store_gain
@@ -76,6 +81,8 @@ def rate(unit: Inputs) -> Rating:
     rating.table("balances", "Energy balances", columns, rows)
     if standby := unit.standby:
         loss = standby.fuel + standby.electricity_in - standby.electricity_out
+        if loss < 0:
+            raise refuse("standby.electricity_out", "this is more than the fuel and the electricity used")
         rating.result("standby_loss", "Standby loss in 24 h", loss, "kWh", "fuel + electricity used − generated")
     if unit.load_tolerance is None:
         rating.notes.append("No permitted deviation was given, so the load that each test reached is not judged.")

@@ -27,6 +27,11 @@ _DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _HEATS_BELOW, _COOLS_ABOVE = 17, 23  # °C outdoors
 _COOL_RETURN, _WARM_RETURN = 35, 60  # °C
 
+_HEATING = (9000, 7000, 4800, 1500, 0, 0, 0, 0, 0, 1400, 5400, 8200)
+_MADE_UP_SHARES = [80 if heat > 6000 else 95 for heat in _HEATING]
+_MADE_UP_HOT_WATER = [1, 1, 1, 1, 1, 2, 8, 12, 9, 5, 3, 3, 5, 5, 3, 2, 2, 4, 8, 9, 7, 4, 3, 1]
+_MADE_UP_SWING = [round(0.5 * float(np.cos((hour - 15) * np.pi / 12)), 2) + 0.0 for hour in range(24)]
+
 
 class Point(Section):
     heat: float = positive("Heat output", "kW")
@@ -142,6 +147,13 @@ def _fractional(rating: Rating, plant: Inputs, fractions: Fractions) -> list[Flo
     rated, months = _rated(plant), []
     rating.step("thermal_efficiency", "Rated thermal efficiency", 100 * rated.heat / rated.fuel, "%", "heat / fuel")
     rating.step("electric_efficiency", "Rated electric efficiency", 100 * rated.power / rated.fuel, "%", "power / fuel")
+    shares = [share.heat_share for share in fractions.months]
+    if shares == _MADE_UP_SHARES:
+        rating.note_made_up("The monthly shares are")
+    rating.note_fraction("The largest share of heating and hot water", max(shares))
+    rating.note_fraction(
+        "The largest share of the chiller's heat", max(one.absorption_share for one in fractions.months)
+    )
     for month, (demand, share) in enumerate(zip(plant.demand, fractions.months, strict=True)):
         needed = max(demand.space_heating + demand.hot_water + share.storage_loss - demand.recovered_heat, 0)
         hours = (share.heat_share * needed + share.absorption_share * demand.absorption) / 100 / rated.heat
@@ -161,6 +173,7 @@ def _profiled(rating: Rating, plant: Inputs, profile: Profile) -> list[Floats]:
             "monthly_profile.hot_water_profile", f"it adds up to {sum(profile.hot_water_profile):g} %, not 100"
         )
     points, months, rows = _points(plant, profile), [], []
+    _note_doubts(rating, profile, points)
     for month, (name, days, conditions) in enumerate(zip(_MONTHS, _DAYS, profile.months, strict=True)):
         curve = np.array(sorted(_at_return(point, conditions.return_temperature) for point in points))
         load = _day_type(rating, plant.demand[month], profile, month)
@@ -181,6 +194,24 @@ def _profiled(rating: Rating, plant: Inputs, profile: Profile) -> list[Floats]:
     }
     rating.table("day_types", "Each month's load, and what the unit makes of it", columns, rows)
     return months
+
+
+def _note_doubts(rating: Rating, profile: Profile, points: list[Point]) -> None:
+    if profile.hot_water_profile == _MADE_UP_HOT_WATER:
+        rating.note_made_up("The hot water profile is")
+    if profile.temperature_profile == _MADE_UP_SWING:
+        rating.note_made_up("The coefficients p are")
+    offset = max(np.reshape(profile.temperature_profile, (-1, 24)).mean(axis=1), key=abs)
+    if abs(offset) > 0.1:
+        rating.notes.append(
+            f"A day's coefficients p average {offset:.2g}, which shifts its mean temperature. Equation 18 counts them "
+            "from the mean, so they should average 0."
+        )
+    if len(points) == 1:
+        rating.notes.append(
+            "Only the rated point is given, so the unit is taken not to modulate. Give its part loads or the "
+            "normalised curve; for a unit at a fixed point, the fractional method applies."
+        )
 
 
 def _points(plant: Inputs, profile: Profile) -> list[Point]:
@@ -246,7 +277,6 @@ def _with_store(curve: Floats, load: float) -> tuple[Floats, float]:
     return running * lowest * np.array([1, 1, 1 + penalty]), penalty
 
 
-_HEATING = (9000, 7000, 4800, 1500, 0, 0, 0, 0, 0, 1400, 5400, 8200)
 _OUTDOORS = (2, 4, 9, 14, 18, 22, 25, 24, 20, 14, 8, 3)
 
 METHOD = Method(
@@ -260,6 +290,8 @@ METHOD = Method(
         "their electricity is deducted as in equation 13.",
         "Heating and cooling count in any month that has them. If no hour is below 17 °C, or above 23 °C, they are "
         "spread evenly and a note says so.",
+        "One unit is rated, and the chiller's heat and the figures at 35 °C are inputs. The report leaves out the "
+        "rules for several units, the chiller's COP and the corrections from the exhaust's temperature.",
     ),
     inputs=Inputs,
     function=rate,
@@ -267,15 +299,11 @@ METHOD = Method(
         "method": "monthly_profile",
         "performance": [{"heat": 12, "power": 5, "fuel": 19}, {"heat": 6, "power": 2, "fuel": 9.5}],
         "demand": [{"space_heating": heat, "hot_water": 1200, "auxiliary_electricity": 30} for heat in _HEATING],
-        "fractional_contribution": {
-            "months": [{"heat_share": 80 if heat > 6000 else 95, "storage_loss": 60} for heat in _HEATING]
-        },
+        "fractional_contribution": {"months": [{"heat_share": share, "storage_loss": 60} for share in _MADE_UP_SHARES]},
         "monthly_profile": {
             "months": [{"storage_adequacy": 0.6, "mean_temperature": t, "temperature_swing": 8} for t in _OUTDOORS],
-            "hot_water_profile": [1, 1, 1, 1, 1, 2, 8, 12, 9, 5, 3, 3, 5, 5, 3, 2, 2, 4, 8, 9, 7, 4, 3, 1],
-            "temperature_profile": [
-                round(0.5 * float(np.cos((hour - 15) * np.pi / 12)), 2) + 0.0 for hour in range(24)
-            ],
+            "hot_water_profile": _MADE_UP_HOT_WATER,
+            "temperature_profile": _MADE_UP_SWING,
         },
     },
     example_note="A modulating unit in a small block of flats. The profiles and shares are not the specification's.",

@@ -130,6 +130,7 @@ def rate(study: Inputs) -> Rating:
         raise refuse("demand.heat", "there is no demand for heat")
     factor = 1 / sum((1 + study.discount_rate / 100) ** -year for year in range(1, study.lifetime + 1))
     rating.step("annuity_factor", "Annuity factor", 100 * factor, "%", "1 / Σ of each year's discount factor")
+    _note_doubts(rating, study)
 
     reference = _burdens(study, 100 * heat_demand / study.boiler_efficiency, bought, 0)
     years = {}
@@ -148,6 +149,17 @@ def rate(study: Inputs) -> Rating:
             rating.notes.append(f"{unit.name} runs for less than half an hour per start. It needs a larger store.")
     _rank(rating, study.rank_by, years, reference)
     return rating
+
+
+def _note_doubts(rating: Rating, study: Inputs) -> None:
+    if study.demand.heat == _MADE_UP_HEAT:
+        rating.note_made_up("The heat demand is")
+    rating.note_fraction("The discount rate", study.discount_rate, up_to=0.2)
+    for unit in study.candidates:
+        if unit.fuel > 70:
+            rating.notes.append(f"The guideline covers units of up to 70 kW of fuel. {unit.name} is larger.")
+        if unit.store_capacity > 24 * unit.heat:
+            rating.notes.append(f"{unit.name}'s store holds more than a day of its output. Give it in kWh, not litres.")
 
 
 def _whole_year(demand: Demand) -> tuple[Floats, Floats]:
@@ -243,6 +255,8 @@ def _day(mean: float, swing: float, peak_hour: int) -> list[float]:
     return [round(mean + swing * math.cos((hour - peak_hour) * math.pi / 12), 1) for hour in range(24)]
 
 
+_MADE_UP_HEAT = [*_day(20, 5, 7), *_day(10, 4, 7), *_day(3, 1.5, 8), *_day(10, 4, 7), *_day(20, 5, 7)]
+
 METHOD = Method(
     id="vdi-4656",
     name="VDI 4656: sizing a micro-CHP",
@@ -250,7 +264,7 @@ METHOD = Method(
     source="IEA EBC Annex 54, section 2.6",
     departures=(
         "The report names the results, and not the control. Here the unit follows the load within its range. Above "
-        "it, the store helps and then the boiler. Below it, the unit waits for the store to empty and then fills it.",
+        "it, the store helps and then the boiler. Below it, the unit fills the store and rests until it is empty.",
         "The store starts empty and loses heat at a constant rate. The boiler has no limit.",
         "A start costs fuel and takes no time, so the hours are not divided into start-up, operation and cool-down.",
     ),
@@ -268,7 +282,7 @@ METHOD = Method(
             | {"start_fuel": 0.6, "standby_power": 0.03, "investment": 27000, "maintenance": 0.2},
         ],
         "demand": {
-            "heat": [*_day(20, 5, 7), *_day(10, 4, 7), *_day(3, 1.5, 8), *_day(10, 4, 7), *_day(20, 5, 7)],
+            "heat": _MADE_UP_HEAT,
             "electricity": [
                 *_day(4, 2, 18),
                 *_day(3.5, 1.5, 18),

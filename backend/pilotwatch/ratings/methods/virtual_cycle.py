@@ -96,7 +96,10 @@ METHOD = Method(
     name="Virtual operating cycle of a micro-CHP",
     summary="A year's efficiencies from the peak and annual heat demand, and the efficiencies at four loads.",
     source="IEA EBC Annex 54, section 2.2",
-    departures=("Equation 8 divides by ln 2, not ln 0.5, so that the curve falls from f₁ to f₂.",),
+    departures=(
+        "Equation 8 divides by ln 2, not ln 0.5, so that the curve falls from f₁ to f₂.",
+        "The curve ends at h₂, so equation 5 counts no demand from there to 8,760 h.",
+    ),
     inputs=Inputs,
     function=rate,
     example={
