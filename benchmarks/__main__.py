@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import statistics
 import tempfile
 import threading
 import time
@@ -81,6 +82,13 @@ class Run:
                     peak = max(peak, process.memory_info().rss)
         return peak / 1e6
 
+    def slowest_post(self, path: str, done: threading.Event) -> float:
+        """Seconds, of a gateway that posts each second."""
+        bodies, taken = iter(workload.batches(workload.lines(self.year[:3600]), 30)), [0.0]
+        while not done.wait(1):
+            taken.append(workload.seconds(lambda: workload.post_all(self.product.port, path, [next(bodies)])))
+        return max(taken)
+
 
 def one_year(run: Run, influx: dict[str, float], bemserver_python: str) -> tuple[float, float]:
     csv, count = run.folder / "year.csv", run.year.size
@@ -111,8 +119,9 @@ def one_year(run: Run, influx: dict[str, float], bemserver_python: str) -> tuple
     taken = fetch("kpis", by="month", **YEAR | {"from": "2025-01-02"})
     report("every KPI by month, not stored: the same", f"{taken:.2f} s", influx["daily sums"] / taken, "≥ 1")
     report("rebuilding a site-year: times its bare COPY", f"{rebuilt:.2f} s", rebuilt / copy, "≤ 2")
-    page, taken, size = browser.slowest_page(run.product, site)
-    report("the slowest page, drawn", page, taken, "≤ 1.5 s")
+    pages, size = browser.draw_pages(run.product, site)
+    report("the median page, drawn", "", statistics.median(pages.values()), "≤ 1.5 s")
+    report("the slowest page, drawn", max(pages, key=pages.__getitem__), max(pages.values()), "≤ 1.5 s")
     report("the most figure data of a page", "", size / 1e6, "≤ 1 MB")
     waited, work = run.one_reading(site)
     report("results up to date after one reading", "", waited, "≤ 10 s")
@@ -123,8 +132,9 @@ def ten_years(run: Run, one_year_took: float, one_reading_took: float) -> None:
     csv = run.folder / "decade.csv"
     workload.table(10).to_csv(csv)
     done = threading.Event()
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(2) as pool:
         peak = pool.submit(run.peak_memory, done)
+        slowest = pool.submit(run.slowest_post, run.write_path(run.site("beside")), done)
         try:
             site, stored, rebuilt = run.imported("decade", csv)
             _, work = run.one_reading(site)
@@ -140,6 +150,7 @@ def ten_years(run: Run, one_year_took: float, one_reading_took: float) -> None:
         "≤ 12",
     )
     report("the largest process in that import and its export", "", peak.result(), "≤ 500 MB")
+    report("the slowest post of a gateway during both", "", slowest.result(), "≤ 1 s")
 
 
 def main() -> None:

@@ -39,8 +39,8 @@ def _load(page: Page, address: str) -> tuple[float, int]:
     return page.evaluate("() => window.drawnAt ?? performance.now()") / 1000, sum(sizes)
 
 
-def slowest_page(product: Product, site: ApiSite) -> tuple[str, float, int]:
-    """Its name and seconds, and the most bytes that any page took."""
+def draw_pages(product: Product, site: ApiSite) -> tuple[dict[str, float], int]:
+    """Each page's seconds, and the most bytes that any page took."""
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
         context = chromium.new_context(extra_http_headers={"Authorization": f"Bearer {product.token}"})
@@ -52,5 +52,4 @@ def slowest_page(product: Product, site: ApiSite) -> tuple[str, float, int]:
             with context.new_page() as page:
                 found[name] = _load(page, product.url + path)
         chromium.close()
-    slowest = max(found, key=lambda name: found[name][0])
-    return slowest, found[slowest][0], max(size for _, size in found.values())
+    return {name: taken for name, (taken, _) in found.items()}, max(size for _, size in found.values())

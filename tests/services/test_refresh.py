@@ -11,6 +11,7 @@ from pilotwatch.services import comparison, kpis, quality, readings, refresh, st
 from pilotwatch.services.access import OPERATOR
 from tests.faulty_meters import SERIES, faulty_readings
 from tests.frames import hourly
+from tests.servers import wait_for
 
 pytestmark = pytest.mark.database
 
@@ -154,7 +155,8 @@ def test_a_site_that_fails_says_why_and_rests_while_others_go_on(stored_site, mo
         patch.setattr(refresh, "data_span", lambda *_: 1 / 0)
         refresh.refresh_site(broken.context, broken.number)
     assert (state(broken)["error"], state(broken)["pending"]) == ("ZeroDivisionError: division by zero", 1)
-    assert {broken.number, sound.number} & set(refresh.due_sites(sound.context)) == {sound.number}
+    wait_for(lambda: sound.number in refresh.due_sites(sound.context), "the sound site to be due")
+    assert broken.number not in refresh.due_sites(sound.context)
     refresh.refresh_site(broken.context, broken.number)
     assert (state(broken)["error"], state(broken)["pending"]) == (None, 0)
 

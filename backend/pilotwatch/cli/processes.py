@@ -69,6 +69,7 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     from pilotwatch_dashboard.app import create_dashboard
 
     logging.basicConfig(level=logging.WARNING)
+    sys.setswitchinterval(0.001)  # a gateway's post waits this long at each query while an export keeps Python busy
     context = Context.open()
     shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     if link := accounts.setup_link(context, f"http://{shown}:{port}"):

@@ -13,6 +13,8 @@ from pilotwatch.site.fields import check_name
 from pilotwatch.site.model import Site
 from pilotwatch.times import Mask, micros, to_instant
 
+_EARLIEST = to_instant(limits.EARLIEST_TIME)
+
 
 def accept(batch: Batch, site: Site, now: int) -> Batch:
     """The batch with only storable readings, in their series' units, and none of them twice.
@@ -57,7 +59,7 @@ def _plausible(readings: SeriesReadings, site: Site, now: int, batch: Batch) -> 
     series = site.series.get(readings.series)
     measured = series is not None and series.role is not None and not series.is_forecast
     ahead = limits.MEASURED_AHEAD if measured else limits.FORECAST_AHEAD
-    earliest, latest = to_instant(limits.EARLIEST_TIME), now + micros(ahead)
+    earliest, latest = _EARLIEST, now + micros(ahead)
     good = (np.abs(readings.values) <= limits.LARGEST_VALUE) & (readings.times >= earliest) & (readings.times <= latest)
     if good.all():
         return readings
@@ -91,8 +93,8 @@ def _select(readings: SeriesReadings, which: Mask) -> SeriesReadings:
 
 
 def _without_repeats(parts: list[SeriesReadings], batch: Batch) -> list[SeriesReadings]:
-    times = np.concatenate([part.times for part in parts])
-    if (times[1:] > times[:-1]).all():
+    times = parts[0].times if len(parts) == 1 else np.concatenate([part.times for part in parts])
+    if len(times) < 2 or (times[1:] > times[:-1]).all():
         return parts
     order = np.lexsort((np.concatenate([part.rows for part in parts]), times))
     superseded = np.diff(times[order]) == 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -30,10 +30,6 @@ class Flow:
     @classmethod
     def of(cls, values: Floats) -> Self:
         return cls(values, np.zeros(len(values), dtype=np.uint8))
-
-    @cached_property
-    def known(self) -> Mask:
-        return ~np.isnan(self.values)
 
     def noting(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))

@@ -40,7 +40,8 @@ class Frame:
         return LocalDays.of(self.times, self.site)
 
     def constant(self, value: float) -> Flow:
-        return Flow.of(np.full(len(self.times), value))
+        steps = len(self.times)
+        return Flow(np.broadcast_to(np.float64(value), steps), np.broadcast_to(np.uint8(0), steps))
 
     def joined(self, keys: Sequence[str]) -> Flow:
         """Flows are added and levels averaged, over the series that are active."""

@@ -67,7 +67,7 @@ class Bound:
     @cached_property
     def known(self) -> Mask:
         """Where every input is."""
-        return reduce(np.logical_and, (flow.known for flow in self.inputs))
+        return ~reduce(np.logical_or, (np.isnan(flow.values) for flow in self.inputs))
 
     @cached_property
     def usable(self) -> Mask:

@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from datetime import timedelta
 from importlib.metadata import version
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -19,6 +20,7 @@ from pilotwatch.kpis.engine import Row, bind_all, rows_of
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
+from pilotwatch.site.model import Site
 from pilotwatch.store import grid, people, reading, results, sites, stale, writing
 from pilotwatch.store.database import Lock, lock, try_lock
 from pilotwatch.store.sites import StoredSite
@@ -80,11 +82,8 @@ def _refresh(context: Context, connection: Connection, site_id: int) -> None:
     ids = {key: stored_ids[key] for key in site.file.series}
 
     reach = _update_grid(connection, site, ids, changes)
-    days = grid.load(connection, ids)
-    span, doubts = data_span(site.file, days), find_doubts(site.file, days)
-    tables, warnings = _results(GriddedSite(site.file, days, doubts), span) if span else ({}, [])
-    summary = {"horizon": reach, "span": span, "doubts": doubts, "warnings": warnings}
-    results.save(connection, site_id, site.version, ENGINE, summary, tables)
+    summary, tables = _results(connection, site.file, ids)
+    results.save(connection, site_id, site.version, ENGINE, summary | {"horizon": reach}, tables)
     stale.clear(connection, done)
 
 
@@ -133,15 +132,25 @@ def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], 
     return reach
 
 
-def _results(gridded: GriddedSite, span: tuple[int, int]) -> tuple[dict[str, list[Row]], list[str]]:
-    """The tables to store, and what every page of the site should warn of."""
-    site, frame = gridded.site, gridded.frame(*span)
+def _results(connection: Connection, site: Site, ids: dict[str, int]) -> tuple[dict[str, Any], dict[str, list[Row]]]:
+    """What every page of the site needs to know, and the tables to store."""
+    days = grid.load(connection, ids)
+    span, gridded = data_span(site, days), GriddedSite(site, days, find_doubts(site, days))
+    summary: dict[str, Any] = {"span": span, "doubts": gridded.doubts, "warnings": []}
+    if span is None:
+        return summary, {}
+    tables, frame = _comparisons(gridded, span), gridded.frame(*span)
+    del days, gridded  # the frame has its own copy of a series with gaps
     periods = {f"kpis/{by}": Periods.cut(site, *span, by) for by in STORED_BY}
-    tables: dict[str, list[Row]] = {name: [] for name in periods}
+    tables |= {name: [] for name in periods}
     for found in bind_all(frame, None, None):
         for name, cut in periods.items():
             tables[name] += rows_of(*found, cut)
-    if site.baseline and site.future and (frames := pair(site, gridded.frame, span[1], times.now())):
-        tables |= {f"comparison/{by}": compare(frames, by) for by in STORED_BY}
     balance = quality.balance(frame, Periods.cut(site, *quality.recent(span), "day").edges)
-    return tables, [balance["note"]] if balance and balance["note"] else []
+    return summary | {"warnings": [balance["note"]] if balance and balance["note"] else []}, tables
+
+
+def _comparisons(gridded: GriddedSite, span: tuple[int, int]) -> dict[str, list[Row]]:
+    site = gridded.site
+    frames = pair(site, gridded.frame, span[1], times.now()) if site.baseline and site.future else None
+    return {f"comparison/{by}": compare(frames, by) for by in STORED_BY} if frames else {}

@@ -52,8 +52,8 @@ class Database:
         self.engine = sqlalchemy.create_engine(
             "postgresql+psycopg://",
             creator=lambda: psycopg.connect(address, connect_timeout=3, options=_OPTIONS),
-            pool_size=10,
-            max_overflow=10,
+            pool_size=20,
+            max_overflow=0,
             pool_timeout=10,
             hide_parameters=True,
             pool_use_lifo=True,

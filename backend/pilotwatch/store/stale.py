@@ -10,6 +10,7 @@ from pilotwatch.store.database import array, driver
 from pilotwatch.store.tables import derivations, stale_ranges
 
 _RETRY_AFTER = timedelta(seconds=30)
+_QUIET, _LONGEST_WAIT = timedelta(seconds=0.3), timedelta(seconds=5)
 _RECORD = "INSERT INTO stale_ranges (site_id, series_ids, firsts, lasts) VALUES (%s, %s, %s, %s)"
 
 
@@ -49,7 +50,12 @@ def backlog(connection: Connection, site_id: int | None = None) -> Backlog:
 
 
 def due_sites(connection: Connection) -> list[int]:
-    """Sites with work, longest waiting first. One that just failed rests a while, so it can't crowd out others."""
+    """Sites with work, longest waiting first.
+
+    While writes keep coming, they gather for a few seconds. One that just failed rests, so it can't crowd out others.
+    """
     resting = select(derivations.c.site_id).where(derivations.c.failed_at > func.now() - _RETRY_AFTER)
     query = select(stale_ranges.c.site_id).where(stale_ranges.c.site_id.not_in(resting))
-    return list(connection.scalars(query.group_by(stale_ranges.c.site_id).order_by(func.min(stale_ranges.c.id))))
+    oldest, newest = func.min(stale_ranges.c.created_at), func.max(stale_ranges.c.created_at)
+    is_ripe = (newest < func.now() - _QUIET) | (oldest < func.now() - _LONGEST_WAIT)
+    return list(connection.scalars(query.group_by(stale_ranges.c.site_id).having(is_ripe).order_by(oldest)))

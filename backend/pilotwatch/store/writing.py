@@ -17,9 +17,13 @@ from pilotwatch.times import to_datetime
 _COPY_HEADER = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 _COPY_TRAILER = b"\xff\xff"
 
+# The batch's whole span says nothing more, and lets TimescaleDB leave out other chunks as it plans.
 _OVERLAPPING = """
-SELECT id FROM unnest(%(ids)s::int[]) AS id,
-    LATERAL (SELECT FROM readings WHERE series_id = id AND time BETWEEN %(first)s AND %(last)s LIMIT 1) AS found
+SELECT id FROM unnest(%(ids)s::int[], %(firsts)s::bigint[], %(lasts)s::bigint[]) AS span(id, first, last), LATERAL (
+    SELECT FROM readings WHERE series_id = id AND time BETWEEN %(first)s AND %(last)s
+        AND time >= to_timestamp(0) + first * interval '1 us' AND time <= to_timestamp(0) + last * interval '1 us'
+    LIMIT 1
+) AS found
 """
 
 _STAGE = """
@@ -100,9 +104,10 @@ def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_b
 
 
 def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[int]:
-    """The series that have a reading anywhere in the batch's whole span."""
-    first, last = to_datetime(min(one.first for one in spans)), to_datetime(max(one.last for one in spans))
-    arguments = {"ids": array(one.series_id for one in spans), "first": first, "last": last}
+    """The series that have a reading within their own span."""
+    ids, firsts, lasts = zip(*spans, strict=True)
+    arguments = {"ids": array(ids), "firsts": array(firsts), "lasts": array(lasts)}
+    arguments |= {"first": to_datetime(min(firsts)).isoformat(), "last": to_datetime(max(lasts)).isoformat()}
     return {series_id for (series_id,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)}
 
 
