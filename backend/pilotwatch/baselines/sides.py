@@ -8,6 +8,7 @@ from pilotwatch.baselines.marks import IS_MADE, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.weather_adjusted import Adjustment
 from pilotwatch.grid.flow import MissingInput
+from pilotwatch.grid.flows import NO_METERED_SOURCE
 from pilotwatch.kpis.engine import Bound, Figure, missing
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.site.periods import Method
@@ -91,7 +92,7 @@ def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[str, ...]:
         return tuple(problems)
     if not baseline.usable.any() and baseline.known.any():
         return ("Needs readings at least every hour, and there they are days or bills.",)
-    return (_NO_COMMON_STEP[pair.method],)
+    return baseline.notes if NO_METERED_SOURCE in baseline.notes else (_NO_COMMON_STEP[pair.method], *baseline.notes)
 
 
 def _half_widths(

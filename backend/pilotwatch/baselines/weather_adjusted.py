@@ -13,10 +13,11 @@ from pilotwatch.baselines.model import Model, fit_model
 from pilotwatch.baselines.observations import Weather
 from pilotwatch.grid.flow import Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import any_active
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER, WATER
 from pilotwatch.site.series import Series
-from pilotwatch.times import Floats, Mask
+from pilotwatch.times import Floats
 
 _SUN_OR_STORE_ROLES = ("pv_generation", "grid_export", "solar_heat", "battery_charge", "battery_discharge")
 _SUN_OR_STORE_ASSETS = ("pv", "solar_thermal", "battery")
@@ -85,13 +86,13 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
         except MissingInput as reason:
             problems.append(str(reason))
             return marked(future.constant(np.nan), IS_MADE).noting(str(reason))
-        model = replace(model, in_service=float(_in_service(past, keys).mean()))
+        model = replace(model, in_service=float(any_active(past, keys).mean()))
         parts.append(Part(model, keys, sign))
         return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=(model.note, *model.warnings))
 
     for keys in _meter_groups(site):
         first = keys[0]
-        active |= dict.fromkeys(keys, np.full(len(future.times), _in_service(past, keys).any()))
+        active |= dict.fromkeys(keys, np.full(len(future.times), any_active(past, keys).any()))
         then, unadjusted = past.joined(keys), same_dates.joined(keys)
         series |= dict.fromkeys(keys[1:], future.constant(0.0))
         if site.series[first].is_signed:
@@ -114,10 +115,6 @@ def _meter_groups(site: Site) -> list[list[str]]:
         if series.role and series.quantity.adds:
             groups[series.role, series.asset, series.use, site.carrier_of(series)].append(key)
     return list(groups.values())
-
-
-def _in_service(frame: Frame, keys: list[str]) -> Mask:
-    return np.asarray(np.any([frame.active[key] for key in keys], axis=0))
 
 
 def _is_modelled(series: Series) -> bool:

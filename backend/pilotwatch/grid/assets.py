@@ -7,6 +7,7 @@ import numpy as np
 
 from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import any_active
 from pilotwatch.site.model import Site
 from pilotwatch.times import Floats, Mask
 
@@ -20,6 +21,8 @@ _SAME = {
     ("solar_thermal", "thermal_out"): ["solar_heat"],
     ("battery", "charge"): ["battery_charge", "electricity_in"],
     ("battery", "discharge"): ["battery_discharge", "electricity_out"],
+    ("thermal_storage", "charge"): ["thermal_in"],
+    ("thermal_storage", "discharge"): ["thermal_out"],
 }
 
 
@@ -38,10 +41,14 @@ def uses_of(site: Site, asset: str) -> set[str]:
     return named or ({"cooling"} if site.assets[asset].type in _COOLERS else set())
 
 
+def series_of(site: Site, asset: str) -> list[str]:
+    return [key for key, series in site.series.items() if series.asset == asset and series.is_gridded]
+
+
 def in_service(frame: Frame, asset: str) -> Mask:
     """While one of its series is active. An asset without series always is."""
-    active = [frame.active[key] for key in frame.active if frame.site.series[key].asset == asset]
-    return np.asarray(np.any(active, axis=0)) if active else np.ones(len(frame.times), dtype=bool)
+    keys = series_of(frame.site, asset)
+    return any_active(frame, keys) if keys else np.ones(len(frame.times), dtype=bool)
 
 
 def metered(frame: Frame, role: str, asset: str | None, use: str | None = None) -> Flow:

@@ -8,11 +8,13 @@ import numpy as np
 from pilotwatch.grid import assets
 from pilotwatch.grid.flow import Absent, Flow, MissingInput, chosen, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import any_active, unknown_during, with_stand_ins
 
 PLANT = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal", "thermal_storage")
 HEAT_SOURCES = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal")
 USEFUL_ROLES = {"heating": "space_heating", "cooling": "space_cooling", "dhw": "hot_water"}
 
+NO_METERED_SOURCE = "The useful energy is not known while none of its metered sources is in service."
 _ALWAYS_DERIVED = ("fuel", "pv_generation", "solar_heat", "battery_charge", "battery_discharge")
 _FROM_BALANCE = "Import or export comes from the balance of hourly or finer readings, and not from a meter."
 _EXPORT_UNKNOWN = (
@@ -24,9 +26,20 @@ _EXPORT_UNKNOWN = (
 def site_flow(frame: Frame, name: str) -> Flow:
     """A role's flow, or one of DERIVED."""
     if name not in frame.found:
-        derive = name in _ALWAYS_DERIVED or (name in DERIVED and not has_role(frame, name))
-        frame.found[name] = DERIVED[name](frame) if derive else declared(frame, name)
+        frame.found[name] = with_stand_ins(frame, _replaceable(frame, name), partial(_site_flow, name=name))
     return frame.found[name]
+
+
+def _site_flow(frame: Frame, name: str) -> Flow:
+    derive = name in _ALWAYS_DERIVED or (name in DERIVED and not has_role(frame, name))
+    return DERIVED[name](frame) if derive else declared(frame, name)
+
+
+def _replaceable(frame: Frame, name: str) -> list[str]:
+    """An export meter comes with the generation. Before that, a balance would show only the other meters' errors."""
+    if name not in DERIVED or name == "fuel" or (name == "grid_export" and not has_role(frame, "grid_net")):
+        return []
+    return assets.keys_of(frame.site, name, None)
 
 
 def optional(frame: Frame, name: str) -> Flow:
@@ -100,8 +113,13 @@ def _useful(frame: Frame, use: str) -> Flow:
     found = {name: present(partial(assets.for_use, frame, "thermal_out", name, use)) for name in sources}
     if not any(found.values()):
         raise Absent(f"Needs a series with the role {USEFUL_ROLES[use]}, or thermal_out with use {use} on an asset.")
-    names = ", ".join(name for name, flows in found.items() if flows)
-    return total(flow for flows in found.values() for flow in flows).noting(f"Counts only the output of {names}.")
+    counted = [name for name, flows in found.items() if flows]
+    output = total(flow for name in counted for flow in found[name])
+    output = output.noting(f"Counts only the output of {', '.join(counted)}.")
+    if use == "cooling" and not has_role(frame, "district_cooling"):
+        return output  # a building may well have had no cooling before its chiller, but it had heat
+    in_service = np.any([assets.in_service(frame, name) for name in counted], axis=0)
+    return unknown_during(output, ~in_service, NO_METERED_SOURCE)
 
 
 def _net_part(frame: Frame, importing: bool) -> Flow:
@@ -192,9 +210,7 @@ def fuels(frame: Frame) -> dict[str, Flow]:
         parts = [key for key in its_keys if key not in main]
         found[carrier] = frame.joined(main or parts)
         if main and parts:
-            found[carrier] = chosen(
-                np.any([frame.active[key] for key in main], axis=0), found[carrier], frame.joined(parts)
-            )
+            found[carrier] = chosen(any_active(frame, main), found[carrier], frame.joined(parts))
     return found
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from pilotwatch.grid import assets, flows, heat
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, total
+from pilotwatch.grid.flow import Absent, Flow, present, total
 from pilotwatch.grid.frame import Frame
 
 
@@ -30,14 +30,17 @@ def served(frame: Frame) -> Served:
 
 
 def _heat(frame: Frame) -> tuple[Flow | None, dict[str, Flow]]:
-    try:
-        return heat.used(frame), {}
-    except Absent:
-        return None, flows.fuels(frame)
-    except MissingInput:
-        burners = assets.of_type(frame.site, ["boiler", "chp"])
-        if any(assets.keys_of(frame.site, "thermal_out", name) for name in burners):
-            raise
+    burners = assets.of_type(frame.site, ["boiler", "chp"])
+    is_metered = any(assets.keys_of(frame.site, "thermal_out", name) for name in burners)
+    if (
+        is_metered
+        or flows.has_role(frame, "space_heating", "hot_water")
+        or not (burners or flows.has_role(frame, "fuel"))
+    ):
+        try:
+            return heat.used(frame), {}
+        except Absent:
+            return None, flows.fuels(frame)
     # No fuel's heat is metered, as with an old boiler beside a new heat pump. The other sources still count.
     pumps = [
         assets.required(frame, "thermal_out", name, heat.WARM) for name in heat.heating_assets(frame, ["heat_pump"])

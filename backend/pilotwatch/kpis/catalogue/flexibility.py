@@ -10,6 +10,7 @@ from pilotwatch.grid import flows
 from pilotwatch.grid.factors import factor
 from pilotwatch.grid.flow import Flow, MissingInput, present
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import any_active
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Steps, Values, percent, ratio
 from pilotwatch.kpis.inputs import made_input
@@ -34,8 +35,8 @@ def load(frame: Frame, *_: object) -> Flow:
 def _while_active(frame: Frame, role: str) -> Flow:
     """A meter is zero outside its active period, but a reference or a request is then simply not given."""
     flow = flows.site_flow(frame, role)
-    active = [frame.active[key] for key, series in frame.site.series.items() if series.role == role]
-    return replace(flow, values=np.where(np.any(active, axis=0), flow.values, np.nan))
+    keys = [key for key, series in frame.site.series.items() if series.role == role]
+    return replace(flow, values=np.where(any_active(frame, keys), flow.values, np.nan))
 
 
 @made_input

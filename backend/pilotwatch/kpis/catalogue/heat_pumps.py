@@ -7,6 +7,7 @@ import numpy as np
 from pilotwatch.grid import assets, flows
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import with_stand_ins
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input
@@ -62,13 +63,16 @@ def _uses(use: str | None) -> list[str]:
 @made_input
 def plant_output(frame: Frame, subsystem: str | None, use: str | None) -> Flow:
     """Useful energy where the site or subsystem meters it, else the `thermal_out` of its heat pumps and chillers."""
-    return Plant(frame, subsystem).output(_uses(use))
+    roles = ["thermal_out"] if subsystem else [flows.USEFUL_ROLES[one] for one in _uses(use)]
+    keys = [key for role in roles for key in assets.keys_of(frame.site, role, subsystem)]
+    return with_stand_ins(frame, keys, lambda view: Plant(view, subsystem).output(_uses(use)))
 
 
 @made_input
 def plant_electricity(frame: Frame, subsystem: str | None, use: str | None) -> Flow:
     """`system_electricity` or a subsystem's own meter, else the assets' `electricity_in`, `auxiliary` and `backup`."""
-    return Plant(frame, subsystem).electricity(_uses(use))
+    keys = assets.keys_of(frame.site, "electricity_in" if subsystem else "system_electricity", subsystem)
+    return with_stand_ins(frame, keys, lambda view: Plant(view, subsystem).electricity(_uses(use)))
 
 
 @made_input
