@@ -54,6 +54,10 @@ def test_a_price_change_is_no_saving():
     site = two_days(IMPORT, {"import": [1] * 24}, {"import": [1] * 24}, "same_dates", carriers=prices)
     row = compared(site, "energy_cost")
     assert (row["baseline"], row["change"]) == (pytest.approx(-2.4), 0)
+    assert "the future's price" in row["note"]
+    row = compared(site, "energy_cost", method="period")
+    assert row["baseline"] == 12
+    assert "its own period's price" in row["note"]
 
 
 def test_with_no_step_in_common_the_future_still_shows():

@@ -72,7 +72,7 @@ def test_escalation_stages_replacements_and_residual_value():
     cash = [-2500, 1500 + 60 - 300, 1530 + 60 - 700, 1560.6 + 60 + 50 + 900 - 150]
     site, npv = saving(economics), sum(amount / 1.1**year for year, amount in enumerate(cash))
     assert compared(site, "npv")["future"] == pytest.approx(npv)
-    assert compared(site, "net_present_cost")["variation"] == pytest.approx(npv)
+    assert compared(site, "net_present_cost")["variation"] == pytest.approx(-npv)
     assert compared(site, "investment_cost")["future"] == pytest.approx(3500 + 300 / 1.1)
     assert compared(site, "simple_payback")["future"] == pytest.approx(2800 / 1560)
 
@@ -102,6 +102,31 @@ def test_feed_in_and_demand_response_are_gains():
     prices = {"electricity": {"price": 0.25, "export_price": 0.1}}
     site = analyse(series, readings, carriers=prices, economics=BASIC, **SAME_DATES)
     assert compared(site, "simple_payback")["future"] == pytest.approx(10_000 / (1000 + 400 + 100))
+
+
+def beside_the_saving(series, kwh, **carriers):
+    """The usual 1,500 a year, and one more meter in the future."""
+    meters = {"power": daily("grid_import"), "other": series | {"active_from": "2023-01-01"}}
+    readings = table(power=yearly(20_000, 14_000), other=yearly(np.nan, kwh))
+    prices = {"electricity": {"price": 0.25}} | carriers
+    return compared(analyse(meters, readings, carriers=prices, economics=BASIC, **SAME_DATES), "simple_payback")
+
+
+def test_exported_heat_earns_its_price_if_it_has_one():
+    sold = beside_the_saving(daily("heat_export"), 10_000, district_heat={"export_price": 0.05})
+    assert sold["future"] == pytest.approx(10_000 / 2000)
+    assert "district_heat.export_price" in beside_the_saving(daily("heat_export"), 10_000)["note"]
+
+
+def test_an_export_that_is_not_known_is_left_out_and_said_to_be():
+    row = beside_the_saving(daily("pv_generation"), 8000)
+    assert row["future"] == pytest.approx(10_000 / 1500)
+    assert "feed-in revenue is left out" in row["note"]
+
+
+def test_a_rate_that_looks_like_a_fraction_is_doubted(basic):
+    assert "0.05 % and not 5 %" in compared(saving(BASIC | {"discount_rate": 0.05}), "npv")["note"]
+    assert compared(basic, "npv")["note"] is None
 
 
 def test_the_cost_of_heat_needs_the_heat():

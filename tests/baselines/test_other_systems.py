@@ -62,6 +62,13 @@ def test_a_heat_pump_against_a_boiler():
     assert compared(site, "daily_energy_reduction")["future"] == pytest.approx(24 * 7)
 
 
+def test_plant_electricity_that_is_not_metered_apart_is_warned_of():
+    series = {"import": hourly("grid_import"), "heat": hourly("space_heating")}
+    row = compared(against("reference", series, {"import": [4], "heat": [9]}), "primary_energy_saving")
+    assert row["future"] == pytest.approx(100 * 10 / 18)
+    assert "the saving is too high" in row["note"]
+
+
 def test_trigeneration_gives_annex_54_s_fuel_energy_saving_ratio():
     """Eq. 97. The chiller takes 20 of the 60 kWh of heat and gives 12 of cold."""
     series = {

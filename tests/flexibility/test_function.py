@@ -35,6 +35,13 @@ def test_the_band_holds_zero_for_buildings_that_ignore_the_price():
         assert (fit["delta"], fit["a"]) == (None, None)
 
 
+def test_an_a_that_rests_on_hours_within_the_band_is_doubted():
+    """A lasting tail of 1.5 kW is over a third of the true A, and too faint for 30 days to show."""
+    fitted = study(building(1, days=30, response=np.r_[-20, -20, -10, np.full(21, -1.5)])).function
+    assert "the rest of it is uncertain" in fitted["note"]
+    assert study(building(1, days=60)).function["note"] is None
+
+
 def test_a_fit_without_the_weather_warns():
     fitted = study(building(0, days=60).drop(columns="outdoor")).function
     assert "Without an outdoor temperature" in fitted["note"]

@@ -73,6 +73,7 @@ def test_a_fault_is_refused_with_its_place_and_remedy(keys, message):
         (85, "EUR/MWh", "currency/kWh", 0.085),
         (25, "ct/kWh", "EUR/kWh", 0.25),
         (130, "gCO2/kWh", "kg/kWh", 0.13),
+        (130, "gCO2eq/kWh", "kg/kWh", 0.13),
     ],
 )
 def test_units_convert(value, source, target, expected):
@@ -95,6 +96,11 @@ def test_yaml_dates_and_clock_times_come_back_as_written():
     assert document["baseline"] == {"from": "2019-01-01", "to": "2020-01-01"}
     assert document["carriers"]["electricity"]["price"]["periods"] == [{"from": "17:00", "to": "20:00", "value": 0.3}]
     assert list(document) == ["id", "timezone", "baseline", "carriers"]
+
+
+def test_24_o_clock_is_the_end_of_that_day():
+    instant = site().instant
+    assert instant("2024-10-27T24:00") == instant("2024-10-27 24:00:00+01:00") == instant("2024-10-28")
 
 
 def test_a_repeated_yaml_key_is_refused():

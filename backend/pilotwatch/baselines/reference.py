@@ -14,6 +14,10 @@ from pilotwatch.site.roles import POWER, REVENUE, ROLES
 from pilotwatch.site.series import Series
 
 _DEMANDS = ("space_heating", "hot_water", "space_cooling", "household_electricity")
+_PLANT_NOT_APART = (
+    "The plant's electricity is not metered apart, so the reference keeps all of the site's. "
+    "If some of it made heat or cold, the saving is too high: add a series with the role system_electricity."
+)
 
 
 def with_meters(frame: Frame, meters: Sequence[tuple[str, str | None, Flow]]) -> Frame:
@@ -56,6 +60,8 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
         chiller = chiller.noting(f"Cold from a chiller with an EER of {reference.chiller_eer:g}.")
     if given.electricity or given.cold:
         bought = total([chiller, (given.electricity or zero).positive()])
+        if given.electricity and not given.plant_electricity and (given.heat or given.cold):
+            bought = bought.noting(_PLANT_NOT_APART)
         meters += [("grid_import", None, bought), ("electricity_demand", None, bought), ("grid_export", None, zero)]
     if given.plant_electricity or given.cold:
         meters.append(("system_electricity", None, chiller))

@@ -10,6 +10,8 @@ from pilotwatch.grid.frame import Frame, hiding
 from pilotwatch.site.model import Site
 from pilotwatch.site.series import Series
 
+_THE_REST = "Any other meter in it is as measured."
+
 
 def simulated_frame(site: Site, future: Frame, same_dates: Frame | None) -> Frame:
     """A simulation that is dated in the baseline period, and not in the future, is moved to the same dates."""
@@ -20,7 +22,7 @@ def simulated_frame(site: Site, future: Frame, same_dates: Frame | None) -> Fram
     for key in simulated:
         source = same_dates if same_dates and np.isnan(series[key].values).all() else future
         where = "" if source is future else ", on the same dates of the baseline period"
-        series[key] = marked(source.series[key], IS_MADE).noting(f"{key} is simulated{where}.")
+        series[key] = marked(source.series[key], IS_MADE).noting(f"{key} is simulated{where}.").noting(_THE_REST)
         if key in positive:
             positive[key] = replace(series[key], values=source.positive[key].values)
     replaced = [

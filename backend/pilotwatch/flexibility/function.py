@@ -17,6 +17,7 @@ _FEWEST_DAYS = 14
 _FEWEST_UNUSUAL_DAYS = 8
 _LEAST_VARIATION = 0.01  # of the signal's size
 _LEAST_OWN_SHARE = 0.05  # of its standard deviation
+_MOSTLY = 0.8
 _MEMORY = 2 * DAY  # of the errors
 
 _HARDLY_VARIES = "the signal hardly varies"
@@ -80,9 +81,14 @@ def _fitted(record: Record) -> Row:
     is_clear = np.abs(response) > margins
     coverage = 100 * usable.sum() / (len(usable) - terms.shape[1] + 1)
     found = _characteristics(-response, margins, step / HOUR)
+    clear_a = np.maximum(-response[is_clear], 0).sum() * step / HOUR
     notes = [
         ("No response to the signal can be told from noise.", not is_clear.any()),
         ("The load rises with the signal, which points to a cause that both share.", found and found["tau"] is None),
+        (
+            f"The hours that can be told from noise give an A of only {clear_a:.3g}; the rest of it is uncertain.",
+            found and clear_a < _MOSTLY * found["a"],
+        ),
         ("The response lasts beyond the horizon, so β, A and B cover only a part of it.", is_clear[-1]),
         ("Without an outdoor temperature, an effect of the weather may pass for a response.", temperature is None),
         (f"Only {coverage:.0f} % of the period has readings for all inputs.", coverage < LOW_COVERAGE),

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from pilotwatch.grid.default_factors import DEFAULT_FACTORS
 from pilotwatch.grid.flow import Flow, MissingInput, chosen, combine, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import any_active
 from pilotwatch.site import units
 from pilotwatch.site.carriers import Carrier, Dated, FactorName, FromSeries, Hours, TimeOfUse, Weekday
 from pilotwatch.site.consistency import FACTOR_UNITS
+from pilotwatch.site.model import Site
 from pilotwatch.times import Floats, Mask, wall_clock
 
 _ELECTRICITY_ROLES = {"price": "import_price", "export_price": "export_price", "co2": "carbon_intensity"}
@@ -26,18 +28,30 @@ _UNITS = FACTOR_UNITS | dict.fromkeys(("ghg", "nox", "so2", "pm25"), "kg/kWh") |
 def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
     """A carrier's price or factor per kWh. For electricity, a series in the matching role comes first."""
     site = frame.site
-    role = _ELECTRICITY_ROLES.get(name) if carrier == "electricity" else None
-    keys = [key for key, series in site.series.items() if role and series.role == role]
-    stated = getattr(site.carriers.get(carrier, Carrier()), name)
+    role, keys, stated = _sources(site, carrier, name)
     if stated is None:
         return frame.joined(keys) if keys else _unstated(frame, carrier, name, role)
     flow = over_time(frame, stated, _UNITS.get(name))
     if doubt := _doubt(name, flow):
         flow = flow.noting(f"Check carriers.{carrier}.{name}: {doubt}.")
-    if not keys:
+    return chosen(any_active(frame, keys), frame.joined(keys), flow) if keys else flow
+
+
+def _sources(site: Site, carrier: str, name: FactorName) -> tuple[str | None, list[str], Any]:
+    """The role that could give a factor, the series in that role, and what the carrier states."""
+    role = _ELECTRICITY_ROLES.get(name) if carrier == "electricity" else None
+    keys = [key for key, series in site.series.items() if role and series.role == role]
+    return role, keys, getattr(site.carriers.get(carrier, Carrier()), name)
+
+
+def _applied(frame: Frame, carrier: str, name: FactorName) -> Flow:
+    """Where a factor may differ between the periods, a baseline says whose it has."""
+    flow, (_, keys, stated) = factor(frame.priced_by or frame, carrier, name), _sources(frame.site, carrier, name)
+    if frame.scenario != "baseline" or not (keys or isinstance(stated, list | FromSeries)):
         return flow
-    active = np.any([frame.active[key] for key in keys], axis=0)
-    return chosen(active, frame.joined(keys), flow)
+    if frame.priced_by:
+        return flow.noting(f"It has the future's {name} for {carrier}, so a change in that is no saving.")
+    return flow.noting(f"It has its own period's {name} for {carrier}, so a change in that is part of the result.")
 
 
 def _doubt(name: FactorName, flow: Flow) -> str | None:
@@ -68,7 +82,7 @@ def weighted(frame: Frame, energies: Mapping[str, Flow], name: FactorName) -> Fl
     parts, reasons = [frame.constant(0.0)], []
     for carrier, energy in energies.items():
         try:
-            weight = factor(frame.priced_by or frame, carrier, name)
+            weight = _applied(frame, carrier, name)
             parts.append(combine(lambda used, per_kwh: np.where(used == 0, 0.0, used * per_kwh), energy, weight))
         except MissingInput as reason:
             reasons.append(str(reason))

@@ -12,7 +12,9 @@ from pilotwatch.grid.frame import Frame
 from pilotwatch.grid.served import served, those_of
 from pilotwatch.kpis import cash_flow
 from pilotwatch.kpis.inputs import find, made_input
+from pilotwatch.site.carriers import Carrier
 
+_LEAST_USUAL_RATE = 0.2  # % a year; below this, it was more likely meant as a fraction
 _THERMAL = ("system_electricity", "fuel", "district_heat", "district_cooling", "solar_heat", "space_heating")
 
 
@@ -29,11 +31,29 @@ def _site_input(function: Callable[[Frame], Flow]) -> Callable[[Frame], Flow]:
 
 @_site_input
 def net_energy_cost(frame: Frame) -> Flow:
-    """The cost of delivered energy, less the revenue from feed-in and from demand response."""
+    """The cost of delivered energy, less the revenue from exported electricity, heat and cold, and demand response."""
     revenues = those_of(frame, "dr_revenue")
-    for export in those_of(frame, "grid_export"):
+    try:
+        exports = those_of(frame, "grid_export")
+    except MissingInput:
+        exports = [frame.constant(0.0).noting("The export is not known, so feed-in revenue is left out.")]
+    for export in exports:
         revenues.append(find(frame, "export_revenue") if (export.values > 0).any() else export)  # zero at any tariff
-    return find(frame, "delivered_cost") - total([frame.constant(0.0), *revenues])
+    for carrier, role in (("district_heat", "heat_export"), ("district_cooling", "cooling_export")):
+        if frame.site.carriers.get(carrier, Carrier()).export_price is not None:
+            revenues += [weighted(frame, {carrier: sold}, "export_price") for sold in those_of(frame, role)]
+        elif flows.has_role(frame, role):
+            revenues.append(
+                frame.constant(0.0).noting(f"{role} earns nothing without carriers.{carrier}.export_price.")
+            )
+    return _doubting_rates(frame, find(frame, "delivered_cost") - total([frame.constant(0.0), *revenues]))
+
+
+def _doubting_rates(frame: Frame, flow: Flow) -> Flow:
+    for key in ("discount_rate", "price_escalation"):
+        if 0 < (rate := getattr(frame.site.economics, key) or 0) < _LEAST_USUAL_RATE:
+            flow = flow.noting(f"Check economics.{key}: it is in %, so this is {rate:g} % and not {100 * rate:g} %.")
+    return flow
 
 
 @_site_input
@@ -52,9 +72,9 @@ def fixed_cost(frame: Frame) -> Flow:
     before = cash_flow.present_value(economics, cash_flow.fixed_costs(economics, "baseline"))
     after = cash_flow.present_value(economics, cash_flow.fixed_costs(economics, "future"))
     if frame.scenario or site.future is None:
-        return frame.constant(before if frame.scenario == "baseline" else after)
+        return _doubting_rates(frame, frame.constant(before if frame.scenario == "baseline" else after))
     is_future = frame.times >= site.instant(site.future.start)
-    flow = Flow.of(np.where(is_future, after, before))
+    flow = _doubting_rates(frame, Flow.of(np.where(is_future, after, before)))
     return flow if is_future.all() else flow.noting("Time before the future carries the baseline's costs.")
 
 

@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -73,8 +73,9 @@ def check_timezone(name: str) -> str:
 def parse_moment(text: str, timezone: str) -> int:
     """The instant of a local date or an ISO time."""
     try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
+        same_day, is_day_s_end = re.subn(r"(?<=[T ])24:00(:00)?(?![:.\d])", "00:00", text)
+        moment = datetime.fromisoformat(same_day) + timedelta(days=is_day_s_end)
+    except (ValueError, OverflowError):
         raise InvalidInput(
             f"{text[:40]!r} is not a date or a time; write it as 2026-01-31 or 2026-01-31T13:00"
         ) from None

@@ -27,9 +27,8 @@ _SPELLINGS = {name.lower(): name for name in _ANY_CASE} | {
     "cent": "centicurrency",
     "p": "centicurrency",
     "rp": "centicurrency",
-    "gco2": "g",
-    "kgco2": "kg",
 }
+_SPELLINGS |= {f"{mass}co2{suffix}": mass for mass in ("g", "kg", "t") for suffix in ("", "e", "eq")}
 _CURRENCY = re.compile(r"(?!BTU|KWH|MWH|GWH|PPM|RPM|KVA|VAR|LUX|GAL|CCF|CFM|GPM|PSI|BAR)[A-Z]{3}|[€$£]")
 _WORD = re.compile(r"(?P<name>[^\W\d]+|[°%℃€$£][^\W\d]*)(?:\^?(?P<power>[23]))?")
 

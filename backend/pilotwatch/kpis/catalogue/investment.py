@@ -32,7 +32,7 @@ def _per(amount: float, investment: float) -> float:
     return amount / investment if investment > 0 else nan
 
 
-cost = partial(definition.kpi, group="Investment", better="lower", per_year=True, variation=reduction)
+cost = partial(definition.kpi, group="Investment", better="lower", per_year=True)
 levelised = partial(cost, unit="{money}/kWh", undefined_when="no energy is supplied")
 appraisal = partial(
     compared_kpi,
@@ -60,6 +60,7 @@ def investment_cost(invested: Parameter) -> float:
 
 @levelised(
     name="Levelised cost of electricity",
+    variation=reduction,
     formula=r"\frac{\sum_y (I_y + M_y + C_{import,y}) / (1 + r)^y}{\sum_y (E_{import} + E_{gen}) / (1 + r)^y}",
     sources=["HYSTORE ECO 3"],
 )
@@ -72,6 +73,7 @@ def lcoe(
 
 @levelised(
     name="Levelised cost of heat and cold",
+    variation=reduction,
     formula=r"\frac{\sum_y (I_y + M_y + C_{energy,y}) / (1 + r)^y}{\sum_y Q_{useful} / (1 + r)^y}",
     sources=["HYSTORE ECO 3"],
 )
