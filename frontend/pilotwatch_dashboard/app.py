@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import flask
 from a2wsgi import WSGIMiddleware
-from dash import Dash, _dash_renderer, set_props
+from dash import Dash, _dash_renderer, ctx, set_props
 from starlette.types import ASGIApp
 
 from pilotwatch import limits
@@ -24,10 +24,15 @@ _PAGE = """<!DOCTYPE html>
 
 
 def _show(error: Exception) -> None:
-    """An error meant for the user appears under the site's name, and the rest of the page stays as it is."""
+    """An error meant for the user appears beside the page, which stays as it is. The next tick clears its own."""
     if not isinstance(error, PilotwatchError):
         raise error
-    set_props("freshness", {"children": parts.notice(words.sentence(str(error)), "warning")})
+    text = words.sentence(str(error))
+    if ctx.triggered_id == "tick":
+        set_props("freshness", {"children": parts.notice(text, "warning")})
+    else:
+        set_props("problem-text", {"children": text})
+        set_props("problem", {"hidden": False})
 
 
 def create_dash(context: Context) -> Dash:

@@ -38,8 +38,16 @@ def figure(traces: Sequence[Mapping[str, Any]], view: str, **layout: Any) -> Fig
     return {"data": list(traces), "layout": common | layout}
 
 
+def blank() -> Figure:
+    """In place of axes that Plotly would make up."""
+    text = {"text": "Nothing to draw", "showarrow": False, "font": {"color": "#5b6675"}}
+    return figure([], "blank", xaxis={"visible": False}, yaxis={"visible": False}, annotations=[text])
+
+
 def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as_bars: bool) -> Figure:
     """`lines` maps each legend name to its key in the rows. Low coverage is hatched or hollow, and a gap stays one."""
+    if all(row[key] is None for row in rows for key in lines.values()):
+        return blank()
     starts = [_period_start(row["from"], by) for row in rows]
     weak = [row["status"] == "low_coverage" for row in rows]
     traces = []
@@ -93,6 +101,8 @@ def _hover(row: Row, name: str, key: str) -> str:
 
 
 def duration(curves: Mapping[str, Row], title: str) -> Figure:
+    if not curves:
+        return blank()
     traces = [
         {
             "type": "scatter",

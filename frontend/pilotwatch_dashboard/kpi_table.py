@@ -40,7 +40,7 @@ def _headline(site: Site, row: Row, opens: bool) -> Component:
     if row.get("target"):
         lines.append(_target(row))
     lines.append(html.Span(["Coverage ", *_coverage(row)], className="dim"))
-    if doubts := " ".join(notes.cautions(row)):
+    if doubts := notes.in_short(row) if value_of(row) is None else " ".join(notes.cautions(row)):
         lines.append(html.Small(f"⚠\u00a0{doubts}", className="note caution", title=doubts))
     return html.Div(lines, className="headline")
 
@@ -66,7 +66,7 @@ def _coverage(row: Row) -> list[Component | str]:
     covered = html.Span(f"⚠\u00a0{text}", className="low") if row["coverage"] < LOW_COVERAGE else text
     if row["estimated"] < _WORTH_SAYING:
         return [covered]
-    return [covered, html.Small(f" ({words.quantity(row['estimated'], '%')} estimated)")]
+    return [covered, html.Small(f" ({words.coverage(row['estimated'])} estimated)")]
 
 
 def _change(row: Row) -> str:

@@ -21,7 +21,7 @@ def sentences(note: str | None) -> list[str]:
 
 
 def _by_side(note: str | None) -> dict[str, list[str]]:
-    shared, *rest = re.split(r"(?:^|(?<=\.) )(Baseline: |Future: )", note or "")
+    shared, *rest = re.split(r"(?:^|(?<=\.) )(Baseline: |Future: )", (note or "").replace("`", ""))
     return {side: sentences(text) for side, text in zip(["", *rest[::2]], [shared, *rest[1::2]], strict=True)}
 
 
@@ -32,6 +32,10 @@ def in_short(row: Row) -> str:
         sides["Baseline: "] = [one for one in sides.get("Baseline: ", []) if _CAUTION.match(one)]
     kept = {side: " ".join(one for one in said if not _ROUTINE.match(one)) for side, said in sides.items()}
     return " ".join(side + text for side, text in kept.items() if text)
+
+
+def about_baseline(row: Row) -> str:
+    return " ".join(_by_side(row["note"]).get("Baseline: ", []))
 
 
 def cautions(row: Row) -> list[str]:

@@ -26,7 +26,9 @@ _PAGES = {page.PATH: page for page in every_page() if hasattr(page, "PATH")}
 def layout() -> Any:
     header = html.Header([dcc.Link("Pilotwatch", href="/", className="brand"), html.Div(id="account")])
     theme = {"fontFamily": "system-ui, sans-serif"}
-    return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page")], theme=theme)
+    said = [html.Span(id="problem-text", role="alert"), html.Button("Close", className="button")]
+    problem = html.Div(said, id="problem", className="notice warning", hidden=True)
+    return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page"), problem], theme=theme)
 
 
 def route(path: str | None, search: str | None) -> tuple[list[Component], list[Component]]:
@@ -97,7 +99,11 @@ def _page(path: str, query: Query) -> list[Component]:
 
 
 def _freshness(site: Site, state: Row) -> list[Component]:
-    last = f"Last reading {words.ago(state['last_reading'])}" if state["last_reading"] else "No readings yet"
+    last = (
+        f"Last reading {words.ago(state['last_reading'], site.timezone)}"
+        if state["last_reading"]
+        else "No readings yet"
+    )
     progress = "updating results…" if state["pending"] else "results are up to date"
     said = [last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]
     lines: list[Component] = [html.P(" · ".join(said), className="dim")]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.site.model import Site
@@ -67,7 +68,9 @@ def kpi_name(site: Site, kpi: str, asset: str | None) -> str:
 
 
 def sentence(message: str) -> str:
-    return f"{message[:1].upper()}{message[1:].rstrip('.')}."
+    """A first word such as kWh keeps its case."""
+    first = message[:1] if message[1:2].isupper() else message[:1].upper()
+    return f"{first}{message[1:].rstrip('.')}."
 
 
 def day(moment: datetime) -> str:
@@ -80,12 +83,12 @@ def period(start: str, end: str) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def ago(time: str) -> str:
+def ago(time: str, timezone: str) -> str:
     seconds = (datetime.now(UTC) - datetime.fromisoformat(time)).total_seconds()
     for limit, size, unit in ((90, 1, "s"), (5400, 60, "min"), (172_800, 3600, "h")):
         if 0 <= seconds < limit:
             return f"{seconds / size:.0f}\u00a0{unit} ago"
-    return f"on {day(datetime.fromisoformat(time))}" if seconds > 0 else "just now"
+    return f"on {day(datetime.fromisoformat(time).astimezone(ZoneInfo(timezone)))}" if seconds > 0 else "just now"
 
 
 def target(row: Mapping[str, Any]) -> str:

@@ -15,7 +15,7 @@ def open_page(browser, product):
         page = contexts[-1].new_page()
 
         def on_console(message):
-            if message.type == "error" and not (expected_error and expected_error in message.text):
+            if message.type == "error" and (expected_error is None or expected_error not in message.text):
                 faults.append(message.text)
 
         page.on("console", on_console)

@@ -66,8 +66,9 @@ def test_no_plain_page_leaks_or_changes_anything(installation, client):
         path = rule.rule.replace("<site>", installation.site).replace("<key>", installation.snapshot)
         for visitor in installation.visitors:
             answer = client.get(path, headers=visitor.headers)
-            assert (visitor.learns(answer.text), answer.status_code < 500) == ([], True), f"{path} as {visitor.name}"
-            shown += [path] * ("Confidential" in answer.text)
+            text = answer.data.decode(errors="replace")
+            assert (visitor.learns(text), answer.status_code < 500) == ([], True), f"{path} as {visitor.name}"
+            shown += [path] * ("Confidential" in text)
     assert len(set(shown)) >= 2
     assert installation.contents() == before
 

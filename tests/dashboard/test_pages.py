@@ -86,8 +86,21 @@ def test_from_the_list_of_sites_to_a_sites_figures_and_their_csv(product, real_s
     assert float(values["self_consumption"]) == pytest.approx(23.816, abs=0.001)
 
 
-def test_the_comparison_table(real_sites, open_page):
-    page = open_page(real_sites["konstanz"].page)
+def test_overview_portfolio_report_snapshot_and_tables_give_the_same_comparison(product, real_sites, open_page):
+    site = real_sites["konstanz"]
+    made = site.client.post(f"{site.path}/snapshots", json={"name": "2017"}).json()
+    tables = [site.rows(route, "csv", table="comparison") for route in ("report", f"snapshots/{made['key']}")]
+    assert tables == [site.rows("comparison", "csv")] * 2
+    page = open_page(product.url)
+    peak = re.compile(r"Peak import\s*4\.90\skW\s*from 4\.17\skW worse")
+    expect(page.locator(f"#site-{site.id}")).to_contain_text(peak)
+    for path in (f"/sites/{site.id}/report", made["link"] + "?kpis=all"):
+        page.goto(product.url + path)
+        expect(page.locator("#comparison")).to_contain_text(re.compile(r"Peak import\d*\s*4\.17\skW\s*4\.90\skW"))
+        expect(page.locator("figure .main-svg").first).to_be_visible()
+        assert ("Time exporting" in page.inner_text("#comparison")) == path.endswith("all")
+    page.goto(site.page)
+    expect(page.locator("#overview")).to_contain_text(peak)
     expect(page.locator("#kpi-peak_import")).to_contain_text(
         re.compile(r"4\.17\skW.*4\.90\skW.*−17\.4\s%.*worse.*100\s%")
     )
@@ -167,6 +180,28 @@ def test_a_live_update_keeps_a_trends_zoom(api_site, open_page):
     site.post([("a", "2024-01-21", 5)])
     wait_for(lambda: 5 in traces(page, "trend-graph")["Measured"]["y"], "the new reading")
     assert shown() == zoomed
+
+
+def test_a_bad_link_and_a_lost_server_are_told(real_sites, open_page):
+    page = open_page(real_sites["shift"].page + "/series?from=soon", expected_error="")
+    expect(page.locator("#problem")).to_contain_text("'soon' is not a date")
+    page.context.set_offline(True)
+    expect(page.locator("#problem")).to_contain_text("isn't answering")
+    page.context.set_offline(False)
+    expect(page.locator("#problem")).to_be_hidden()
+
+
+def test_leaving_a_page_before_its_formula_is_set_logs_no_error(real_sites, open_page):
+    page, held = open_page(real_sites["shift"].page), []
+    page.route("**/async-mathjax*", lambda route: held.append(route))
+    with page.expect_request("**/async-mathjax*"):
+        page.get_by_role("link", name="Trends").click()
+    page.get_by_role("link", name="Reports").click()
+    expect(page.locator("#report-link")).to_be_visible()
+    held[0].continue_()
+    page.wait_for_function("() => window.MathJax?.typeset")
+    page.get_by_role("link", name="Trends").click()
+    expect(page.locator(".formula mjx-container")).to_be_visible()
 
 
 @pytest.mark.parametrize("is_full", [False, True], ids=["empty", "full"])

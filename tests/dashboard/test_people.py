@@ -1,15 +1,22 @@
 """Invitations, resets and passwords, through the forms that people get."""
 
+import re
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 import pytest
+from aiosmtpd.controller import Controller
 from sqlalchemy import text
 
+from pilotwatch.cli.runtime.address import free_port
 from pilotwatch.errors import Conflict, Forbidden
 from pilotwatch.services import access, accounts, links, members
 from pilotwatch.services.access import OPERATOR, SESSION_COOKIE
+from pilotwatch.settings import Settings
 from pilotwatch_dashboard.app import create_dash
+from tests.api.test_alerts import Inbox
 from tests.dashboard.steps import PASSWORD
+from tests.servers import wait_for
 
 pytestmark = pytest.mark.database
 
@@ -98,6 +105,23 @@ def test_a_reset_and_a_change_of_password_end_the_other_sessions(people, site):
     third = people.submit("/password", second, current=OTHER_PASSWORD, **change)[1]
     assert [people.who(session).name for session in (second, third)] == [None, email]
     assert people.who(accounts.sign_in(people.context, email=email, password=PASSWORD)).name == email
+
+
+def test_a_forgotten_password_is_reset_by_mail_and_an_unknown_address_learns_nothing(people, site):
+    inbox, email = Inbox(), f"{site}@example.org"
+    smtp = Controller(inbox, hostname="127.0.0.1", port=free_port("127.0.0.1", 0))
+    settings = Settings(smtp_url=f"smtp://127.0.0.1:{smtp.port}", public_url="https://pilot.example")
+    client = create_dash(replace(people.context, settings=settings)).server.test_client()
+    people.join(site, site, "partner")
+    smtp.start()
+    try:
+        answers = {client.post("/forgot", data={"email": one}).text for one in (f"no-{email}", email)}
+        (mail,) = wait_for(lambda: inbox.mails, "the mail")
+    finally:
+        smtp.stop()
+    assert (len(answers), mail["To"]) == (1, email)
+    path = re.search(r"https://pilot\.example(\S+)", mail.get_content())[1]
+    assert "; Secure" in client.post(path, data={"password": OTHER_PASSWORD}).headers["Set-Cookie"]
 
 
 def test_pages_carry_the_security_headers_and_refuse_another_web_sites_post(product):

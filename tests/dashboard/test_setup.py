@@ -55,7 +55,7 @@ def test_periods_factors_a_target_and_an_exclusion_reach_the_overview(api_site, 
     expect(page.locator(".entries li").first).to_contain_text("Meter swapped")
     page.get_by_role("link", name="Overview").click()
     cells = page.locator("#kpi-co2 td")
-    expect(cells).to_have_text(["10.0 kg", "4.00 kg", "−6.00 kg", "−6.00 kg", "better", "⚠ 66.6 % (100.0 % estimated)"])
+    expect(cells).to_have_text(["10.0 kg", "4.00 kg", "−6.00 kg", "−6.00 kg", "better", "⚠ 66.6 % (100 % estimated)"])
     expect(page.locator("#kpi-co2")).to_contain_text("change ≤ −50 %")
 
 

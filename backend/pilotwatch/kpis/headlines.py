@@ -33,12 +33,17 @@ def verdict(row: Mapping[str, Any]) -> str:
     return "unclear" if abs(size) <= (row["uncertainty"] or 0) else "better" if row["improved"] else "worse"
 
 
+def _says_something(row: Row) -> bool:
+    """Not so a self-sufficiency of 0 % on a site that generates nothing."""
+    return value_of(row) is not None and bool(value_of(row) or row.get("baseline") or row["unit"] != "%")
+
+
 def headlines(site: Site, rows: Sequence[Row], count: int = 4) -> list[Row]:
     """Every KPI with a target, and then others that have a value, one row each, up to `count`."""
     places = {name: place for place, name in enumerate(dict.fromkeys([*site.targets, *KEY_KPIS, *CATALOGUE]))}
     chosen: list[Row] = []
     for row in sorted(rows, key=lambda row: (places[row["kpi"]], row["asset"] is not None)):
-        is_new = value_of(row) is not None and all(row["kpi"] != other["kpi"] for other in chosen)
+        is_new = _says_something(row) and all(row["kpi"] != other["kpi"] for other in chosen)
         if row.get("target") or (is_new and len(chosen) < count):
             chosen.append(row)
     return chosen
@@ -47,7 +52,7 @@ def headlines(site: Site, rows: Sequence[Row], count: int = 4) -> list[Row]:
 def key_rows(site: Site, rows: Sequence[Row]) -> list[Row]:
     """The headlines, and the other key KPIs that have a value."""
     first = headlines(site, rows)
-    others = [row for row in rows if row["kpi"] in KEY_KPIS and value_of(row) is not None and row not in first]
+    others = [row for row in rows if row["kpi"] in KEY_KPIS and _says_something(row) and row not in first]
     return first + sorted(others, key=lambda row: KEY_KPIS.index(row["kpi"]))
 
 

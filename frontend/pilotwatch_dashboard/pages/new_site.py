@@ -19,7 +19,8 @@ NEEDS = "admin"
 
 
 def _with(*types: str) -> dict[str, Any]:
-    return {"assets": {kind: {"type": kind} for kind in types}}
+    names = {kind: "CHP" if kind == "chp" else kind.replace("_", " ").capitalize() for kind in types}
+    return {"assets": {kind: {"type": kind, "name": name} for kind, name in names.items()}}
 
 
 # No series, since one that never gets readings would leave a gap in every sum. No prices or factors: they are local.

@@ -1,5 +1,6 @@
 """A site at a glance: its headline KPIs, energy flows and live power, and the table of baseline and future."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -8,11 +9,12 @@ from dash.development.base_component import Component
 
 from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods, default_method
+from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import headlines, key_rows
 from pilotwatch.services import comparison, portfolio, sites, status
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED
-from pilotwatch_dashboard import energy, explanation, kpi_table, parts, words
+from pilotwatch_dashboard import energy, explanation, kpi_table, notes, parts, words
 from pilotwatch_dashboard.parts import Query, Row
 from pilotwatch_dashboard.visitor import caller, context
 
@@ -38,13 +40,21 @@ def layout(site: Site, query: Query) -> list[Component]:
     ]
 
 
-def _summary(site: Site, first: Row) -> tuple[str, Any]:
-    title = words.period(first["from"], first["to"]) if first["from"] else "By design"
+def _summary(site: Site, rows: Sequence[Row]) -> tuple[str, Any]:
+    first = rows[0]
+    title = words.period(first["from"], first["to"])
     if "baseline" not in first or site.baseline is None:
         advice: list[Any] = ["The future has no readings yet."]
         if not (site.baseline and site.future):
             advice = ["As measured. ", parts.setup_link(site, "periods", "Set a baseline and a future to compare.")]
         return title, advice
+    totals = [row for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
+    if totals and all(row["baseline"] is None for row in totals):
+        why = notes.about_baseline(totals[0])
+        return title, [
+            html.Span(f"⚠ There is no baseline. {why} ", className="caution"),
+            parts.setup_link(site, "periods", "See the periods."),
+        ]
     method = default_method(site)
     if site.baseline.dates and method not in UNDATED:
         dates = (times.iso(site.instant(date), site.timezone) for date in site.baseline.dates)
@@ -75,6 +85,14 @@ def cautions(_: int, site_id: str) -> tuple[Any, ...]:
     return title, [html.P(warning) for warning in warnings], not warnings
 
 
+def _top(site: Site, rows: list[dict[str, Any]]) -> Component:
+    if not rows[0]["from"]:  # only design figures
+        return _nothing_yet(site)
+    title, about = _summary(site, rows)
+    tiles = kpi_table.figures_of(site, headlines(site, rows))
+    return html.Div([html.H2(title), tiles, html.P(about, className="dim about")], className="card")
+
+
 def content(show: str, _: int, site_id: str) -> tuple[Any, ...]:
     site = sites.get_site(context(), caller(), site_id).file
     rows = portfolio.standing(context(), caller(), site)
@@ -85,13 +103,11 @@ def content(show: str, _: int, site_id: str) -> tuple[Any, ...]:
     count = html.P(
         f"{len(shown)} of the {len(rows)} KPIs that apply. A figure opens to how it is made.",
         className="dim",
-        hidden=shown is rows,
+        hidden=len(shown) == len(rows),
     )
     table = [kpi_table.table(site, shown, grouped=is_all), count]
-    title, about = _summary(site, rows[0])
     csv = parts.csv_address(site.id, "comparison" if compared else "kpis")
-    top = [html.H2(title), kpi_table.figures_of(site, headlines(site, rows)), html.P(about, className="dim about")]
-    return html.Div(top, className="card"), "Baseline and future" if compared else "KPIs", table, csv, False
+    return _top(site, rows), "Baseline and future" if compared else "KPIs", table, csv, False
 
 
 def register(app: Dash) -> None:

@@ -10,16 +10,13 @@ from pilotwatch.kpis.cop_curve import FACTORS
 from pilotwatch.services import charts, kpis, sites
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER
-from pilotwatch_dashboard import energy_figures, parts, words
+from pilotwatch_dashboard import energy_figures, figures, parts, words
 from pilotwatch_dashboard.parts import Query
 from pilotwatch_dashboard.visitor import caller, context
 
 TAB = (36, "/patterns", "Patterns")
 
-_NO_COP = (
-    "This needs a heat pump with the roles electricity_in and thermal_out, and a series with the role "
-    "outdoor_temperature."
-)
+_NO_COP = "This needs a heat pump's electricity and heat, and the outdoor temperature."
 
 
 def layout(site: Site, query: Query) -> list[Component]:
@@ -71,7 +68,8 @@ def carpet(choice: str, _: int, site_id: str) -> tuple[Any, ...]:
     if any(hours):
         covered = words.coverage(sum(hours) / len(hours))
         about = html.P(f"Hourly means in local time · coverage {covered}. Gaps are white.", className="dim")
-    return energy_figures.carpet(answer, title), parts.csv_address(site_id, "carpet", **wanted), about
+    figure = energy_figures.carpet(answer, title) if any(hours) else figures.blank()
+    return figure, parts.csv_address(site_id, "carpet", **wanted), about
 
 
 def cop(choice: str, _: int, site_id: str) -> tuple[Any, ...]:
@@ -81,7 +79,7 @@ def cop(choice: str, _: int, site_id: str) -> tuple[Any, ...]:
     try:
         answer = charts.cop_by_temperature(context(), caller(), site_id, kpi=kpi, asset=asset)
     except InvalidInput as error:
-        return energy_figures.cop({"days": [], "bins": []}, ""), None, parts.notice(words.sentence(str(error)))
+        return figures.blank(), None, parts.notice(words.sentence(str(error)))
     about = (
         f"{len(answer['days']):,} days. Left out: {answer['days_left_out']:,} on which it didn't run, or with readings "
         "for under 90 % of the day."

@@ -1,5 +1,6 @@
 """The portfolio: each site against its targets, its data health, and one KPI across all of them."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -23,7 +24,7 @@ _CONTROLS = {"kpi": "benchmark-kpi", "year": "benchmark-year", "per": "benchmark
 def layout(query: parts.Query) -> list[Component]:
     new = [dcc.Link("New site", href="/new", className="button primary")] if caller().is_admin else []
     kpi = query.get("kpi", "") if query.get("kpi") in CATALOGUE else "final_energy"
-    year = query.get("year", "") if query.get("year", "").isdecimal() else _LATEST
+    year = query["year"] if re.fullmatch("(199|20[0-9])[0-9]", query.get("year", "")) else _LATEST
     controls = [
         parts.select("benchmark-kpi", "KPI", {kpi: CATALOGUE[kpi].name}, kpi, searchable=True),
         parts.select("benchmark-year", "Period", {year: year}, year),
@@ -74,7 +75,7 @@ def _last_year(end: str) -> int:
 
 
 def _card(site: Site, row: Row) -> Component:
-    last = f"Last reading {words.ago(row['last_reading'])}" if row["last_reading"] else "No readings yet"
+    last = f"Last reading {words.ago(row['last_reading'], site.timezone)}" if row["last_reading"] else "No readings yet"
     head = [
         html.H2(dcc.Link(site.title, href=f"/sites/{site.id}")),
         *parts.badges(site),

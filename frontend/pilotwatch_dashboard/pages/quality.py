@@ -67,7 +67,7 @@ def _balance(balance: Row | None) -> list[Component]:
 
 def _line(site: Site, one: Row, head: list[str]) -> Component:
     role = ROLES[one["role"]].label if one["role"] else "No role" if one["assigned"] else "Not in the site file"
-    last = words.ago(one["last_seen"]).removeprefix("on ") if one["last_seen"] else words.NONE
+    last = words.ago(one["last_seen"], site.timezone).removeprefix("on ") if one["last_seen"] else words.NONE
     covered = words.NONE if one["coverage"] is None else words.coverage(one["coverage"])
     cells: list[Any] = [
         html.Span(f"⚠ silent, {last}", className="low") if one["silent"] else last,

@@ -59,8 +59,7 @@ def chart(names: list[str], start: str, end: str, _: int, site_id: str) -> tuple
     window: dict[str, Any] = {"start": start or None, "end": end or None, "points": _POINTS // max(len(names), 2)}
     answer = series.explore(context(), caller(), site_id, series=names, **window) if names else {"series": []}
     if not answer["series"]:
-        blank = figures.figure([], "series", xaxis={"visible": False}, yaxis={"visible": False})
-        return blank, None, None, parts.notice("These have no readings yet." if names else "Choose a series.")
+        return figures.blank(), None, None, parts.notice("These have no readings yet." if names else "Choose a series.")
     chosen = [*(("series", name) for name in names), ("from", start), ("to", end)]
     csv, readings = (parts.table_address(f"sites/{site_id}/{route}", chosen) for route in ("points", "readings"))
     about = html.P(_LEVELS[all(one["level"] == "readings" for one in answer["series"])], className="dim")

@@ -65,13 +65,19 @@ def _column(site: Site, place: int, column: Row, is_alone: bool, roles: Mapping[
     target = _NEW if column["role"] or (is_alone and not site.series) else _SKIP
     target = f"with:{column['joins']}" if column["joins"] else target
     target = f"series:{column['series']}" if column["series"] else target
-    blank = {"placeholder": "Choose"}
+    blank, unasked = {"placeholder": "Choose"}, {"placeholder": "Not needed"}
     proposed = [
         controls.choice(asks("role"), "Role", roles, _proposed_role(site, column["role"], roles), **blank),
         controls.choice(asks("kind"), "Kind", wording.KINDS, column["kind"], **blank),
         dmc.Autocomplete(id=asks("unit"), label="Unit", value=column["unit"] or "", data=_UNITS, **blank),
         controls.text(asks("interval"), "Interval", column["interval"], placeholder="15min"),
-        controls.choice(asks("stamp"), "A time marks the", wording.STAMPS, column["stamp"], **blank),
+        controls.choice(
+            asks("stamp"),
+            "A time marks the",
+            wording.STAMPS,
+            column["stamp"],
+            **(unasked if column["kind"] in ("counter", "sample", "state") else blank),
+        ),
         controls.choice(asks("use"), "Use", wording.USES, column["use"], clearable=True, placeholder="Any"),
     ]
     samples = ", ".join(f"{value:.10g}" for value in column["samples"])
@@ -136,7 +142,7 @@ def _assign(document: dict[str, Any], columns: Sequence[Row], answers: Mapping[i
             keys[name] = name if keeps_names and not stem else _free_key(name, stem, taken)
             declared[keys[name]] = series
             if series.get("asset") == _HEAT_PUMP:
-                document.setdefault("assets", {}).setdefault(_HEAT_PUMP, {"type": "heat_pump"})
+                document.setdefault("assets", {}).setdefault(_HEAT_PUMP, {"type": "heat_pump", "name": "Heat pump"})
     if faults or not keys:
         raise InvalidInput("\n".join(faults) or "everything is left out; choose what at least one goes into")
     return keys
