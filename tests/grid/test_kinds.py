@@ -161,3 +161,19 @@ def test_a_huge_value_spoils_only_its_own_hour():
     site = analyse(meter("mean", "kW"), {"a": [0.1, 9e14, 0.1, 0.1]})
     assert between(site, "02:00", "04:00")["value"] == 0.2
     assert "suspicious" in kpi(analyse(meter("mean", "kW"), {"a": [0.1] * 30 + [9e14]}), "grid_import")["note"]
+
+
+@pytest.mark.parametrize(
+    ("register", "imported", "exported"),
+    [
+        ([100, 101, 99, 97, 98, 99], 3, 4),
+        ([100, 101, 100, 101, 100], 2, 2),
+        ([500, 501, 0, 0, 499, 497, 498], 2, 4),  # a lost connection
+        ([500, 501, 99999, 499, 497, 498], 2, 4),  # a spike
+        ([5000, 5001, 120, 118, 119, 120], 3, 2),  # a new meter
+        ([500, 499, 0, 1, -1, -2], 1, 4),  # a reset
+    ],
+)
+def test_a_net_register_runs_backwards_while_the_site_exports(register, imported, exported):
+    site = analyse({"net": hourly("grid_net", kind="counter")}, {"net": register})
+    assert [kpi(site, name)["value"] for name in ("grid_import", "grid_export")] == pytest.approx([imported, exported])

@@ -27,8 +27,12 @@ def assert_same(grid, expected):
 @pytest.mark.parametrize("seed", range(25))
 def test_updating_piecemeal_equals_rebuilding(seed):
     random = np.random.default_rng(seed)
-    site = site_of({key: series for key, series in SERIES.items() if series.get("kind") != "state"})
-    everything = {key: one for key, one in faulty_readings(random, hours=500).items() if key in site.series}
+    series = {key: one for key, one in SERIES.items() if one.get("kind") != "state"}
+    site = site_of(series | {"net": SERIES["counter"] | {"role": "grid_net"}})
+    everything = {key: one for key, one in faulty_readings(random, hours=500).items() if key in series}
+    times, register = everything["counter"].times, everything["counter"].values
+    exported = np.cumsum(np.arange(len(times)) % 100 > 80)
+    everything["net"] = Readings(times, np.where(register == 0, 0, register - 2 * exported))
     cuts = np.sort(random.integers(START, START + 500 * HOUR, 11))
     # Whole stretches in a random order, with single readings held back to the end.
     turn = {

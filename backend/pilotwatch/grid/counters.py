@@ -5,6 +5,7 @@ zeros is one glitch, and a new reading can change only the decisions near it. do
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +50,39 @@ def progress(times: Instants, register: Floats, rollover: float | None, to_grid_
     flagged["reset"] = falls
     amounts[np.isin(kept[1:], np.concatenate([falls, flagged["new_meter"]]))] = np.nan
     return Progress(times[kept], amounts, flagged)
+
+
+def net_progress(times: Instants, register: Floats, rollover: float | None, to_grid_unit: float) -> Progress:
+    """For a register that runs backwards while the site exports, so that only the size of a change can be doubted."""
+    values = _unwrap(register, rollover)
+    first = _run_starts(values)
+    moves, rates, usual = _moves(times, values)
+    size, is_leap = np.diff(values)[moves], rates > _LEAP * usual
+    is_undone = is_leap[:-1] & is_leap[1:] & (np.abs(size[:-1] + size[1:]) <= _JITTER * np.abs(size[:-1]))
+    run_of = np.repeat(np.arange(len(first)), np.diff(first, append=len(values)))
+    flagged = {
+        reason: np.flatnonzero(np.isin(run_of, np.flatnonzero(is_undone & (sign * size[:-1] > 0)) + 1))
+        for reason, sign in (("spike", 1), ("dip", -1))
+    }
+    kept = np.setdiff1d(np.arange(len(values)), np.concatenate(list(flagged.values())))
+    moves, rates, usual = _moves(times[kept], values[kept])
+    at_zero = (register[kept[moves]] == 0) | (register[kept[moves + 1]] == 0)
+    is_impossible = rates * abs(to_grid_unit) > _NEW_METER_RATE
+    resets = moves[(rates > _LEAP * usual) & (at_zero | is_impossible)]
+    amounts = np.diff(values[kept])
+    amounts[resets] = np.nan
+    return Progress(times[kept], amounts, flagged | {"reset": kept[resets + 1]})
+
+
+def _moves(times: Instants, values: Floats) -> tuple[Indices, Floats, Floats]:
+    """The readings after which the register changes, how fast, and the second highest rate of the changes around.
+
+    Not the highest, which for a leap is the leap back. Infinite where there is none.
+    """
+    moves = np.flatnonzero(np.diff(values) != 0)
+    rates = np.abs(np.diff(values)[moves]) / (np.diff(times)[moves] / HOUR)
+    usual = np.sort(_neighbours(rates), axis=0)[-2]
+    return moves, rates, np.where(usual > 0, usual, np.inf)
 
 
 def anchor(register: Floats) -> int | None:
@@ -131,7 +165,7 @@ def _judge_leaps(
     before, after = kept[moves], kept[moves + 1]
     amounts = np.maximum(change[moves], 0)
     rates = amounts / ((times[after] - times[before]) / HOUR)
-    usual = _highest_neighbour(rates)
+    usual = reduce(np.maximum, _neighbours(rates))
     leap = (usual > 0) & (rates > _LEAP * usual)
 
     still_since = np.concatenate([[0], moves[:-1] + 1])
@@ -148,9 +182,7 @@ def _judge_leaps(
     return kept[~frozen]
 
 
-def _highest_neighbour(rates: Floats) -> Floats:
+def _neighbours(rates: Floats) -> list[Floats]:
+    """The rates up to REACH places before and after each one; 0 beyond the ends."""
     padded = np.pad(rates, REACH)
-    highest = np.zeros(len(rates))
-    for shift in (*range(REACH), *range(REACH + 1, 2 * REACH + 1)):
-        np.maximum(highest, padded[shift : shift + len(rates)], out=highest)
-    return highest
+    return [padded[shift : shift + len(rates)] for shift in range(2 * REACH + 1) if shift != REACH]

@@ -115,7 +115,8 @@ class Meter:
         flagged["excluded"] = readings.where(~usable & ~np.isnan(readings.values))
         readings = readings.where(usable)
         factor = self.site.to_grid_unit(self.series).factor * self.series.scale
-        counted = counters.progress(readings.times, readings.values, self.series.rollover, factor)
+        progress = counters.net_progress if self.series.is_signed else counters.progress
+        counted = progress(readings.times, readings.values, self.series.rollover, factor)
         for reason, places in counted.flagged.items():
             flagged[reason] = Readings(readings.times[places], readings.values[places])
 
