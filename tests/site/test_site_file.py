@@ -98,6 +98,26 @@ def test_yaml_dates_and_clock_times_come_back_as_written():
     assert list(document) == ["id", "timezone", "baseline", "carriers"]
 
 
+def with_formula(text, **keys):
+    inputs = {"hot": TEMPERATURE, "cold": TEMPERATURE, "flow": {"kind": "mean", "unit": "m3/h"}}
+    return site(series=inputs | {"made": {"formula": text} | keys})
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right", "keys"),
+    [
+        ("flow * hot * 1.16 [kWh/m3/K]", "max(heat(flow, hot, cold), 0)", {"role": "space_heating"}),
+        ("hot - 2 [degC]", "hot - 2 [K]", {"role": "outdoor_temperature"}),
+        ("hot * 0.9", "(hot + cold) / 2", {"unit": "degF"}),
+        ("hot - cold", "min(hot, 60 [degC])", {"unit": "degC"}),
+    ],
+)
+def test_a_formula_may_not_count_degrees_from_absolute_zero(wrong, right, keys):
+    with pytest.raises(InvalidInput, match="absolute zero"):
+        with_formula(wrong, **keys)
+    assert with_formula(right, **keys).series["made"].formula == right
+
+
 def test_24_o_clock_is_the_end_of_that_day():
     instant = site().instant
     assert instant("2024-10-27T24:00") == instant("2024-10-27 24:00:00+01:00") == instant("2024-10-28")

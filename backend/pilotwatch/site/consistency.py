@@ -11,7 +11,7 @@ from pilotwatch.site.carriers import FromSeries
 from pilotwatch.site.fields import Range, suggestion
 from pilotwatch.site.formula import parse_formula
 from pilotwatch.site.model import Site
-from pilotwatch.site.roles import CARBON, PRICE
+from pilotwatch.site.roles import CARBON, POWER, PRICE
 from pilotwatch.site.series import Series
 from pilotwatch.times import to_datetime
 
@@ -109,10 +109,22 @@ def _formula(site: Site, series: Series, text: str) -> Iterator[str]:
                 raise InvalidInput(f"the formula names no known series in {key!r}; {suggestion(key, site.series)}")
             if not site.series[key].is_gridded:
                 raise InvalidInput(f"the formula uses {key!r}, which needs a kind")
-        trial = {key: (np.ones(1), site.series[key].grid_unit) for key in formula.inputs}
-        formula.evaluate(trial, series.grid_unit)
+        values = np.random.default_rng(0).uniform(1, 50, (len(formula.inputs), 20))
+        trial = {key: (row, site.series[key].grid_unit) for key, row in zip(formula.inputs, values, strict=True)}
+        plain, warmer = (formula.evaluate(trial, series.grid_unit, kelvins) for kelvins in (0, 10))
     except InvalidInput as error:
         yield str(error)
+        return
+    # Temperatures enter in K. With all of them 10 K warmer, a level must be so too, and a flow the same.
+    if series.grid_unit and units.has_own_zero(series.grid_unit):
+        plain = plain + 10 / units.conversion(series.grid_unit, "K").factor
+    elif series.quantity != POWER:
+        return
+    if not np.allclose(plain, warmer, equal_nan=True):
+        yield (
+            "the formula would count a temperature from absolute zero; multiply only differences of temperatures, "
+            "and give a difference the unit K, as in supply - 2 [K]"
+        )
 
 
 def _cycles(site: Site) -> Iterator[str]:

@@ -59,10 +59,12 @@ class Formula:
     def inputs(self) -> list[str]:
         return list(dict.fromkeys(self.series.values()))
 
-    def evaluate(self, inputs: Mapping[str, tuple[Floats, str | None]], unit: str | None) -> Floats:
-        """The result in `unit`, from each input's values and their unit."""
-        operands = {place: _quantity(*inputs[key]) for place, key in self.series.items()}
-        operands |= {place: _quantity(np.float64(x), its) for place, (x, its) in self.numbers.items()}
+    def evaluate(
+        self, inputs: Mapping[str, tuple[Floats, str | None]], unit: str | None, warmer: float = 0.0
+    ) -> Floats:
+        """The result in `unit`, from each input's values and their unit. `warmer` adds K to all in °C or °F."""
+        operands = {place: _quantity(*inputs[key], warmer) for place, key in self.series.items()}
+        operands |= {place: _quantity(np.float64(x), its, warmer) for place, (x, its) in self.numbers.items()}
         try:
             with np.errstate(all="ignore"):
                 result = _walk(self.tree, operands)
@@ -80,9 +82,11 @@ class Formula:
             ) from None
 
 
-def _quantity(values: Any, unit: str | None) -> Any:
+def _quantity(values: Any, unit: str | None, warmer: float) -> Any:
     quantity = units.registry().Quantity(values, units.parse(unit) if unit else "")
-    return quantity.to("K") if quantity.check("[temperature]") else quantity
+    if not quantity.check("[temperature]"):
+        return quantity
+    return quantity.to("K") + units.registry().Quantity(warmer * units.has_own_zero(unit), "K")
 
 
 def _walk(node: ast.expr, operands: dict[str, Any]) -> Any:

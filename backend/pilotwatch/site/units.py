@@ -91,6 +91,11 @@ def currency_of(text: str) -> str | None:
     return head if head.isalpha() and _CURRENCY.fullmatch(head) else None
 
 
+def has_own_zero(text: str | None) -> bool:
+    """Whether it is a temperature scale such as °C, on which a level and a difference are not the same."""
+    return bool(text and is_known(text) and compatible(text, "K") and conversion(text, "K").offset)
+
+
 def compatible(first: str, second: str) -> bool:
     return bool(parse(first).dimensionality == parse(second).dimensionality)
 
