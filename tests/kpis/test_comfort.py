@@ -88,3 +88,7 @@ def test_a_site_without_zones_by_day():
     days = rows(analyse(series, {"air": [22] * 48, "damp": [60] * 48}, start="2024-04-30").kpis("pmv", by="day"))
     assert days[1]["value"] == pytest.approx(-0.75, abs=0.01)  # summer clothes from 1 May: ISO 7730's first example
     assert not math.isclose(days[0]["value"], days[1]["value"], abs_tol=0.5)
+
+
+def test_a_humidity_that_looks_like_a_fraction_is_doubted():
+    assert "looks like a fraction" in kpi(room({"indoor_temperature": [22], "indoor_humidity": [0.6]}), "pmv")["note"]

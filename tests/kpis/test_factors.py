@@ -78,6 +78,14 @@ def test_a_factor_that_looks_like_another_unit_is_doubted():
     assert "it is in %" in kpi(analysis, "renewable_share")["note"]
 
 
+def test_a_price_that_looks_like_cents_or_per_mwh_is_doubted_and_a_spike_is_not():
+    assert "looks like cents" in cost(25)["note"]
+    assert cost(25, currency="HUF")["note"] is None
+    spot = level("import_price", "EUR/kWh")
+    assert "Check the unit of spot" in cost(None, 3, {"spot": (spot, [120, -5, 80])})["note"]
+    assert "Check" not in (cost(None, 3, {"spot": (spot, [0.1, 4, 0.2])})["note"] or "")
+
+
 def test_every_missing_factor_is_named():
     meters = roles(grid_import=[1], district_heat=[1])
     assert kpi(site(meters)(), "co2")["note"] == (

@@ -158,3 +158,8 @@ def test_a_store_that_was_not_built_yet_has_no_baseline():
     row = compared(analysis, "storage_capacity")
     assert (row["baseline"], row["future"]) == (None, 20)
     assert "tank was not in service" in row["note"]
+
+
+def test_a_plant_without_a_heat_pump_asset_says_that_no_ambient_heat_counts():
+    row = figure(roles(system_electricity=[1], space_heating=[4]), "renewable_energy_ratio")
+    assert "No ambient heat is counted" in row["note"]

@@ -22,6 +22,7 @@ _AS_DELIVERED: dict[str, FactorName] = {
     "export_pe_renewable": "pe_renewable",
 }
 _MOST_KG_PER_KWH = 3
+_LARGE_CURRENCIES, _MOST_PER_KWH = ("EUR", "CHF", "GBP", "USD"), 3  # a price is seldom above this for long
 _UNITS = FACTOR_UNITS | dict.fromkeys(("ghg", "nox", "so2", "pm25"), "kg/kWh") | {"renewable_share": "%"}
 
 
@@ -29,12 +30,11 @@ def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
     """A carrier's price or factor per kWh. For electricity, a series in the matching role comes first."""
     site = frame.site
     role, keys, stated = _sources(site, carrier, name)
+    measured = _doubted(site, name, frame.joined(keys), f"the unit of {', '.join(keys)}") if keys else None
     if stated is None:
-        return frame.joined(keys) if keys else _unstated(frame, carrier, name, role)
-    flow = over_time(frame, stated, _UNITS.get(name))
-    if doubt := _doubt(name, flow):
-        flow = flow.noting(f"Check carriers.{carrier}.{name}: {doubt}.")
-    return chosen(any_active(frame, keys), frame.joined(keys), flow) if keys else flow
+        return measured or _unstated(frame, carrier, name, role)
+    flow = _doubted(site, name, over_time(frame, stated, _UNITS.get(name)), f"carriers.{carrier}.{name}")
+    return chosen(any_active(frame, keys), measured, flow) if measured else flow
 
 
 def _sources(site: Site, carrier: str, name: FactorName) -> tuple[str | None, list[str], Any]:
@@ -54,14 +54,17 @@ def _applied(frame: Frame, carrier: str, name: FactorName) -> Flow:
     return flow.noting(f"It has its own period's {name} for {carrier}, so a change in that is part of the result.")
 
 
-def _doubt(name: FactorName, flow: Flow) -> str | None:
-    """The usual slips of unit."""
+def _doubted(site: Site, name: FactorName, flow: Flow, what: str) -> Flow:
+    """With a note on the usual slips of unit."""
     highest = np.nanmax(flow.values, initial=0)
     if name in ("co2", "ghg") and highest > _MOST_KG_PER_KWH:
-        return "it is in kg per kWh, and looks like grams"
+        return flow.noting(f"Check {what}: it is in kg per kWh, and looks like grams.")
     if name == "renewable_share" and not (highest == 0 or 1 < highest <= 100):
-        return "it is in %, from 0 to 100"
-    return None
+        return flow.noting(f"Check {what}: it is in %, from 0 to 100.")
+    is_price = name in ("price", "export_price") and site.money in _LARGE_CURRENCIES
+    if is_price and 2 * np.count_nonzero(flow.values > _MOST_PER_KWH) > np.count_nonzero(~np.isnan(flow.values)):
+        return flow.noting(f"Check {what}: it is in {site.money} per kWh, and looks like cents, or a price per MWh.")
+    return flow
 
 
 def _unstated(frame: Frame, carrier: str, name: FactorName, role: str | None) -> Flow:

@@ -50,9 +50,12 @@ def air_temperature(frame: Frame, zone: str | None, _: object) -> Flow:
 @made_input
 def air_humidity(frame: Frame, zone: str | None, _: object) -> Flow:
     """The zone's `indoor_humidity`, else the site's."""
-    return next(iter(_of_zone_or_site(frame, "indoor_humidity", zone)), None) or assets.metered(
-        frame, "indoor_humidity", zone
-    )
+    (humidity, *_others) = _of_zone_or_site(frame, "indoor_humidity", zone) or [
+        assets.metered(frame, "indoor_humidity", zone)
+    ]
+    if 0 < np.nanmax(humidity.values, initial=0) <= 1:
+        return humidity.noting("Check indoor_humidity: it is in %, and looks like a fraction; `scale: 100` mends that.")
+    return humidity
 
 
 @made_input

@@ -52,6 +52,8 @@ def ambient_heat(frame: Frame, *_: object) -> Flow:
     parts = [frame.constant(0.0)]
     for pump in heat.heating_assets(frame, ["heat_pump"]):
         parts.append(find(frame, "unit_output", pump, heat.WARM) - find(frame, "electricity_in", pump, heat.WARM))
+    if flows.has_role(frame, "system_electricity") and not assets.of_type(frame.site, ["heat_pump"]):
+        return parts[0].noting("No ambient heat is counted: that needs an asset of type heat_pump, with its series.")
     return total(parts)
 
 
