@@ -53,7 +53,8 @@ def sankey(links: Sequence[Row], font_size: int = 12) -> Figure:
         "textfont": {"color": INK, "size": font_size, "shadow": "none"},
         "node": {
             "label": [
-                f"{plain(node)}<br>{words.quantity(size, 'kWh')}" for node, size in zip(nodes, sizes, strict=True)
+                f"{plain(node).replace(' and ', ' and<br>')}<br>{words.quantity(size, 'kWh')}"
+                for node, size in zip(nodes, sizes, strict=True)
             ],
             "color": "#5b6675",
             "line": {"width": 0},
@@ -76,7 +77,7 @@ def sankey(links: Sequence[Row], font_size: int = 12) -> Figure:
             "hovertemplate": "%{customdata}<extra></extra>",
         },
     }
-    return figure([trace], "flows", margin={"l": 4, "r": 4, "t": 20, "b": 20}, showlegend=False)
+    return figure([trace], "flows", margin={"l": 4, "r": 4, "t": 20, "b": 26}, showlegend=False)
 
 
 def power(steps: Sequence[Row], timezone: str) -> Figure:

@@ -69,8 +69,9 @@ def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: st
     ]
 
     def panel(name: str, unit: str, low: float, high: float) -> dict[str, Any]:
-        text = f"{name}<br>({plain(load_unit(unit))})" if unit else name
-        return axis(domain=[low, high], rangemode="tozero") | {"title": {"text": text, "standoff": 10}}
+        made = axis(domain=[low, high], rangemode="tozero")
+        made["title"]["text"] = f"{name}<br>({plain(load_unit(unit))})" if unit else name
+        return made
 
     return figure(
         traces,

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch_dashboard import parts, words
+from pilotwatch_dashboard.notes import in_short
 from pilotwatch_dashboard.parts import Row
 
 _FIGURES = {
@@ -125,12 +126,19 @@ def _headline(name: str, value: str, remark: str | None = None) -> Component:
     return html.Div([html.Span(name), html.Strong(value), *remarks], className="headline")
 
 
+def _about(row: Row) -> str:
+    if row["value"] is None:
+        return in_short(row)
+    covered = f"{'⚠ ' * (row['status'] == 'low_coverage')}Coverage {words.coverage(row['coverage'])}"
+    return ". ".join(filter(None, [covered, in_short(row)]))
+
+
 def kpi_headlines(rows: Sequence[Row]) -> list[Component]:
     return [
         _headline(
             CATALOGUE[row["kpi"]].name,
             words.quantity(row["value"], row["unit"]),
-            row["note"] or (f"Coverage {words.coverage(row['coverage'])}" if row["coverage"] < 100 else None),
+            _about(row),
         )
         for row in rows
     ]

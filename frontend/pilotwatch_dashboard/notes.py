@@ -6,9 +6,9 @@ from pilotwatch_dashboard.parts import Row
 
 # How a figure is made. Whatever isn't listed here stays in the table.
 _ROUTINE = re.compile(
-    r".* is (modelled \(.*|simulated\.)$|No weather model|No simulated series|The change in % is undefined|Boundary:"
+    r".* is (modelled \(.*|simulated\.)$|The change in % is undefined|Boundary:"
     r"|Steps estimated|Steps in which|Of this:|Heat from a boiler|Fuel is counted"
-    r"|The period is taken as it is|Its amount is scaled"
+    r"|The period is taken as it is|Its amount is scaled|Only \d+ % of the period has readings"
 )
 # Why a figure may be wrong. These also stand under a headline.
 _CAUTION = re.compile(

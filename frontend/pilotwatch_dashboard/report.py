@@ -14,6 +14,7 @@ from pilotwatch.kpis.headlines import value_of
 from pilotwatch.services import report, snapshots
 from pilotwatch_dashboard import energy_figures, figures, parts, words
 from pilotwatch_dashboard.explanation import stated
+from pilotwatch_dashboard.notes import cautions
 from pilotwatch_dashboard.parts import Row
 from pilotwatch_dashboard.visitor import caller, context
 
@@ -80,6 +81,7 @@ def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str
         name=name,
         value_of=value_of,
         stated=stated,
+        cautions=cautions,
         words=words,
         csv=csv,
     )

@@ -59,7 +59,7 @@ def content(_: int, site_id: str) -> tuple[Any, ...]:
 def _balance(balance: Row | None) -> list[Component]:
     if balance is None or not balance["closes"]:  # the line under the site's name tells of one that doesn't close
         return []
-    days = f", though not on {len(balance['days_off'])} days" if balance["days_off"] else ""
+    days = f", though not on {off} day{'s' * (off > 1)}" if (off := len(balance["days_off"])) else ""
     return [
         html.P(f"✓ The electricity balance closes to {balance['mismatch_percent']:.1f} %{days}.", className="better")
     ]

@@ -19,6 +19,7 @@ from pilotwatch_dashboard.visitor import caller, context
 TAB = (80, "/reports", "Reports")
 
 _FORMATS = {"csv": "CSV", "comma": "CSV with ; and ,", "xlsx": "Excel"}
+_HEAD = ("Snapshot", "Period", "Frozen", "Site file")
 _CONTROLS = {"first": "report-first", "last": "report-last", "by": "export-by", "format": "export-format"}
 
 
@@ -103,16 +104,14 @@ def links(first: str | None, last: str | None, by: str, form: str, site_id: str)
 
 def _listed(site_id: str) -> Component:
     if rows := snapshots.list_snapshots(context(), caller(), site_id):
-        return parts.table(
-            ["Snapshot", "Period", "Frozen", "Site file"], [html.Tbody(list(map(_line, rows)))], "Snapshots"
-        )
+        return parts.table(_HEAD, [html.Tbody(list(map(_line, rows)))], "Snapshots", stacks=True)
     return html.P("There are none yet. A leader of the site can make one.", className="dim")
 
 
 def _line(row: Row) -> Component:
     made = [words.day(datetime.fromisoformat(row["created_at"])), html.Small(row["created_by"])]
     cells: list[Any] = [words.period(row["from"], row["to"]), made, f"version {row['site_version']}"]
-    return html.Tr([html.Th(html.A(row["name"], href=row["link"]), scope="row"), *map(html.Td, cells)])
+    return html.Tr([html.Th(html.A(row["name"], href=row["link"]), scope="row"), *parts.cells(_HEAD[1:], cells)])
 
 
 def create(clicks: int | None, name: str | None, first: str | None, last: str | None, site_id: str) -> tuple[Any, ...]:

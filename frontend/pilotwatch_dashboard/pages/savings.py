@@ -147,7 +147,7 @@ def _meter_name(site: Site, model: Row) -> str:
 
 
 def _models(site: Site, models: Sequence[Row]) -> list[Component]:
-    lines = []
+    head, lines = ["Model", "Fitted to", "R²", "CV(RMSE)", "Bias", "Autocorrelation"], []
     for model in models:
         points = [model[key] for key in ("heating_change_point", "cooling_change_point") if model[key] is not None]
         about = model["model"] + "".join(f", change at {point:g} °C" for point in dict.fromkeys(points))
@@ -160,12 +160,11 @@ def _models(site: Site, models: Sequence[Row]) -> list[Component]:
             f"{model['autocorrelation']:.2f}",
         ]
         name = html.Th([_meter_name(site, model), html.Small(words.sentence(about))], scope="row")
-        lines.append(html.Tr([name, *map(html.Td, cells)]))
-    head = ["Model", "Fitted to", "R²", "CV(RMSE)", "Bias", "Autocorrelation"]
+        lines.append(html.Tr([name, *parts.cells(head[1:], cells)]))
     csv = parts.download("models-csv", href=parts.csv_address(site.id, "comparison/models"))
     return [
         html.Div([html.H2("How well the models fit"), csv], className="controls savings"),
-        parts.table(head, [html.Tbody(lines)], "The weather models"),
+        parts.table(head, [html.Tbody(lines)], "The weather models", stacks=True),
     ]
 
 
