@@ -82,3 +82,26 @@ def test_years_of_a_spiky_dynamic_price_give_only_its_largest_steps():
     assert len(overview["events"]) == 100
     assert "2024-06-05T17:00:00+00:00" in [event["from"] for event in overview["events"]]
     assert "100 largest" in overview["note"]
+
+
+def under_a_day_tariff(peak_days):
+    """Twelve weeks, with a price rise and a clock change. On a peak day, the load gives way by 2 kW from 17:00 to 19:00."""
+    index = pd.date_range("2024-01-22", "2024-04-15", freq="1h", tz="Europe/Berlin", inclusive="left")
+    is_day = (index.hour >= 6) & (index.hour < 22) & (index.day_of_week < 6)
+    is_peak = np.isin(index.strftime("%m-%d"), peak_days) & (index.hour >= 17) & (index.hour < 19)
+    tariff = np.where(is_day, 0.3, 0.2) * np.where(index.month > 2, 1.2, 1)
+    readings = pd.DataFrame({"load": 6 - is_day - 2 * is_peak, "price": tariff + 0.5 * is_peak}, index=index)
+    return study(readings, timezone="Europe/Berlin").overview()
+
+
+def test_peaks_on_top_of_a_fixed_tariff_are_found_and_evaluated():
+    events = under_a_day_tariff(["02-20", "04-03"])["events"]
+    assert [event["from"] for event in events] == ["2024-02-20T17:00:00+01:00", "2024-04-03T17:00:00+02:00"]
+    for event in events:
+        assert [event[name] for name in ("delta", "a", "b", "signal_step")] == pytest.approx([2, 4, 0, 0.5])
+
+
+def test_a_fixed_tariff_alone_has_no_events_and_says_why():
+    found = under_a_day_tariff([])
+    assert found["events"] == []
+    assert "fixed tariff" in found["note"]

@@ -1,6 +1,6 @@
 """Steps in the penalty signal. A rise asks for less load, and lasts until the signal is back at its former level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ _LONGEST = 2 * DAY  # a signal that stays away for longer has a new level
 _LASTING = DAY  # for how long such a change is followed
 _MEMORY = 7 * DAY
 _FEW_LEVELS = 5
+_LIKE_DAYS = {False: 15, True: 7}  # working days; Saturdays or Sundays. Their median is the usual day
+_FEWEST_WORKING_DAYS = 10
+_AS_USUAL = 0.7  # under a fixed tariff, at least this share of the working days is like that
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,29 @@ def smallest_step(record: Record) -> float:
 def _has_few_levels(values: Floats) -> bool:
     counts = np.sort(np.unique(values.astype(np.float32), return_counts=True)[1])[-_FEW_LEVELS:]
     return bool(counts[counts > 1].sum() >= 0.9 * len(values))
+
+
+def beyond_the_tariff(record: Record) -> Record | None:
+    """The record with a fixed tariff taken out of its signal. None if the signal has none, or a reference is given.
+
+    Steps that come every day leave no quiet day to estimate a reference from, and would hide the events on top of them.
+    """
+    if "reference" not in record.lacking or np.isnan(record.signal).all():
+        return None
+    calendar = record.calendar
+    table = calendar.table(record.signal)
+    usual, kinds = np.full_like(table, np.nan), np.where(calendar.is_off, calendar.weekday, 0)
+    for kind in np.unique(kinds):
+        alike = pd.DataFrame(table[kinds == kind])
+        usual[kinds == kind] = alike.rolling(_LIKE_DAYS[bool(kind)], min_periods=3, center=True).median()
+    slack = 1e-6 * np.nanmax(np.abs(table))
+    working = ~calendar.is_off & ~np.isnan(table + usual).all(axis=1)
+    has_steps = (np.abs(np.diff(usual[working], axis=1)) > slack).any(axis=1)
+    is_as_usual = ~(np.abs(table - usual)[working] > slack).any(axis=1)
+    if working.sum() < _FEWEST_WORKING_DAYS or has_steps.mean() < 0.5 or is_as_usual.mean() < _AS_USUAL:
+        return None
+    unusual = record.signal - calendar.read(usual, calendar.cells(record.times))
+    return replace(record, signal=unusual + np.nanmedian(np.abs(record.signal)))
 
 
 def find_steps(record: Record) -> list[SignalStep]:

@@ -8,11 +8,17 @@ from pilotwatch.errors import NotFound
 from pilotwatch.flexibility import windows
 from pilotwatch.flexibility.average import average
 from pilotwatch.flexibility.balance import ROLES, Balance, balance
+from pilotwatch.flexibility.detection import beyond_the_tariff
 from pilotwatch.flexibility.events import Evaluated, evaluate_event
 from pilotwatch.flexibility.function import flexibility_function
-from pilotwatch.flexibility.record import Record
+from pilotwatch.flexibility.record import Record, said
 from pilotwatch.flexibility.reference import Estimator
 from pilotwatch.kpis.engine import Row
+
+_FIXED_TARIFF = (
+    "The signal repeats the clock, as a fixed tariff does, so only departures from its usual day are events. "
+    "The daily steps themselves need a series with the role reference_load."
+)
 
 
 class Study:
@@ -20,8 +26,12 @@ class Study:
         self.record, self.unit, self._may_estimate = record, unit, may_estimate
 
     @cached_property
+    def _beyond_the_tariff(self) -> Record | None:
+        return beyond_the_tariff(self.record) if windows.detects_events(self.record.site) else None
+
+    @cached_property
     def _windows(self) -> list[windows.Window]:
-        return windows.find_windows(self.record)
+        return windows.find_windows(self._beyond_the_tariff or self.record)
 
     @cached_property
     def _estimator(self) -> Estimator:
@@ -57,7 +67,7 @@ class Study:
         return {
             "events": [event.row for event in self.events],
             "averages": [{key: value for key, value in one.items() if key != "steps"} for one in self.averages],
-            "note": thinned if detected > windows.MOST_DETECTED else None,
+            "note": said([(_FIXED_TARIFF, self._beyond_the_tariff), (thinned, detected > windows.MOST_DETECTED)]),
         }
 
     @cached_property

@@ -56,12 +56,16 @@ def _detected(site: Site, step: SignalStep) -> Window:
     return Window((start, end), _lead(site, start, end), start, end, recovered, direction, step=step)
 
 
+def detects_events(site: Site) -> bool:
+    wanted = site.flexibility.detect_events
+    return not site.events if wanted is None else wanted
+
+
 def find_windows(record: Record) -> list[Window]:
     """Every event, in order of time. A step in the signal during a declared event is that event."""
     site = record.site
     declared = [_declared(site, event) for event in site.events]
-    wanted = site.flexibility.detect_events
-    steps = find_steps(record) if (not declared if wanted is None else wanted) else []
+    steps = find_steps(record) if detects_events(site) else []
     new = [step for step in steps if not any(window.overlaps(step.start, step.end) for window in declared)]
     return sorted(declared + [_detected(site, step) for step in new], key=lambda window: window.stated)
 
