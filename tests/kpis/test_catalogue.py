@@ -108,7 +108,7 @@ def test_every_kpi_applies_or_says_what_it_needs_in_the_site_files_words(kind):
             {"a": {"type": "pv", "capacity": 3}},
             "assets.a: capacity is a parameter of thermal_storage or battery, not of pv",
         ),
-        ({"a": {"type": "pv", "module_efficiency": 0.2}}, "assets.a.module_efficiency: Input should be greater than 1"),
+        ({"a": {"type": "pv", "module_efficiency": 0.2}}, "assets.a.module_efficiency: an efficiency is in %"),
         ({"a": {"type": "subsystem"}}, "a subsystem needs `members`"),
         ({"a": {"type": "subsystem", "members": ["b"]}}, "assets.a.members: unknown asset 'b'"),
         ({"a": {"type": "subsystem", "members": ["a"]}}, "'a' is a subsystem"),

@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from pilotwatch.grid.flow import IS_ESTIMATED, Flow, present
 from pilotwatch.grid.flows import site_flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.site.calendar import is_holiday
+from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.series import Series
 from pilotwatch.times import DAY, HOUR, Floats, Mask
 
 Places = NDArray[np.intp]
 
-SATURDAY, SUNDAY = 5, 6
 FEWEST_DAYS, FEWEST_BILLS = 14, 6
 
 _BILL_WITH_WEATHER = 0.8  # the share of a bill's days whose weather must be known

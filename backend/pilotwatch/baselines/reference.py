@@ -60,7 +60,8 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
         chiller = chiller.noting(f"Cold from a chiller with an EER of {reference.chiller_eer:g}.")
     if given.electricity or given.cold:
         bought = total([chiller, (given.electricity or zero).positive()])
-        if given.electricity and not given.plant_electricity and (given.heat or given.cold):
+        may_be_electric = given.cold or (given.heat and not those_of(future, "fuel", "district_heat"))
+        if given.electricity and not given.plant_electricity and may_be_electric:
             bought = bought.noting(_PLANT_NOT_APART)
         meters += [("grid_import", None, bought), ("electricity_demand", None, bought), ("grid_export", None, zero)]
     if given.plant_electricity or given.cold:

@@ -14,11 +14,9 @@ from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue.flexibility import signal_unit
 from pilotwatch.kpis.engine import tidy
 from pilotwatch.kpis.inputs import find
-from pilotwatch.site.calendar import is_holiday
+from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, from_wall_clock, wall_clock
-
-SATURDAY, SUNDAY = 5, 6
 
 _LONGEST_WEATHER_GAP = 6 * HOUR
 

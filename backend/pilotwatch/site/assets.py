@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import Field, StrictBool, model_validator
 
 from pilotwatch.site.carriers import Factor, Hours
-from pilotwatch.site.fields import Name, NotNegative, Number, Positive, Section, Text
+from pilotwatch.site.fields import Efficiency, Name, NotNegative, Number, Positive, Section, Text
 
 AssetType = Literal[
     "heat_pump",
@@ -42,8 +42,6 @@ FuelClass = Literal[
 PrimeMover = Literal["engine", "gas_turbine", "combined_cycle", "backpressure", "condensing", "fuel_cell", "other"]
 
 Percent = Annotated[float, Field(ge=0, le=100)]
-# Above 1, so that an efficiency written as a fraction is refused and not taken for one per cent.
-Efficiency = Annotated[float, Field(gt=1, le=120)]
 Celsius = Annotated[float, Field(ge=-100, le=1500)]
 
 STORES = ("thermal_storage", "battery")

@@ -5,6 +5,8 @@ import numpy as np
 from pilotwatch.errors import InvalidInput
 from pilotwatch.times import Instants, Mask, wall_clock
 
+SATURDAY, SUNDAY = 5, 6
+
 
 def _holidays(region: str, years: list[int]) -> list[np.datetime64]:
     import holidays  # it takes a while, and most sites name no region

@@ -136,6 +136,12 @@ def _check_duration_or_never(text: str) -> str:
     return text if text == "never" else _check_duration(text)
 
 
+def _check_percent(value: float) -> float:
+    if value <= 1.2:
+        raise ValueError("an efficiency is in %: write 90, not 0.9")
+    return value
+
+
 Name = Annotated[str, AfterValidator(check_name)]
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_check_text)]
 Timezone = Annotated[str, AfterValidator(check_timezone)]
@@ -144,6 +150,7 @@ DurationText = Annotated[str, AfterValidator(_check_duration)]
 DurationOrNever = Annotated[str, AfterValidator(_check_duration_or_never)]
 Number = Annotated[float, Field(ge=-limits.LARGEST_VALUE, le=limits.LARGEST_VALUE)]
 Positive = Annotated[float, Field(gt=0, le=limits.LARGEST_VALUE)]
+Efficiency = Annotated[float, Field(le=120), AfterValidator(_check_percent)]
 NotNegative = Annotated[float, Field(ge=0, le=limits.LARGEST_VALUE)]
 
 

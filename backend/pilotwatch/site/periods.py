@@ -2,23 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from pilotwatch.site.fields import Moment, Name, Section
+from pilotwatch.site.fields import Efficiency, Moment, Name, Section
 
 Method = Literal["same_dates", "period", "weather_adjusted", "simulated", "reference"]
 
 # These take their baseline from the future's own time, so they need no baseline period.
 UNDATED: tuple[Method, ...] = ("simulated", "reference")
-
-
-def _check_percent(value: float) -> float:
-    if value <= 1.2:
-        raise ValueError("an efficiency is in %: write 90, not 0.9")
-    return value
-
-
-Efficiency = Annotated[float, Field(le=120), AfterValidator(_check_percent)]
 
 
 class Reference(Section):

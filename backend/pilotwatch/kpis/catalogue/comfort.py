@@ -50,9 +50,8 @@ def air_temperature(frame: Frame, zone: str | None, _: object) -> Flow:
 @made_input
 def air_humidity(frame: Frame, zone: str | None, _: object) -> Flow:
     """The zone's `indoor_humidity`, else the site's."""
-    (humidity, *_others) = _of_zone_or_site(frame, "indoor_humidity", zone) or [
-        assets.metered(frame, "indoor_humidity", zone)
-    ]
+    found = _of_zone_or_site(frame, "indoor_humidity", zone)
+    humidity = found[0] if found else assets.metered(frame, "indoor_humidity", zone)
     if 0 < np.nanmax(humidity.values, initial=0) <= 1:
         return humidity.noting("Check indoor_humidity: it is in %, and looks like a fraction; `scale: 100` mends that.")
     return humidity
