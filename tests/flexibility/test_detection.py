@@ -85,7 +85,7 @@ def test_years_of_a_spiky_dynamic_price_give_only_its_largest_steps():
 
 
 def under_a_day_tariff(peak_days):
-    """Twelve weeks, with a price rise and a clock change. On a peak day, the load gives way by 2 kW from 17:00 to 19:00."""
+    """Twelve weeks, with a price rise and a clock change. In a peak of two hours, the load gives way by 2 kW."""
     index = pd.date_range("2024-01-22", "2024-04-15", freq="1h", tz="Europe/Berlin", inclusive="left")
     is_day = (index.hour >= 6) & (index.hour < 22) & (index.day_of_week < 6)
     is_peak = np.isin(index.strftime("%m-%d"), peak_days) & (index.hour >= 17) & (index.hour < 19)

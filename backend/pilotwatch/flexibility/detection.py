@@ -12,7 +12,7 @@ _LONGEST = 2 * DAY  # a signal that stays away for longer has a new level
 _LASTING = DAY  # for how long such a change is followed
 _MEMORY = 7 * DAY
 _FEW_LEVELS = 5
-_LIKE_DAYS = {False: 15, True: 7}  # working days; Saturdays or Sundays. Their median is the usual day
+_LIKE_DAYS = {False: 15, True: 7}  # working days; Saturdays or Sundays
 _FEWEST_WORKING_DAYS = 10
 _AS_USUAL = 0.7  # under a fixed tariff, at least this share of the working days is like that
 
@@ -56,8 +56,7 @@ def beyond_the_tariff(record: Record) -> Record | None:
     table = calendar.table(record.signal)
     usual, kinds = np.full_like(table, np.nan), np.where(calendar.is_off, calendar.weekday, 0)
     for kind in np.unique(kinds):
-        alike = pd.DataFrame(table[kinds == kind])
-        usual[kinds == kind] = alike.rolling(_LIKE_DAYS[bool(kind)], min_periods=3, center=True).median()
+        usual[kinds == kind] = _usual_days(table[kinds == kind], _LIKE_DAYS[bool(kind)])
     slack = 1e-6 * np.nanmax(np.abs(table))
     working = ~calendar.is_off & ~np.isnan(table + usual).all(axis=1)
     has_steps = (np.abs(np.diff(usual[working], axis=1)) > slack).any(axis=1)
@@ -66,6 +65,13 @@ def beyond_the_tariff(record: Record) -> Record | None:
         return None
     unusual = record.signal - calendar.read(usual, calendar.cells(record.times))
     return replace(record, signal=unusual + np.nanmedian(np.abs(record.signal)))
+
+
+def _usual_days(alike: Floats, count: int) -> Floats:
+    """The median of the days before or of those after, whichever is nearer: a tariff may change in between."""
+    before = pd.DataFrame(alike).shift().rolling(count, min_periods=1).median().to_numpy()
+    after = pd.DataFrame(alike[::-1]).shift().rolling(count, min_periods=2).median().to_numpy()[::-1]
+    return np.where(np.isnan(before) | (np.abs(after - alike) < np.abs(before - alike)), after, before)
 
 
 def find_steps(record: Record) -> list[SignalStep]:
