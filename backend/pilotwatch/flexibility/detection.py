@@ -68,10 +68,12 @@ def beyond_the_tariff(record: Record) -> Record | None:
 
 
 def _usual_days(alike: Floats, count: int) -> Floats:
-    """The median of the days before or of those after, whichever is nearer: a tariff may change in between."""
+    """The median of the days before or of those after, whichever fits better: a tariff may change in between."""
     before = pd.DataFrame(alike).shift().rolling(count, min_periods=1).median().to_numpy()
     after = pd.DataFrame(alike[::-1]).shift().rolling(count, min_periods=2).median().to_numpy()[::-1]
-    return np.where(np.isnan(before) | (np.abs(after - alike) < np.abs(before - alike)), after, before)
+    before, after = np.where(np.isnan(before), after, before), np.where(np.isnan(after), before, after)
+    matches_before, matches_after = (np.isclose(side, alike).sum(axis=1, keepdims=True) for side in (before, after))
+    return np.where(matches_after > matches_before, after, before)
 
 
 def find_steps(record: Record) -> list[SignalStep]:
