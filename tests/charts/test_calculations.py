@@ -50,3 +50,6 @@ def test_a_time_axis_has_a_few_ticks_inside_its_range(length):
 def test_the_repeated_hour_is_on_the_axis_twice():
     axis = time_axis.between("2024-10-27T00:00:00+02:00", "2024-10-27T04:00:00+01:00", "Europe/Berlin")
     assert [text[:5] for text in axis["ticktext"]] == ["00:00", "01:00", "02:00", "02:00", "03:00", "04:00"]
+    first, second = "2024-10-27T02:30:00+02:00", "2024-10-27T02:30:00+01:00"
+    assert time_axis.place(second) - time_axis.place(first) == 3_600_000
+    assert time_axis.moment(second) == "2024-10-27 02:30:00 +01:00"

@@ -89,3 +89,10 @@ def test_too_little_data_says_so():
     broken = building(0, days=60)
     broken.iloc[::2, 0] = np.nan
     assert "too broken" in study(broken).function["note"]
+
+
+def test_a_baseline_that_ignored_the_price_does_not_dilute_the_future_s_response():
+    readings = building(0)
+    readings[:"2024-03-31"] = building(0, response=np.zeros(1))[:"2024-03-31"]
+    function = study(readings, future={"from": "2024-04-01"}).function
+    assert (function["from"][:10], function["delta"]) == ("2024-04-01", pytest.approx(20, rel=0.15))

@@ -100,3 +100,12 @@ def test_a_real_heat_pump_with_its_price_step_detected(run, table):
     assert (event["from"], event["to"]) == ("2021-08-26T13:00:00-04:00", "2021-08-26T18:00:00-04:00")
     assert (event["direction"], event["detected"]) == ("down", True)
     assert [event[name] for name in FIGURES] == pytest.approx(table, abs=5e-4)
+
+
+def test_events_before_the_future_are_listed_and_not_averaged():
+    events = [{"from": f"2024-01-01T{hour:02}:00", "to": f"2024-01-01T{hour + 1:02}:00"} for hour in (0, 4, 8)]
+    readings = {"reference": [5] * 10, "load": [5, 5, 5, 5, 3, 5, 5, 5, 1, 5]}
+    found = study(readings, events=events, future={"from": "2024-01-01T03:00"})
+    (mean,) = found.averages
+    assert (len(found.events), mean["events"], mean["delta"]) == (3, 2, 3)
+    assert "future period" in mean["note"]

@@ -61,6 +61,24 @@ def test_no_pv_in_the_baseline():
     assert "baseline is zero" in row["note"]
 
 
+def test_meters_that_differ_are_no_self_sufficiency_before_the_pv_is_built():
+    meters = roles(electricity_demand=[2] * 48, grid_import=[1.99] * 24 + [1] * 24) | {
+        "pv": (hourly("pv_generation", active_from="2024-01-02"), [None] * 24 + [1] * 24)
+    }
+    row = compared(site(meters, **TWO_DAYS)(), "self_sufficiency")
+    assert (row["baseline"], row["future"], row["variation"]) == (0, 50, None)
+
+
+def test_sunshine_before_the_array_was_built_does_not_count_against_it():
+    meters = {
+        "sun": (level("irradiance", "W/m2"), [500] * 48),
+        "pv": (hourly("electricity_out", asset="roof", active_from="2024-01-02"), [None] * 24 + [4] * 24),
+    }
+    analysis = site(meters, assets={"roof": {"type": "pv", "rated_power": 10}}, **TWO_DAYS)()
+    row = compared(analysis, "performance_ratio")
+    assert (kpi(analysis, "performance_ratio")["value"], row["baseline"], row["future"]) == (80, None, 80)
+
+
 def test_a_negative_price_is_a_negative_cost():
     meters = roles(grid_import=[2, 1]) | {"spot": (level("import_price", "EUR/MWh"), [-100, 50])}
     assert figure(meters, "energy_cost")["value"] == pytest.approx(-0.15)

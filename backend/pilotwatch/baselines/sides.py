@@ -17,6 +17,7 @@ from pilotwatch.times import DAY, Floats, Instants, Mask
 _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
 
 _OF_THE_REAL_PLANT = ("Heat pumps", "Storage", "Cogeneration")
+_OF_ITS_UNITS = ("internal_lolp_thermal", "total_lolp_thermal", "lorp_up", "lorp_down", "irre_up", "irre_down")
 
 _FALLS_BACK = "No weather model gives this KPI, so it falls back to same_dates."
 _NOT_SIMULATED = "No simulated series enters this KPI, so it is as measured."
@@ -54,7 +55,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     try:
         if pair.problem:
             raise MissingInput(pair.problem)
-        if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id.endswith("lolp_thermal")):
+        if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id in _OF_ITS_UNITS):
             raise MissingInput("This KPI is about the real plant, and says nothing of the reference system.")
         baseline = Bound.of(kpi, pair.baseline, asset)
     except MissingInput as reason:

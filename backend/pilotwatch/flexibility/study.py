@@ -21,6 +21,10 @@ _FIXED_TARIFF = (
 )
 
 
+def _of_the_future(row: Row) -> Row:
+    return row | {"note": f"The time before the site's future period is left out. {row['note'] or ''}".strip()}
+
+
 class Study:
     def __init__(self, record: Record, unit: str = "kW", *, may_estimate: bool = True) -> None:
         self.record, self.unit, self._may_estimate = record, unit, may_estimate
@@ -56,10 +60,18 @@ class Study:
         steps = event.steps(self.record.site.timezone, self.unit)
         return {"event": event.row, "unit": self.unit, "steps": steps, "estimates": event.estimates}
 
+    @property
+    def _change(self) -> int:
+        """Where the future starts. The baseline had another plant, and a mix of the two would describe neither."""
+        site = self.record.site
+        return site.instant(site.future.start) if site.future else 0
+
     @cached_property
     def averages(self) -> list[Row]:
-        found = (average(self.record, self.events, direction, self.unit) for direction in ("down", "up"))
-        return [one for one in found if one]
+        since = [event for event in self.events if event.window.start >= self._change]
+        events = since or self.events
+        found = (average(self.record, events, direction, self.unit) for direction in ("down", "up"))
+        return [_of_the_future(one) if len(events) < len(self.events) else one for one in found if one]
 
     def overview(self) -> Row:
         detected = sum(window.step is not None for window in self._windows)
@@ -72,8 +84,12 @@ class Study:
 
     @cached_property
     def function(self) -> Row:
-        times = self.record.times
-        return flexibility_function(self.record, (int(times[0]), int(times[-1]) + self.record.site.step_length))
+        end = int(self.record.times[-1]) + self.record.site.step_length
+        if self.record.times[0] < self._change < end:
+            since = flexibility_function(self.record, (self._change, end))
+            if since["hours"]:
+                return _of_the_future(since)
+        return flexibility_function(self.record, (int(self.record.times[0]), end))
 
     def balance_of_event(self, number: int) -> Balance:
         """From its lead to the end of its recovery, so that charging ahead counts against the savings."""

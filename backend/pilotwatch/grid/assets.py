@@ -46,8 +46,9 @@ def series_of(site: Site, asset: str) -> list[str]:
 
 
 def in_service(frame: Frame, asset: str) -> Mask:
-    """While one of its series is active. An asset without series always is."""
+    """While one of its meters is active, or else one of its sensors. An asset without series always is."""
     keys = series_of(frame.site, asset)
+    keys = [key for key in keys if frame.site.series[key].quantity.adds] or keys
     return any_active(frame, keys) if keys else np.ones(len(frame.times), dtype=bool)
 
 

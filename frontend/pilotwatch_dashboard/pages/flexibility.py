@@ -51,7 +51,11 @@ def layout(site: Site, query: Query) -> list[Component]:
         ["Results of a simulation need no site: ", dcc.Link("evaluate a worksheet", href="/worksheet"), "."]
     )
     return [
-        html.Div(parts.empty("No flexibility events yet", _NO_EVENTS, elsewhere), id="no-events", hidden=True),
+        html.Div(
+            parts.empty("No flexibility events yet", _NO_EVENTS, html.Div(id="why-no-events"), elsewhere),
+            id="no-events",
+            hidden=True,
+        ),
         html.Div(events, id="events", hidden=True),
         text.section(
             "Signal, loads and savings",
@@ -78,7 +82,7 @@ def event_list(_: int, site_id: str, chosen: str | None) -> tuple[Any, ...]:
     choices = text.choices(overview)
     options = [{"value": value, "label": label} for value, label in choices.items()]
     value = no_update if chosen in choices else text.first_choice(overview)
-    return text.event_table(overview), options, value, not choices, bool(choices)
+    return text.event_table(overview), options, value, not choices, bool(choices), text.notices(overview["note"])
 
 
 def _number(chosen: object) -> int | None:
@@ -137,7 +141,14 @@ def _outputs(*names: str) -> list[Output]:
 def register(app: Dash) -> None:
     revision, site, event = Input("revision", "data"), State("site", "data"), Input("event", "value")
     app.callback(
-        _outputs("event-table.children", "event.data", "event.value", "events.hidden", "no-events.hidden"),
+        _outputs(
+            "event-table.children",
+            "event.data",
+            "event.value",
+            "events.hidden",
+            "no-events.hidden",
+            "why-no-events.children",
+        ),
         revision,
         [site, State("event", "value")],
     )(event_list)

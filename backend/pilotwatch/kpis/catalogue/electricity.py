@@ -8,6 +8,7 @@ from pilotwatch.grid import flows
 from pilotwatch.grid.factors import weighted
 from pilotwatch.grid.flow import Flow, MissingInput, pro_rata
 from pilotwatch.grid.frame import Frame
+from pilotwatch.grid.succession import any_active
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import (
     OptionalSteps,
@@ -74,9 +75,16 @@ def self_consumption(generation: Total, grid_export: Total) -> Values:
     departure="HYSTORE divides the variation by the baseline self-consumption; we use the baseline self-sufficiency.",
     undefined_when="there was no demand",
 )
-def self_sufficiency(electricity_demand: Total, grid_import: Total) -> Values:
-    """Share of the electricity demand that the grid did not have to supply."""
-    return percent(electricity_demand - grid_import, of=electricity_demand)
+def self_sufficiency(electricity_demand: Total, grid_import: Total, over: Over) -> Values:
+    """Share of the electricity demand that the grid did not have to supply.
+
+    It is 0 in a period in which none of the site's generators is active: two meters that differ supply nothing.
+    """
+    generators = [
+        key for key, series in over.site.series.items() if series.role in ("pv_generation", "electricity_out")
+    ]
+    has_source = over.count(any_active(over.frame, generators)) > 0 if generators else True
+    return percent(np.where(has_source, electricity_demand - grid_import, 0.0), of=electricity_demand)
 
 
 @share(

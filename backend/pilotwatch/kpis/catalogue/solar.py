@@ -4,14 +4,20 @@ from functools import partial
 
 from pilotwatch.grid import assets
 from pilotwatch.grid.factors import weighted
-from pilotwatch.grid.flow import Flow, MissingInput, present, total
+from pilotwatch.grid.flow import Flow, MissingInput, chosen, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Parameter, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import find, made_input, parameters
 
 kpi = partial(definition.kpi, group="Cooling and solar", better="higher")
-share = partial(kpi, unit="%", plausible=(0, 100), sources=["HYBUILD table 4"], undefined_when="there was no sunshine")
+share = partial(
+    kpi,
+    unit="%",
+    plausible=(0, 100),
+    sources=["HYBUILD table 4"],
+    undefined_when="there was no sunshine on an array in service",
+)
 factor = partial(kpi, unit="kWh/kWh")
 chiller = partial(factor, assets=["sorption_chiller"], plausible=(0, 2), undefined_when="no driving heat was used")
 from_sun = partial(chiller, formula=r"\frac{Q_{cooling}}{A H}", undefined_when="there was no sunshine")
@@ -20,10 +26,14 @@ desiccant = partial(factor, assets=["desiccant"], undefined_when="the unit used 
 
 @made_input
 def irradiation(frame: Frame, asset: str, _: object) -> Flow:
-    """The asset's `irradiance`, else the site's, in kWh/m²."""
-    if own := present(partial(assets.metered, frame, "irradiance", asset)):
-        return own[0] * 0.001
-    return (find(frame, "irradiance") * 0.001).noting("The site's irradiance stands for that in the array's plane.")
+    """The asset's `irradiance`, else the site's, in kWh/m². It is 0 while the asset is not in service."""
+    own = present(partial(assets.metered, frame, "irradiance", asset))
+    sun = (
+        own[0]
+        if own
+        else find(frame, "irradiance").noting("The site's irradiance stands for that in the array's plane.")
+    )
+    return chosen(assets.in_service(frame, asset), sun * 0.001, frame.constant(0.0))
 
 
 @made_input
