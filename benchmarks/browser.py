@@ -1,6 +1,7 @@
-"""How long a site's pages take to draw in headless Chromium, once the scripts are cached."""
+"""How long a site's pages take to draw in headless Chromium."""
 
 import shutil
+import tempfile
 import time
 
 from playwright.sync_api import Page, Request, sync_playwright
@@ -9,7 +10,7 @@ from tests.conftest import CHROMIUM_FLAGS
 from tests.fixtures import ApiSite
 from tests.servers import Product
 
-_QUIET_MS = 700
+_QUIET_MS = 1500
 
 
 def _load(page: Page, address: str) -> tuple[float, int]:
@@ -28,7 +29,8 @@ def _load(page: Page, address: str) -> tuple[float, int]:
     page.on("requestfinished", finished)
     page.add_init_script(
         """new MutationObserver(changes => {
-            if (changes.some(change => change.target.closest?.(".card"))) window.drawnAt = performance.now();
+            const drawn = ({target}) => target.closest?.("main") && !target.closest("#freshness");
+            if (changes.some(drawn)) window.drawnAt = performance.now();
         }).observe(document, {childList: true, subtree: true})"""
     )
     page.goto(address)
@@ -36,20 +38,25 @@ def _load(page: Page, address: str) -> tuple[float, int]:
     while waiting or page.evaluate("() => performance.now() - (window.drawnAt ?? 0)") < _QUIET_MS:
         page.wait_for_timeout(50)
         assert time.perf_counter() - start < 120, f"{address} never came to rest"
-    return page.evaluate("() => window.drawnAt ?? performance.now()") / 1000, sum(sizes)
+    return page.evaluate("() => window.drawnAt") / 1000, sum(sizes)
 
 
-def draw_pages(product: Product, site: ApiSite) -> tuple[dict[str, float], int]:
-    """Each page's seconds, and the most bytes that any page took."""
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
-        context = chromium.new_context(extra_http_headers={"Authorization": f"Bearer {product.token}"})
+def draw_pages(product: Product, site: ApiSite) -> tuple[float, dict[str, float], int]:
+    """The seconds of a first visit, those of each page once the browser knows the scripts, and the most bytes."""
+    with tempfile.TemporaryDirectory() as profile, sync_playwright() as playwright:
+        # Without a profile on disk, Chromium would compile the scripts again for every page.
+        context = playwright.chromium.launch_persistent_context(
+            profile,
+            executable_path=shutil.which("chromium"),
+            args=CHROMIUM_FLAGS,
+            extra_http_headers={"Authorization": f"Bearer {product.token}"},
+        )
         with context.new_page() as page:
-            _load(page, site.page)
+            first, _ = _load(page, site.page)
             tabs = {tab.text_content(): tab.get_attribute("href") for tab in page.locator("nav.tabs a").all()}
         found = {}
         for name, path in [*tabs.items(), *tabs.items()]:
             with context.new_page() as page:
                 found[name] = _load(page, product.url + path)
-        chromium.close()
-    return {name: taken for name, (taken, _) in found.items()}, max(size for _, size in found.values())
+        context.close()
+    return first, {name: taken for name, (taken, _) in found.items()}, max(size for _, size in found.values())
