@@ -1,5 +1,6 @@
 """The Celery app. A message only says where to look: the work itself is listed in the database."""
 
+import gc
 from functools import cache
 
 from celery import Celery
@@ -36,6 +37,7 @@ app.conf.update(
 @cache
 def _context() -> Context:
     """Opened in each worker process, after the fork."""
+    gc.freeze()  # so that a collection need not walk the libraries
     return Context.open()
 
 
@@ -46,6 +48,7 @@ def dispatch() -> None:
 
 def refresh_site(site_id: int) -> None:
     refresh.refresh_site(_context(), site_id)
+    gc.collect()  # caught exceptions hold the site's arrays in cycles, which would last into the next job
 
 
 def watch() -> None:

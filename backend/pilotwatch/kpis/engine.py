@@ -175,7 +175,7 @@ def bind(kpi: Kpi, frame: Frame, asset: str | None) -> dict[str | None, Bound | 
                 raise MissingInput(f"This KPI is not about an asset of type {frame.site.assets[scope or ''].type}.")
             found[scope] = Bound.of(kpi, frame, scope)
         except MissingInput as reason:
-            found[scope] = reason
+            found[scope] = reason.with_traceback(None)  # which would keep every input alive
     return found
 
 
