@@ -70,13 +70,27 @@ def product():
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
+    """Playwright's launcher, and the options to launch with."""
     from playwright.sync_api import sync_playwright
 
     program = os.environ.get("PILOTWATCH_TEST_CHROMIUM") or next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
     if not program:
         pytest.skip("Chromium is not on PATH; install it, or set PILOTWATCH_TEST_CHROMIUM")
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
-        yield chromium
-        chromium.close()
+        yield playwright.chromium, {"executable_path": program, "args": CHROMIUM_FLAGS}
+
+
+@pytest.fixture(scope="session")
+def browser(chromium):
+    launcher, options = chromium
+    with launcher.launch(**options) as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def browser_profile(chromium, tmp_path_factory):
+    """For pages that need no cookies. With a profile on disk, Chromium doesn't compile Plotly anew for each page."""
+    launcher, options = chromium
+    with launcher.launch_persistent_context(tmp_path_factory.mktemp("profile"), **options) as profile:
+        yield profile

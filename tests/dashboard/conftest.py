@@ -5,14 +5,17 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
-def open_page(browser, product):
+def open_page(request, product):
     """Opens pages as the administrator, or anonymously. A console error or a request to another host fails the test."""
-    contexts, faults = [], []
+    pages, faults = [], []
 
     def opened(url, *, admin=True, expected_error=None):
-        headers = {"Authorization": f"Bearer {product.token}"} if admin else {}
-        contexts.append(browser.new_context(extra_http_headers=headers))
-        page = contexts[-1].new_page()
+        if admin:
+            page = request.getfixturevalue("browser_profile").new_page()
+            page.set_extra_http_headers({"Authorization": f"Bearer {product.token}"})
+        else:
+            page = request.getfixturevalue("browser").new_page()
+        pages.append(page)
 
         def on_console(message):
             if message.type == "error" and (expected_error is None or expected_error not in message.text):
@@ -25,6 +28,6 @@ def open_page(browser, product):
         return page
 
     yield opened
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert faults == []

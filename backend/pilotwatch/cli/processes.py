@@ -93,7 +93,8 @@ def _celery(*arguments: str) -> None:
 def worker(concurrency: Annotated[int, typer.Option(min=1, help="Sites computed at once.")] = 2) -> None:
     """Run only a worker."""
     os.nice(5)  # on a busy machine, gateways and pages come first
-    _celery("worker", f"--concurrency={concurrency}", "--without-gossip", "--without-mingle", "--without-heartbeat")
+    alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
+    _celery("worker", "--include=pilotwatch_worker.tasks", f"--concurrency={concurrency}", *alone)
 
 
 @app.command()

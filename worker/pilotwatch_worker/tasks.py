@@ -1,0 +1,38 @@
+"""The tasks. Only a worker loads them, so beat stays small."""
+
+import gc
+from functools import cache
+
+from pilotwatch.services import alerts, notices, refresh
+from pilotwatch.services.context import Context
+from pilotwatch_worker.app import EXPIRES_SECONDS, app
+
+
+@cache
+def _context() -> Context:
+    """Opened in each worker process, after the fork."""
+    gc.freeze()  # so that a collection need not walk the libraries
+    return Context.open()
+
+
+def dispatch() -> None:
+    for site_id in refresh.due_sites(_context()):
+        app.send_task("refresh", args=[site_id], expires=EXPIRES_SECONDS, ignore_result=True)
+
+
+def refresh_site(site_id: int) -> None:
+    refresh.refresh_site(_context(), site_id)
+    gc.collect()  # caught exceptions hold the site's arrays in cycles, which would last into the next job
+
+
+def watch() -> None:
+    alerts.watch(_context())
+    notices.send_due(_context())
+
+
+def sweep() -> None:
+    refresh.sweep(_context())
+
+
+for _name, _task in {"dispatch": dispatch, "refresh": refresh_site, "watch": watch, "sweep": sweep}.items():
+    app.task(name=_name)(_task)
