@@ -92,10 +92,12 @@ def test_an_electricity_balance_that_does_not_close_is_reported(stored_site, pv,
     site.post(table(grid_import=[2] * 24, grid_export=[1] * 24, pv_generation=[pv] * 24, electricity_demand=[4] * 24))
     balance = report(site)["balance"]
     assert (balance["closes"], balance["mismatch_percent"]) == (mismatch == 0, pytest.approx(mismatch))
+    assert balance["metered"]
     assert len(status.site_status(site.context, OPERATOR, site.id)["warnings"]) == (mismatch > 0)
 
 
 def test_exporting_more_than_was_generated_is_reported_without_a_demand_meter(stored_site):
     site = stored_site({role: hourly(role) for role in ("grid_import", "grid_export", "pv_generation")})
     site.post(table(grid_import=[1] * 24, grid_export=[5] * 24, pv_generation=[2] * 24))
-    assert report(site)["balance"]["days_off"] == ["2024-01-01"]
+    balance = report(site)["balance"]
+    assert (balance["days_off"], balance["metered"]) == (["2024-01-01"], False)

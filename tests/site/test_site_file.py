@@ -140,3 +140,8 @@ def test_a_repeated_yaml_key_is_refused():
 def test_yaml_that_unfolds_without_end_is_refused(text):
     with pytest.raises(InvalidInput, match=r"nested more than|more than 200,000 values"):
         parse_site(read_yaml(text))
+
+
+def test_a_site_file_in_a_windows_code_page_is_told_so():
+    with pytest.raises(InvalidInput, match="save it as UTF-8"):
+        read_yaml("name: Zürich".encode("cp1252"))

@@ -1,6 +1,5 @@
 """The Celery app and its schedule. A message only says where to look: the work itself is listed in the database."""
 
-
 from celery import Celery
 
 from pilotwatch.settings import Settings

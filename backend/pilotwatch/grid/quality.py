@@ -8,7 +8,7 @@ import numpy as np
 from pilotwatch.grid.days import NO_DAYS, Days
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, MissingInput
-from pilotwatch.grid.flows import optional, site_flow
+from pilotwatch.grid.flows import has_role, optional, site_flow
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import REASONS
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
@@ -101,7 +101,7 @@ def _joined(found: list[Finding]) -> list[Finding]:
 
 
 def balance(frame: Frame, edges: Instants) -> Finding | None:
-    """Supply against demand, where both are metered. None where one of them comes from the other."""
+    """Supply against demand. Unless both are `metered`, one comes from the other and they can hardly differ."""
     roles = {series.role for series in frame.site.series.values()}
     if not roles & {"grid_import", "grid_net"}:
         return None
@@ -125,6 +125,7 @@ def balance(frame: Frame, edges: Instants) -> Finding | None:
     advice = "check each meter's role, unit and sign, and whether a source or a load has no meter"
     return {
         "closes": closes,
+        "metered": _is_metered(frame),
         "supply": float(supplied.sum()),
         "demand": float(used.sum()),
         "unit": "kWh",
@@ -132,3 +133,11 @@ def balance(frame: Frame, edges: Instants) -> Finding | None:
         "days_off": [iso(edge, frame.site.timezone)[:10] for edge in edges[np.flatnonzero(bad_days)].tolist()],
         "note": None if closes else f"The electricity balance is off by {mismatch:.0f} %, day by day: {advice}.",
     }
+
+
+def _is_metered(frame: Frame) -> bool:
+    has_demand = has_role(frame, "electricity_demand") or (
+        has_role(frame, "household_electricity") and has_role(frame, "system_electricity", "electricity_in")
+    )
+    may_export = has_role(frame, "pv_generation", "electricity_out") and not frame.site.parameters.no_export
+    return has_demand and (has_role(frame, "grid_export", "grid_net") or not may_export)

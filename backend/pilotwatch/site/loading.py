@@ -45,6 +45,8 @@ def read_yaml(text: str | bytes) -> Any:
         raise InvalidInput(f"the site file is nested more than {limits.JSON_DEPTH} deep") from None
     except InvalidInput:
         raise
+    except yaml.reader.ReaderError as error:
+        raise InvalidInput(f"the site file is not UTF-8 text, at byte {error.position}; save it as UTF-8") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InvalidInput(f"the site file is not valid YAML: {' '.join(str(error).split())}") from None
 

@@ -59,10 +59,13 @@ def content(_: int, site_id: str) -> tuple[Any, ...]:
 def _balance(balance: Row | None) -> list[Component]:
     if balance is None or not balance["closes"]:  # the line under the site's name tells of one that doesn't close
         return []
-    days = f", though not on {off} day{'s' * (off > 1)}" if (off := len(balance["days_off"])) else ""
-    return [
-        html.P(f"✓ The electricity balance closes to {balance['mismatch_percent']:.1f} %{days}.", className="better")
-    ]
+    off = len(balance["days_off"])
+    days = f"{off} day{'s' * (off > 1)}"
+    if not balance["metered"]:
+        said = "Demand or export comes from the electricity balance, so the meters can't be checked against each other."
+        return [html.P(said + f" They contradict each other on {days}." * bool(off), className="dim")]
+    said = f"✓ The electricity balance closes to {balance['mismatch_percent']:.1f} %"
+    return [html.P(said + f", though not on {days}" * bool(off) + ".", className="better")]
 
 
 def _line(site: Site, one: Row, head: list[str]) -> Component:
