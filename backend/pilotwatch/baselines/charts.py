@@ -70,10 +70,11 @@ def _successor(pair: Pair, model: Model) -> Flow | None:
 
 def _points(model: Model, scenario: str, weather: Weather, observed: Observations, modelled: Floats) -> list[Row]:
     dates, firsts = weather.frame.days.dates, observed.days[observed.firsts]
+    last_days = dates[observed.days[observed.firsts + observed.lengths.astype(int) - 1]]
     typical = modelled if model.fit.time_of_week else observed.mean(model.fit.change_point.typical(weather, model.past))
     columns = {
         "from": dates[firsts].astype(str).tolist(),
-        "to": (dates[observed.days[observed.firsts + observed.lengths.astype(int) - 1]] + 1).astype(str).tolist(),
+        "to": (last_days + np.timedelta64(1, "D")).astype(str).tolist(),
         "temperature": map(tidy, observed.mean(weather.temperature)),
         "measured": map(tidy, 24 * observed.rates),
         "modelled": map(tidy, 24 * modelled),

@@ -114,9 +114,11 @@ def same_dates(times: Instants, window: Window) -> Instants:
     first_year, last_year = pd.DatetimeIndex(np.array(window, dtype="datetime64[us]")).year
     found = np.full(len(times), -1, dtype=np.int64)
     for year in range(max(first_year, last_year - 2), last_year + 1):
-        months = np.datetime64(f"{year}-01") + (dates.month.to_numpy() - 1)
-        last_days = (months + 1).astype("datetime64[D]") - 1
-        same = np.minimum(months.astype("datetime64[D]") + (dates.day.to_numpy() - 1), last_days)
+        months = np.datetime64(f"{year}-01") + (dates.month.to_numpy() - 1).astype("timedelta64[M]")
+        last_days = (months + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
+        same = np.minimum(
+            months.astype("datetime64[D]") + (dates.day.to_numpy() - 1).astype("timedelta64[D]"), last_days
+        )
         candidates = same.astype(np.int64)[day_of] * DAY + times % DAY
         found = np.where((candidates >= window[0]) & (candidates < window[1]), candidates, found)
     return found

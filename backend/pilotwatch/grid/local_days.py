@@ -26,7 +26,9 @@ class LocalDays:
     def of(cls, times: Instants, site: Site) -> Self:
         clock = wall_clock(times, site.timezone).to_numpy()
         dates, of_step = np.unique(clock.astype("datetime64[D]"), return_inverse=True)
-        starts, ends = (from_wall_clock(pd.DatetimeIndex(dates + shift), site.timezone) for shift in (0, 1))
+        starts, ends = (
+            from_wall_clock(pd.DatetimeIndex(dates + np.timedelta64(shift, "D")), site.timezone) for shift in (0, 1)
+        )
         hour = clock.astype("datetime64[h]").astype(np.intp) % 24
         return cls(dates, starts, (ends - starts) / HOUR, of_step, hour, site.step_length / HOUR)
 
