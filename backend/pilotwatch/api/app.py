@@ -7,6 +7,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
 from pilotwatch.api import (
+    charts,
     comparison,
     errors,
     exports,
@@ -14,6 +15,7 @@ from pilotwatch.api import (
     influx,
     kpis,
     monitoring,
+    portfolio,
     proposals,
     quality,
     ratings,
@@ -56,6 +58,8 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
         quality.router,
         totals.router,
         exports.router,
+        charts.router,
+        portfolio.router,
     ):
         app.include_router(router, prefix=PREFIX)
     app.include_router(influx.router)

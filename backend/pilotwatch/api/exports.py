@@ -6,14 +6,14 @@ from fastapi import APIRouter, Depends, Query
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 
-from pilotwatch.api import charts, portfolio
+from pilotwatch.api import charts
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
 from pilotwatch.errors import TooLarge
 from pilotwatch.services import report, series, sites, snapshots
 from pilotwatch.site.fields import Moment, Name, Section
 
-_exports = APIRouter(tags=["Exports"])
+router = APIRouter(tags=["Exports"])
 
 _MOST_JSON_STEPS = 200_000
 
@@ -37,7 +37,7 @@ def _may_edit(site: str, context: AppContext, caller: Caller) -> None:
     sites.get_site(context, caller, site, "edit")
 
 
-@_exports.get("/sites/{site}/grid", summary="The series in regular steps, as the KPIs use them")
+@router.get("/sites/{site}/grid", summary="The series in regular steps, as the KPIs use them")
 def grid(site: str, query: Annotated[charts.SeriesQuery, Query()], context: AppContext, caller: Caller) -> Response:
     answer, rows = series.gridded(context, caller, site, series=query.series, start=query.start, end=query.end)
     if query.format != "json":
@@ -49,20 +49,20 @@ def grid(site: str, query: Annotated[charts.SeriesQuery, Query()], context: AppC
     return JSONResponse(answer | {"steps": list(rows)})
 
 
-@_exports.get("/sites/{site}/report", summary="Everything in the site's report")
+@router.get("/sites/{site}/report", summary="Everything in the site's report")
 def site_report(site: str, query: Annotated[ReportQuery, Query()], context: AppContext, caller: Caller) -> Response:
     content = report.report(context, caller, site, start=query.start, end=query.end)
     return query.figures(f"report-{query.part}", content, content["columns"][query.part], content[query.part])
 
 
-@_exports.post(
+@router.post(
     "/sites/{site}/snapshots", summary="Freeze a period's report", status_code=201, dependencies=[Depends(_may_edit)]
 )
 def create_snapshot(site: str, wanted: NewSnapshot, context: AppContext, caller: Caller) -> dict[str, Any]:
     return snapshots.create_snapshot(context, caller, site, name=wanted.name, start=wanted.start, end=wanted.end)
 
 
-@_exports.get("/sites/{site}/snapshots", summary="The site's snapshots, newest first")
+@router.get("/sites/{site}/snapshots", summary="The site's snapshots, newest first")
 def list_snapshots(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     rows = snapshots.list_snapshots(context, caller, site)
     if query.format == "json":
@@ -70,7 +70,7 @@ def list_snapshots(site: str, query: Annotated[Output, Query()], context: AppCon
     return query.table(f"{site}-snapshots", snapshots.COLUMNS, rows)
 
 
-@_exports.get("/sites/{site}/snapshots/{key}", summary="A snapshot, as it was frozen")
+@router.get("/sites/{site}/snapshots/{key}", summary="A snapshot, as it was frozen")
 def get_snapshot(
     site: str, key: str, query: Annotated[TableChoice, Query()], context: AppContext, caller: Caller
 ) -> Response:
@@ -79,8 +79,3 @@ def get_snapshot(
         return JSONResponse(snapshot)
     content = snapshot["content"]
     return query.figures(f"{key}-{query.part}", content, content["columns"][query.part], content[query.part])
-
-
-router = APIRouter()
-for _part in (_exports, charts.router, portfolio.router):
-    router.include_router(_part)

@@ -109,7 +109,7 @@ def inputs_of(kpi: Kpi, frame: Frame, asset: str | None) -> list[Row]:
         }
         rows.append(
             {"kpi": kpi.id, "asset": asset, "input": name, "meaning": meaning.replace("`", "").strip(), "form": how}
-            | {"baseline": None, "value": None, "unit": unit and unit.replace("currency", frame.site.money)}
+            | {"baseline": None, "value": None, "unit": frame.site.in_money(unit)}
             | {"series": series, "factors": {path: value for path, value in stated.items() if value is not None}}
         )
     return rows

@@ -17,7 +17,7 @@ def series_totals(frame: Frame, periods: Periods) -> list[Row]:
     for key, flow in frame.series.items():
         over = Over(frame, periods, ~np.isnan(flow.values))
         unit, statistic = _measure(frame.site.series[key])
-        unit = unit and unit.replace("currency", frame.site.money)
+        unit = frame.site.in_money(unit)
         values = over.total(flow.values) if statistic == "total" else over.mean(flow.values)
         columns = (
             periods.labels[:-1],

@@ -3,7 +3,6 @@
 import numpy as np
 
 from pilotwatch import times
-from pilotwatch.baselines.pairing import pair
 from pilotwatch.grid.carpet import carpet
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
@@ -11,14 +10,15 @@ from pilotwatch.grid.quality import recent
 from pilotwatch.kpis import cop_curve, energy_flows
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.duration import load_of
-from pilotwatch.kpis.engine import Row, tidy
+from pilotwatch.kpis.engine import Row, tidy, tidy_all
 from pilotwatch.kpis.load_figures import FIGURES, load_figures
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.services.access import Caller
+from pilotwatch.services.comparison import paired_loads
 from pilotwatch.services.context import Context
 from pilotwatch.services.series import frame_of
 from pilotwatch.services.views import Answer, viewing
-from pilotwatch.times import DAY, Floats, Mask
+from pilotwatch.times import DAY, Mask
 
 LOAD_COLUMNS = ("scenario", "role", "asset", "from", "to", *FIGURES, "unit", "coverage", "method")
 CARPET_COLUMNS = ("series", "role", "asset", "date", "hour", "value", "unit", "coverage")
@@ -61,22 +61,11 @@ def loads(
 
 
 def compared_loads(context: Context, caller: Caller, site: str, *, role: str, asset: str | None = None) -> Answer:
-    """Over the same steps as the compared duration curves. No weather model gives single steps."""
+    """Over the same steps as the compared duration curves."""
     with viewing(context, caller, site) as view:
-        is_modelled = view.site.baseline is not None and view.site.baseline.method == "weather_adjusted"
-        data_end = view.span[1] if view.span else 0
-        frames = pair(view.site, view.frame, data_end, times.now(), "same_dates" if is_modelled else None)
-        if frames is None:
-            return view.origin | {"results": []}
-        sides = {"baseline": frames.baseline, "future": frames.future}
-        found = {name: load_of(frame, role, asset) for name, frame in sides.items()}
-        known = {name: ~np.isnan(flow.values) for name, flow in found.items()}
-        if frames.shares_timeline and (both := known["baseline"] & known["future"]).any():
-            known = dict.fromkeys(sides, both)
-        windows = dict.fromkeys(sides, frames.future_window)
-        windows |= {} if frames.shares_timeline else {"baseline": frames.baseline_window}
-        about = {"role": role, "asset": asset, "method": frames.method}
-        rows = [about | {"scenario": one} | load_row(sides[one], found[one], known[one], windows[one]) for one in sides]
+        method, paired = paired_loads(view, role, asset)
+        about = {"role": role, "asset": asset, "method": method}
+        rows = [about | {"scenario": scenario} | load_row(*load) for scenario, load in paired.items()]
         return view.origin | {"results": rows}
 
 
@@ -106,13 +95,9 @@ def day_by_hour(
         window = recent(window)
         frame = frame_of(view, [series], *window) if series else view.frame(*window)
         table = carpet(frame, frame.series[series] if series else load_of(frame, role, asset), *window)
-        unit = (view.site.series[series].grid_unit or "").replace("currency", view.site.money) if series else "kW"
-        cells = {"values": _listed(table.values), "coverage": _listed(table.coverage)}
+        unit = (view.site.in_money(view.site.series[series].grid_unit) or "") if series else "kW"
+        cells = {"values": list(map(tidy_all, table.values)), "coverage": list(map(tidy_all, table.coverage))}
         return answer | {"unit": unit, "dates": table.dates} | cells
-
-
-def _listed(table: Floats) -> list[list[float | None]]:
-    return [[tidy(cell) for cell in day] for day in np.where(np.isnan(table), np.array(None), table).tolist()]
 
 
 def cop_by_temperature(

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from pilotwatch import times
 from pilotwatch.baselines import charts, portfolio
 from pilotwatch.baselines.comparison import compare
-from pilotwatch.baselines.pairing import NoPeriods, Pair, pair
+from pilotwatch.baselines.pairing import NoPeriods, Pair, Window, pair
 from pilotwatch.errors import InvalidInput
+from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.duration import duration_curve, load_of
 from pilotwatch.kpis.periods import By
@@ -19,6 +22,14 @@ from pilotwatch.services.sites import list_sites
 from pilotwatch.services.views import Answer, SiteView, viewing
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.periods import Method
+from pilotwatch.times import Mask
+
+
+class Load(NamedTuple):
+    frame: Frame
+    flow: Flow
+    counted: Mask
+    window: Window
 
 
 def comparison(
@@ -124,20 +135,27 @@ def across_sites(
 def compared_load_duration(
     context: Context, caller: Caller, site: str, *, role: str, asset: str | None = None, points: int = 2000
 ) -> Answer:
-    """The baseline's and the future's curve. On one timeline, both use only the steps that both have."""
     with viewing(context, caller, site) as view:
-        answer = view.origin | {"role": role, "asset": asset, "method": None, "baseline": None, "future": None}
-        frames = _pair(view)
-        if frames is None:
-            return answer
-        frames = frames.stepwise
-        before, after = load_of(frames.baseline, role, asset), load_of(frames.future, role, asset)
-        had, has = ~np.isnan(before.values), ~np.isnan(after.values)
-        if frames.shares_timeline and (had & has).any():
-            had = has = had & has
-        baseline_window = frames.future_window if frames.shares_timeline else frames.baseline_window
-        return answer | {
-            "method": frames.method,
-            "baseline": duration_curve(frames.baseline, before, had, baseline_window, points),
-            "future": duration_curve(frames.future, after, has, frames.future_window, points),
-        }
+        method, loads = paired_loads(view, role, asset)
+        answer = view.origin | {"role": role, "asset": asset, "method": method, "baseline": None, "future": None}
+        return answer | {scenario: duration_curve(*load, points) for scenario, load in loads.items()}
+
+
+def paired_loads(view: SiteView, role: str, asset: str | None) -> tuple[Method | None, dict[str, Load]]:
+    """The method, and the baseline's and the future's load. On one timeline, only the steps that both have count.
+
+    No weather model gives single steps, so none is fitted.
+    """
+    is_modelled = view.site.baseline is not None and view.site.baseline.method == "weather_adjusted"
+    frames = _pair(view, "same_dates" if is_modelled else None)
+    if frames is None:
+        return None, {}
+    before, after = load_of(frames.baseline, role, asset), load_of(frames.future, role, asset)
+    had, has = ~np.isnan(before.values), ~np.isnan(after.values)
+    if frames.shares_timeline and (had & has).any():
+        had = has = had & has
+    baseline_window = frames.future_window if frames.shares_timeline else frames.baseline_window
+    return frames.method, {
+        "baseline": Load(frames.baseline, before, had, baseline_window),
+        "future": Load(frames.future, after, has, frames.future_window),
+    }

@@ -2,13 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
-
-import numpy as np
 
 from pilotwatch import times
 from pilotwatch.grid import quality
-from pilotwatch.kpis.engine import Row, tidy
+from pilotwatch.kpis.engine import Row, tidy_all
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
@@ -80,26 +77,22 @@ def _corrections(view: SiteView, series_id: int, start: str | None, end: str | N
     return {"correction_count": count, "corrections": rows}
 
 
-def _number(value: Any) -> float | None:
-    return None if np.isnan(value) else tidy(float(value))
-
-
 def _add_grid(view: SiteView, window: tuple[int, int], rows: dict[str, Row]) -> Answer:
     gridded = view.gridded(range(window[0] // times.DAY, window[1] // times.DAY + 1))
     frame, whole = gridded.frame(*window), Periods.cut(view.site, *window, "total")
     edges = Periods.cut(view.site, *window, "day").edges
     dates = times.wall_clock(edges[:-1], view.site.timezone).strftime("%Y-%m-%d")
     for key in rows.keys() & frame.series.keys():
-        (covered,), (estimated,) = quality.coverage(frame, key, whole.edges)
-        by_day = quality.coverage(frame, key, edges)
+        (covered,), (estimated,) = map(tidy_all, quality.coverage(frame, key, whole.edges))
+        by_day = [tidy_all(shares) for shares in quality.coverage(frame, key, edges)]
         gaps, flags = quality.gaps(frame, key, *window), quality.findings(gridded, key, *window)
         rows[key] |= {
-            "coverage": _number(covered),
-            "estimated": _number(estimated),
+            "coverage": covered,
+            "estimated": estimated,
             "gap_count": len(gaps),
             "flag_count": len(flags),
             "days": [
-                {"date": dates[day], "coverage": _number(by_day[0][day]), "estimated": _number(by_day[1][day])}
+                {"date": dates[day], "coverage": by_day[0][day], "estimated": by_day[1][day]}
                 for day in range(len(dates))
             ],
             "gaps": gaps[-_LISTED:],

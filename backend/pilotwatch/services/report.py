@@ -20,7 +20,7 @@ from pilotwatch.kpis import engine, reference
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.duration import duration_curve, load_of
 from pilotwatch.kpis.energy_flows import energy_flows
-from pilotwatch.kpis.engine import Row, tidy
+from pilotwatch.kpis.engine import Row, tidy_all
 from pilotwatch.kpis.headlines import headlines, key_rows, verdict, with_targets
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.services.access import Caller
@@ -134,9 +134,7 @@ def _curve(frame: Frame, window: Window) -> Row | None:
 
 def _quality(gridded: GriddedSite, frame: Frame, key: str, period: Periods) -> dict[str, Any]:
     declared, (start, end) = gridded.site.series[key], period.edges.tolist()
-    covered, estimated = (
-        None if np.isnan(one[0]) else tidy(one[0]) for one in quality.coverage(frame, key, period.edges)
-    )
+    (covered,), (estimated,) = map(tidy_all, quality.coverage(frame, key, period.edges))
     return {
         "series": key,
         "role": declared.role,

@@ -11,7 +11,7 @@ from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import Readings
 from pilotwatch.grid.segments import Segments
-from pilotwatch.kpis.engine import Row, tidy
+from pilotwatch.kpis.engine import Row, tidy, tidy_all
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readings import choose_series
@@ -36,6 +36,13 @@ def _choices(view: SiteView) -> dict[str, int]:
 def series_names(context: Context, caller: Caller, site: str) -> list[str]:
     with viewing(context, caller, site) as view:
         return list(_choices(view))
+
+
+def chosen_keys(view: SiteView, series: Sequence[str]) -> list[str]:
+    """The series named, or else all that are on the grid."""
+    if series:
+        return list(choose_series(view.site, sites.series_ids(view.connection, view.stored.id), series))
+    return [key for key, declared in view.site.series.items() if declared.is_gridded]
 
 
 def frame_of(view: SiteView, keys: Sequence[str], start: int, end: int) -> Frame:
@@ -133,7 +140,7 @@ def _explored(view: SiteView, ids: dict[str, int], name: str, start: int, end: i
         )
     unit = declared.grid_unit if declared and declared.is_gridded else own_unit
     level = "readings" if is_raw else "extremes"
-    return {"series": name, "unit": unit and unit.replace("currency", view.site.money), "level": level, "points": rows}
+    return {"series": name, "unit": view.site.in_money(unit), "level": level, "points": rows}
 
 
 def gridded(
@@ -147,24 +154,21 @@ def gridded(
 ) -> tuple[Answer, Iterator[Row]]:
     """Every step of each series. The answer has their `count`, and the rows are made as they are read."""
     with viewing(context, caller, site) as view:
-        ids = sites.series_ids(view.connection, view.stored.id)
-        on_grid = [key for key, declared in view.site.series.items() if declared.is_gridded]
-        keys = list(choose_series(view.site, ids, series)) if series else on_grid
+        keys = chosen_keys(view, series)
         answer, window = view.origin | {"step": view.site.step, "count": 0}, view.window(start, end)
         if window is None:
             return answer, iter(())
         frame = frame_of(view, keys, *window)
-        return answer | {"count": len(keys) * len(frame.times)}, _steps(frame, view.site.money)
+        return answer | {"count": len(keys) * len(frame.times)}, _steps(frame)
 
 
-def _steps(frame: Frame, money: str) -> Iterator[Row]:
+def _steps(frame: Frame) -> Iterator[Row]:
     zone, step = frame.site.timezone, frame.site.step_length
     spans = [(times.iso(time, zone), times.iso(time + step, zone)) for time in frame.times.tolist()]
     for key, flow in frame.series.items():
-        unit = frame.site.series[key].grid_unit
-        unit = unit and unit.replace("currency", money)
+        unit = frame.site.in_money(frame.site.series[key].grid_unit)
         cases = [~frame.active[key], np.isnan(flow.values), flow.marks & IS_ESTIMATED > 0]
         qualities = np.select(cases, ["inactive", "missing", "estimated"], "measured").tolist()
-        values = np.where(np.isnan(flow.values), np.array(None), flow.values).tolist()
+        values = tidy_all(flow.values)
         for (first, last), value, quality in zip(spans, values, qualities, strict=True):
-            yield {"series": key, "from": first, "to": last, "value": tidy(value), "unit": unit, "quality": quality}
+            yield {"series": key, "from": first, "to": last, "value": value, "unit": unit, "quality": quality}

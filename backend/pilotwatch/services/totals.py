@@ -6,10 +6,8 @@ from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.kpis.series_totals import series_totals
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
-from pilotwatch.services.readings import choose_series
-from pilotwatch.services.series import frame_of
+from pilotwatch.services.series import chosen_keys, frame_of
 from pilotwatch.services.views import Answer, viewing
-from pilotwatch.store import sites
 
 
 def totals(
@@ -23,9 +21,7 @@ def totals(
     by: By = "total",
 ) -> Answer:
     with viewing(context, caller, site) as view:
-        keys = [key for key, declared in view.site.series.items() if declared.is_gridded]
-        if series:
-            keys = list(choose_series(view.site, sites.series_ids(view.connection, view.stored.id), series))
+        keys = chosen_keys(view, series)
         if (window := view.window(start, end)) is None:
             return view.origin | {"results": []}
         periods = Periods.cut(view.site, *window, by)

@@ -95,6 +95,10 @@ class Site(Section):
     def span(self, period: Range) -> tuple[int, int]:
         return self.instant(period.start), self.instant(period.end)
 
+    def in_money(self, unit: str | None) -> str | None:
+        """A unit of the grid, with the site's currency named."""
+        return unit and unit.replace("currency", self.money)
+
     def interval_of(self, series: Series) -> Duration:
         return Duration.parse(series.interval or self.step)
 
