@@ -3,10 +3,10 @@
 import numpy as np
 
 from pilotwatch.flexibility.events import Evaluated
-from pilotwatch.flexibility.record import Record, figure, figures, mean_of_known, said
+from pilotwatch.flexibility.record import Record, figure, mean_of_known, said
 from pilotwatch.flexibility.reference import student
 from pilotwatch.flexibility.step_response import step_response
-from pilotwatch.kpis.engine import Row
+from pilotwatch.kpis.engine import Row, tidy_all
 from pilotwatch.times import HOUR, Floats, Instants
 
 STEP_COLUMNS = ("direction", "hours", "reference", "load", "response", "unit", "uncertainty", "events")
@@ -43,9 +43,9 @@ def average(record: Record, evaluated: list[Evaluated], direction: str, unit: st
             len(lengths) > 1,
         ),
     ]
-    cells = {name: figures(values) for name, values in curves.items()} | {
-        "hours": figures(offsets / HOUR),
-        "uncertainty": figures(_margin_of_mean(response)),
+    cells = {name: tidy_all(values) for name, values in curves.items()} | {
+        "hours": tidy_all(offsets / HOUR),
+        "uncertainty": tidy_all(_margin_of_mean(response)),
         "events": np.sum(~np.isnan(response), axis=0).tolist(),
     }
     steps = [

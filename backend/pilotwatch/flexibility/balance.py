@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilotwatch.flexibility.record import Record, figure, figures
+from pilotwatch.flexibility.record import Record, figure
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.engine import Row, evaluate
+from pilotwatch.kpis.engine import Row, evaluate, tidy_all
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.site.model import Site
 from pilotwatch.times import HOUR, Floats, Instants, iso
@@ -43,7 +43,7 @@ class Balance:
     def rows(self, points: int | None = None) -> Iterator[Row]:
         """Every step, or about `points` of them among which are the peaks, the troughs and the gaps."""
         places = self._thinned(points) if points and len(self.times) > points else np.arange(len(self.times))
-        cells = [figures(self.columns[name][places]) for name in COLUMNS[1:]]
+        cells = [tidy_all(self.columns[name][places]) for name in COLUMNS[1:]]
         for time, *values in zip(self.times[places].tolist(), *cells, strict=True):
             yield dict(zip(COLUMNS, (iso(time, self.timezone), *values), strict=True))
 

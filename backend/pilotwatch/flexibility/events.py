@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pilotwatch.flexibility.record import Record, figure, figures, mean_of_known, said
+from pilotwatch.flexibility.record import Record, figure, mean_of_known, said
 from pilotwatch.flexibility.reference import FEWEST_TRIALS, Estimate, Estimator, margin
 from pilotwatch.flexibility.step_response import FIGURES, step_response
 from pilotwatch.flexibility.windows import Window
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE, Row, tidy_all
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
 
 COLUMNS = (
@@ -38,8 +38,8 @@ class Evaluated:
     estimates: list[Row] = field(default_factory=list)  # what each way to estimate the reference gives
 
     def steps(self, timezone: str, unit: str = "kW") -> list[Row]:
-        cells = {name: figures(values) for name, values in self.columns.items()}
-        cells["hours"] = figures((self.times - self.window.start) / HOUR)
+        cells = {name: tidy_all(values) for name, values in self.columns.items()}
+        cells["hours"] = tidy_all((self.times - self.window.start) / HOUR)
         return [
             dict.fromkeys(STEP_COLUMNS)
             | {"time": iso(time, timezone), "unit": unit}

@@ -4,9 +4,9 @@ import numpy as np
 
 from pilotwatch.flexibility import regression
 from pilotwatch.flexibility.controls import control_columns
-from pilotwatch.flexibility.record import Calendar, Record, figure, figures, mean_of_known, said
+from pilotwatch.flexibility.record import Calendar, Record, figure, mean_of_known, said
 from pilotwatch.flexibility.step_response import FIGURES, step_response
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE, Row, tidy_all
 from pilotwatch.site.fields import Duration
 from pilotwatch.times import DAY, HOUR, MINUTE, Floats, iso
 
@@ -94,10 +94,10 @@ def _fitted(record: Record) -> Row:
         (f"Only {coverage:.0f} % of the period has readings for all inputs.", coverage < LOW_COVERAGE),
     ]
     return found | {
-        "hours": figures(np.arange(len(response)) * step / HOUR),
-        "response": figures(response),
-        "lower": figures(response - margins),
-        "upper": figures(response + margins),
+        "hours": tidy_all(np.arange(len(response)) * step / HOUR),
+        "response": tidy_all(response),
+        "lower": tidy_all(response - margins),
+        "upper": tidy_all(response + margins),
         "from": iso(record.times[0], site.timezone),
         "to": iso(record.times[-1] + site.step_length, site.timezone),
         "significant": bool(is_clear.any()),

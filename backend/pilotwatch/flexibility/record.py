@@ -139,10 +139,6 @@ def figure(value: float | Floats | None) -> float | None:
     return None if value is None or not np.isfinite(value) else tidy(float(value))
 
 
-def figures(values: Floats) -> list[float | None]:
-    return [None if value != value else tidy(value) for value in values.tolist()]
-
-
 def said(notes: Iterable[tuple[str, object]]) -> str | None:
     """The notes that apply, as one text."""
     return " ".join(note for note, applies in notes if applies) or None
