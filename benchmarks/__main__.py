@@ -14,9 +14,9 @@ import psutil
 
 from benchmarks import baselines, browser, workload
 from pilotwatch.cli.runtime import database
-from pilotwatch.services import refresh
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.worker import refresh
 from tests.fixtures import ApiSite
 from tests.servers import Product
 

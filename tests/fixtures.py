@@ -9,9 +9,12 @@ from contextlib import closing
 import pytest
 
 from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.services import ingest, kpis, refresh, sites
+from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.gateways import ingest
+from pilotwatch.services.readers import kpis
+from pilotwatch.services.worker import refresh
 from tests.real_sites import REAL_SITES
 from tests.servers import create_database, wait_for
 from tests.shared_data import data_file

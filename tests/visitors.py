@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from sqlalchemy import text
 
-from pilotwatch.services import accounts, links, snapshots, tokens
 from pilotwatch.services.access import OPERATOR, SESSION_COOKIE
 from pilotwatch.services.context import Context
+from pilotwatch.services.leaders import tokens
+from pilotwatch.services.people import accounts, links
+from pilotwatch.services.readers import snapshots
 from pilotwatch.store.tables import metadata
 from tests.fixtures import StoredSite
 from tests.frames import hourly

@@ -6,7 +6,8 @@ from typing import Any
 from dash import Dash, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
-from pilotwatch.services import charts, sites, status
+from pilotwatch.services import sites
+from pilotwatch.services.readers import charts, status
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard import energy_figures, parts, words

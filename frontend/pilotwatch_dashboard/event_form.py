@@ -8,7 +8,8 @@ from dash import Dash, Input, Output, State, ctx, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.errors import Conflict, InvalidInput, NotFound
-from pilotwatch.services import flexibility, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import flexibility
 from pilotwatch.site.model import Site
 from pilotwatch.times import iso
 from pilotwatch_dashboard import parts, words

@@ -10,7 +10,8 @@ from dash.exceptions import PreventUpdate
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import value_of
-from pilotwatch.services import explanation, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import explanation
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.parts import Query, Row

@@ -11,7 +11,7 @@ from werkzeug import Response
 
 from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError, Unavailable
 from pilotwatch.kpis.headlines import value_of
-from pilotwatch.services import report, snapshots
+from pilotwatch.services.readers import report, snapshots
 from pilotwatch_dashboard import energy_figures, figures, parts, words
 from pilotwatch_dashboard.explanation import stated
 from pilotwatch_dashboard.notes import cautions

@@ -11,7 +11,8 @@ from dash.exceptions import PreventUpdate
 
 from pilotwatch import times
 from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError
-from pilotwatch.services import access, sites, status
+from pilotwatch.services import access, sites
+from pilotwatch.services.readers import status
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.pages import every_page

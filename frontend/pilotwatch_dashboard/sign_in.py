@@ -8,7 +8,8 @@ import flask
 from werkzeug import Response
 
 from pilotwatch.errors import Forbidden, InvalidInput, NotSignedIn, PilotwatchError, Throttled, Unavailable
-from pilotwatch.services import access, accounts, links
+from pilotwatch.services import access
+from pilotwatch.services.people import accounts, links
 from pilotwatch_dashboard import words
 from pilotwatch_dashboard.visitor import caller, context
 

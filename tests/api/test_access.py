@@ -6,8 +6,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 from pilotwatch.api.app import create_app
-from pilotwatch.services import sites, tokens
+from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.leaders import tokens
 from tests.fixtures import StoredSite
 from tests.frames import hourly
 from tests.visitors import install

@@ -12,9 +12,9 @@ from aiosmtpd.controller import Controller
 from sqlalchemy import text
 
 from pilotwatch.cli.runtime.address import free_port
-from pilotwatch.services import alerts, notices
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.worker import alerts, notices
 from pilotwatch.settings import Settings
 from tests.fixtures import ApiSite, site_file
 from tests.servers import Product, wait_for

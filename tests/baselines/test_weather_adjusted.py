@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pilotwatch.baselines.charts import signature
 from pilotwatch.baselines.pairing import pair
+from pilotwatch.charts.savings import signature
 from pilotwatch.notebook import Analysis
 from tests.baselines.buildings import (
     DAYS,

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pilotwatch.charts.load_figures import load_figures
+from pilotwatch.charts.thinning import thin
 from pilotwatch.grid.segments import Segments
-from pilotwatch.grid.thinning import thin
-from pilotwatch.kpis.load_figures import load_figures
 from pilotwatch_dashboard import time_axis
 
 

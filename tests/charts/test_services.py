@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.services import charts, explanation, portfolio, series
 from pilotwatch.services.access import OPERATOR, Caller
+from pilotwatch.services.readers import charts, explanation, portfolio, series
 from tests.frames import hourly
 
 pytestmark = pytest.mark.database

@@ -6,8 +6,8 @@ import re
 from itertools import islice
 
 from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.services import proposals
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.leaders import proposals
 
 TYPED = {"invite-email": "new@example.org", "admin-email": "new@example.org", "token-name": "new", "new-name": "New"}
 TYPED |= {"new-timezone": "UTC", '{"field":"name"}': "Changed", '{"field":"future.to"}': "2030-01-01"}

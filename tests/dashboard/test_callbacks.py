@@ -5,8 +5,9 @@ import json
 import pytest
 from dash import Input, Output, State
 
-from pilotwatch.services import sites, tokens
+from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.leaders import tokens
 from pilotwatch_dashboard.app import create_dash
 from tests.dashboard.callbacks import crawl, post, registered
 from tests.visitors import install

@@ -10,8 +10,10 @@ from sqlalchemy import text
 
 from pilotwatch.cli.runtime.address import free_port
 from pilotwatch.errors import Conflict, Forbidden
-from pilotwatch.services import access, accounts, links, members
+from pilotwatch.services import access
 from pilotwatch.services.access import OPERATOR, SESSION_COOKIE
+from pilotwatch.services.leaders import members
+from pilotwatch.services.people import accounts, links
 from pilotwatch.settings import Settings
 from pilotwatch_dashboard.app import create_dash
 from tests.api.test_alerts import Inbox

@@ -3,8 +3,8 @@
 import pytest
 
 from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.services import proposals
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.leaders import proposals
 from tests.shared_data import data_file
 
 pytestmark = pytest.mark.database

@@ -9,8 +9,9 @@ import pytest
 from playwright.sync_api import expect
 
 from pilotwatch.errors import Forbidden, InvalidInput
-from pilotwatch.services import flexibility, sites
+from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR, Caller
+from pilotwatch.services.readers import flexibility
 from tests.dashboard.conftest import open_page  # noqa: F401
 from tests.flexibility.support import building, series
 from tests.flexibility.test_worksheet import PLAIN

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from pilotwatch.kpis import fanger
+from pilotwatch.methods import fanger
 from tests.frames import analyse, kpi, rows
 from tests.kpis.worked import level
 

@@ -16,9 +16,12 @@ from fastapi.testclient import TestClient
 from pilotwatch.api.app import create_app
 from pilotwatch.cli.runtime import database
 from pilotwatch.cli.runtime.programs import postgres_programs
-from pilotwatch.services import accounts, operations, snapshots, tokens
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.leaders import tokens
+from pilotwatch.services.operators import operations
+from pilotwatch.services.people import accounts
+from pilotwatch.services.readers import snapshots
 from pilotwatch.site.model import Site
 from tests.fixtures import StoredSite
 from tests.frames import hourly

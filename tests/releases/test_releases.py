@@ -9,9 +9,12 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from pilotwatch.services import access, accounts, operations, refresh, sites
+from pilotwatch.services import access, sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.operators import operations
+from pilotwatch.services.people import accounts
+from pilotwatch.services.worker import refresh
 from pilotwatch.store.tables import metadata
 from tests.releases.freeze import EMAIL, HERE, PASSWORD, SITE, client_for, names
 from tests.servers import create_database

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from pilotwatch.services import quality
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.readers import quality
 
 pytestmark = pytest.mark.database
 

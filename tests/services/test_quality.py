@@ -3,8 +3,8 @@ import math
 import pandas as pd
 import pytest
 
-from pilotwatch.services import quality, status
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.readers import quality, status
 from tests.frames import hourly
 from tests.shared_data import data_file
 

@@ -7,8 +7,9 @@ import pytest
 from sqlalchemy import text
 
 from pilotwatch import times
-from pilotwatch.services import comparison, kpis, quality, readings, refresh, status
 from pilotwatch.services.access import OPERATOR
+from pilotwatch.services.readers import comparison, kpis, quality, readings, status
+from pilotwatch.services.worker import refresh
 from tests.faulty_meters import SERIES, faulty_readings
 from tests.frames import hourly
 from tests.servers import wait_for

@@ -9,9 +9,13 @@ import pytest
 from pilotwatch import times
 from pilotwatch.cli.runtime import database
 from pilotwatch.errors import Conflict, InvalidInput
-from pilotwatch.services import access, accounts, kpis, operations, quality, readings, sites, tokens
+from pilotwatch.services import access, sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.leaders import tokens
+from pilotwatch.services.operators import operations
+from pilotwatch.services.people import accounts
+from pilotwatch.services.readers import kpis, quality, readings
 from tests.faulty_meters import SERIES, faulty_readings
 from tests.fixtures import StoredSite
 from tests.servers import create_database

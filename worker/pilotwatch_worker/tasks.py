@@ -3,8 +3,8 @@
 import gc
 from functools import cache
 
-from pilotwatch.services import alerts, notices, refresh
 from pilotwatch.services.context import Context
+from pilotwatch.services.worker import alerts, notices, refresh
 from pilotwatch_worker.app import EXPIRES_SECONDS, app
 
 

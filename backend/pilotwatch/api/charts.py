@@ -8,9 +8,9 @@ from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
-from pilotwatch.kpis import cop_curve, energy_flows
+from pilotwatch.charts import cop_curve, energy_flows
 from pilotwatch.kpis.explanation import INPUT_COLUMNS
-from pilotwatch.services import charts, explanation, series
+from pilotwatch.services.readers import charts, explanation, series
 
 router = APIRouter(tags=["Charts"])
 

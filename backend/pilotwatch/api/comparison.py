@@ -9,10 +9,11 @@ from pydantic import Field
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.kpis import CURVE_COLUMNS, CurveChoice, Selection, curve_points
 from pilotwatch.api.queries import Output
-from pilotwatch.baselines import charts, model, portfolio
+from pilotwatch.baselines import model, portfolio
 from pilotwatch.baselines.comparison import COLUMNS
+from pilotwatch.charts import savings as charts
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import comparison as service
+from pilotwatch.services.readers import comparison as service
 from pilotwatch.site.fields import Positive
 from pilotwatch.site.periods import Method
 

@@ -10,7 +10,8 @@ from pilotwatch.api import charts
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
 from pilotwatch.errors import TooLarge
-from pilotwatch.services import report, series, sites, snapshots
+from pilotwatch.services import sites
+from pilotwatch.services.readers import report, series, snapshots
 from pilotwatch.site.fields import Moment, Name, Section
 
 router = APIRouter(tags=["Exports"])

@@ -14,7 +14,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.flexibility import average, balance, events, function
 from pilotwatch.flexibility.worksheet import SheetOptions, Unit
 from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.services import flexibility as service
+from pilotwatch.services.readers import flexibility as service
 
 router = APIRouter(tags=["Flexibility"])
 

@@ -12,8 +12,9 @@ from pilotwatch.api import errors
 from pilotwatch.api.bodies import body_bytes, is_small
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.errors import InvalidInput, NotSignedIn, PilotwatchError
-from pilotwatch.services import access, ingest, sites
+from pilotwatch.services import access, sites
 from pilotwatch.services.context import Context
+from pilotwatch.services.gateways import ingest
 
 router = APIRouter(tags=["Gateways"])
 

@@ -13,8 +13,8 @@ from pilotwatch.kpis import applicability, engine, reference
 from pilotwatch.kpis.catalogue import CATALOGUE, narrowed, select
 from pilotwatch.kpis.frameworks import FRAMEWORKS
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import frameworks
-from pilotwatch.services import kpis as service
+from pilotwatch.services.readers import frameworks
+from pilotwatch.services.readers import kpis as service
 
 router = APIRouter(tags=["KPIs"])
 

@@ -6,7 +6,8 @@ from fastapi.responses import JSONResponse, PlainTextResponse, Response
 from pilotwatch.api import errors
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.errors import Unavailable
-from pilotwatch.services import operations, status
+from pilotwatch.services.operators import operations
+from pilotwatch.services.readers import status
 
 router = APIRouter(tags=["Operations"])
 

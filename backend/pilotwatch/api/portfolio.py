@@ -12,7 +12,7 @@ from pilotwatch.api.queries import Output, Window
 from pilotwatch.baselines import comparison
 from pilotwatch.kpis import engine
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import portfolio
+from pilotwatch.services.readers import portfolio
 
 router = APIRouter(prefix="/portfolio", tags=["Portfolio"])
 

@@ -9,7 +9,8 @@ from pilotwatch import limits
 from pilotwatch.api.bodies import body_file
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.readings import IngestQuery
-from pilotwatch.services import proposals, sites
+from pilotwatch.services import sites
+from pilotwatch.services.leaders import proposals
 
 router = APIRouter(tags=["Sites"])
 

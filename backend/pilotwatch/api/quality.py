@@ -8,7 +8,8 @@ from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
-from pilotwatch.services import alerts, quality
+from pilotwatch.services.readers import quality
+from pilotwatch.services.worker import alerts
 
 router = APIRouter(tags=["Data quality"])
 

@@ -14,7 +14,7 @@ from pilotwatch.formats.json_readings import load_json
 from pilotwatch.ratings import methods
 from pilotwatch.ratings.method import COLUMNS as METHOD_COLUMNS
 from pilotwatch.ratings.rating import COLUMNS as RATING_COLUMNS
-from pilotwatch.services import ratings as service
+from pilotwatch.services.readers import ratings as service
 
 router = APIRouter(tags=["Ratings"])
 

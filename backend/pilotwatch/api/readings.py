@@ -13,7 +13,9 @@ from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Strict, Window
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.services import ingest, readings, sites
+from pilotwatch.services import sites
+from pilotwatch.services.gateways import ingest
+from pilotwatch.services.readers import readings
 
 router = APIRouter(tags=["Readings"])
 

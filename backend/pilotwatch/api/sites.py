@@ -12,7 +12,9 @@ from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.json_readings import load_json
-from pilotwatch.services import sites, status, tokens
+from pilotwatch.services import sites
+from pilotwatch.services.leaders import tokens
+from pilotwatch.services.readers import status
 from pilotwatch.site.fields import Name, Section
 from pilotwatch.site.loading import read_yaml
 

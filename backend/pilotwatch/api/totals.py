@@ -8,9 +8,9 @@ from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
+from pilotwatch.charts.series_totals import COLUMNS
 from pilotwatch.kpis.periods import By
-from pilotwatch.kpis.series_totals import COLUMNS
-from pilotwatch.services import totals as service
+from pilotwatch.services.readers import totals as service
 
 router = APIRouter(tags=["Readings"])
 

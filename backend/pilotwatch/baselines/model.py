@@ -10,7 +10,7 @@ from pilotwatch.baselines.fitting import Fit, best_fit
 from pilotwatch.baselines.observations import FEWEST_BILLS, FEWEST_DAYS, Observations, Weather, observe
 from pilotwatch.baselines.uncertainty import Errors
 from pilotwatch.grid.flow import Flow, MissingInput
-from pilotwatch.kpis.engine import tidy
+from pilotwatch.rows import tidy
 from pilotwatch.site.series import Series
 from pilotwatch.times import Floats, Instants, Mask
 

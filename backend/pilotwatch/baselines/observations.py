@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from pilotwatch.balance.flows import site_flow
 from pilotwatch.grid.flow import IS_ESTIMATED, Flow, present
-from pilotwatch.grid.flows import site_flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.series import Series

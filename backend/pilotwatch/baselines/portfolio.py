@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row, tidy
+from pilotwatch.kpis.engine import LOW_COVERAGE, Row
 from pilotwatch.kpis.periods import Periods
+from pilotwatch.rows import tidy
 from pilotwatch.site.model import Site
 from pilotwatch.times import to_instant
 

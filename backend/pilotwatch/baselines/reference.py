@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pilotwatch.balance.served import served, those_of
 from pilotwatch.grid.flow import Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame, hiding
-from pilotwatch.grid.served import served, those_of
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
 from pilotwatch.site.periods import Reference
 from pilotwatch.site.roles import POWER, REVENUE, ROLES

@@ -6,7 +6,8 @@ from pilotwatch.baselines.sides import Sides
 from pilotwatch.grid.flow import MissingInput
 from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import Figure, Row, tidy, unit_of
+from pilotwatch.kpis.engine import Figure, Row, unit_of
+from pilotwatch.rows import tidy
 from pilotwatch.site.model import Site
 
 _WORST_FIRST = ("missing_input", "undefined", "low_coverage", "ok")

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pilotwatch.balance.flows import NO_METERED_SOURCE
 from pilotwatch.baselines.marks import IS_MADE, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.weather_adjusted import Adjustment
 from pilotwatch.grid.flow import MissingInput
-from pilotwatch.grid.flows import NO_METERED_SOURCE
 from pilotwatch.kpis.engine import Bound, Figure, missing
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.site.periods import Method

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pilotwatch.balance.succession import any_active
 from pilotwatch.baselines.marks import IS_MADE, IS_TIMED, marked
 from pilotwatch.baselines.model import Model, fit_model
 from pilotwatch.baselines.observations import Weather
 from pilotwatch.grid.flow import Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame
-from pilotwatch.grid.succession import any_active
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER, WATER
 from pilotwatch.site.series import Series

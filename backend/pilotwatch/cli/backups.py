@@ -17,7 +17,7 @@ def _told(counts: dict[str, int]) -> str:
 @app.command()
 def backup(file: Path, data: DataFolder = None) -> None:
     """Write sites, readings, users and tokens to one file. The server may keep running."""
-    from pilotwatch.services import operations
+    from pilotwatch.services.operators import operations
 
     with connected(data) as context:
         print(f"Wrote {file} ({_told(operations.back_up(context, file))})")
@@ -26,7 +26,7 @@ def backup(file: Path, data: DataFolder = None) -> None:
 @app.command()
 def restore(file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], data: DataFolder = None) -> None:
     """Load a backup into an installation that has no sites or users. The worker then rebuilds the results."""
-    from pilotwatch.services import operations
+    from pilotwatch.services.operators import operations
 
     with connected(data) as context:
         print(f"Restored {file} ({_told(operations.restore(context, file))})")

@@ -11,7 +11,7 @@ from pilotwatch.cli.connection import DataFolder, connected
 from pilotwatch.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from pilotwatch.services.ingest import Receipt
+    from pilotwatch.services.gateways.ingest import Receipt
 
 app = typer.Typer()
 site_app = typer.Typer(help="Create, change and show sites.", no_args_is_help=True)
@@ -77,8 +77,8 @@ def import_files(
     from rich.progress import Progress
 
     from pilotwatch.formats.batch import ReadOptions
-    from pilotwatch.services import ingest
     from pilotwatch.services.access import OPERATOR
+    from pilotwatch.services.gateways import ingest
 
     options = ReadOptions(
         series, ingest.column_map(columns or []), timezone, date_order, decimal, encoding, sheet, first_hour, year
@@ -138,8 +138,9 @@ def export_site(
     from pilotwatch.baselines.comparison import COLUMNS
     from pilotwatch.formats import export
     from pilotwatch.kpis import engine
-    from pilotwatch.services import comparison, kpis, readings, refresh
     from pilotwatch.services.access import OPERATOR
+    from pilotwatch.services.readers import comparison, kpis, readings
+    from pilotwatch.services.worker import refresh
 
     if what == "comparison" and (start or end):
         raise InvalidInput("a comparison covers the site's future period, so it takes no --from or --to")

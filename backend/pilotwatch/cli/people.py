@@ -21,7 +21,8 @@ def _password() -> str:
 @user_app.command("add")
 def add_user(email: str, admin: Annotated[bool, typer.Option("--admin")] = False, data: DataFolder = None) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from pilotwatch.services import access, accounts
+    from pilotwatch.services import access
+    from pilotwatch.services.people import accounts
 
     password = _password()
     with connected(data) as context:
@@ -31,7 +32,8 @@ def add_user(email: str, admin: Annotated[bool, typer.Option("--admin")] = False
 @user_app.command("password")
 def set_password(email: str, data: DataFolder = None) -> None:
     """Set a new password, and sign the user out everywhere."""
-    from pilotwatch.services import access, accounts
+    from pilotwatch.services import access
+    from pilotwatch.services.people import accounts
 
     password = _password()
     with connected(data) as context:
@@ -41,7 +43,8 @@ def set_password(email: str, data: DataFolder = None) -> None:
 @user_app.command("admin")
 def set_admin(email: str, revoke: Annotated[bool, typer.Option("--revoke")] = False, data: DataFolder = None) -> None:
     """Make a user an administrator, or with --revoke an ordinary user."""
-    from pilotwatch.services import access, accounts
+    from pilotwatch.services import access
+    from pilotwatch.services.people import accounts
 
     with connected(data) as context:
         accounts.set_admin(context, access.OPERATOR, email=email, is_admin=not revoke)
@@ -50,7 +53,8 @@ def set_admin(email: str, revoke: Annotated[bool, typer.Option("--revoke")] = Fa
 @user_app.command("role")
 def set_role(email: str, site: str, role: Literal["leader", "partner", "none"], data: DataFolder = None) -> None:
     """Make a user a leader or a partner of a site, or neither."""
-    from pilotwatch.services import access, accounts
+    from pilotwatch.services import access
+    from pilotwatch.services.people import accounts
 
     with connected(data) as context:
         accounts.set_role(context, access.OPERATOR, email=email, site=site, role=None if role == "none" else role)
@@ -59,7 +63,8 @@ def set_role(email: str, site: str, role: Literal["leader", "partner", "none"], 
 @user_app.command("remove")
 def remove_user(email: str, data: DataFolder = None) -> None:
     """Remove a user. Tokens that they created stay valid."""
-    from pilotwatch.services import access, accounts
+    from pilotwatch.services import access
+    from pilotwatch.services.people import accounts
 
     with connected(data) as context:
         accounts.remove_user(context, access.OPERATOR, email=email)
@@ -68,7 +73,8 @@ def remove_user(email: str, data: DataFolder = None) -> None:
 @user_app.command("list")
 def list_users(data: DataFolder = None) -> None:
     """Print each user and their roles."""
-    from pilotwatch.services import access, accounts
+    from pilotwatch.services import access
+    from pilotwatch.services.people import accounts
 
     with connected(data) as context:
         for user in accounts.list_users(context, access.OPERATOR):
@@ -81,7 +87,8 @@ def create_token(
     site: str, name: str = "gateway", scope: Literal["read", "write"] = "write", data: DataFolder = None
 ) -> None:
     """Print a new token. It can't be shown again."""
-    from pilotwatch.services import access, tokens
+    from pilotwatch.services import access
+    from pilotwatch.services.leaders import tokens
 
     with connected(data) as context:
         print(tokens.create_token(context, access.OPERATOR, site, name=name, scope=scope)["token"])
@@ -90,7 +97,8 @@ def create_token(
 @token_app.command("list")
 def list_tokens(site: str, data: DataFolder = None) -> None:
     """Print each token's id, scope and name."""
-    from pilotwatch.services import access, tokens
+    from pilotwatch.services import access
+    from pilotwatch.services.leaders import tokens
 
     with connected(data) as context:
         for token in tokens.list_tokens(context, access.OPERATOR, site):
@@ -100,7 +108,8 @@ def list_tokens(site: str, data: DataFolder = None) -> None:
 @token_app.command("revoke")
 def revoke_token(site: str, token_id: Annotated[int, typer.Argument(metavar="ID")], data: DataFolder = None) -> None:
     """Revoke a token by its id."""
-    from pilotwatch.services import access, tokens
+    from pilotwatch.services import access
+    from pilotwatch.services.leaders import tokens
 
     with connected(data) as context:
         tokens.revoke_token(context, access.OPERATOR, site, token_id)

@@ -51,7 +51,7 @@ def demo(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -
 @app.command()
 def migrate(data: DataFolder = None) -> None:
     """Create or upgrade the tables, and make `readings` a hypertable where TimescaleDB is available."""
-    from pilotwatch.services import refresh
+    from pilotwatch.services.worker import refresh
 
     with connected(data) as context:
         context.migrate()
@@ -64,8 +64,8 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     import uvicorn
 
     from pilotwatch.api.app import create_app
-    from pilotwatch.services import accounts
     from pilotwatch.services.context import Context
+    from pilotwatch.services.people import accounts
     from pilotwatch_dashboard.app import create_dashboard
 
     logging.basicConfig(level=logging.WARNING)
@@ -106,7 +106,7 @@ def beat() -> None:
 @app.command()
 def health(data: DataFolder = None) -> None:
     """Exit with 0 if beat, the broker and a worker have all done their part in the last minute."""
-    from pilotwatch.services import status
+    from pilotwatch.services.readers import status
 
     with connected(data) as context:
         report = status.health(context)

@@ -15,8 +15,8 @@ from pilotwatch import times
 from pilotwatch.demo.installation import DEMO, first_change_date, new_token
 from pilotwatch.demo.meters import registers_at
 from pilotwatch.demo.sites import SITES, DemoSite
-from pilotwatch.services import readings, status
 from pilotwatch.services.context import Context
+from pilotwatch.services.readers import readings, status
 from pilotwatch.site.loading import parse_site
 
 # The sites take turns, since each post makes the worker compute that site's results again.

@@ -4,9 +4,10 @@ from datetime import date
 
 from pilotwatch import times
 from pilotwatch.demo.sites import SITES, change_date
-from pilotwatch.services import sites, tokens
+from pilotwatch.services import sites
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
+from pilotwatch.services.leaders import tokens
 from pilotwatch.store.sites import at_version
 
 DEMO = Caller("demo", is_admin=True)

@@ -6,7 +6,8 @@ from pilotwatch.flexibility.events import Evaluated
 from pilotwatch.flexibility.record import Record, figure, mean_of_known, said
 from pilotwatch.flexibility.reference import student
 from pilotwatch.flexibility.step_response import step_response
-from pilotwatch.kpis.engine import Row, tidy_all
+from pilotwatch.kpis.engine import Row
+from pilotwatch.rows import tidy_all
 from pilotwatch.times import HOUR, Floats, Instants
 
 STEP_COLUMNS = ("direction", "hours", "reference", "load", "response", "unit", "uncertainty", "events")

@@ -9,8 +9,9 @@ from pilotwatch.flexibility.record import Record, figure
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.engine import Row, evaluate, tidy_all
+from pilotwatch.kpis.engine import Row, evaluate
 from pilotwatch.kpis.periods import Periods
+from pilotwatch.rows import tidy_all
 from pilotwatch.site.model import Site
 from pilotwatch.times import HOUR, Floats, Instants, iso
 

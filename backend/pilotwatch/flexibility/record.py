@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from pilotwatch.grid.flow import IS_SUSPECT, Flow, MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue.flexibility import signal_unit
-from pilotwatch.kpis.engine import tidy
 from pilotwatch.kpis.inputs import find
+from pilotwatch.rows import tidy
 from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, from_wall_clock, wall_clock

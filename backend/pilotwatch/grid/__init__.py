@@ -1,1 +1,1 @@
-"""Readings become regular steps, and steps become the site's flows."""
+"""One series' readings become regular steps, with what is doubtful about them."""

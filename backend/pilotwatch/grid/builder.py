@@ -86,6 +86,10 @@ class GridBuilder:
             meter = self._interpret(key, part.start * DAY, part.stop * DAY, {})
             yield to_days(meter, part, self.site.step_length, self.site.series[key].is_signed)
 
+    def segments(self, key: str, start: int, end: int) -> Segments:
+        """The readings as the grid takes them in, before they are averaged into steps."""
+        return self._interpret(key, start, end, {}).segments
+
     def _meter(self, key: str) -> Meter:
         return Meter(self.site, self.site.series[key])
 

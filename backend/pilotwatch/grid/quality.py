@@ -1,4 +1,4 @@
-"""How far each series can be trusted: coverage, gaps, flagged and suspicious readings, and the electricity balance."""
+"""How far each series can be trusted: coverage, gaps, and flagged and suspicious readings."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,15 +7,12 @@ import numpy as np
 
 from pilotwatch.grid.days import NO_DAYS, Days
 from pilotwatch.grid.doubts import Doubts
-from pilotwatch.grid.flow import IS_ESTIMATED, MissingInput
-from pilotwatch.grid.flows import has_role, optional, site_flow
+from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import REASONS
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
 
 Finding = dict[str, Any]
-
-BALANCE_TOLERANCE = 5.0  # % of the demand: well above what class 1 and 2 meters differ by
 
 _SUSPICIOUS = "Far outside this series' usual values, and still counted. Set `min` or `max` to settle it."
 _STUCK = "The value did not change, though it usually does, and is still counted. `exclude` the range if it is wrong."
@@ -98,46 +95,3 @@ def _joined(found: list[Finding]) -> list[Finding]:
             joined.append(one)
             latest[one["reason"]] = one
     return joined
-
-
-def balance(frame: Frame, edges: Instants) -> Finding | None:
-    """Supply against demand. Unless both are `metered`, one comes from the other and they can hardly differ."""
-    roles = {series.role for series in frame.site.series.values()}
-    if not roles & {"grid_import", "grid_net"}:
-        return None
-    try:
-        supply = site_flow(frame, "grid_import") + optional(frame, "generation") + optional(frame, "battery_discharge")
-        supply = supply - optional(frame, "grid_export") - optional(frame, "battery_charge")
-        demand = site_flow(frame, "electricity_demand")
-    except MissingInput:
-        return None
-    known = ~np.isnan(supply.values + demand.values) & (frame.times >= edges[0])
-    if not known.any():
-        return None
-    place = np.searchsorted(edges, frame.times[known], side="right") - 1
-    supplied, used = (np.bincount(place, flow.values[known]) * frame.step_hours for flow in (supply, demand))
-    # Where demand comes from the balance it closes by itself, and only a negative demand shows a fault.
-    off = np.maximum(np.abs(supplied - used), -used)
-    size = max(float(np.abs(used).sum()), float(np.abs(supplied).sum()), 1e-9)
-    mismatch = 100 * float(off.sum()) / size
-    bad_days = off > np.maximum(BALANCE_TOLERANCE / 100 * np.abs(used), 0.01 * size / len(used))
-    closes = mismatch <= BALANCE_TOLERANCE
-    advice = "check each meter's role, unit and sign, and whether a source or a load has no meter"
-    return {
-        "closes": closes,
-        "metered": _is_metered(frame),
-        "supply": float(supplied.sum()),
-        "demand": float(used.sum()),
-        "unit": "kWh",
-        "mismatch_percent": mismatch,
-        "days_off": [iso(edge, frame.site.timezone)[:10] for edge in edges[np.flatnonzero(bad_days)].tolist()],
-        "note": None if closes else f"The electricity balance is off by {mismatch:.0f} %, day by day: {advice}.",
-    }
-
-
-def _is_metered(frame: Frame) -> bool:
-    has_demand = has_role(frame, "electricity_demand") or (
-        has_role(frame, "household_electricity") and has_role(frame, "system_electricity", "electricity_in")
-    )
-    may_export = has_role(frame, "pv_generation", "electricity_out") and not frame.site.parameters.no_export
-    return has_demand and (has_role(frame, "grid_export", "grid_net") or not may_export)

@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from pilotwatch.balance import assets
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid import assets
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
 from pilotwatch.kpis.periods import Over, Periods
+from pilotwatch.rows import tidy
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
-from pilotwatch.times import Floats, Mask
+from pilotwatch.times import Mask
 
 Row = dict[str, Any]
 
@@ -139,20 +140,6 @@ def _in_form(form: str | None, flow: Flow, over: Over) -> Any:
     if form == "constant":
         return flow.values[0]
     return getattr(over, form)(flow.values) if form else flow.values
-
-
-def tidy(value: float | None) -> float | None:
-    """Twelve digits and twelve decimals: enough for any meter, and no float noise."""
-    if value is None:
-        return None
-    return (round(float(value), 12) if abs(value) < 1 else float(f"{value:.12g}")) + 0.0
-
-
-def tidy_all(values: Floats) -> list[float | None]:
-    """The same for many, with None for NaN."""
-    distinct, places = np.unique(values, return_inverse=True)
-    tidied = [None if math.isnan(value) else tidy(value) for value in distinct.tolist()]
-    return [tidied[place] for place in places.tolist()]
 
 
 def unit_of(kpi: Kpi, site: Site) -> str:

@@ -9,9 +9,10 @@ from pydantic import TypeAdapter
 from pilotwatch.grid.flow import Flow, MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.definition import Form, Kpi
-from pilotwatch.kpis.engine import Bound, Row, tidy
+from pilotwatch.kpis.engine import Bound, Row
 from pilotwatch.kpis.inputs import MEANINGS, find
 from pilotwatch.kpis.periods import Over, Periods
+from pilotwatch.rows import tidy
 from pilotwatch.site.assets import Asset, Parameters, facts_of
 from pilotwatch.site.carriers import FactorName
 from pilotwatch.site.model import Site

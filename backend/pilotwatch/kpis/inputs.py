@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from pilotwatch.grid import assets, flows
+from pilotwatch.balance import assets, flows
 from pilotwatch.grid.flow import Absent, Flow, MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.definition import Kpi

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import Any
 
-from pilotwatch.grid.default_factors import DEFAULT_FACTORS
+from pilotwatch.balance.default_factors import DEFAULT_FACTORS
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.frameworks import codes_of, frameworks_of

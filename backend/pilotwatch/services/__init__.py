@@ -1,1 +1,1 @@
-"""One function per use case. Each owns its transaction and its access check."""
+"""One function per use case, grouped by who is served. Each owns its transaction and its access check."""

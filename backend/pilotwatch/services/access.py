@@ -89,6 +89,12 @@ def site_for(connection: Connection, caller: Caller, key: str, action: Action) -
     raise NotFound(f"there is no site {key[:64]!r}, or you have no access to it")
 
 
+def require_known(caller: Caller, purpose: str) -> None:
+    """For calculations that need no site."""
+    if caller.name is None:
+        raise NotSignedIn(f"sign in, or send any token, to {purpose}")
+
+
 def require_admin(caller: Caller) -> None:
     if caller.name is None:
         raise NotSignedIn(_SIGN_IN)

@@ -85,6 +85,12 @@ class Site(Section):
         aliases = {alias: key for key, series in self.series.items() for alias in series.aliases}
         return aliases | {key: key for key in self.series}
 
+    def series_name(self, key: str) -> str:
+        return (self.series[key].name if key in self.series else None) or key
+
+    def asset_name(self, key: str) -> str:
+        return (self.assets[key].name if key in self.assets else None) or key
+
     def key_for(self, name: str) -> str | None:
         """The series that a column or a gateway's name belongs to."""
         return self._keys.get(name)

@@ -10,7 +10,8 @@ from dash.development.base_component import Component
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.frameworks import FRAMEWORKS, frameworks_of, has_code
-from pilotwatch.services import kpis, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import definitions, parts
 from pilotwatch_dashboard.parts import Query, Row

@@ -5,7 +5,8 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import charts, comparison, kpis, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import charts, comparison, kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import figures, parts, words
 from pilotwatch_dashboard.parts import Query, Row

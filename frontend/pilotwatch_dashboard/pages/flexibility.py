@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.services import flexibility, kpis
+from pilotwatch.services.readers import flexibility, kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import event_form, parts
 from pilotwatch_dashboard import flexibility_words as text

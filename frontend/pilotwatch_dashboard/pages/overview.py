@@ -11,7 +11,8 @@ from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import headlines, key_rows
-from pilotwatch.services import comparison, portfolio, sites, status
+from pilotwatch.services import sites
+from pilotwatch.services.readers import comparison, portfolio, status
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED
 from pilotwatch_dashboard import energy, explanation, kpi_table, notes, parts, words

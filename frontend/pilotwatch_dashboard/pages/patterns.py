@@ -5,9 +5,10 @@ from typing import Any
 from dash import Dash, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
+from pilotwatch.charts.cop_curve import FACTORS
 from pilotwatch.errors import InvalidInput
-from pilotwatch.kpis.cop_curve import FACTORS
-from pilotwatch.services import charts, kpis, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import charts, kpis
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER
 from pilotwatch_dashboard import energy_figures, figures, parts, words

@@ -9,7 +9,9 @@ from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.engine import LOW_COVERAGE
-from pilotwatch.services import accounts, portfolio, sites
+from pilotwatch.services import sites
+from pilotwatch.services.people import accounts
+from pilotwatch.services.readers import portfolio
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import energy_figures, kpi_table, parts, words
 from pilotwatch_dashboard.parts import Row

@@ -7,7 +7,9 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import alerts, quality, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import quality
+from pilotwatch.services.worker import alerts
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch.times import to_datetime

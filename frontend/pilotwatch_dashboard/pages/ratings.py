@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats import export
 from pilotwatch.ratings.rating import COLUMNS, Rating
-from pilotwatch.services import ratings
+from pilotwatch.services.readers import ratings
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.ratings import entries, form, results, schema
 from pilotwatch_dashboard.ratings.entries import Entries

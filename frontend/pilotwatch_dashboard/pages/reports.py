@@ -10,7 +10,8 @@ from dash.exceptions import PreventUpdate
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import sites, snapshots
+from pilotwatch.services import sites
+from pilotwatch.services.readers import snapshots
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, report, words
 from pilotwatch_dashboard.parts import Query, Row

@@ -10,7 +10,8 @@ from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import comparison, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
 from pilotwatch_dashboard import kpi_table, parts, savings_figures, words

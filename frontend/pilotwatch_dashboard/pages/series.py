@@ -6,7 +6,8 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import series, sites
+from pilotwatch.services import sites
+from pilotwatch.services.readers import series
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import figures, parts, time_axis, words
 from pilotwatch_dashboard.parts import Query, Row

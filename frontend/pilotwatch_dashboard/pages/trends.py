@@ -8,7 +8,8 @@ from dash.development.base_component import Component
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.headlines import headlines
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import comparison, kpis, portfolio, sites, status
+from pilotwatch.services import sites
+from pilotwatch.services.readers import comparison, kpis, portfolio, status
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY
 from pilotwatch_dashboard import definitions, figures, notes, parts, words

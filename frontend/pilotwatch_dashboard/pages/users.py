@@ -6,7 +6,9 @@ from dash import Dash, Output, State, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.errors import PilotwatchError
-from pilotwatch.services import access, accounts, links, members
+from pilotwatch.services import access
+from pilotwatch.services.leaders import members
+from pilotwatch.services.people import accounts, links
 from pilotwatch_dashboard.parts import Query
 from pilotwatch_dashboard.setup import controls, people
 from pilotwatch_dashboard.visitor import caller, context, server_address

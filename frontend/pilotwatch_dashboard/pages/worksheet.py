@@ -17,7 +17,7 @@ from pilotwatch.flexibility import average, balance, events
 from pilotwatch.flexibility.worksheet import SheetOptions, Unit, Worksheet
 from pilotwatch.formats import export
 from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.services import flexibility
+from pilotwatch.services.readers import flexibility
 from pilotwatch_dashboard import flexibility_words as text
 from pilotwatch_dashboard import parts
 from pilotwatch_dashboard.flexibility_charts import BLANK, POINTS, savings_chart

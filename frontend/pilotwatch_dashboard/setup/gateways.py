@@ -7,7 +7,8 @@ from dash import Dash, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.errors import InvalidInput, PilotwatchError
-from pilotwatch.services import proposals, sites, tokens
+from pilotwatch.services import sites
+from pilotwatch.services.leaders import proposals, tokens
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.parts import Row

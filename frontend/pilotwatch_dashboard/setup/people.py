@@ -6,7 +6,9 @@ from dash import Dash, Output, State, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.errors import PilotwatchError
-from pilotwatch.services import links, members, sites
+from pilotwatch.services import sites
+from pilotwatch.services.leaders import members
+from pilotwatch.services.people import links
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard import parts, words
 from pilotwatch_dashboard.setup import controls

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import assets, flows, heat
-from pilotwatch.grid.factors import weighted
+from pilotwatch.balance import assets, flows, heat
+from pilotwatch.balance.burners import fuels_of
+from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Absent, Flow, present, pro_rata, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
-from pilotwatch.kpis.burners import fuels_of
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import find, made_input
 

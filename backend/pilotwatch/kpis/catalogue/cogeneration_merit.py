@@ -4,14 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid.factors import weighted
+from pilotwatch.balance.burners import fuels_of, on_basis
+from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis import chp_references, definition
-from pilotwatch.kpis.burners import fuels_of, on_basis
+from pilotwatch.kpis import definition
+from pilotwatch.kpis.catalogue.cogeneration_references import electric_reference, thermal_reference
 from pilotwatch.kpis.definition import Parameter, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import assumed, find, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.methods import chp_references
 
 kpi = partial(definition.kpi, group="Cogeneration", assets=["chp"], unit="kWh/kWh", better="higher")
 spread = partial(kpi, unit="{money}/{money}", undefined_when="its fuel cost nothing")
@@ -38,7 +40,7 @@ def electricity_value(frame: Frame, asset: str, _: object) -> Flow:
 @made_input
 def reference_electricity(frame: Frame, asset: str, _: object) -> Flow:
     """The unit's electricity × the reference efficiency, which differs between export and use on site."""
-    reference = chp_references.electric_reference(frame.site, asset)
+    reference = electric_reference(frame.site, asset)
     flow = find(frame, "electricity_out", asset) * reference.on_site
     if reference.exported != reference.on_site:
         flow += find(frame, "exported_electricity", asset) * (reference.exported - reference.on_site)
@@ -48,7 +50,7 @@ def reference_electricity(frame: Frame, asset: str, _: object) -> Flow:
 @made_input
 def reference_boiler(frame: Frame, asset: str, _: object) -> Flow:
     """`reference_thermal_efficiency`, else the EU's value for the unit's `fuel_class` and the year it was `built`."""
-    efficiency, note = chp_references.thermal_reference(frame.site, asset)
+    efficiency, note = thermal_reference(frame.site, asset)
     return frame.constant(efficiency).noting(note)
 
 

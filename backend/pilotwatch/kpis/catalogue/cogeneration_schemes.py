@@ -4,13 +4,15 @@ from functools import partial
 
 import numpy as np
 
+from pilotwatch.balance.burners import on_basis
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis import chp_references, definition
-from pilotwatch.kpis.burners import on_basis
+from pilotwatch.kpis import definition
+from pilotwatch.kpis.catalogue.cogeneration_references import chpqa_factors
 from pilotwatch.kpis.definition import Parameter, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input, parameters
 from pilotwatch.kpis.periods import Over
+from pilotwatch.methods import chp_references
 
 kpi = partial(definition.kpi, group="Cogeneration", assets=["chp"], better="higher", undefined_when="no fuel was burnt")
 amount = partial(kpi, unit="kWh", additive=True)
@@ -32,7 +34,7 @@ def italian_reference_electricity(frame: Frame, asset: str, _: object) -> Flow:
 def italian_reference_boiler(frame: Frame, asset: str, _: object) -> Flow:
     """The thermal reference efficiency of Decision 2011/877 for the unit's `fuel_class`."""
     (fuel,) = parameters(frame.site, asset, "fuel_class")
-    return frame.constant(chp_references.old_thermal_reference(frame.site.assets[asset], fuel) / 100)
+    return frame.constant(chp_references.old_thermal(fuel, frame.site.assets[asset].heat_medium) / 100)
 
 
 @made_input
@@ -44,13 +46,13 @@ def gross_fuel(frame: Frame, asset: str, _: object) -> Flow:
 @made_input
 def chpqa_x(frame: Frame, asset: str, _: object) -> Flow:
     """CHPQA's weight of the power efficiency, by the unit's `fuel_class` and `prime_mover`."""
-    return frame.constant(float(chp_references.chpqa_factors(frame.site, asset)[0]))
+    return frame.constant(float(chpqa_factors(frame.site, asset)[0]))
 
 
 @made_input
 def chpqa_y(frame: Frame, asset: str, _: object) -> Flow:
     """CHPQA's weight of the heat efficiency."""
-    return frame.constant(float(chp_references.chpqa_factors(frame.site, asset)[1]))
+    return frame.constant(float(chpqa_factors(frame.site, asset)[1]))
 
 
 @amount(

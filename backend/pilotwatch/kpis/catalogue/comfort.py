@@ -4,14 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import assets
-from pilotwatch.grid.factors import during, over_time
+from pilotwatch.balance import assets
+from pilotwatch.balance.factors import during, over_time
 from pilotwatch.grid.flow import Flow, combine, present
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis import definition, fanger
+from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Parameter, Steps, Values
 from pilotwatch.kpis.inputs import assumed, find, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.methods import fanger
 from pilotwatch.times import HOUR, Floats, wall_clock
 
 kpi = partial(

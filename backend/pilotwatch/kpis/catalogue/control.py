@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import flows
-from pilotwatch.grid.factors import factor, weighted
+from pilotwatch.balance import flows
+from pilotwatch.balance.factors import factor, weighted
 from pilotwatch.grid.flow import Flow, combine, present
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import flows
-from pilotwatch.grid.factors import weighted
+from pilotwatch.balance import flows
+from pilotwatch.balance.factors import weighted
+from pilotwatch.balance.succession import any_active
 from pilotwatch.grid.flow import Flow, MissingInput, pro_rata
 from pilotwatch.grid.frame import Frame
-from pilotwatch.grid.succession import any_active
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import (
     OptionalSteps,

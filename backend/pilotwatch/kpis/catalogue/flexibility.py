@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from pilotwatch.grid import flows
-from pilotwatch.grid.factors import factor
+from pilotwatch.balance import flows
+from pilotwatch.balance.factors import factor
+from pilotwatch.balance.succession import any_active
 from pilotwatch.grid.flow import Flow, MissingInput, present
 from pilotwatch.grid.frame import Frame
-from pilotwatch.grid.succession import any_active
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Steps, Values, percent, ratio
 from pilotwatch.kpis.inputs import made_input

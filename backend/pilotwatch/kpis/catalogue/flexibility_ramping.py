@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import flows
+from pilotwatch.balance import flows
 from pilotwatch.grid.flow import Flow, MissingInput, combine, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import assets, flows
+from pilotwatch.balance import assets, flows
+from pilotwatch.balance.plant import Plant
+from pilotwatch.balance.succession import with_stand_ins
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.grid.succession import with_stand_ins
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
-from pilotwatch.kpis.plant import Plant
 
 _LEAST_RENEWABLE_SPF = 1.15 / 0.455  # η, the EU's electricity output per unit of primary energy
 

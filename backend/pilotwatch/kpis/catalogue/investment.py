@@ -3,12 +3,20 @@
 from functools import partial
 from math import nan
 
-from pilotwatch.kpis import cash_flow, definition
-from pilotwatch.kpis import cost_inputs as cost_inputs  # registers the inputs
-from pilotwatch.kpis.cash_flow import discounted, every_year, extra_investments, gains, present_value
+from pilotwatch.kpis import definition
 from pilotwatch.kpis.compared import compared_kpi
 from pilotwatch.kpis.definition import Mean, OptionalTotal, Parameter, Total, Values, ratio, reduction
+from pilotwatch.kpis.economics import (
+    discounted,
+    every_year,
+    extra_investments,
+    gains,
+    maintenance_saved,
+    present_value,
+    require,
+)
 from pilotwatch.kpis.periods import Over
+from pilotwatch.methods import cash_flow
 from pilotwatch.site.economics import Economics
 
 
@@ -115,7 +123,7 @@ def annuity_cost(fixed_cost: Mean, net_energy_cost: Total, energy_served: Total,
 )
 def npv(baseline: float, future: float, economics: Economics) -> float:
     """The yearly gains over the lifetime, discounted, less the investment."""
-    cash_flow.require(economics, "investment", "lifetime", "discount_rate")
+    require(economics, "investment", "lifetime", "discount_rate")
     return present_value(economics, gains(economics, baseline - future))
 
 
@@ -158,7 +166,7 @@ def profitability_index(baseline: float, future: float, economics: Economics) ->
 def simple_payback(baseline: float, future: float, economics: Economics) -> float:
     """The investment over the first year's gain."""
     investment = max(float(extra_investments(economics).sum()), 0.0)
-    gain = baseline - future + cash_flow.maintenance_saved(economics)
+    gain = baseline - future + maintenance_saved(economics)
     return investment / gain if gain > 1e-9 * max(abs(baseline), 1) else nan
 
 
@@ -173,7 +181,7 @@ def simple_payback(baseline: float, future: float, economics: Economics) -> floa
 )
 def discounted_payback(baseline: float, future: float, economics: Economics) -> float:
     """The year, interpolated, from which the discounted gains cover the investment."""
-    cash_flow.require(economics, "investment", "lifetime", "discount_rate")
+    require(economics, "investment", "lifetime", "discount_rate")
     return cash_flow.payback_year(discounted(economics, gains(economics, baseline - future)))
 
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import flows
-from pilotwatch.grid.factors import weighted
+from pilotwatch.balance import flows
+from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

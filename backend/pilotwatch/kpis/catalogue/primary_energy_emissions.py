@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from pilotwatch.grid import assets, flows
-from pilotwatch.grid.factors import weighted
+from pilotwatch.balance import assets, flows
+from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Absent, Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

@@ -1,15 +1,18 @@
 """Loss of load: against the site's own generation, and against all its supply."""
 
 from functools import partial
+from typing import NamedTuple
 
-from pilotwatch.grid import assets, flows, heat
+import numpy as np
+
+from pilotwatch.balance import assets, flows, heat
 from pilotwatch.grid.flow import Flow, MissingInput, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Steps, Values, relative_increase
 from pilotwatch.kpis.inputs import find, made_input, parameters
-from pilotwatch.kpis.outages import Source, loss_of_load
 from pilotwatch.kpis.periods import Over
+from pilotwatch.methods import outages
 
 kpi = partial(definition.kpi, group="Electricity and the grid", unit="%", better="lower", variation=relative_increase)
 internal = partial(
@@ -21,6 +24,11 @@ internal = partial(
 overall = partial(kpi, formula=r"p\left(P_{demand} > \sum_s P_{available,s}\right)", sources=["HYSTORE TECH 6.1–6.3"])
 
 _ROUNDING = 1e-9  # kW
+
+
+class Source(NamedTuple):
+    power: Flow
+    outage_rate: float
 
 
 def _network(frame: Frame, name: str) -> Source:
@@ -68,7 +76,9 @@ def spare_heat(frame: Frame, *_: object) -> Flow:
 
 
 def _simulated(spare: Values, sources: list[Source], over: Over) -> Values:
-    share, error = loss_of_load(spare, sources, over)
+    days, periods = over.frame.days, np.where(over.counted, over.period_of_step, -1)
+    powers = [outages.Source(power.values, rate) for power, rate in sources]
+    share, error = outages.loss_of_load(spare, powers, days.dates[days.of_step], periods, len(over.steps))
     over.note("By Monte Carlo, with a standard error of {:.2g} pp. Stores are not counted as supply.", error)
     return share
 

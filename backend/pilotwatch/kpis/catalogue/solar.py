@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from pilotwatch.grid import assets
-from pilotwatch.grid.factors import weighted
+from pilotwatch.balance import assets
+from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Flow, MissingInput, chosen, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.grid import assets
+from pilotwatch.balance import assets
 from pilotwatch.grid.flow import Flow, MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

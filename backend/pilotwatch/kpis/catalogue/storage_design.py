@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from pilotwatch.grid import assets
+from pilotwatch.balance import assets
 from pilotwatch.grid.flow import Flow, MissingInput, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition

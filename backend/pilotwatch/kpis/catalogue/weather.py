@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from pilotwatch.balance.flows import site_flow
 from pilotwatch.grid.flow import Flow
-from pilotwatch.grid.flows import site_flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Total, Values

@@ -1,0 +1,142 @@
+"""The flows of single assets."""
+
+from collections.abc import Collection
+from functools import partial
+
+import numpy as np
+
+from pilotwatch.balance.succession import any_active
+from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.frame import Frame
+from pilotwatch.site.model import Site
+from pilotwatch.times import Floats, Mask
+
+_NO_WHOLE = ("auxiliary", "backup", "fuel_in")  # a series without `use` is one more part
+_HELPING = ("auxiliary", "backup")
+_COOLERS = ("sorption_chiller", "desiccant")
+
+# Other roles that mean the same on an asset of one type. The first may be a series of the site.
+_SAME = {
+    ("pv", "electricity_out"): ["pv_generation"],
+    ("solar_thermal", "thermal_out"): ["solar_heat"],
+    ("battery", "charge"): ["battery_charge", "electricity_in"],
+    ("battery", "discharge"): ["battery_discharge", "electricity_out"],
+    ("thermal_storage", "charge"): ["thermal_in"],
+    ("thermal_storage", "discharge"): ["thermal_out"],
+}
+
+
+def keys_of(site: Site, role: str, asset: str | None) -> list[str]:
+    return [key for key, series in site.series.items() if series.role == role and series.asset == asset]
+
+
+def of_type(site: Site, types: Collection[str], within: str | None = None) -> list[str]:
+    """The assets of these types on the site, or among one subsystem's members."""
+    names = site.assets if within is None else site.assets[within].members or []
+    return [name for name in names if site.assets[name].type in types]
+
+
+def uses_of(site: Site, asset: str) -> set[str]:
+    named = {str(series.use) for series in site.series.values() if series.asset == asset and series.use}
+    return named or ({"cooling"} if site.assets[asset].type in _COOLERS else set())
+
+
+def series_of(site: Site, asset: str) -> list[str]:
+    return [key for key, series in site.series.items() if series.asset == asset and series.is_gridded]
+
+
+def in_service(frame: Frame, asset: str) -> Mask:
+    """While one of its meters is active, or else one of its sensors. An asset without series always is."""
+    keys = series_of(frame.site, asset)
+    keys = [key for key in keys if frame.site.series[key].quantity.adds] or keys
+    return any_active(frame, keys) if keys else np.ones(len(frame.times), dtype=bool)
+
+
+def metered(frame: Frame, role: str, asset: str | None, use: str | None = None) -> Flow:
+    """The series of one role, for one use or all. Beside series with a `use`, one without is the whole."""
+    keys = keys_of(frame.site, role, asset)
+    uses = {key: frame.site.series[key].use for key in keys}
+    whole = [key for key in keys if uses[key] is None]
+    if use is not None:
+        keys = [key for key in keys if uses[key] == use]
+    elif whole and len(whole) < len(keys) and role not in _NO_WHOLE:
+        return frame.joined(whole).noting(f"{role}: the series without a `use` is taken as the whole.")
+    if not keys:
+        wanted = f"the role {role}" + (f" and use {use}" if use else "") + (f" on {asset}" if asset else "")
+        raise Absent(f"Needs a series with {wanted}.")
+    return frame.joined(keys)
+
+
+def asset_flow(frame: Frame, role: str, asset: str, use: str | None = None) -> Flow:
+    """One role of an asset: all of it, or for a use, or for several such as heating+dhw."""
+    site = frame.site
+    if use and "+" in use:
+        wanted, served = set(use.split("+")), uses_of(site, asset)
+        if served <= wanted:
+            return asset_flow(frame, role, asset)
+        if not served & wanted:
+            raise Absent(f"Needs a series with the role {role} and use {use.replace('+', ' or ')} on {asset}.")
+        one = partial(asset_flow, frame, role, asset)
+        if role in _HELPING and (parts := present(*(partial(one, name) for name in sorted(served & wanted)))):
+            return total(parts)
+        return total(one(name) for name in sorted(served & wanted))
+    if role in _HELPING:
+        return helping(frame, role, asset, use)
+    if use is None and not keys_of(site, role, asset):
+        same = _SAME.get((site.assets[asset].type, role), [])
+        owners = [(other, asset) for other in same] + [(other, None) for other in same[:1] if _is_alone(site, asset)]
+        for other, owner in owners:
+            if keys := keys_of(site, other, owner):
+                return frame.joined(keys)
+    return for_use(frame, role, asset, use)
+
+
+def _is_alone(site: Site, asset: str) -> bool:
+    return of_type(site, [site.assets[asset].type]) == [asset]
+
+
+def for_use(frame: Frame, role: str, asset: str, use: str | None) -> Flow:
+    """As `metered`, but an asset that serves only one use needs to name it on just one of its series."""
+    try:
+        return metered(frame, role, asset, use)
+    except Absent:
+        if uses_of(frame.site, asset) == {use}:
+            return metered(frame, role, asset)
+        raise
+
+
+def helping(frame: Frame, role: str, asset: str, use: str | None) -> Flow:
+    """Auxiliary or backup electricity for one use. What names no use is shared like the asset's main flow."""
+    site, served = frame.site, sorted(uses_of(frame.site, asset))
+    shared = [key for key in keys_of(site, role, asset) if site.series[key].use is None]
+    if use is None or served == [use]:
+        return metered(frame, role, asset)
+    if not shared or use not in served:
+        return metered(frame, role, asset, use)
+    main = next((one for one in ("electricity_in", "discharge") if keys_of(site, one, asset)), "thermal_out")
+    mains = {name: required(frame, main, asset, name) for name in served}
+
+    def share(common: Floats, this: Floats, every: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return common * np.where(every == 0, 1 / len(mains), this / every)
+
+    own = [frame.series[key] for key in keys_of(site, role, asset) if site.series[key].use == use]
+    part = combine(share, frame.joined(shared), mains[use], total(mains.values()))
+    return total([part, *own]).noting(f"{role} without a `use` is shared between the uses like {main}.")
+
+
+def required(frame: Frame, role: str, asset: str, use: str | None = None) -> Flow:
+    """A flow that the asset must have, so that a sum is unknown without it."""
+    try:
+        return asset_flow(frame, role, asset, use)
+    except Absent as reason:
+        raise MissingInput(str(reason)) from None
+
+
+def check_same_uses(site: Site, asset: str, roles: Collection[str]) -> None:
+    """Heat for two uses over electricity for one would be a wrong ratio that looks right."""
+    uses = {role: {site.series[key].use for key in keys_of(site, role, asset)} for role in roles}
+    every = {use for named in uses.values() for use in named if use}
+    for role, named in uses.items():
+        if named and None not in named and (lacking := sorted(every - named)):
+            raise MissingInput(f"Needs a series with the role {role} and use {lacking[0]} on {asset}.")

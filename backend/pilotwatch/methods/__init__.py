@@ -1,0 +1,1 @@
+"""Published calculations that know nothing of sites."""

@@ -1,0 +1,43 @@
+"""What all rows and answers share. A row is a TypedDict, whose keys are in the order of its export's columns."""
+
+import math
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from pilotwatch.times import Floats, iso
+
+Span = TypedDict("Span", {"from": str, "to": str})
+OpenSpan = TypedDict("OpenSpan", {"from": str | None, "to": str | None})
+
+
+class Origin(TypedDict):
+    """`pending` counts the writes that are not in these figures yet."""
+
+    site: str
+    site_version: int
+    pending: int
+
+
+def columns(row_type: type, *left_out: str) -> tuple[str, ...]:
+    """An export has `note` in place of `notes`."""
+    return tuple(key for key in row_type.__annotations__ if key not in ("notes", *left_out))
+
+
+def span(start: int, end: int, timezone: str) -> Span:
+    return {"from": iso(start, timezone), "to": iso(end, timezone)}
+
+
+def rounded(value: float) -> float:
+    """Twelve digits and twelve decimals: enough for any meter, and no float noise."""
+    return (round(float(value), 12) if abs(value) < 1 else float(f"{value:.12g}")) + 0.0
+
+
+def tidy(value: float | None) -> float | None:
+    return None if value is None or math.isnan(value) else rounded(value)
+
+
+def tidy_all(values: Floats) -> list[float | None]:
+    distinct, places = np.unique(values, return_inverse=True)
+    tidied = [tidy(value) for value in distinct.tolist()]
+    return [tidied[place] for place in places.tolist()]

@@ -1,0 +1,1 @@
+"""For a site's leaders: its series, tokens and members."""

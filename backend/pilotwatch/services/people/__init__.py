@@ -1,0 +1,1 @@
+"""For anyone with an account: signing in, invitations and passwords."""

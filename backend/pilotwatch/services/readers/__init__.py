@@ -1,0 +1,1 @@
+"""For whoever may view a site: its figures, charts and reports."""

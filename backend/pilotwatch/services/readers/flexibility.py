@@ -1,0 +1,139 @@
+"""Events and their step responses, the flexibility function, and worksheets."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO
+
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput, NotFound, NotSignedIn
+from pilotwatch.flexibility.function import flexibility_function
+from pilotwatch.flexibility.record import Record
+from pilotwatch.flexibility.study import Study
+from pilotwatch.flexibility.worksheet import SheetOptions, Worksheet, evaluate_worksheet
+from pilotwatch.kpis.periods import window_of
+from pilotwatch.services import sites
+from pilotwatch.services.access import Caller
+from pilotwatch.services.context import Context
+from pilotwatch.services.readers.views import Answer, viewing
+
+WORKSHEET_BYTES = 24 * limits.MIB
+
+_KEPT_SITES = 8
+
+
+@dataclass
+class _Kept:
+    """A site's study, for as long as its results stay the same. Requests take turns, so each part is made once."""
+
+    state: object = None
+    study: Study | None = None
+    turn: threading.Lock = field(default_factory=threading.Lock)
+
+
+_kept: OrderedDict[int, _Kept] = OrderedDict()
+_keeping = threading.Lock()
+
+
+@contextmanager
+def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Study, Answer, tuple[int, int] | None]]:
+    """The study, the origin of its figures and the span of the data. No connection is held while it calculates."""
+    with viewing(context, caller, site) as view:
+        origin, span = view.origin, view.span
+        state = view.stored.version, view.derivation.revision, view.derivation.computed_at
+        with _keeping:
+            kept = _kept[view.stored.id] = _kept.pop(view.stored.id, _Kept())
+            if len(_kept) > _KEPT_SITES:
+                _kept.popitem(last=False)
+            study = kept.study if kept.state == state else None
+        if study is None:
+            fresh = Study(Record.of(view.frame(*(span or (0, view.site.step_length)))))
+            with _keeping:
+                study = kept.study if kept.study and kept.state == state else fresh
+                kept.state, kept.study = state, study
+    with kept.turn:
+        yield study, origin, span
+
+
+def events(context: Context, caller: Caller, site: str) -> Answer:
+    with _studying(context, caller, site) as (study, origin, _):
+        return origin | study.overview()
+
+
+def event_steps(context: Context, caller: Caller, site: str, number: int) -> Answer:
+    with _studying(context, caller, site) as (study, origin, _):
+        return origin | study.event_steps(number)
+
+
+def averages(context: Context, caller: Caller, site: str) -> Answer:
+    with _studying(context, caller, site) as (study, origin, _):
+        return origin | {"unit": study.unit, "averages": study.averages}
+
+
+def function(
+    context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None
+) -> Answer:
+    with _studying(context, caller, site) as (study, origin, span):
+        if start is None and end is None:
+            return origin | study.function
+        return origin | flexibility_function(study.record, window_of(study.record.site, span, start, end))
+
+
+def savings(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    event: int | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    points: int | None = None,
+) -> Answer:
+    """Around one event, whose reference may be estimated, or over any window with the reference series."""
+    with _studying(context, caller, site) as (study, origin, span):
+        if event is not None and (start or end):
+            raise InvalidInput("give either `event`, or `from` and `to`")
+        if event is None:
+            balance = study.balance_between(*(window_of(study.record.site, span, start, end) or (0, 0)))
+            note = study.record.lacking.get("reference")
+        else:
+            balance = study.balance_of_event(event)
+            is_estimated = study.event(event).row["reference"] not in (None, "series")
+            note = "These figures rest on an estimated reference load, and share its error." if is_estimated else None
+    return origin | balance.summary | {"note": note, "steps": list(balance.rows(points))}
+
+
+def declare_event(context: Context, caller: Caller, site: str, event: Mapping[str, Any]) -> None:
+    stored = sites.get_site(context, caller, site, "edit")
+    file, document = stored.file, stored.file.document()
+    span = file.instant(str(event["from"])), file.instant(str(event["to"]))
+    if span[0] >= span[1]:
+        raise InvalidInput("the event must end after it starts")
+    if span in map(file.span, file.events):
+        raise InvalidInput("an event with these times is already declared")
+    document["events"] = [*document.get("events", []), {key: value for key, value in event.items() if value}]
+    sites.save_site(context, caller, site, document, replaces_version=stored.version)
+
+
+def remove_event(context: Context, caller: Caller, site: str, start: str, end: str) -> None:
+    """By its times, since its number changes as other events come and go."""
+    stored = sites.get_site(context, caller, site, "edit")
+    file, document = stored.file, stored.file.document()
+    spans, span = [file.span(event) for event in file.events], (file.instant(start), file.instant(end))
+    if span not in spans:
+        raise NotFound("no event with these times is declared")
+    del document["events"][spans.index(span)]
+    sites.save_site(context, caller, site, document, replaces_version=stored.version)
+
+
+def check_may_evaluate(caller: Caller) -> None:
+    if caller.name is None:
+        raise NotSignedIn("sign in, or send any token, to evaluate a worksheet")
+
+
+def worksheet(caller: Caller, file: BinaryIO, options: SheetOptions) -> Worksheet:
+    """Nothing is stored."""
+    check_may_evaluate(caller)
+    return evaluate_worksheet(file, options)

@@ -1,0 +1,176 @@
+"""Single series: thinned for a chart, or whole on the grid."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pilotwatch import times
+from pilotwatch.charts import thinning
+from pilotwatch.errors import InvalidInput
+from pilotwatch.grid.builder import GridBuilder
+from pilotwatch.grid.flow import IS_ESTIMATED
+from pilotwatch.grid.frame import Frame, GriddedSite
+from pilotwatch.grid.meter import Readings
+from pilotwatch.grid.segments import Segments
+from pilotwatch.kpis.engine import Row
+from pilotwatch.rows import tidy, tidy_all
+from pilotwatch.services.access import Caller
+from pilotwatch.services.context import Context
+from pilotwatch.services.readers.readings import choose_series
+from pilotwatch.services.readers.views import Answer, SiteView, viewing
+from pilotwatch.store import counting, grid, reading, sites
+from pilotwatch.times import DAY
+
+POINT_COLUMNS = ("series", "from", "to", "value", "unit", "estimated", "gap_after", "reading", "reading_unit", "level")
+GRID_COLUMNS = ("series", "from", "to", "value", "unit", "quality")
+
+_MOST_READINGS = 50_000  # beyond this, the grid answers
+_MOST_SERIES = 20
+
+
+def _choices(view: SiteView) -> dict[str, int]:
+    """Series that are on the grid or have readings."""
+    ids = sites.series_ids(view.connection, view.stored.id)
+    extents = reading.extents(view.connection, ids.values())
+    return {name: number for name, number in ids.items() if name in view.site.series or number in extents}
+
+
+def series_names(context: Context, caller: Caller, site: str) -> list[str]:
+    with viewing(context, caller, site) as view:
+        return list(_choices(view))
+
+
+def chosen_keys(view: SiteView, series: Sequence[str]) -> list[str]:
+    """The series named, or else all that are on the grid."""
+    if series:
+        return list(choose_series(view.site, sites.series_ids(view.connection, view.stored.id), series))
+    return [key for key, declared in view.site.series.items() if declared.is_gridded]
+
+
+def frame_of(view: SiteView, keys: Sequence[str], start: int, end: int) -> Frame:
+    """Only these series, which is much quicker than the whole site."""
+    for key in keys:
+        if key not in view.site.series or not view.site.series[key].is_gridded:
+            raise InvalidInput(f"the series {key[:60]!r} is not on the grid: give it a `kind` in the site file")
+    site = view.site.model_copy(update={"series": {key: view.site.series[key] for key in keys}})
+    ids = sites.series_ids(view.connection, view.stored.id, keys)
+    return GriddedSite(site, grid.load(view.connection, ids, range(start // DAY, end // DAY + 1)), {}).frame(start, end)
+
+
+def explore(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    series: Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    points: int = 3000,
+) -> Answer:
+    """The window need not lie on step edges. By default it is the span of these series' own readings."""
+    with viewing(context, caller, site) as view:
+        ids = _choices(view)
+        names = list(series) if series and set(series) <= ids.keys() else list(choose_series(view.site, ids, series))
+        if len(names) > _MOST_SERIES:
+            raise InvalidInput(f"name at most {_MOST_SERIES} series with `series`")
+        first, last = _extent(view, ids, names) or (None, None)
+        first, last = view.site.instant(start) if start else first, view.site.instant(end) if end else last
+        if first is None or last is None or first >= last:
+            if start and end:
+                raise InvalidInput("`to` must be after `from`; it is not included")
+            return view.origin | {"from": None, "to": None, "series": []}
+        found = [_explored(view, ids, name, first, last, points) for name in names]
+        zone = view.site.timezone
+        return view.origin | {"from": times.iso(first, zone), "to": times.iso(last, zone), "series": found}
+
+
+def _extent(view: SiteView, ids: dict[str, int], names: Sequence[str]) -> tuple[int, int] | None:
+    site = view.site
+    sources = {one for name in names for one in (site.inputs_of(name) if name in site.series else [name])}
+    extents, edges = reading.extents(view.connection, [ids[name] for name in sources]), []
+    for name in sources:
+        if ids[name] in extents:
+            (first, last), declared = extents[ids[name]], site.series.get(name)
+            length = site.interval_of(declared).longest if declared else site.step_length
+            edges += [first - length, last] if declared and declared.stamp == "end" else [first, last + length]
+            edges += view.span[1:] if view.span and declared and declared.kind == "state" else []
+    return (min(edges), max(edges)) if edges else None
+
+
+def _sent(view: SiteView, series_id: int, start: int, end: int) -> tuple[Readings, list[str | None]]:
+    """The readings as stored, with the unit that each was stated in."""
+    found = reading.around(view.connection, series_id, start, end, 1)
+    stamps = np.concatenate([np.empty(0, dtype=np.int64), *(part.times for part in found.values())])
+    values = np.concatenate([np.empty(0), *(part.values for part in found.values())])
+    order = np.argsort(stamps)
+    units = np.repeat(np.array(list(found), dtype=object), [len(part.times) for part in found.values()])
+    return Readings(stamps[order], values[order]), units[order].tolist()
+
+
+def _segments(view: SiteView, ids: dict[str, int], name: str, start: int, end: int) -> tuple[Segments, bool]:
+    """And whether they are the readings themselves, and not steps."""
+    site, connection = view.site, view.connection
+    if name not in site.series or not site.series[name].is_gridded:
+        return thinning.from_readings(_sent(view, ids[name], start, end)[0]), True
+    if counting.has_more_than(connection, _MOST_READINGS, [ids[key] for key in site.inputs_of(name)], start, end):
+        days = grid.load(connection, {name: ids[name]}, range(start // DAY, end // DAY + 1))[name]
+        return thinning.from_days(days, site.step_length), False
+    horizon = (view.derivation.summary or {}).get("horizon") or 0
+    reader = GridBuilder(site, lambda key, *window: reading.around(connection, ids[key], *window), horizon)
+    return reader.segments(name, start, end), True
+
+
+def _explored(view: SiteView, ids: dict[str, int], name: str, start: int, end: int, points: int) -> Row:
+    zone, declared = view.site.timezone, view.site.series.get(name)
+    segments, are_readings = _segments(view, ids, name, start, end)
+    thinned = thinning.thin(thinning.overlapping(segments, start, end), points)
+    shown, is_raw = thinned.segments, are_readings and thinned.is_whole
+    own_unit, sent = declared.unit if declared else None, {}
+    if is_raw:
+        readings, units = _sent(view, ids[name], start, end)
+        sent = dict(zip(readings.times.tolist(), zip(readings.values.tolist(), units, strict=True), strict=True))
+    at_end = declared and (
+        declared.kind == "counter" or (declared.stamp == "end" and declared.kind in ("interval", "mean"))
+    )
+    rows = []
+    columns = (shown.starts, shown.ends, shown.values, shown.estimated, thinned.gap_after)
+    for first, last, value, estimated, gap_after in zip(*(column.tolist() for column in columns), strict=True):
+        raw, unit = sent.get(last if at_end else first, (None, None))
+        rows.append(
+            {"from": times.iso(first, zone), "to": times.iso(last, zone), "value": tidy(value), "estimated": estimated}
+            | {"gap_after": gap_after, "reading": raw, "reading_unit": None if raw is None else unit or own_unit}
+        )
+    unit = declared.grid_unit if declared and declared.is_gridded else own_unit
+    level = "readings" if is_raw else "extremes"
+    return {"series": name, "unit": view.site.in_money(unit), "level": level, "points": rows}
+
+
+def gridded(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    series: Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+) -> tuple[Answer, Iterator[Row]]:
+    """Every step of each series. The answer has their `count`, and the rows are made as they are read."""
+    with viewing(context, caller, site) as view:
+        keys = chosen_keys(view, series)
+        answer, window = view.origin | {"step": view.site.step, "count": 0}, view.window(start, end)
+        if window is None:
+            return answer, iter(())
+        frame = frame_of(view, keys, *window)
+        return answer | {"count": len(keys) * len(frame.times)}, _steps(frame)
+
+
+def _steps(frame: Frame) -> Iterator[Row]:
+    zone, step = frame.site.timezone, frame.site.step_length
+    spans = [(times.iso(time, zone), times.iso(time + step, zone)) for time in frame.times.tolist()]
+    for key, flow in frame.series.items():
+        unit = frame.site.in_money(frame.site.series[key].grid_unit)
+        cases = [~frame.active[key], np.isnan(flow.values), flow.marks & IS_ESTIMATED > 0]
+        qualities = np.select(cases, ["inactive", "missing", "estimated"], "measured").tolist()
+        values = tidy_all(flow.values)
+        for (first, last), value, quality in zip(spans, values, qualities, strict=True):
+            yield {"series": key, "from": first, "to": last, "value": value, "unit": unit, "quality": quality}

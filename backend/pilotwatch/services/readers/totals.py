@@ -1,0 +1,28 @@
+"""Each series' totals or means by period."""
+
+from collections.abc import Sequence
+
+from pilotwatch.charts.series_totals import series_totals
+from pilotwatch.kpis.periods import By, Periods
+from pilotwatch.services.access import Caller
+from pilotwatch.services.context import Context
+from pilotwatch.services.readers.series import chosen_keys, frame_of
+from pilotwatch.services.readers.views import Answer, viewing
+
+
+def totals(
+    context: Context,
+    caller: Caller,
+    site: str,
+    *,
+    series: Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    by: By = "total",
+) -> Answer:
+    with viewing(context, caller, site) as view:
+        keys = chosen_keys(view, series)
+        if (window := view.window(start, end)) is None:
+            return view.origin | {"results": []}
+        periods = Periods.cut(view.site, *window, by)
+        return view.origin | {"results": series_totals(frame_of(view, keys, *window), periods)}
