@@ -10,7 +10,8 @@ from starlette.types import ASGIApp
 from pilotwatch import limits
 from pilotwatch.errors import PilotwatchError
 from pilotwatch.services.context import Context
-from pilotwatch_dashboard import parts, shell, sign_in, words
+from pilotwatch_dashboard.shell import frame, sign_in
+from pilotwatch_dashboard.widgets import parts, words
 
 _POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -51,8 +52,8 @@ def create_dash(context: Context) -> Dash:
         enable_mcp=False,
         add_log_handler=False,
     )
-    app.layout = shell.layout()
-    shell.register(app)
+    app.layout = frame.layout()
+    frame.register(app)
     policy = _POLICY.format(hashes=" ".join(app.csp_hashes()))
 
     @server.after_request

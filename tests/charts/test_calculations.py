@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pilotwatch.charts.load_figures import load_figures
 from pilotwatch.charts.thinning import thin
 from pilotwatch.grid.segments import Segments
-from pilotwatch_dashboard import time_axis
+from pilotwatch_dashboard.widgets import time_axis
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.floats(-1e6, 1e6)), min_size=1, max_size=200), st.integers(10, 60))

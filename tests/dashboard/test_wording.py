@@ -6,9 +6,9 @@ import pytest
 from plotly.utils import PlotlyJSONEncoder
 
 from pilotwatch.services import access
-from pilotwatch_dashboard import words
 from pilotwatch_dashboard.app import create_dash
-from pilotwatch_dashboard.pages import overview
+from pilotwatch_dashboard.pages.overview import page as overview
+from pilotwatch_dashboard.widgets import words
 from tests.frames import hourly
 
 PERIODS = {"baseline": {"from": "2023-01-01", "to": "2023-01-03"}, "future": {"from": "2023-07-01"}}

@@ -2,7 +2,7 @@ import pytest
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.ratings.methods import METHODS
-from pilotwatch_dashboard.ratings import entries, form, schema
+from pilotwatch_dashboard.pages.ratings import entries, form, schema
 
 
 def root(method):

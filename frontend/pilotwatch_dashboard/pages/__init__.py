@@ -12,5 +12,5 @@ from types import ModuleType
 
 
 def every_page() -> list[ModuleType]:
-    modules = [importlib.import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)]
+    modules = [importlib.import_module(f"{__name__}.{found.name}.page") for found in pkgutil.iter_modules(__path__)]
     return sorted(modules, key=lambda module: getattr(module, "TAB", (0,))[0])

@@ -1,0 +1,173 @@
+"""The portfolio: each site against its targets, its data health, and one KPI across all of them."""
+
+import re
+from datetime import datetime
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash.development.base_component import Component
+
+from pilotwatch.kpis.catalogue import CATALOGUE, select
+from pilotwatch.kpis.engine import LOW_COVERAGE
+from pilotwatch.services import sites
+from pilotwatch.services.people import accounts
+from pilotwatch.services.readers import portfolio
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard.pages.portfolio import figures
+from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.widgets import kpi_table, parts, words
+from pilotwatch_dashboard.widgets.parts import Row
+
+PATH = "/"
+
+_LATEST = "latest"
+_CONTROLS = {"kpi": "benchmark-kpi", "year": "benchmark-year", "per": "benchmark-per"}
+
+
+def layout(query: parts.Query) -> list[Component]:
+    new = [dcc.Link("New site", href="/new", className="button primary")] if caller().is_admin else []
+    kpi = query.get("kpi", "") if query.get("kpi") in CATALOGUE else "final_energy"
+    year = query["year"] if re.fullmatch("(199|20[0-9])[0-9]", query.get("year", "")) else _LATEST
+    controls = [
+        parts.select("benchmark-kpi", "KPI", {kpi: CATALOGUE[kpi].name}, kpi, searchable=True),
+        parts.select("benchmark-year", "Period", {year: year}, year),
+        parts.switch("benchmark-per", "Amounts", {"site": "Whole site", "m2": "Per m²"}, query.get("per")),
+    ]
+    across = [
+        parts.heading("Across sites", parts.download("benchmark-csv")),
+        html.Div(controls, className="controls left"),
+        parts.graph("benchmark-graph", displayModeBar=False),
+        html.Div(id="benchmark-about"),
+    ]
+    tables = {"portfolio/kpis": "All KPIs", "portfolio/comparison": "All comparisons", "portfolio": "Data health"}
+    downloads = [
+        parts.download(f"{route.replace('/', '-')}-csv", f"{label} as CSV", parts.table_address(route, []))
+        for route, label in tables.items()
+    ]
+    return [
+        html.Div([html.H1("Sites"), *new], className="heading"),
+        html.Div(id="portfolio", className="portfolio"),
+        html.Div(
+            [html.Section(across, id="benchmark", className="card"), html.Div(downloads, className="buttons")],
+            id="all-sites",
+            hidden=True,
+        ),
+        dcc.Store(id="portfolio-spans"),
+        dcc.Interval(id="portfolio-tick", interval=5000),
+    ]
+
+
+def cards(_: int, known_spans: Any, kpi: str) -> tuple[Any, ...]:
+    """The chart across sites is redrawn only when a site's results reach another day."""
+    files = {site.file.id: site.file for site in sites.list_sites(context(), caller())}
+    rows = [row for row in portfolio.portfolio(context(), caller()) if row["site"] in files]
+    shown = [_card(files[row["site"]], row) for row in rows] or [_no_sites()]
+    loaded = [row for row in rows if row["from"]]
+    spans = [[row["site"], row["site_version"], row["from"][:10], row["to"][:10], len(row["kpis"])] for row in loaded]
+    if spans == known_spans:
+        return shown, no_update, no_update, no_update, no_update
+    applying = {kpi, *(name for row in rows for name in row["kpis"])}
+    kpis = [{"value": name, "label": one.name} for name, one in CATALOGUE.items() if name in applying]
+    years = {year for row in loaded for year in range(int(row["from"][:4]), _last_year(row["to"]) + 1)}
+    periods = [{"value": _LATEST, "label": "Each site's last 12 months"}, *map(str, sorted(years, reverse=True))]
+    return shown, spans, kpis, periods, len(loaded) < 2
+
+
+def _last_year(end: str) -> int:
+    return datetime.fromisoformat(end).year - (end[5:19] == "01-01T00:00:00")
+
+
+def _card(site: Site, row: Row) -> Component:
+    last = f"Last reading {words.ago(row['last_reading'], site.timezone)}" if row["last_reading"] else "No readings yet"
+    head = [
+        html.H2(dcc.Link(site.title, href=f"/sites/{site.id}")),
+        *parts.badges(site),
+        html.Span(last, className="dim"),
+    ]
+    body = [kpi_table.figures_of(site, row["headlines"])] if row["headlines"] else []
+    if row["error"] or (row["stale_since"] and row["from"]):
+        body.insert(0, parts.notice("Results are out of date; the site's page says why.", "warning"))
+    elif row["pending"] and row["last_reading"] and not row["from"]:
+        waiting = f"Computing the first results; {row['pending']:,} batch(es) of readings to go through…"
+        body = [html.Div([html.Progress(), html.Span(waiting, className="dim")], role="status")]
+    if row["from"]:
+        body.append(html.Div(_health(site, row), className="health"))
+    return html.Article([html.Div(head, className="title"), *body], id=f"site-{site.id}", className="card")
+
+
+def _health(site: Site, row: Row) -> list[Component]:
+    first = row["headlines"][0] if row["headlines"] else row
+    said: list[Component] = [html.Span(words.period(first["from"], first["to"]), className="dim")]
+    if row["targets"]:
+        unknown = row["targets"] - row["targets_met"] - row["targets_missed"]
+        counts = {"met": row["targets_met"], "missed": row["targets_missed"], "not yet known": unknown}
+        said.append(html.Span("Targets: " + ", ".join(f"{count} {state}" for state, count in counts.items() if count)))
+    lowest = row["lowest_coverage"]
+    faults = [
+        *[f"{len(row['silent'])} silent meter(s)"] * bool(row["silent"]),
+        *([f"coverage down to {words.coverage(lowest)}"] if lowest is not None and lowest < LOW_COVERAGE else []),
+        *["the electricity balance is off"] * bool(row["warnings"]),
+    ]
+    quality = f"/sites/{site.id}/quality"
+    if faults:
+        said.append(dcc.Link(f"⚠ Data: {', '.join(faults)}", href=quality, className="low"))
+    elif lowest is not None:
+        covered = "complete" if lowest >= 100 else f"coverage at least {words.coverage(lowest)}"
+        said.append(dcc.Link(f"✓ Data: {covered}", href=quality, className="better"))
+    return [*said, html.Span("updating…", className="dim")] if row["pending"] else said
+
+
+def _no_sites() -> Component:
+    if accounts.needs_setup(context()) and caller().name is None:
+        return parts.empty("Welcome", "To create the first administrator, open the link that the server printed.")
+    if caller().name is None:
+        return parts.empty("Sites are private", html.P(html.A("Sign in", href="/sign-in", className="button")))
+    if not caller().is_admin:
+        return parts.empty("No site is shared with you yet", "Ask an administrator to add you to one.")
+    start = html.P(dcc.Link("Create the first site", href="/new", className="button primary"))
+    return parts.empty("No sites yet", "Start from a template, then drop a meter file on it.", start)
+
+
+def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
+    if len(spans or ()) < 2:
+        return no_update, None, [], no_update
+    (kpi,) = select([name])
+    year = int(period) if str(period).isdecimal() and not kpi.comparison_only else None
+    rows = portfolio.benchmark(context(), caller(), kpi=kpi.id, year=year)
+    per_area = per == "m2" and portfolio.grows_with_area(kpi)
+    key = "value_per_m2" if per_area else "value"
+    drawn = sorted((row for row in rows if row[key] is not None), key=lambda row: (row["unit"], -row[key]))
+    no_value = dict.fromkeys(row["name"] for row in rows if row["value"] is None)
+    no_area = dict.fromkeys(row["name"] for row in rows if row["value"] is not None and row[key] is None)
+    said = {
+        "This KPI covers each site's future period.": kpi.comparison_only,
+        "This KPI is not an amount, so it is shown as it is.": per == "m2" and not per_area,
+        "The sites differ in currency, and nothing is converted.": len({row["unit"] for row in drawn}) > 1,
+        "Pale bars have readings for under 90 % of the period; the rest is not counted.": any(
+            row["status"] == "low_coverage" for row in drawn
+        ),
+        f"No value: {', '.join(no_value)}.": no_value,
+        f"No floor area is set: {', '.join(no_area)}.": no_area,
+    }
+    about = [html.P(text, className="dim") for text, applies in said.items() if applies]
+    csv = parts.table_address("portfolio/benchmark", [("kpi", kpi.id), ("year", year)])
+    return figures.across_sites(drawn, kpi.name, per_area), csv, about, {"--rows": len(drawn)}
+
+
+def register(app: Dash) -> None:
+    choices = [Output("benchmark-kpi", "data"), Output("benchmark-year", "data")]
+    app.callback(
+        [Output("portfolio", "children"), Output("portfolio-spans", "data"), *choices, Output("all-sites", "hidden")],
+        Input("portfolio-tick", "n_intervals"),
+        [State("portfolio-spans", "data"), State("benchmark-kpi", "value")],
+    )(cards)
+    drawn = [
+        Output("benchmark-graph", "figure"),
+        Output("benchmark-csv", "href"),
+        Output("benchmark-about", "children"),
+    ]
+    app.callback(
+        [*drawn, Output("benchmark", "style")],
+        [*(Input(control, "value") for control in _CONTROLS.values()), Input("portfolio-spans", "data")],
+    )(across)
+    parts.keep_in_address(app, _CONTROLS)

@@ -1,0 +1,114 @@
+"""The printable report, live or from a snapshot. It reads the report's document, never the site or the catalogue."""
+
+import json
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+import flask
+from werkzeug import Response
+
+from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError, Unavailable
+from pilotwatch.kpis.headlines import value_of
+from pilotwatch.services.readers import report, snapshots
+from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.widgets import figures, flow_diagram, parts, words
+from pilotwatch_dashboard.widgets.explanation import stated
+from pilotwatch_dashboard.widgets.notes import cautions
+from pilotwatch_dashboard.widgets.parts import Row
+
+pages = flask.Blueprint("report", __name__)
+
+_STATUS = {NotFound: 404, Forbidden: 403, Unavailable: 503}
+
+
+@pages.get("/sites/<site>/report")
+def live(site: str) -> str:
+    window = {name: flask.request.args.get(name) or None for name in ("from", "to")}
+    content = report.report(context(), caller(), site, start=window["from"], end=window["to"])
+    return render(content, None, lambda table: parts.csv_address(site, "report", table=table, **window))
+
+
+@pages.get("/sites/<site>/snapshots/<key>")
+def frozen(site: str, key: str) -> str:
+    snapshot = snapshots.get_snapshot(context(), caller(), site, key)
+    origin = (context().settings.public_url or flask.request.host_url).rstrip("/")
+    cited = snapshot | {"link": origin + snapshot["link"]}
+    return render(snapshot["content"], cited, lambda table: parts.csv_address(site, f"snapshots/{key}", table=table))
+
+
+@pages.errorhandler(PilotwatchError)
+def refused(error: PilotwatchError) -> Response:
+    if isinstance(error, NotSignedIn):
+        return flask.redirect(parts.address("/sign-in", next=flask.request.full_path.rstrip("?")))
+    page = flask.render_template("no_report.html", problem=words.sentence(str(error)))
+    return flask.make_response(page, _STATUS.get(type(error), 422))
+
+
+def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str:
+    site, definitions = content["site_file"], content["definitions"]
+
+    def name(row: Row) -> str:
+        owner = site.get("assets", {}).get(row["asset"], {}).get("name") or row["asset"]
+        return str(definitions[row["kpi"]]["name"]) + (f" · {owner}" if owner else "")
+
+    def grouped(rows: Sequence[Row]) -> list[tuple[str, list[Row]]]:
+        return [(group, list(its)) for group, its in groupby(rows, key=lambda row: definitions[row["kpi"]]["group"])]
+
+    def chosen(rows: Sequence[Row]) -> list[Row]:
+        wanted = content.get("key_kpis")
+        return [row for row in rows if is_full or not wanted or row["kpi"] in wanted]
+
+    is_full, compared = flask.request.args.get("kpis") == "all", content["comparison"]
+    same_period = compared and (compared[0]["from"], compared[0]["to"]) == (content["from"], content["to"])
+    compared, measured = chosen(compared), [] if same_period else chosen(content["kpis"])
+    window = {edge: flask.request.args.get(edge) for edge in ("from", "to")}
+    notes = list(dict.fromkeys(row["note"] for row in (*compared, *measured) if row["note"]))
+    return flask.render_template(
+        "report.html",
+        report=content,
+        site=site,
+        snapshot=snapshot,
+        made=words.day(datetime.fromisoformat(content["made_at"])),
+        compared=grouped(compared),
+        measured=grouped(measured),
+        notes=notes,
+        defined=[definitions[kpi] for kpi in dict.fromkeys(row["kpi"] for row in (*compared, *measured))],
+        is_full=is_full,
+        other=parts.address(flask.request.path, **window, kpis=None if is_full else "all"),
+        charts=_charts(content, name),
+        name=name,
+        value_of=value_of,
+        stated=stated,
+        cautions=cautions,
+        words=words,
+        csv=csv,
+    )
+
+
+def _charts(content: Row, name: Callable[[Row], str]) -> list[dict[str, Any]]:
+    charts = []
+    flows, curve = content["flows"], content["curve"]
+    if len(flows["links"]) >= 3:
+        about = f"Energy flows, over the {words.coverage(flows['coverage'])} of the period in which all are known."
+        charts.append((f"{about} {flows['note'] or ''}", flow_diagram.sankey(flows["links"], font_size=10), 380))
+    for _, members in groupby(content["monthly"], key=lambda row: (row["kpi"], row["asset"])):
+        rows = list(members)
+        lines = {"Baseline": "baseline", "Future": "future"} if "future" in rows[0] else {"Measured": "value"}
+        as_bars = content["definitions"][rows[0]["kpi"]]["additive"]
+        weak = " Hatched bars and hollow points have under 90 % coverage." * any(
+            row["status"] == "low_coverage" for row in rows
+        )
+        charts.append(
+            (f"{name(rows[0])} by month.{weak}", figures.trend(rows, lines, name(rows[0]), "month", as_bars), 250)
+        )
+    if curve:
+        load = curve["figures"]
+        about = (
+            f"Duration curve: peak {words.quantity(load['peak'], 'kW')}, base load "
+            f"{words.quantity(load['base_load'], 'kW')}, {words.quantity(load['full_load_hours'], 'h')} at full load, "
+            f"coverage {words.coverage(load['coverage'])}."
+        )
+        charts.append((about, figures.duration({"Measured": curve}, curve["name"]), 280))
+    return [{"caption": caption, "figure": json.dumps(figure), "height": height} for caption, figure, height in charts]

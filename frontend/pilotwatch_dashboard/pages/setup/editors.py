@@ -1,0 +1,157 @@
+"""Which parts of the site file have a form, and where their entries are."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from pilotwatch.errors import InvalidInput
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.site.assets import Asset
+from pilotwatch.site.carriers import Carrier
+from pilotwatch.site.economics import Economics, Target
+from pilotwatch.site.events import Event, Flexibility
+from pilotwatch.site.fields import Section
+from pilotwatch.site.model import Site
+from pilotwatch.site.roles import ROLES
+from pilotwatch.site.series import Exclusion, Series
+from pilotwatch_dashboard.pages.setup import wording
+from pilotwatch_dashboard.pages.setup.fields import Field, Path, fields_of
+from pilotwatch_dashboard.widgets.controls import timezones
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Editor:
+    """One form for the section at `path` or, with `noun`, a list of entries with a form each."""
+
+    title: str
+    intro: str
+    model: type[Section]
+    path: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()  # default: all
+    noun: str | None = None
+    key_label: str | None = None  # of what a new entry is filed under; None in a plain list
+    key_options: Callable[[Site], Mapping[str, str]] | None = None
+    hints: Mapping[str, str] = field(default_factory=dict)
+    main: tuple[str, ...] = ()  # the fields that stand in the open, in this order; default: all
+
+    def entries(self, document: Document) -> dict[str, Path]:
+        """The paths of the entries, by the names that their buttons carry."""
+        if self.model is Exclusion:
+            return {
+                f"{key}, range {place + 1}": ("series", key, "exclude", place)
+                for key, series in document.get("series", {}).items()
+                for place in range(len(series.get("exclude", [])))
+            }
+        found = document.get(self.path[0], [])
+        if isinstance(found, list):
+            return {f"{self.noun} {place + 1}".capitalize(): (*self.path, place) for place in range(len(found))}
+        return {key: (*self.path, key) for key in found}
+
+    def add(self, document: Document, key: str, entry: Document) -> None:
+        if self.key_label and (not key or (self.model is Exclusion and key not in document.get("series", {}))):
+            raise InvalidInput(f"fill in {self.key_label!r}")
+        if self.model is Exclusion:
+            document["series"][key].setdefault("exclude", []).append(entry)
+        elif self.key_label is None:
+            document.setdefault(self.path[0], []).append(entry)
+        elif document.setdefault(self.path[0], {}).setdefault(key, entry) is not entry:
+            raise InvalidInput(f"{key!r} is there already; edit it in the list")
+
+    def fields(self, site: Site, entry: Document) -> list[Field]:
+        options = _options(site)
+        found = [
+            replace(one, kind="choice", options=options[one.name]) if one.name in options else one
+            for one in fields_of(self.model, self.keys)
+            if one.name != "id" and (not one.asset_types or entry.get("type") in one.asset_types)
+        ]
+        return [replace(one, hint=self.hints.get(one.name, one.hint)) for one in found]
+
+
+def _options(site: Site) -> dict[str, Mapping[str, str]]:
+    return {
+        "timezone": timezones(),
+        "step": {step: step for step in ("1min", "5min", "10min", "15min", "30min", "60min", site.step)},
+        "role": {key: role.label for key, role in ROLES.items()},
+        "asset": {key: asset.name or key for key, asset in site.assets.items()},
+        "kind": wording.KINDS,
+        "stamp": wording.STAMPS,
+        "use": wording.USES,
+        "baseline.method": wording.METHODS,
+    }
+
+
+def _kpis(site: Site) -> dict[str, str]:
+    return {key: f"{kpi.name} ({kpi.unit.replace('{money}', site.money)})" for key, kpi in CATALOGUE.items()}
+
+
+_PLAUSIBLE = "plausible value; for energy, as power"
+_ABOUT_THE_SITE = tuple(
+    key for key in Site.model_fields if key not in ("baseline", "future", "economics", "flexibility")
+)
+
+EDITORS = {
+    "series": Editor(
+        "Series",
+        "A wrong unit, kind or stamp is mended here: results are computed again from the stored readings.",
+        Series,
+        ("series",),
+        noun="series",
+        key_label="Key",
+        hints={"min": _PLAUSIBLE, "max": _PLAUSIBLE},
+        main=("name", "role", "asset", "use", "carrier", "kind", "unit", "interval", "stamp"),
+    ),
+    "exclusions": Editor(
+        "Excluded ranges",
+        "An excluded range counts as a gap, and lowers the coverage. Its readings stay stored.",
+        Exclusion,
+        noun="range",
+        key_label="Series",
+        key_options=lambda site: {key: series.name or key for key, series in site.series.items()},
+    ),
+    "site": Editor(
+        "Site",
+        "What holds for the whole site.",
+        Site,
+        keys=_ABOUT_THE_SITE,
+        main=("name", "description", "timezone", "currency", "floor_area", "holidays", "step", "public"),
+    ),
+    "periods": Editor(
+        "Periods",
+        "The future is compared with the baseline, like for like.",
+        Site,
+        keys=("baseline", "future"),
+        main=("baseline.from", "baseline.to", "baseline.method", "future.from", "future.to"),
+    ),
+    "carriers": Editor(
+        "Prices and factors",
+        "Costs, emissions and primary energy need these for each carrier: electricity, district_heat, "
+        "district_cooling, or a fuel such as gas. Tariffs by date or time of day are set under YAML.",
+        Carrier,
+        ("carriers",),
+        noun="carrier",
+        key_label="Carrier",
+        main=("price", "export_price", "co2", "pe_nonrenewable", "pe_renewable", "heating_value"),
+    ),
+    "targets": Editor(
+        "Targets",
+        "A bound on a KPI, in its own unit, or on its change against the baseline.",
+        Target,
+        ("targets",),
+        noun="target",
+        key_label="KPI",
+        key_options=_kpis,
+    ),
+    "assets": Editor(
+        "Assets",
+        "Equipment with KPIs of its own. Once an asset is saved, its form offers the design parameters of its type.",
+        Asset,
+        ("assets",),
+        noun="asset",
+        key_label="Key",
+    ),
+    "economics": Editor("Investment", "Amounts are in the site's currency.", Economics, ("economics",)),
+    "events": Editor("Events", "Times when the site was asked to use less or more.", Event, ("events",), noun="event"),
+    "flexibility": Editor("Flexibility analysis", "Every setting has a default.", Flexibility, ("flexibility",)),
+}

@@ -1,0 +1,146 @@
+"""Changing the site file: by forms, as YAML, or by going back to an earlier version."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+import yaml
+from dash import ALL, Dash, Output, State, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+
+from pilotwatch.errors import Conflict, NotFound, PilotwatchError
+from pilotwatch.services import sites
+from pilotwatch.site.loading import read_yaml
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard.pages.setup import fields, history
+from pilotwatch_dashboard.pages.setup.editors import EDITORS, Document, Editor
+from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.widgets import controls, parts
+
+_NEW_KEY = "(key)"
+
+
+def layout(site: Site, section: str) -> list[Component]:
+    return [html.Div(_view(site.id, section), id="form")]
+
+
+def _view(site_id: str, section: str, name: str | None = None, said: str | None = None) -> list[Component]:
+    """`name` is the entry that is open, or "" for a new one."""
+    stored = sites.get_site(context(), caller(), site_id, "edit")
+    site, document = stored.file, stored.file.document()
+    message = html.Div(parts.notice(said) if said else None, id="form-message")
+    if section == "history":
+        card = history.card(site, message)
+    elif section == "yaml":
+        card = _yaml_card(document, message)
+    elif EDITORS[section].noun and name is None:
+        card = _list_card(EDITORS[section], site, message)
+    else:
+        card = _form_card(EDITORS[section], site, name, message)
+    return [card, dcc.Store(id="form-state", data={"section": section, "name": name, "version": stored.version})]
+
+
+def _actions(message: Component, *others: Component) -> Component:
+    save = controls.button("form", "save", "Save", primary=True)
+    return html.Div([message, html.Div([save, *others], className="buttons")], className="actions")
+
+
+def _yaml_card(document: Document, message: Component) -> Component:
+    text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+    editor = dmc.Textarea(id={"field": "yaml"}, label="Site file", value=text, autosize=True, className="yaml")
+    intro = "The whole site file, with the keys that no form shows. Comments are not kept."
+    return controls.card("YAML", intro, editor, _actions(message))
+
+
+def _list_card(editor: Editor, site: Site, message: Component) -> Component:
+    document, titles = site.document(), editor.key_options(site) if editor.key_options else {}
+    items = [
+        controls.row(
+            titles.get(name, name),
+            history.in_brief(fields.value_at(document, path)),
+            controls.button("form", "open", "Edit", name),
+            controls.button("form", "remove", "Remove", name, asks=f"Remove {name}? The history can bring it back."),
+        )
+        for name, path in editor.entries(document).items()
+    ]
+    add = controls.button("form", "open", f"Add {editor.noun}", primary=True)
+    return controls.card(editor.title, editor.intro, message, controls.rows(items, "None yet."), add)
+
+
+def _path(editor: Editor, document: Document, name: str) -> fields.Path:
+    if path := editor.entries(document).get(name):
+        return path
+    raise NotFound(f"{name[:60]!r} is no longer there; load the page again")
+
+
+def _entry(editor: Editor, document: Document, name: str | None) -> Document:
+    """The part of the document that a form changes in place."""
+    if editor.noun:
+        return fields.value_at(document, _path(editor, document, name)) if name else {}
+    return document.setdefault(editor.path[0], {}) if editor.path else document
+
+
+def _form_card(editor: Editor, site: Site, name: str | None, message: Component) -> Component:
+    entry = _entry(editor, site.document(), name)
+    made = {one.name: fields.control(one, entry) for one in editor.fields(site, entry)}
+    shown = [made.pop(key) for key in editor.main or list(made)]
+    more = html.Details([html.Summary("More settings"), controls.grid(list(made.values()))]) if made else None
+    if name == "" and editor.key_label and editor.key_options:
+        shown.insert(0, controls.choice({"field": _NEW_KEY}, editor.key_label, editor.key_options(site), None))
+    elif name == "" and editor.key_label:
+        first = "electricity" if editor.noun == "carrier" and "electricity" not in site.carriers else None
+        shown.insert(0, controls.text({"field": _NEW_KEY}, editor.key_label, first))
+    titles = editor.key_options(site) if editor.key_options else {}
+    title = editor.title if name is None else titles.get(name, name) or f"New {editor.noun}"
+    back = [controls.button("form", "close", "Cancel")] if editor.noun else []
+    return controls.card(title, editor.intro, controls.grid(shown), more, _actions(message, *back))
+
+
+def _changed(site: Site, state: dict[str, Any], action: str, on: str) -> Any:
+    entered = {one["id"]["field"]: one.get("value") for one in ctx.states_list[0]}
+    entered |= {one["id"]["flag"]: one.get("value") for one in ctx.states_list[1]}
+    if state["section"] == "history":
+        return history.document_of(site, on)
+    if state["section"] == "yaml":
+        return read_yaml(entered.get("yaml") or "")
+    editor, document = EDITORS[state["section"]], site.document()
+    if action == "remove":
+        *above, last = _path(editor, document, on)
+        del fields.value_at(document, tuple(above))[last]
+        return document
+    entry = _entry(editor, document, state["name"])
+    fields.apply(editor.fields(site, entry), entered, entry)
+    if state["name"] == "":
+        editor.add(document, (entered.get(_NEW_KEY) or "").strip(), entry)
+    elif editor.path and not editor.noun and not entry:
+        del document[editor.path[0]]
+    return document
+
+
+def act(_: Any, __: Any, ___: Any, state: dict[str, Any], site_id: str) -> tuple[Any, Any]:
+    action, on = controls.pressed()
+    try:
+        stored = sites.get_site(context(), caller(), site_id, "edit")
+        if action == "close":
+            return _view(site_id, state["section"]), no_update
+        if stored.version != state["version"]:
+            raise Conflict(history.who_was_first(stored.file))
+        if action == "open":
+            return _view(site_id, state["section"], on), no_update
+        document = _changed(stored.file, state, action, on)
+        saved = sites.save_site(context(), caller(), site_id, document, replaces_version=state["version"])
+    except PilotwatchError as error:
+        return no_update, controls.problem(error)
+    said = "Nothing has changed." if saved.version == stored.version else f"Saved as version {saved.version}."
+    return _view(site_id, state["section"], said=said), no_update
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        [Output("form", "children"), Output("form-message", "children")],
+        controls.buttons_of("form"),
+        State({"field": ALL}, "value"),
+        State({"flag": ALL}, "checked"),
+        State("form-state", "data"),
+        State("site", "data"),
+        prevent_initial_call=True,
+    )(act)

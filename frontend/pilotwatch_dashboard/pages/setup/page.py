@@ -1,0 +1,36 @@
+"""Setting a site up: its files, its site file, its gateways and its people."""
+
+from dash import Dash, dcc, html
+from dash.development.base_component import Component
+
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard.pages.setup import assigning, forms, gateways, importing, people
+from pilotwatch_dashboard.pages.setup.editors import EDITORS
+from pilotwatch_dashboard.widgets.parts import Query
+
+TAB = (90, "/setup", "Set-up")
+NEEDS = "edit"
+SECTIONS = {
+    "import": ("Import a file", importing.layout),
+    "gateways": ("Gateways and tokens", gateways.layout),
+    **{name: (editor.title, forms.layout) for name, editor in EDITORS.items()},
+    "people": ("People", people.layout),
+    "history": ("History", forms.layout),
+    "yaml": ("YAML", forms.layout),
+}
+
+
+def layout(site: Site, query: Query) -> list[Component]:
+    section = query["section"] if query.get("section") in SECTIONS else "import"
+    links = [
+        dcc.Link(label, href=f"/sites/{site.id}/setup/{name}", className="current" if name == section else None)
+        for name, (label, _) in SECTIONS.items()
+    ]
+    # The key makes React build a section afresh, so that no field keeps what was typed in another.
+    body = html.Div(SECTIONS[section][1](site, section), key=f"{site.id}/{section}")
+    return [html.Div([html.Nav(links, className="sections"), body], className="with-sections")]
+
+
+def register(app: Dash) -> None:
+    for module in (assigning, forms, gateways, importing, people):
+        module.register(app)

@@ -1,1 +1,0 @@
-"""The sections of a site's Set-up tab."""

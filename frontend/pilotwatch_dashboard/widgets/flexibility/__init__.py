@@ -1,0 +1,1 @@
+"""What the Flexibility tab and the worksheet share."""

@@ -1,0 +1,117 @@
+"""KPI rows as headlines and as a table. Every figure opens to its explanation."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.engine import LOW_COVERAGE
+from pilotwatch.kpis.headlines import value_of, verdict
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard.widgets import notes, parts, words
+from pilotwatch_dashboard.widgets.explanation import opener
+from pilotwatch_dashboard.widgets.parts import Row
+
+_WORTH_SAYING = 1.0  # % estimated; the explanation gives any share
+
+
+def figures_of(site: Site, rows: Sequence[Row], opens: bool = True) -> Component:
+    """One tile to a KPI, and a second only where another asset's target turns out otherwise."""
+    tiles: dict[tuple[str, bool | None], Row] = {}
+    for row in rows:
+        tiles.setdefault((row["kpi"], row.get("target_met")), row)
+    return html.Div([_headline(site, row, opens) for row in tiles.values()], className="headlines")
+
+
+def _headline(site: Site, row: Row, opens: bool) -> Component:
+    unit = words.unit_label(row["unit"]) if value_of(row) is not None else ""
+    number = words.number(value_of(row), row["unit"])
+    lines: list[Component] = [
+        _link(site, row),
+        html.Strong([opener(site, row, number) if opens else number, " ", html.Small(unit)]),
+    ]
+    if row.get("baseline") is not None:
+        lines.append(html.Span([f"from {words.quantity(row['baseline'], row['unit'])} ", _verdict(row)]))
+    if margin := words.margin(row.get("uncertainty"), row["unit"]):
+        lines.append(html.Span(margin if row["baseline"] is None else f"{_change(row)} {margin}"))
+    if row.get("target"):
+        lines.append(_target(row))
+    lines.append(html.Span(["Coverage ", *_coverage(row)], className="dim"))
+    if doubts := notes.in_short(row) if value_of(row) is None else " ".join(notes.cautions(row)):
+        lines.append(html.Small(f"⚠\u00a0{doubts}", className="note caution", title=doubts))
+    return html.Div(lines, className="headline")
+
+
+def _link(site: Site, row: Row) -> Component:
+    address = parts.address(f"/sites/{site.id}/trends", kpi=parts.pack(row["kpi"], row["asset"]))
+    if CATALOGUE[row["kpi"]].comparison_only:
+        address = f"/sites/{site.id}/savings"
+    return dcc.Link(words.kpi_name(site, row["kpi"], row["asset"]), href=address)
+
+
+def _verdict(row: Row) -> Component:
+    word = verdict(row)
+    return html.Span(word, className=f"verdict {'dim' if word == 'unclear' else word}")
+
+
+def _target(row: Row) -> Component:
+    return html.Span(words.target(row), className={True: "better", False: "worse", None: "dim"}[row["target_met"]])
+
+
+def _coverage(row: Row) -> list[Component | str]:
+    text = words.coverage(row["coverage"])
+    covered = html.Span(f"⚠\u00a0{text}", className="low") if row["coverage"] < LOW_COVERAGE else text
+    if row["estimated"] < _WORTH_SAYING:
+        return [covered]
+    return [covered, html.Small(f" ({words.coverage(row['estimated'])} estimated)")]
+
+
+def _change(row: Row) -> str:
+    return words.quantity(row["change"], "pp" if row["unit"] == "%" else row["unit"], signed=True)
+
+
+def _variation(row: Row) -> list[Component | str] | str:
+    """A KPI whose variation counts a fall as positive says so, since its sign is the opposite of the change's."""
+    if row["variation"] is None:
+        return words.NONE
+    text = words.quantity(row["variation"], row["variation_unit"], signed=True)
+    return [text, html.Small("as a reduction")] if CATALOGUE[row["kpi"]].variation.sign < 0 else [text]
+
+
+def _line(site: Site, row: Row, head: Sequence[str]) -> Component:
+    name = [_link(site, row)]
+    if note := notes.in_short(row):
+        name.append(html.Small(note, className="note", title=note))
+    if row.get("target"):
+        name.append(html.Small(_target(row)))
+    value: list[Any] = [opener(site, row, words.quantity(value_of(row), row["unit"]))]
+    cells: list[Any] = [value]
+    if "baseline" in row:
+        change: Any = words.NONE if row["change"] is None else [_change(row)]
+        if margin := words.margin(row["uncertainty"], row["unit"]):
+            (value if row["change"] is None else change).append(html.Small(margin))
+        cells = [
+            words.quantity(row["baseline"], row["unit"]),
+            value,
+            change,
+            _variation(row),
+            verdict(row) and _verdict(row),
+        ]
+    shown = parts.cells(head[1:], [*cells, _coverage(row)])
+    return html.Tr([html.Th(name, scope="row"), *shown], id=f"kpi-{parts.pack(row['kpi'], row['asset'])}")
+
+
+def table(site: Site, rows: Sequence[Row], grouped: bool) -> Component:
+    compared = "baseline" in rows[0]
+    head = ["KPI", *(["Baseline", "Future", "Change", "Variation", "Result"] if compared else ["Value"]), "Coverage"]
+    bodies = [
+        html.Tbody(
+            [html.Tr(html.Th(group, colSpan=len(head), scope="rowgroup"), className="group")] * grouped
+            + [_line(site, row, head) for row in members]
+        )
+        for group, members in groupby(rows, key=lambda row: CATALOGUE[row["kpi"]].group if grouped else "")
+    ]
+    return parts.table(head, bodies, "KPIs", stacks=True)
