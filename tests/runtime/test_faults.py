@@ -142,7 +142,7 @@ def test_a_worker_that_hangs_shows_in_health_status_and_metrics(product):
         site.post(hour(1))
         since = wait_for(lambda: product.client.get("/health").json()["stale_since"], "/health to notice")
         assert product.client.get(f"{site.path}/status").json()["stale_since"] == since
-        assert "\npilotwatch_pending_writes 1\n" in product.client.get("/metrics").text
+        assert "\npilotwatch_pending_writes 1.0\n" in product.client.get("/metrics").text
     finally:
         for process in processes:
             process.resume()

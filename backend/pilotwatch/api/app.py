@@ -1,6 +1,8 @@
 """The web application: the API, with the dashboard behind every other path."""
 
 from importlib.metadata import version
+from itertools import chain
+from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi_offline import FastAPIOffline
@@ -24,14 +26,24 @@ from pilotwatch.api import (
     totals,
 )
 from pilotwatch.api.protection import BrowserProtection
+from pilotwatch.api.queries import XLSX
 from pilotwatch.errors import NotFound
 from pilotwatch.services.context import Context
 
 PREFIX = "/api/v1"
+_TABLES = {"text/csv": {"schema": {"type": "string"}}, XLSX: {"schema": {"type": "string", "format": "binary"}}}
 
 
 async def unknown_route(request: Request) -> None:
     raise NotFound(f"there is no route {request.method} {request.url.path[:200]}; {PREFIX}/docs lists them all")
+
+
+def _with_tables(document: dict[str, Any]) -> dict[str, Any]:
+    """Every route that has `format` also answers as CSV and as a workbook."""
+    for operation in chain.from_iterable(path.values() for path in document["paths"].values()):
+        if any(parameter["name"] == "format" for parameter in operation.get("parameters", ())):
+            operation["responses"]["200"]["content"] |= _TABLES
+    return document
 
 
 def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
@@ -41,27 +53,16 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
         openapi_url=f"{PREFIX}/openapi.json",
         docs_url=f"{PREFIX}/docs",
         redoc_url=None,
+        exception_handlers=dict.fromkeys(errors.HANDLED, errors.answer),
         static_url=f"{PREFIX}/docs-assets",
         swagger_ui_parameters={"validatorUrl": None},
     )
+    app.openapi = lambda: _with_tables(FastAPI.openapi(app))  # type: ignore[method-assign]
     app.state.context = context
-    errors.install(app)
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
-    for router in (
-        readings.router,
-        sites.router,
-        proposals.router,
-        kpis.router,
-        comparison.router,
-        flexibility.router,
-        ratings.router,
-        quality.router,
-        totals.router,
-        exports.router,
-        charts.router,
-        portfolio.router,
-    ):
-        app.include_router(router, prefix=PREFIX)
+    results = (kpis, comparison, flexibility, ratings, quality, totals, exports, charts, portfolio)
+    for routes in (readings, sites, proposals, *results):
+        app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
     app.include_router(influx.router)
     app.include_router(monitoring.router)
     methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]

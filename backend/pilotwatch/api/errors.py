@@ -1,12 +1,24 @@
 """Every error is JSON, with its cause in `detail`."""
 
-from fastapi import FastAPI, Request
+from typing import Any
+
+from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from pydantic_core import ErrorDetails
 from starlette.requests import ClientDisconnect
+from typing_extensions import TypedDict
 
 from pilotwatch import errors
 
+
+class Problem(TypedDict):
+    """The cause and, where there is one, the remedy."""
+
+    detail: str
+
+
+RESPONSES: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, "5XX": {"model": Problem}}
 _STATUS: dict[type[Exception], int] = {
     errors.NotSignedIn: 401,
     errors.Forbidden: 403,
@@ -17,6 +29,8 @@ _STATUS: dict[type[Exception], int] = {
     errors.Throttled: 429,
     errors.Unavailable: 503,
 }
+# Starlette logs and raises again what only `Exception` catches.
+HANDLED = (errors.PilotwatchError, ClientDisconnect, RequestValidationError, Exception)
 HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "900"}, 503: {"Retry-After": "5"}}
 
 
@@ -24,31 +38,15 @@ def status_of(error: Exception) -> int:
     return next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 400)
 
 
-def _answer(status: int, detail: str) -> JSONResponse:
-    printable = detail.encode(errors="replace").decode()
-    return JSONResponse({"detail": printable}, status, HEADERS.get(status))
+async def answer(_: Request, error: Exception) -> JSONResponse:
+    status, detail = 500, "something went wrong on the server; its log has the cause"
+    if isinstance(error, RequestValidationError):
+        status, detail = 422, "\n".join(map(_sentence, error.errors()[:10]))
+    elif isinstance(error, errors.PilotwatchError | ClientDisconnect):
+        status, detail = status_of(error), str(error)
+    return JSONResponse(Problem(detail=detail.encode(errors="replace").decode()), status, HEADERS.get(status))
 
 
-async def _ours(_: Request, error: Exception) -> JSONResponse:
-    return _answer(status_of(error), str(error))
-
-
-async def _invalid(_: Request, error: Exception) -> JSONResponse:
-    assert isinstance(error, RequestValidationError)
-    problems = []
-    for problem in error.errors()[:10]:
-        where = ".".join(str(part) for part in problem["loc"][1:])
-        message = problem["msg"].removeprefix("Value error, ")
-        problems.append(f"{where}: {message}" if where else message)
-    return _answer(422, "\n".join(problems))
-
-
-async def _unexpected(_: Request, __: Exception) -> JSONResponse:
-    return _answer(500, "something went wrong on the server; its log has the cause")
-
-
-def install(app: FastAPI) -> None:
-    app.add_exception_handler(errors.PilotwatchError, _ours)
-    app.add_exception_handler(ClientDisconnect, _ours)
-    app.add_exception_handler(RequestValidationError, _invalid)
-    app.add_exception_handler(Exception, _unexpected)
+def _sentence(problem: ErrorDetails) -> str:
+    where, message = ".".join(map(str, problem["loc"][1:])), problem["msg"].removeprefix("Value error, ")
+    return f"{where}: {message}" if where else message

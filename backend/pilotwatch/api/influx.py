@@ -1,11 +1,11 @@
 """InfluxDB's write API, which most gateways already speak. Their retries depend on these exact status codes."""
 
 import base64
-from typing import Any
 
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
+from typing_extensions import TypedDict
 
 from pilotwatch import limits
 from pilotwatch.api import errors
@@ -16,12 +16,32 @@ from pilotwatch.services import access, sites
 from pilotwatch.services.context import Context
 from pilotwatch.services.gateways import ingest
 
-router = APIRouter(tags=["Gateways"])
-
 _HEADERS = {"X-Influxdb-Version": "1.8-pilotwatch", "X-Influxdb-Build": "OSS"}
 _CODES = {401: "unauthorized", 403: "forbidden", 404: "not found", 413: "request too large", 503: "unavailable"}
-_BODY = {"required": True, "content": {"text/plain": {"schema": {"type": "string"}, "example": "pv value=1.2"}}}
+_LINES = {"text/plain": {"schema": {"type": "string"}, "example": "pv value=1.2"}}
+_BODY = {"requestBody": {"required": True, "content": _LINES}}
 _LISTED = 5
+
+
+class InfluxError(TypedDict):
+    """InfluxDB 1's clients read `error`, and those of 2 `code` and `message`."""
+
+    error: str
+    code: str
+    message: str
+
+
+class Statement(TypedDict):
+    statement_id: int
+
+
+class Statements(TypedDict):
+    results: list[Statement]
+
+
+router = APIRouter(
+    tags=["Gateways"], responses={key: {"model": InfluxError | errors.Problem} for key in errors.RESPONSES}
+)
 
 
 def _token(request: Request) -> str | None:
@@ -46,11 +66,14 @@ def _caller(context: Context, token: str | None) -> access.Caller:
 
 def _refusal(status: int, message: str) -> Response:
     message = message.encode(errors="replace").decode()
-    body = {"error": message, "code": _CODES.get(status, "invalid"), "message": message}
+    body = InfluxError(error=message, code=_CODES.get(status, "invalid"), message=message)
     return JSONResponse(body, status, _HEADERS | errors.HEADERS.get(status, {}))
 
 
-async def _write(request: Request, context: Context, parameter: str, name: str, precision: str) -> Response:
+@router.post("/api/v2/write", summary="Line protocol, as InfluxDB 2", status_code=204, openapi_extra=_BODY)
+@router.post("/write", summary="Line protocol, as InfluxDB 1", status_code=204, openapi_extra=_BODY)
+async def write(request: Request, context: AppContext, bucket: str = "", db: str = "", precision: str = "") -> Response:
+    parameter, name = ("bucket", bucket) if request.url.path.endswith("/v2/write") else ("db", db)
     site = name.partition("/")[0]  # a bucket may be written as database/retention-policy
     try:
         if not site:
@@ -69,18 +92,6 @@ async def _write(request: Request, context: Context, parameter: str, name: str, 
     return _refusal(400, f"partial write: {'; '.join(faults)}; accepted={receipt.accepted} dropped={receipt.rejected}")
 
 
-@router.post(
-    "/api/v2/write", summary="Line protocol, as InfluxDB 2", status_code=204, openapi_extra={"requestBody": _BODY}
-)
-async def write_v2(request: Request, context: AppContext, bucket: str = "", precision: str = "") -> Response:
-    return await _write(request, context, "bucket", bucket, precision)
-
-
-@router.post("/write", summary="Line protocol, as InfluxDB 1", status_code=204, openapi_extra={"requestBody": _BODY})
-async def write_v1(request: Request, context: AppContext, db: str = "", precision: str = "") -> Response:
-    return await _write(request, context, "db", db, precision)
-
-
 @router.head("/ping", include_in_schema=False)
 @router.get("/ping", summary="For gateways that check before they write", status_code=204)
 async def ping() -> Response:
@@ -89,5 +100,5 @@ async def ping() -> Response:
 
 @router.get("/query", include_in_schema=False)
 @router.post("/query", summary="An empty result, for gateways that create their database at start")
-async def query() -> dict[str, Any]:
+async def query() -> Statements:
     return {"results": [{"statement_id": 0}]}

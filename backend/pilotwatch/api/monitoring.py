@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse, PlainTextResponse, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, Gauge, generate_latest
 
 from pilotwatch.api import errors
 from pilotwatch.api.dependencies import AppContext
@@ -12,12 +13,19 @@ from pilotwatch.services.readers import status
 router = APIRouter(tags=["Operations"])
 
 
-@router.get("/health", summary="Whether readings can be stored, and whether results are stale")
+@router.get(
+    "/health",
+    summary="Whether readings can be stored, and whether results are stale",
+    response_model=status.Health,
+    responses={503: {"model": status.Check}},
+)
 def health(context: AppContext) -> Response:
     try:
         return JSONResponse(status.health(context))
     except Unavailable as error:
-        return JSONResponse({"name": "pilotwatch", "status": "fail", "message": str(error)}, 503, errors.HEADERS[503])
+        return JSONResponse(
+            status.Check(name="pilotwatch", status="fail", message=str(error)), 503, errors.HEADERS[503]
+        )
 
 
 @router.get("/metrics", summary="Gauges in Prometheus' text format", response_class=PlainTextResponse)
@@ -26,9 +34,8 @@ def metrics(context: AppContext) -> Response:
         gauges = operations.gauges(context)
     except Unavailable:
         gauges = {}
-    gauges["database_up"] = ("Whether the database answers.", int(bool(gauges)))
-    lines = [
-        f"# HELP pilotwatch_{name} {meaning}\n# TYPE pilotwatch_{name} gauge\npilotwatch_{name} {value}\n"
-        for name, (meaning, value) in gauges.items()
-    ]
-    return PlainTextResponse("".join(lines), media_type="text/plain; version=0.0.4")
+    gauges["database_up"] = ("Whether the database answers.", bool(gauges))
+    registry = CollectorRegistry()
+    for name, (meaning, value) in gauges.items():
+        Gauge(name, meaning, namespace="pilotwatch", registry=registry).set(value)
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -38,7 +38,9 @@ def data_quality(site: str, query: Annotated[QualityQuery, Query()], context: Ap
     return query.figures(f"quality-{query.part}", answer, _TABLES[query.part], rows)
 
 
-@router.get("/sites/{site}/alerts", summary="Meters that are or were silent, newest first")
+@router.get(
+    "/sites/{site}/alerts", summary="Meters that are or were silent, newest first", response_model=alerts.Alerts
+)
 def list_alerts(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = alerts.list_alerts(context, caller, site)
     return query.figures("alerts", answer, alerts.COLUMNS, answer["alerts"])

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 from pilotwatch.formats import export
 from pilotwatch.site.fields import suggestion
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class Strict(BaseModel):
@@ -41,7 +41,7 @@ class Output(Strict):
         file_name = re.sub(r"[^A-Za-z0-9_.-]", "_", name)
         headers = {"Content-Disposition": f'attachment; filename="{file_name}.{self.format}"'}
         if self.format == "xlsx":
-            return StreamingResponse(export.to_xlsx(columns, rows), media_type=_XLSX, headers=headers)
+            return StreamingResponse(export.to_xlsx(columns, rows), media_type=XLSX, headers=headers)
         return StreamingResponse(export.to_csv(columns, rows, self.decimal), media_type="text/csv", headers=headers)
 
     def figures(

@@ -1,5 +1,6 @@
 """Routes that take and return readings."""
 
+from dataclasses import asdict, dataclass
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request
@@ -10,6 +11,7 @@ from pydantic import Field
 from pilotwatch import limits
 from pilotwatch.api.bodies import body_file, is_small
 from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.errors import Problem
 from pilotwatch.api.queries import Output, Strict, Window
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import ReadOptions
@@ -52,7 +54,20 @@ class ReadingsQuery(Output, Window):
     cursor: str | None = Field(None, description="The `next` of the page before")
 
 
-@router.post("/sites/{site}/readings", summary="Store JSON readings or a table", openapi_extra={"requestBody": _BODY})
+@dataclass(kw_only=True)
+class Refusal(ingest.Receipt):
+    """None of the readings could be used."""
+
+    detail: str
+
+
+@router.post(
+    "/sites/{site}/readings",
+    summary="Store JSON readings or a table",
+    response_model=ingest.Receipt,
+    responses={422: {"model": Refusal | Problem}},
+    openapi_extra={"requestBody": _BODY},
+)
 async def post_readings(
     site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Caller
 ) -> Response:
@@ -67,23 +82,19 @@ async def post_readings(
     async with body_file(request, limits.BATCH_BYTES if "json" in content_type else limits.TABLE_BYTES) as file:
         receipt = await run_in_threadpool(ingest.ingest_file, context, caller, site, file, options, dry_run=dry_run)
     if receipt.refusal:
-        return JSONResponse({"detail": receipt.refusal} | receipt.as_json(), 422)
-    return JSONResponse(receipt.as_json())
+        return JSONResponse({"detail": receipt.refusal} | asdict(receipt), 422)
+    return JSONResponse(asdict(receipt))
 
 
-@router.get("/sites/{site}/readings", summary="Readings as stored; JSON is paged, a table is whole")
+@router.get(
+    "/sites/{site}/readings",
+    summary="Readings as stored; JSON is paged, a table is whole",
+    response_model=readings.ReadingsPage,
+)
 def get_readings(site: str, query: Annotated[ReadingsQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    if query.format != "json":
-        rows = readings.all_readings(context, caller, site, series=query.series, start=query.start, end=query.end)
-        return query.table(f"{site}-readings", readings.COLUMNS, rows)
-    page = readings.readings_page(
-        context,
-        caller,
-        site,
-        series=query.series,
-        start=query.start,
-        end=query.end,
-        cursor=query.cursor,
-        limit=query.limit,
-    )
-    return JSONResponse(page)
+    chosen = query.model_dump(include={"series", "start", "end"})
+    if query.format == "json":
+        return JSONResponse(
+            readings.readings_page(context, caller, site, **chosen, cursor=query.cursor, limit=query.limit)
+        )
+    return query.table(f"{site}-readings", readings.COLUMNS, readings.all_readings(context, caller, site, **chosen))

@@ -1,10 +1,11 @@
 """Routes for site files, their status and their tokens."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
+from typing_extensions import TypedDict
 
 from pilotwatch import limits
 from pilotwatch.api.bodies import body_bytes
@@ -12,15 +13,16 @@ from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.json_readings import load_json
+from pilotwatch.rows import columns
 from pilotwatch.services import sites
 from pilotwatch.services.leaders import tokens
 from pilotwatch.services.readers import status
 from pilotwatch.site.fields import Name, Section
 from pilotwatch.site.loading import read_yaml
+from pilotwatch.site.model import Site
 
 router = APIRouter(tags=["Sites"])
 
-_SITE_COLUMNS = ("id", "name", "timezone", "public", "simulated", "version")
 _SITE_BODY = {
     "required": True,
     "content": {kind: {"schema": {"type": "object"}} for kind in ("application/json", "application/yaml")},
@@ -32,22 +34,48 @@ class NewToken(Section):
     scope: tokens.Scope
 
 
-@router.get("/sites", summary="The sites that you may see")
-def list_sites(query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    rows = [
-        site.file.model_dump(include=set(_SITE_COLUMNS)) | {"name": site.file.title, "version": site.version}
-        for site in sites.list_sites(context, caller)
-    ]
-    return JSONResponse({"sites": rows}) if query.format == "json" else query.table("sites", _SITE_COLUMNS, rows)
+class SiteRow(TypedDict):
+    id: str
+    name: str
+    timezone: str
+    public: bool
+    simulated: bool
+    version: int
 
 
-@router.get("/sites/{site}", summary="The site file; its version is the ETag")
-def get_site(site: str, context: AppContext, caller: Caller) -> Response:
-    stored = sites.get_site(context, caller, site)
+class Sites(TypedDict):
+    sites: list[SiteRow]
+
+
+class Versions(TypedDict):
+    versions: list[sites.Version]
+
+
+class Tokens(TypedDict):
+    tokens: list[tokens.Token]
+
+
+def _site_file(stored: sites.StoredSite) -> Response:
     return JSONResponse(stored.file.document(), headers={"ETag": f'"{stored.version}"'})
 
 
-@router.put("/sites/{site}", summary="Create or change a site", openapi_extra={"requestBody": _SITE_BODY})
+@router.get("/sites", summary="The sites that you may see", response_model=Sites)
+def list_sites(query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
+    rows = [
+        site.file.model_dump(include=set(columns(SiteRow))) | {"name": site.file.title, "version": site.version}
+        for site in sites.list_sites(context, caller)
+    ]
+    return JSONResponse({"sites": rows}) if query.format == "json" else query.table("sites", columns(SiteRow), rows)
+
+
+@router.get("/sites/{site}", summary="The site file; its version is the ETag", response_model=Site)
+def get_site(site: str, context: AppContext, caller: Caller) -> Response:
+    return _site_file(sites.get_site(context, caller, site))
+
+
+@router.put(
+    "/sites/{site}", summary="Create or change a site", response_model=Site, openapi_extra={"requestBody": _SITE_BODY}
+)
 async def put_site(
     site: str,
     request: Request,
@@ -59,10 +87,10 @@ async def put_site(
     body = await body_bytes(request, limits.DOCUMENT_BYTES)
     is_json = "json" in request.headers.get("content-type", "") or body.lstrip().startswith(b'{"')
     document = await run_in_threadpool(load_json if is_json else read_yaml, body)
-    stored = await run_in_threadpool(
-        sites.save_site, context, caller, site, document, replaces_version=_version(if_match)
+    version = _version(if_match)
+    return _site_file(
+        await run_in_threadpool(sites.save_site, context, caller, site, document, replaces_version=version)
     )
-    return JSONResponse(stored.file.document(), headers={"ETag": f'"{stored.version}"'})
 
 
 def _version(etag: str | None) -> int | None:
@@ -75,22 +103,22 @@ def _version(etag: str | None) -> int | None:
 
 
 @router.get("/sites/{site}/versions", summary="Every version of the site file, newest first")
-def site_versions(site: str, context: AppContext, caller: Caller) -> dict[str, Any]:
+def site_versions(site: str, context: AppContext, caller: Caller) -> Versions:
     return {"versions": sites.site_history(context, caller, site)}
 
 
 @router.get("/sites/{site}/status", summary="Whether the results include every stored reading")
-def site_status(site: str, context: AppContext, caller: Caller) -> dict[str, Any]:
+def site_status(site: str, context: AppContext, caller: Caller) -> status.SiteStatus:
     return status.site_status(context, caller, site)
 
 
 @router.post("/sites/{site}/tokens", summary="Create a token; it is shown only in this answer")
-def create_token(site: str, token: NewToken, context: AppContext, caller: Caller) -> dict[str, Any]:
+def create_token(site: str, token: NewToken, context: AppContext, caller: Caller) -> tokens.CreatedToken:
     return tokens.create_token(context, caller, site, name=token.name, scope=token.scope)
 
 
 @router.get("/sites/{site}/tokens", summary="The site's tokens, without their secrets")
-def list_tokens(site: str, context: AppContext, caller: Caller) -> dict[str, Any]:
+def list_tokens(site: str, context: AppContext, caller: Caller) -> Tokens:
     return {"tokens": tokens.list_tokens(context, caller, site)}
 
 

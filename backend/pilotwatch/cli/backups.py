@@ -19,7 +19,7 @@ def backup(file: Path, data: DataFolder = None) -> None:
     """Write sites, readings, users and tokens to one file. The server may keep running."""
     from pilotwatch.services.operators import operations
 
-    with connected(data) as context:
+    with connected(data) as (context, _):
         print(f"Wrote {file} ({_told(operations.back_up(context, file))})")
 
 
@@ -28,5 +28,5 @@ def restore(file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], 
     """Load a backup into an installation that has no sites or users. The worker then rebuilds the results."""
     from pilotwatch.services.operators import operations
 
-    with connected(data) as context:
+    with connected(data) as (context, _):
         print(f"Restored {file} ({_told(operations.restore(context, file))})")

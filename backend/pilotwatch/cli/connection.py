@@ -11,6 +11,7 @@ from pilotwatch.cli import runtime
 from pilotwatch.settings import Settings
 
 if TYPE_CHECKING:
+    from pilotwatch.services.access import Caller
     from pilotwatch.services.context import Context
 
 DataFolder = Annotated[
@@ -20,11 +21,12 @@ DataFolder = Annotated[
 
 
 @contextmanager
-def connected(data: Path | None) -> Iterator["Context"]:
-    """The configured database or, brought up to date, the embedded one."""
+def connected(data: Path | None) -> Iterator[tuple["Context", "Caller"]]:
+    """The configured database or, brought up to date, the embedded one; and the operator, who may do anything."""
+    from pilotwatch.services.access import OPERATOR
     from pilotwatch.services.context import Context
 
     with runtime.database(data or runtime.default_data_folder()) as url, closing(Context.open(url)) as context:
         if Settings().database_url is None:
             context.migrate()
-        yield context
+        yield context, OPERATOR

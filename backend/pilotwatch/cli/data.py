@@ -21,13 +21,12 @@ site_app = typer.Typer(help="Create, change and show sites.", no_args_is_help=Tr
 def apply_site(file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], data: DataFolder = None) -> None:
     """Create or change a site from its YAML or JSON file."""
     from pilotwatch.services import sites
-    from pilotwatch.services.access import OPERATOR
     from pilotwatch.site.loading import parse_site, read_yaml
 
     document = read_yaml(file.read_bytes())
     site = parse_site(document)
-    with connected(data) as context:
-        saved = sites.save_site(context, OPERATOR, site.id, document)
+    with connected(data) as (context, operator):
+        saved = sites.save_site(context, operator, site.id, document)
     print(f"{site.id} is at version {saved.version}")
 
 
@@ -37,10 +36,9 @@ def show_site(site: str, data: DataFolder = None) -> None:
     import yaml
 
     from pilotwatch.services import sites
-    from pilotwatch.services.access import OPERATOR
 
-    with connected(data) as context:
-        document = sites.get_site(context, OPERATOR, site).file.document()
+    with connected(data) as (context, operator):
+        document = sites.get_site(context, operator, site).file.document()
     print(yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120), end="")
 
 
@@ -48,10 +46,9 @@ def show_site(site: str, data: DataFolder = None) -> None:
 def list_sites(data: DataFolder = None) -> None:
     """Print each site's id and name."""
     from pilotwatch.services import sites
-    from pilotwatch.services.access import OPERATOR
 
-    with connected(data) as context:
-        for site in sites.list_sites(context, OPERATOR):
+    with connected(data) as (context, operator):
+        for site in sites.list_sites(context, operator):
             print(f"{site.file.id}\t{site.file.title}")
 
 
@@ -77,21 +74,20 @@ def import_files(
     from rich.progress import Progress
 
     from pilotwatch.formats.batch import ReadOptions
-    from pilotwatch.services.access import OPERATOR
     from pilotwatch.services.gateways import ingest
 
     options = ReadOptions(
         series, ingest.column_map(columns or []), timezone, date_order, decimal, encoding, sheet, first_hour, year
     )
     failed = False
-    with connected(data) as context:
+    with connected(data) as (context, operator):
         for path in files:
             try:
                 with (
                     Progress(console=Console(stderr=True)) as bar,
                     bar.open(path, "rb", description=escape(path.name)) as file,
                 ):
-                    receipt = ingest.ingest_file(context, OPERATOR, site, file, options, dry_run=dry_run)
+                    receipt = ingest.ingest_file(context, operator, site, file, options, dry_run=dry_run)
                 _report(path, receipt)
                 refusal = receipt.refusal
             except InvalidInput as error:
@@ -138,27 +134,24 @@ def export_site(
     from pilotwatch.baselines.comparison import COLUMNS
     from pilotwatch.formats import export
     from pilotwatch.kpis import engine
-    from pilotwatch.services.access import OPERATOR
     from pilotwatch.services.readers import comparison, kpis, readings
     from pilotwatch.services.worker import refresh
 
     if what == "comparison" and (start or end):
         raise InvalidInput("a comparison covers the site's future period, so it takes no --from or --to")
     ids = [name for name in kpi.split(",") if name]
-    table: tuple[tuple[str, ...], export.Rows]
-    with connected(data) as context:
+    rows: export.Rows
+    with connected(data) as (context, operator):
         if what == "readings":
-            table = (
-                readings.COLUMNS,
-                readings.all_readings(context, OPERATOR, site, series=[series], start=start, end=end),
-            )
+            columns = readings.COLUMNS
+            rows = readings.all_readings(context, operator, site, series=[series], start=start, end=end)
         elif what == "comparison":
-            refresh.catch_up(context, OPERATOR, site)
-            answer = comparison.comparison(context, OPERATOR, site, by=by, ids=ids)
-            table = export.with_origin(answer, COLUMNS, answer["results"])
+            refresh.catch_up(context, operator, site)
+            compared = comparison.comparison(context, operator, site, by=by, ids=ids)
+            columns, rows = export.with_origin(compared, COLUMNS, compared["results"])
         else:
-            refresh.catch_up(context, OPERATOR, site)
-            answer = kpis.kpis(context, OPERATOR, site, start=start, end=end, by=by, ids=ids)
-            table = export.with_origin(answer, engine.COLUMNS, answer["results"])
-        chunks = export.to_xlsx(*table) if file_format == "xlsx" else export.to_csv(*table, decimal)
+            refresh.catch_up(context, operator, site)
+            answer = kpis.kpis(context, operator, site, start=start, end=end, by=by, ids=ids)
+            columns, rows = export.with_origin(answer, engine.COLUMNS, answer["results"])
+        chunks = export.to_xlsx(columns, rows) if file_format == "xlsx" else export.to_csv(columns, rows, decimal)
         (output or sys.stdout.buffer).writelines(chunks)

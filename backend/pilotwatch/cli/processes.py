@@ -53,7 +53,7 @@ def migrate(data: DataFolder = None) -> None:
     """Create or upgrade the tables, and make `readings` a hypertable where TimescaleDB is available."""
     from pilotwatch.services.worker import refresh
 
-    with connected(data) as context:
+    with connected(data) as (context, _):
         context.migrate()
         refresh.sweep(context)
 
@@ -108,7 +108,7 @@ def health(data: DataFolder = None) -> None:
     """Exit with 0 if beat, the broker and a worker have all done their part in the last minute."""
     from pilotwatch.services.readers import status
 
-    with connected(data) as context:
+    with connected(data) as (context, _):
         report = status.health(context)
     if not report["worker_alive"]:
         raise PilotwatchError(f"no worker has reported since {report['worker_seen'] or 'the start'}")

@@ -34,8 +34,8 @@ class Gateway:
         self._sent_until = 0
         # Without the first meter's history, the site's last reading is a visitor's.
         page = readings.readings_page(context, DEMO, demo.id, series=list(self._site.series)[:1], limit=1)
-        if page["readings"]:
-            self._sent_until = self._site.instant(status.site_status(context, DEMO, demo.id)["last_reading"]) - 1
+        if page["readings"] and (last := status.site_status(context, DEMO, demo.id)["last_reading"]):
+            self._sent_until = self._site.instant(last) - 1
 
     def catch_up(self, now: int) -> None:
         """Post every step up to now that has not been posted."""

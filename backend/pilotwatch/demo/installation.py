@@ -36,4 +36,4 @@ def new_token(context: Context, site: str, name: str) -> str:
     for token in tokens.list_tokens(context, DEMO, site):
         if token["name"] == name:
             tokens.revoke_token(context, DEMO, site, token["id"])
-    return str(tokens.create_token(context, DEMO, site, name=name, scope="write")["token"])
+    return tokens.create_token(context, DEMO, site, name=name, scope="write")["token"]

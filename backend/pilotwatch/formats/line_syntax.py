@@ -8,11 +8,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import quoted
 from pilotwatch.formats.unit_text import as_unit
 
-FLOAT = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-INTEGER = r"-?[0-9]+i|[0-9]+u"
-_BOOLEANS = dict.fromkeys(["t", "T", "true", "True", "TRUE"], 1.0) | dict.fromkeys(
-    ["f", "F", "false", "False", "FALSE"], 0.0
-)
+_TRUE, _FALSE = ("t", "T", "true", "True", "TRUE"), ("f", "F", "false", "False", "FALSE")
 
 _KEY = r"(?:[^\\ ,=\n]|\\[^\n])++"
 _TAG_VALUE = r"(?:[^\\ ,\n]|\\[^\n])++"
@@ -21,7 +17,7 @@ _MEASUREMENT = re.compile(_TAG_VALUE)
 _TAG = re.compile(rf",({_KEY})=({_TAG_VALUE})")
 _FIELD = re.compile(rf'({_KEY})=("(?:[^"\\]|\\.)*+"|[^ ,\r\n"]++)(,?)', re.DOTALL)
 _TAIL = re.compile(r"(?: ++([^ \t\r\n]++))?[ \t\r]*+(?:\n|\Z)")
-_NUMBER = re.compile(f"{FLOAT}|{INTEGER}")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|-?[0-9]+i|[0-9]+u")
 _SHAPE = "a line is measurement[,tag=value] field=value[,field=value] [timestamp]"
 
 
@@ -97,8 +93,8 @@ def parse_value(text: str) -> float | None:
     """None for a string."""
     if text.startswith('"'):
         return None
-    if text in _BOOLEANS:
-        return _BOOLEANS[text]
+    if text in _TRUE or text in _FALSE:
+        return float(text in _TRUE)
     if not _NUMBER.fullmatch(text):
         raise InvalidInput(f"{quoted(text)} is not a number, a boolean or a quoted string")
     if not math.isfinite(number := float(text.rstrip("iu"))):

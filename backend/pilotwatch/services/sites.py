@@ -8,7 +8,8 @@ from pilotwatch.services.access import Action, Caller, require_admin, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.loading import parse_site
 from pilotwatch.store import sites, stale
-from pilotwatch.store.sites import StoredSite
+from pilotwatch.store.sites import StoredSite as StoredSite
+from pilotwatch.store.sites import Version as Version
 
 
 def list_sites(context: Context, caller: Caller) -> list[StoredSite]:
@@ -21,7 +22,7 @@ def get_site(context: Context, caller: Caller, site: str, action: Action = "view
         return site_for(connection, caller, site, action)
 
 
-def site_history(context: Context, caller: Caller, site: str) -> list[dict[str, Any]]:
+def site_history(context: Context, caller: Caller, site: str) -> list[Version]:
     with context.database.transaction() as connection:
         return sites.history(connection, site_for(connection, caller, site, "edit").id)
 

@@ -6,22 +6,22 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from pilotwatch.store.database import rows
 from pilotwatch.store.tables import alerts, notices, series
 from pilotwatch.times import to_datetime
 
 _RETRY_AFTER = timedelta(minutes=1)
+_LISTED = 5000
 GIVE_UP_AFTER = timedelta(days=3)
 
 
-def of_site(
-    connection: Connection, site_id: int, *, only_open: bool = False, limit: int = 5000
-) -> list[dict[str, Any]]:
+def of_site(connection: Connection, site_id: int, *, only_open: bool = False) -> list[dict[str, Any]]:
     """Newest first."""
     columns = alerts.c["id", "last_reading", "opened_at", "closed_at"]
     query = select(series.c.name.label("series"), *columns).join(series).where(series.c.site_id == site_id)
     if only_open:
         query = query.where(alerts.c.closed_at.is_(None))
-    return [dict(row) for row in connection.execute(query.order_by(alerts.c.id.desc()).limit(limit)).mappings()]
+    return rows(connection, query.order_by(alerts.c.id.desc()).limit(_LISTED))
 
 
 def open_alert(connection: Connection, series_id: int, last_reading: int) -> None:

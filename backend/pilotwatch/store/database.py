@@ -1,7 +1,5 @@
 """Connections, transactions and locks."""
 
-import math
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -9,14 +7,12 @@ from typing import Any, cast
 
 import psycopg
 import sqlalchemy
-from sqlalchemy import Connection, event, text
-from sqlalchemy.pool import ConnectionPoolEntry
+from sqlalchemy import Connection, Executable, text
 
 from pilotwatch.errors import Unavailable
 
 # TimescaleDB would refuse to correct over 100,000 compressed readings at once. Plain PostgreSQL ignores the setting.
 _OPTIONS = "-c timezone=UTC -c jit=off -c timescaledb.max_tuples_decompressed_per_dml_transaction=0"
-_IDLE_SECONDS = 0.1
 
 
 class Lock(IntEnum):
@@ -31,21 +27,6 @@ class Lock(IntEnum):
     NOTICES = 7007
 
 
-def _note_use(_: Any, entry: ConnectionPoolEntry) -> None:
-    entry.info["used_at"] = time.monotonic()
-
-
-def _check_if_idle(connection: psycopg.Connection[Any], entry: ConnectionPoolEntry, _: Any) -> None:
-    """The pool then replaces a connection that has died. One in constant use needs no such round trip."""
-    if time.monotonic() - entry.info.get("used_at", math.inf) > _IDLE_SECONDS:
-        try:
-            connection.autocommit = True
-            connection.execute("")
-            connection.autocommit = False
-        except psycopg.OperationalError as error:
-            raise sqlalchemy.exc.InvalidatePoolError from error
-
-
 class Database:
     def __init__(self, url: str) -> None:
         address = url.replace("postgresql+psycopg://", "postgresql://", 1)
@@ -55,11 +36,10 @@ class Database:
             pool_size=20,
             max_overflow=0,
             pool_timeout=10,
+            pool_pre_ping=True,
             hide_parameters=True,
             pool_use_lifo=True,
         )
-        event.listen(self.engine, "checkin", _note_use)
-        event.listen(self.engine, "checkout", _check_if_idle)
 
     @contextmanager
     def transaction(self, *, snapshot: bool = False) -> Iterator[Connection]:
@@ -80,6 +60,11 @@ class Database:
 def driver(connection: Connection) -> psycopg.Connection[Any]:
     """The same connection and transaction, for COPY and binary results."""
     return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
+
+
+def rows(connection: Connection, query: Executable) -> list[Any]:
+    """As dicts, of the row type whose columns the query selects."""
+    return [dict(row) for row in connection.execute(query).mappings()]
 
 
 def array(numbers: Iterable[int]) -> str:

@@ -1,14 +1,32 @@
 """Users, their sessions, roles and one-time links, and site tokens."""
 
-from datetime import timedelta
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, Literal
 
 from sqlalchemy import Connection, Row, bindparam, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
+from typing_extensions import TypedDict
 
+from pilotwatch.rows import columns
+from pilotwatch.store.database import rows
 from pilotwatch.store.tables import links, memberships, sessions, setup_links, sign_in_attempts, sites, tokens, users
 
 AnyRow = Row[*tuple[Any, ...]]
+Scope = Literal["read", "write"]
+
+
+class Token(TypedDict):
+    id: int
+    name: str
+    scope: Scope
+    created_by: str
+    created_at: datetime
+
+
+class Invitation(TypedDict):
+    email: str
+    role: str
+    expires_at: datetime
 
 
 def user_by_email(connection: Connection, email: str) -> AnyRow | None:
@@ -88,17 +106,11 @@ def clear_setup_links(connection: Connection) -> None:
     connection.execute(delete(setup_links))
 
 
-def add_link(
-    connection: Connection,
-    secret_hash: str,
-    email: str,
-    role: str | None,
-    site_id: int | None,
-    made_by: int | None,
-    lasts: timedelta,
-) -> None:
-    row = {"secret_hash": secret_hash, "email": email, "role": role, "site_id": site_id, "made_by": made_by}
-    connection.execute(insert(links).values(**row, expires_at=func.now() + lasts))
+def add_link(connection: Connection, secret_hash: str, email: str, lasts: timedelta, **terms: str | int | None) -> None:
+    """The terms are `role`, `site_id` and `made_by`, where the link has them."""
+    connection.execute(
+        insert(links).values(secret_hash=secret_hash, email=email, expires_at=func.now() + lasts, **terms)
+    )
 
 
 def link_by_hash(connection: Connection, secret_hash: str) -> AnyRow | None:
@@ -106,28 +118,20 @@ def link_by_hash(connection: Connection, secret_hash: str) -> AnyRow | None:
     return connection.execute(select(links).where(valid)).first()
 
 
-def invitations(connection: Connection, site_id: int | None) -> list[dict[str, Any]]:
+def invitations(connection: Connection, site_id: int | None) -> list[Invitation]:
     still_open = links.c.role.is_not(None) & (links.c.site_id == site_id) & (links.c.expires_at > func.now())
-    query = select(*links.c["email", "role", "expires_at"]).where(still_open).order_by(links.c.email)
-    return [dict(row) for row in connection.execute(query).mappings()]
+    return rows(connection, select(*links.c[columns(Invitation)]).where(still_open).order_by(links.c.email))
 
 
-def remove_link(connection: Connection, secret_hash: str) -> None:
-    connection.execute(delete(links).where(links.c.secret_hash == secret_hash))
+def remove_links(connection: Connection, **which: str | None) -> None:
+    """With `role=None`, only password resets."""
+    connection.execute(delete(links).filter_by(**which))
 
 
 def remove_invitation(connection: Connection, email: str, site_id: int | None) -> None:
     connection.execute(
         delete(links).where(links.c.email == email, links.c.role.is_not(None), links.c.site_id == site_id)
     )
-
-
-def remove_resets(connection: Connection, email: str) -> None:
-    connection.execute(delete(links).where(links.c.email == email, links.c.role.is_(None)))
-
-
-def remove_links_to(connection: Connection, email: str) -> None:
-    connection.execute(delete(links).where(links.c.email == email))
 
 
 def recent_attempts(connection: Connection, email: str, within: timedelta) -> int:
@@ -165,10 +169,9 @@ def token_by_hash(connection: Connection, secret_hash: str) -> AnyRow | None:
     return connection.execute(_LIVE_TOKEN, {"hash": secret_hash}).first()
 
 
-def tokens_of(connection: Connection, site_id: int) -> list[dict[str, Any]]:
-    columns = tokens.c["id", "name", "scope", "created_by", "created_at"]
-    query = select(*columns).where(tokens.c.site_id == site_id, tokens.c.revoked_at.is_(None)).order_by(tokens.c.id)
-    return [dict(row) for row in connection.execute(query).mappings()]
+def tokens_of(connection: Connection, site_id: int) -> list[Token]:
+    live = (tokens.c.site_id == site_id) & tokens.c.revoked_at.is_(None)
+    return rows(connection, select(*tokens.c[columns(Token)]).where(live).order_by(tokens.c.id))
 
 
 def revoke_token(connection: Connection, site_id: int, token_id: int) -> bool:

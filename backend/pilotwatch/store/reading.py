@@ -8,7 +8,7 @@ import numpy as np
 from sqlalchemy import Connection, func, select
 
 from pilotwatch.grid.meter import Readings
-from pilotwatch.store.database import driver
+from pilotwatch.store.database import driver, rows
 from pilotwatch.store.tables import corrections, readings
 from pilotwatch.times import to_datetime, to_instant
 
@@ -39,15 +39,15 @@ def around(connection: Connection, series_id: int, first: int, last: int, extra:
     arguments = {"id": series_id, "first": to_datetime(first), "last": to_datetime(last), "extra": extra}
     found = {}
     for unit, packed in driver(connection).execute(_AROUND, arguments, binary=True, prepare=False):
-        rows = np.frombuffer(packed, dtype=[("time", ">i8"), ("value", ">f8")])
-        found[unit] = Readings(rows["time"].astype(np.int64) + POSTGRES_EPOCH, rows["value"].astype(np.float64))
+        pairs = np.frombuffer(packed, dtype=[("time", ">i8"), ("value", ">f8")])
+        found[unit] = Readings(pairs["time"].astype(np.int64) + POSTGRES_EPOCH, pairs["value"].astype(np.float64))
     return found
 
 
 def extents(connection: Connection, series_ids: Collection[int]) -> dict[int, tuple[int, int]]:
     """The time of the oldest and the newest reading of each series that has any."""
-    rows = driver(connection).execute(_EXTENTS, [list(series_ids)])
-    return {series_id: (to_instant(oldest), to_instant(newest)) for series_id, oldest, newest in rows}
+    found = driver(connection).execute(_EXTENTS, [list(series_ids)])
+    return {series_id: (to_instant(oldest), to_instant(newest)) for series_id, oldest, newest in found}
 
 
 def page(
@@ -58,6 +58,13 @@ def page(
     return [(time, value, unit) for time, value, unit in connection.execute(query.order_by("time").limit(limit))]
 
 
+def has_more_than(connection: Connection, most: int, series_ids: Collection[int], start: int, end: int) -> bool:
+    """Without reading all that the window holds."""
+    inside = (readings.c.time >= to_datetime(start)) & (readings.c.time < to_datetime(end))
+    some = select(readings.c.time).where(readings.c.series_id.in_(series_ids), inside).limit(most + 1).subquery()
+    return connection.execute(select(func.count()).select_from(some)).scalar_one() > most
+
+
 def corrections_of(
     connection: Connection, series_id: int, start: int | None, end: int | None, limit: int
 ) -> tuple[int, list[dict[str, Any]]]:
@@ -66,6 +73,5 @@ def corrections_of(
     wanted += [] if start is None else [corrections.c.time >= to_datetime(start)]
     wanted += [] if end is None else [corrections.c.time < to_datetime(end)]
     columns = corrections.c["time", "old_value", "old_unit", "new_value", "new_unit", "changed_by", "changed_at"]
-    latest = connection.execute(select(*columns).where(*wanted).order_by(corrections.c.id.desc()).limit(limit))
-    rows = [dict(row) for row in latest.mappings()]
-    return connection.execute(select(func.count()).where(*wanted)).scalar_one(), rows
+    latest = rows(connection, select(*columns).where(*wanted).order_by(corrections.c.id.desc()).limit(limit))
+    return connection.execute(select(func.count()).where(*wanted)).scalar_one(), latest

@@ -71,12 +71,8 @@ def bring_up_to_date(connection: Connection) -> None:
         connection.execute(text(_COMPRESS))
 
 
-def _has_timescale(connection: Connection) -> bool:
-    return bool(connection.scalar(text("SELECT count(*) FROM pg_extension WHERE extname = 'timescaledb'")))
-
-
 def _enable_timescale(connection: Connection) -> bool:
-    if _has_timescale(connection):
+    if connection.scalar(text("SELECT count(*) FROM pg_extension WHERE extname = 'timescaledb'")):
         return True
     if not connection.scalar(text("SELECT count(*) FROM pg_available_extensions WHERE name = 'timescaledb'")):
         return False

@@ -2,15 +2,19 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, Any
 
+from pydantic import GetPydanticSchema
 from sqlalchemy import Connection, Text, bindparam, cast, select
 from sqlalchemy.dialects.postgresql import insert
+from typing_extensions import TypedDict
 
 from pilotwatch import limits
+from pilotwatch.rows import columns
 from pilotwatch.site.model import Site
-from pilotwatch.store.database import Lock, driver, lock
+from pilotwatch.store.database import Lock, driver, lock, rows
 from pilotwatch.store.tables import series, site_versions, sites
 
 
@@ -19,6 +23,16 @@ class StoredSite:
     id: int
     version: int
     file: Site
+
+
+class Version(TypedDict):
+    version: int
+    changed_by: str
+    changed_at: datetime
+    # Passed on as it was stored, and described as a site file.
+    document: Annotated[
+        dict[str, Any], GetPydanticSchema(None, lambda _, schema: schema(Site.__pydantic_core_schema__))
+    ]
 
 
 @lru_cache(maxsize=512)
@@ -62,15 +76,14 @@ def add_version(connection: Connection, site: Site, changed_by: str) -> StoredSi
     return StoredSite(site_id, version, site)
 
 
-def history(connection: Connection, site_id: int) -> list[dict[str, Any]]:
-    columns = site_versions.c["version", "changed_by", "changed_at", "document"]
-    query = select(*columns).where(site_versions.c.site_id == site_id).order_by(site_versions.c.version.desc())
-    return [dict(row) for row in connection.execute(query).mappings()]
+def history(connection: Connection, site_id: int) -> list[Version]:
+    query = select(*site_versions.c[columns(Version)]).where(site_versions.c.site_id == site_id)
+    return rows(connection, query.order_by(site_versions.c.version.desc()))
 
 
 def series_ids(connection: Connection, site_id: int, names: Collection[str] | None = None) -> dict[str, int]:
-    rows, wanted = driver(connection).execute(_SERIES, [site_id]).fetchall(), set(names or ())
-    return {name: series_id for name, series_id in rows if names is None or name in wanted}
+    found, wanted = driver(connection).execute(_SERIES, [site_id]).fetchall(), set(names or ())
+    return {name: series_id for name, series_id in found if names is None or name in wanted}
 
 
 def ensure_series(connection: Connection, site: StoredSite, names: Collection[str]) -> dict[str, int]:

@@ -24,10 +24,15 @@ from sqlalchemy import (
     UniqueConstraint,
     func,
 )
+from sqlalchemy.schema import SchemaItem
 
 metadata = MetaData()
 
 Time = DateTime(timezone=True)
+
+
+def _table(name: str, *parts: SchemaItem) -> Table:
+    return Table(name, metadata, *parts)
 
 
 def _id(kind: type[Integer] = Integer) -> Column[Any]:
@@ -44,18 +49,16 @@ def _stamp(name: str) -> Column[Any]:
 
 # What users gave us.
 
-sites = Table(
+sites = _table(
     "sites",
-    metadata,
     _id(),
     Column("key", Text, nullable=False, unique=True),
     Column("version", Integer, nullable=False),
     _stamp("created_at"),
 )
 
-site_versions = Table(
+site_versions = _table(
     "site_versions",
-    metadata,
     _owner("sites", "site_id", primary_key=True),
     Column("version", Integer, primary_key=True),
     Column("document", JSON, nullable=False),  # not JSONB, which would reorder the keys
@@ -63,9 +66,8 @@ site_versions = Table(
     _stamp("changed_at"),
 )
 
-series = Table(
+series = _table(
     "series",
-    metadata,
     _id(),
     _owner("sites", "site_id"),
     Column("name", Text, nullable=False),
@@ -74,9 +76,8 @@ series = Table(
 )
 
 # No foreign key: it would halve the speed of COPY, and series are never deleted.
-readings = Table(
+readings = _table(
     "readings",
-    metadata,
     Column("series_id", Integer, nullable=False),
     Column("unit", Text),  # null unless the sender stated one; a short one fits the padding before `time`
     Column("time", Time, nullable=False),
@@ -84,9 +85,8 @@ readings = Table(
     PrimaryKeyConstraint("series_id", "time"),
 )
 
-corrections = Table(
+corrections = _table(
     "corrections",
-    metadata,
     _id(BigInteger),
     _owner("series", "series_id"),
     Column("time", Time, nullable=False),
@@ -100,9 +100,8 @@ corrections = Table(
 )
 
 # Figures frozen for citing. Unlike results, they can't be rebuilt.
-snapshots = Table(
+snapshots = _table(
     "snapshots",
-    metadata,
     _id(),
     _owner("sites", "site_id", index=True),
     Column("key", Text, nullable=False, unique=True),
@@ -114,9 +113,8 @@ snapshots = Table(
 
 # People and access. Secrets are stored only as hashes.
 
-users = Table(
+users = _table(
     "users",
-    metadata,
     _id(),
     Column("email", Text, nullable=False, unique=True),
     Column("password_hash", Text, nullable=False),
@@ -124,34 +122,28 @@ users = Table(
     _stamp("created_at"),
 )
 
-memberships = Table(
+memberships = _table(
     "memberships",
-    metadata,
     _owner("users", "user_id", primary_key=True),
     _owner("sites", "site_id", primary_key=True),
     Column("role", Text, nullable=False),
     CheckConstraint("role IN ('leader', 'partner')", name="known_role"),
 )
 
-sessions = Table(
+sessions = _table(
     "sessions",
-    metadata,
     Column("secret_hash", Text, primary_key=True),
     _owner("users", "user_id"),
     Column("expires_at", Time, nullable=False),
 )
 
-setup_links = Table(
-    "setup_links",
-    metadata,
-    Column("secret_hash", Text, primary_key=True),
-    Column("expires_at", Time, nullable=False),
+setup_links = _table(
+    "setup_links", Column("secret_hash", Text, primary_key=True), Column("expires_at", Time, nullable=False)
 )
 
 # An invitation has a role, and a password reset has none.
-links = Table(
+links = _table(
     "links",
-    metadata,
     Column("secret_hash", Text, primary_key=True),
     Column("email", Text, nullable=False),
     Column("role", Text),
@@ -160,17 +152,12 @@ links = Table(
     Column("expires_at", Time, nullable=False),
 )
 
-sign_in_attempts = Table(
-    "sign_in_attempts",
-    metadata,
-    _id(BigInteger),
-    Column("email", Text, nullable=False, index=True),
-    _stamp("attempted_at"),
+sign_in_attempts = _table(
+    "sign_in_attempts", _id(BigInteger), Column("email", Text, nullable=False, index=True), _stamp("attempted_at")
 )
 
-tokens = Table(
+tokens = _table(
     "tokens",
-    metadata,
     _id(),
     _owner("sites", "site_id"),
     Column("name", Text, nullable=False),
@@ -184,9 +171,8 @@ tokens = Table(
 
 # Silent meters.
 
-alerts = Table(
+alerts = _table(
     "alerts",
-    metadata,
     _id(BigInteger),
     _owner("series", "series_id", index=True),
     Column("last_reading", Time, nullable=False),
@@ -195,9 +181,8 @@ alerts = Table(
 )
 
 # Messages still to be sent.
-notices = Table(
+notices = _table(
     "notices",
-    metadata,
     _id(BigInteger),
     Column("channel", Text, nullable=False),
     Column("content", JSON, nullable=False),
@@ -208,9 +193,8 @@ notices = Table(
 # Work to do, and what is derived. All of it can be rebuilt from the tables above.
 
 # One row for each write, in its transaction. A row with no series asks only for new results.
-stale_ranges = Table(
+stale_ranges = _table(
     "stale_ranges",
-    metadata,
     _id(BigInteger),
     _owner("sites", "site_id", index=True),
     Column("series_ids", ARRAY(Integer), nullable=False),
@@ -219,9 +203,8 @@ stale_ranges = Table(
     _stamp("created_at"),
 )
 
-grid_days = Table(
+grid_days = _table(
     "grid_days",
-    metadata,
     _owner("series", "series_id", primary_key=True),
     Column("day", Date, primary_key=True),  # UTC
     Column("steps", LargeBinary, nullable=False),  # little-endian float64
@@ -231,9 +214,8 @@ grid_days = Table(
     Column("flags", JSON),
 )
 
-derivations = Table(
+derivations = _table(
     "derivations",
-    metadata,
     _owner("sites", "site_id", primary_key=True),
     Column("site_version", Integer),  # of the site file that the grid and the results follow
     Column("engine", Text),  # of the code that made them
@@ -244,17 +226,11 @@ derivations = Table(
     Column("failed_at", Time),
 )
 
-results = Table(
+results = _table(
     "results",
-    metadata,
     _owner("sites", "site_id", primary_key=True),
     Column("name", Text, primary_key=True),
     Column("rows", JSON, nullable=False),
 )
 
-heartbeats = Table(
-    "heartbeats",
-    metadata,
-    Column("name", Text, primary_key=True),
-    _stamp("seen_at"),
-)
+heartbeats = _table("heartbeats", Column("name", Text, primary_key=True), _stamp("seen_at"))

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, BinaryIO
+
+from pydantic import with_config
+from typing_extensions import TypedDict
 
 from pilotwatch import limits, times
 from pilotwatch.errors import InvalidInput, TooLarge
@@ -20,18 +23,22 @@ from pilotwatch.store import sites, writing
 from pilotwatch.store.sites import StoredSite
 
 
+class Received(TypedDict):
+    readings: int
+    first: str
+    last: str
+
+
+@with_config(json_schema_serialization_defaults_required=True)
 @dataclass
-class Receipt:
+class Receipt(writing.Counts):
     """In a dry run, the counts say what would happen."""
 
-    stored: int = 0
-    updated: int = 0
-    unchanged: int = 0
     rejected: int = 0
     ignored_columns: list[str] = field(default_factory=list)
     errors: list[RowError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    series: dict[str, dict[str, Any]] = field(default_factory=dict)  # per series: readings, first and last time
+    series: dict[str, Received] = field(default_factory=dict)
     unassigned: list[str] = field(default_factory=list)
     dry_run: bool = False
     understood: dict[str, Any] = field(default_factory=dict)
@@ -55,9 +62,6 @@ class Receipt:
                 "use series=KEY or map=KEY=COLUMN, or list the column under a series' `aliases`"
             )
         return None
-
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def column_map(pairs: Iterable[str]) -> dict[str, str]:

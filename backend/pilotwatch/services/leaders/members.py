@@ -1,6 +1,6 @@
 """The people of one site, as its leaders manage them."""
 
-from typing import Any
+from typing_extensions import TypedDict
 
 from pilotwatch.errors import Conflict, InvalidInput, NotFound
 from pilotwatch.services.access import Caller, as_caller, require_admin, site_for
@@ -10,7 +10,13 @@ from pilotwatch.store import people
 from pilotwatch.store.database import Lock, lock
 
 
-def members(context: Context, caller: Caller, site: str) -> list[dict[str, Any]]:
+class Member(TypedDict):
+    email: str
+    role: str
+    may_reset: bool
+
+
+def members(context: Context, caller: Caller, site: str) -> list[Member]:
     with context.database.transaction() as connection:
         return [
             {"email": user.email, "role": user.role, "may_reset": links.may_reset(caller, as_caller(connection, user))}
@@ -35,7 +41,7 @@ def change_role(context: Context, caller: Caller, site: str, *, email: str, role
         people.set_role(connection, user.id, site_id, role)
 
 
-def invitations(context: Context, caller: Caller, site: str | None) -> list[dict[str, Any]]:
+def invitations(context: Context, caller: Caller, site: str | None) -> list[people.Invitation]:
     """Those still open: of a site or, without one, to be an administrator."""
     if site is None:
         require_admin(caller)

@@ -1,17 +1,24 @@
 """Site tokens, for gateways and scripts."""
 
-from typing import Any, Literal
+from typing_extensions import TypedDict
 
 from pilotwatch.errors import NotFound
 from pilotwatch.services.access import Caller, new_secret, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.fields import check_name
 from pilotwatch.store import people
+from pilotwatch.store.people import Scope as Scope
+from pilotwatch.store.people import Token as Token
 
-Scope = Literal["read", "write"]
+
+class CreatedToken(TypedDict):
+    id: int
+    name: str
+    scope: Scope
+    token: str
 
 
-def create_token(context: Context, caller: Caller, site: str, *, name: str, scope: Scope) -> dict[str, Any]:
+def create_token(context: Context, caller: Caller, site: str, *, name: str, scope: Scope) -> CreatedToken:
     secret, secret_hash = new_secret("pw_")
     with context.database.transaction() as connection:
         site_id = site_for(connection, caller, site, "edit").id
@@ -19,7 +26,7 @@ def create_token(context: Context, caller: Caller, site: str, *, name: str, scop
     return {"id": token_id, "name": name, "scope": scope, "token": secret}
 
 
-def list_tokens(context: Context, caller: Caller, site: str) -> list[dict[str, Any]]:
+def list_tokens(context: Context, caller: Caller, site: str) -> list[Token]:
     with context.database.transaction() as connection:
         return people.tokens_of(connection, site_for(connection, caller, site, "edit").id)
 

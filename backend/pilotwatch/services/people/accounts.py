@@ -3,11 +3,12 @@
 import re
 from datetime import timedelta
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from sqlalchemy import Connection
+from typing_extensions import TypedDict
 
 from pilotwatch.errors import Conflict, InvalidInput, NotFound, NotSignedIn, Throttled
 from pilotwatch.services.access import Caller, digest, new_secret, require_admin, site_for
@@ -137,7 +138,7 @@ def replace_password(connection: Connection, user_id: int, email: str, password_
     """Also ends the user's sessions and reset links."""
     lock(connection, Lock.ACCOUNTS)
     people.set_password(connection, user_id, password_hash)
-    people.remove_resets(connection, email)
+    people.remove_links(connection, email=email, role=None)
     people.clear_attempts(connection, email)
 
 
@@ -179,7 +180,7 @@ def remove_user(context: Context, caller: Caller, *, email: str) -> None:
     with context.database.transaction() as connection:
         lock(connection, Lock.ACCOUNTS)
         people.remove_user(connection, _user_id(connection, email))
-        people.remove_links_to(connection, address(email))
+        people.remove_links(connection, email=address(email))
         _keep_an_admin(connection, caller)
 
 
@@ -207,7 +208,13 @@ def set_role(
         people.set_role(connection, _user_id(connection, email), site_for(connection, caller, site, "edit").id, role)
 
 
-def list_users(context: Context, caller: Caller) -> list[dict[str, Any]]:
+class User(TypedDict):
+    email: str
+    is_admin: bool
+    roles: dict[str, str]
+
+
+def list_users(context: Context, caller: Caller) -> list[User]:
     require_admin(caller)
     with context.database.transaction() as connection:
         return [

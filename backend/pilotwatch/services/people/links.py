@@ -57,7 +57,9 @@ def invite(context: Context, caller: Caller, *, email: str, site: str | None, ro
         if stored and any(member.email == email for member in people.members_of(connection, stored.id)):
             raise Conflict(f"{email} already has a role on this site; change it in the list")
         people.remove_invitation(connection, email, site_id)
-        people.add_link(connection, secret_hash, email, role, site_id, caller.user_id, _INVITATION_LASTS)
+        people.add_link(
+            connection, secret_hash, email, _INVITATION_LASTS, role=role, site_id=site_id, made_by=caller.user_id
+        )
     url, what = _url(context, address, secret), f"a {role} of {stored.file.title}" if stored else "an administrator"
     text = f"{caller.name} invites you to Pilotwatch as {what}.\n\n{url}\n\nThe link works once, for 7 days."
     return Link(email, url, notices.send_mail(context.settings, email, "Your invitation", text))
@@ -81,8 +83,8 @@ def reset(context: Context, caller: Caller, *, email: str, address: str) -> Link
             raise NotFound(f"there is no user {email!r}")
         if user is None or not may_reset(caller, as_caller(connection, user)):
             raise Forbidden("only an administrator can reset the password of an account that reaches beyond your sites")
-        people.remove_resets(connection, user.email)
-        people.add_link(connection, secret_hash, user.email, None, None, caller.user_id, _RESET_LASTS)
+        people.remove_links(connection, email=user.email, role=None)
+        people.add_link(connection, secret_hash, user.email, _RESET_LASTS, made_by=caller.user_id)
     url = _url(context, address, secret)
     return Link(user.email, url, notices.send_mail(context.settings, user.email, "A new password", _reset_text(url)))
 
@@ -101,7 +103,7 @@ def mail_reset(context: Context, *, email: str) -> None:
         accounts.count_attempt(connection, f"reset {email}", most=3)
         if people.user_by_email(connection, email) is None:
             return
-        people.add_link(connection, secret_hash, email, None, None, None, _RESET_LASTS)
+        people.add_link(connection, secret_hash, email, _RESET_LASTS)
     letter = (context.settings, email, "A new password", _reset_text(_url(context, "", secret)))
     threading.Thread(target=notices.send_mail, args=letter, daemon=True).start()
 
@@ -142,7 +144,7 @@ def redeem(context: Context, *, key: str, password: str) -> str:
         link, user = _valid(connection, key)
         if (user is not None) != offered.has_account:
             raise Conflict("the account has just changed; open the link again")
-        people.remove_link(connection, digest(key))
+        people.remove_links(connection, secret_hash=digest(key))
         user_id = user.id if user else accounts.create(connection, link.email, password_hash, is_admin=False)
         if link.role is None:
             accounts.replace_password(connection, user_id, link.email, password_hash)

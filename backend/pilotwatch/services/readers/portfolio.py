@@ -124,6 +124,7 @@ def _year_rows(context: Context, caller: Caller, site: Site, kpi: Kpi, year: int
             rows = _stamped(comparison.comparison(context, caller, site.id, ids=[kpi.id]))
             return [row | {"value": row["future"]} for row in rows]
         return []
+    end: str | None
     if year is not None:
         start, end = f"{year}-01-01", f"{year + 1}-01-01"
     elif end := status.site_status(context, caller, site.id)["to"]:

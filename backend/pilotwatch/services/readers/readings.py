@@ -1,18 +1,33 @@
 """Readings, as they are stored."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
+
+from typing_extensions import TypedDict
 
 from pilotwatch import limits, times
 from pilotwatch.errors import InvalidInput
+from pilotwatch.rows import columns
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
 from pilotwatch.store import reading, sites
 
-COLUMNS = ("series", "time", "value", "unit")
-_PAGE = 20_000
+
+class Reading(TypedDict):
+    series: str
+    time: str
+    value: float
+    unit: str | None
+
+
+class ReadingsPage(TypedDict):
+    readings: list[Reading]
+    next: str | None
+
+
+COLUMNS = columns(Reading)
 
 
 def readings_page(
@@ -24,8 +39,8 @@ def readings_page(
     start: str | None = None,
     end: str | None = None,
     cursor: str | None = None,
-    limit: int = _PAGE,
-) -> dict[str, Any]:
+    limit: int = 20_000,
+) -> ReadingsPage:
     """Series by series, oldest first. `next` is the cursor of the following page, or None."""
     with context.database.transaction() as connection:
         stored = site_for(connection, caller, site, "view")
@@ -34,7 +49,7 @@ def readings_page(
         first = file.instant(start) if start else 0
         last = file.instant(end) if end else times.to_instant(limits.LATEST_TIME)
         from_series, from_time = _position(cursor) if cursor else (0, 0)
-        rows: list[dict[str, Any]] = []
+        rows: list[Reading] = []
         for name, series_id in wanted.items():
             if series_id < from_series:
                 continue
@@ -50,19 +65,17 @@ def readings_page(
 
 def all_readings(
     context: Context, caller: Caller, site: str, *, series: Sequence[str], start: str | None, end: str | None
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[Reading]:
     """A page at a time, so memory stays flat. The first is fetched at once, so that a refusal comes before any row."""
+    fetch = partial(readings_page, context, caller, site, series=series, start=start, end=end)
 
-    def page_at(cursor: str | None) -> dict[str, Any]:
-        return readings_page(context, caller, site, series=series, start=start, end=end, cursor=cursor)
-
-    def rows(page: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    def rows(page: ReadingsPage) -> Iterator[Reading]:
         yield from page["readings"]
         while page["next"]:
-            page = page_at(page["next"])
+            page = fetch(cursor=page["next"])
             yield from page["readings"]
 
-    return rows(page_at(None))
+    return rows(fetch())
 
 
 def choose_series(site: Site, ids: dict[str, int], given: Sequence[str]) -> dict[str, int]:

@@ -18,7 +18,7 @@ from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers.readings import choose_series
 from pilotwatch.services.readers.views import Answer, SiteView, viewing
-from pilotwatch.store import counting, grid, reading, sites
+from pilotwatch.store import grid, reading, sites
 from pilotwatch.times import DAY
 
 POINT_COLUMNS = ("series", "from", "to", "value", "unit", "estimated", "gap_after", "reading", "reading_unit", "level")
@@ -112,7 +112,7 @@ def _segments(view: SiteView, ids: dict[str, int], name: str, start: int, end: i
     site, connection = view.site, view.connection
     if name not in site.series or not site.series[name].is_gridded:
         return thinning.from_readings(_sent(view, ids[name], start, end)[0]), True
-    if counting.has_more_than(connection, _MOST_READINGS, [ids[key] for key in site.inputs_of(name)], start, end):
+    if reading.has_more_than(connection, _MOST_READINGS, [ids[key] for key in site.inputs_of(name)], start, end):
         days = grid.load(connection, {name: ids[name]}, range(start // DAY, end // DAY + 1))[name]
         return thinning.from_days(days, site.step_length), False
     horizon = (view.derivation.summary or {}).get("horizon") or 0

@@ -2,9 +2,12 @@
 
 from datetime import UTC, datetime, timedelta
 from importlib.metadata import version
-from typing import Any
+from typing import Literal
+
+from typing_extensions import TypedDict
 
 from pilotwatch import times
+from pilotwatch.rows import OpenSpan, Origin
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker.refresh import WORKER
@@ -14,12 +17,37 @@ STALE_AFTER = timedelta(seconds=30)
 _WORKER_SILENT_AFTER = timedelta(minutes=1)
 
 
+class SiteStatus(Origin, OpenSpan):
+    stale_since: str | None
+    error: str | None
+    revision: int
+    computed_at: str | None
+    last_reading: str | None
+    silent: list[str]
+    warnings: list[str]
+    unassigned: list[str]
+
+
+class Check(TypedDict):
+    name: str
+    status: Literal["pass", "fail"]
+    message: str
+
+
+class Health(Check):
+    version: str
+    stale: bool
+    stale_since: str | None
+    worker_alive: bool
+    worker_seen: str | None
+
+
 def _stale_since(backlog: stale.Backlog) -> str | None:
     overdue = backlog.since and datetime.now(UTC) - backlog.since > STALE_AFTER
     return times.utc_second(backlog.since) if overdue else None
 
 
-def site_status(context: Context, caller: Caller, site: str) -> dict[str, Any]:
+def site_status(context: Context, caller: Caller, site: str) -> SiteStatus:
     with context.database.transaction(snapshot=True) as connection:
         stored = site_for(connection, caller, site, "view")
         backlog, derivation = stale.backlog(connection, stored.id), results.derivation(connection, stored.id)
@@ -47,7 +75,7 @@ def site_status(context: Context, caller: Caller, site: str) -> dict[str, Any]:
     }
 
 
-def health(context: Context) -> dict[str, Any]:
+def health(context: Context) -> Health:
     """Passes while readings can be stored. Whether they are being computed is told beside that."""
     with context.database.transaction() as connection:
         backlog, seen = stale.backlog(connection), results.last_beat(connection, WORKER)

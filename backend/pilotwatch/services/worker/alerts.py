@@ -2,11 +2,13 @@
 
 import uuid
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, cast
 
 from sqlalchemy import Connection
+from typing_extensions import TypedDict
 
 from pilotwatch import times
+from pilotwatch.rows import columns
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker import notices
@@ -17,8 +19,22 @@ from pilotwatch.store import alerts, reading, sites, stale
 from pilotwatch.store.database import Lock, try_lock
 from pilotwatch.store.sites import StoredSite
 
-COLUMNS = ("series", "state", "last_reading", "opened_at", "closed_at")
 
+class Alert(TypedDict):
+    series: str
+    state: Literal["silent", "closed"]
+    last_reading: str
+    opened_at: str
+    closed_at: str | None
+
+
+class Alerts(TypedDict):
+    site: str
+    site_version: int
+    alerts: list[Alert]
+
+
+COLUMNS = columns(Alert)
 _MISSED_INTERVALS = 3
 _SHORTEST_SILENCE = 2 * times.MINUTE
 _HISTORY = 7 * times.DAY  # silent for this much longer than allowed: an old file was imported, not a meter lost
@@ -81,7 +97,7 @@ def _notice(site: Site, event: str, meters: Mapping[str, int]) -> dict[str, Any]
     }
 
 
-def list_alerts(context: Context, caller: Caller, site: str) -> dict[str, Any]:
+def list_alerts(context: Context, caller: Caller, site: str) -> Alerts:
     with context.database.transaction() as connection:
         stored = site_for(connection, caller, site, "view")
         found = alerts.of_site(connection, stored.id)
@@ -90,4 +106,4 @@ def list_alerts(context: Context, caller: Caller, site: str) -> dict[str, Any]:
         | {key: times.utc_second(alert[key]) for key in COLUMNS[2:]}
         for alert in found
     ]
-    return {"site": site, "site_version": stored.version, "alerts": rows}
+    return {"site": site, "site_version": stored.version, "alerts": cast("list[Alert]", rows)}

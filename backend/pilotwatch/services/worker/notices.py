@@ -68,37 +68,32 @@ def _webhook(settings: Settings, notice: Notice) -> None:
 
 
 def _email(settings: Settings, notice: Notice) -> None:
-    assert settings.smtp_url and settings.alert_email
-    message = EmailMessage()
-    message["From"] = settings.email_from or settings.alert_email.split(",")[0]
-    message["To"], message["Date"] = settings.alert_email, formatdate()
-    message["Message-ID"] = f"<{notice['id']}@pilotwatch>"
-    # A header may not break across lines, and a mail program would decode "=?".
-    message["Subject"] = " ".join(f"[Pilotwatch] {notice['text']}".split()).replace("=?", "= ?")
+    assert settings.alert_email
     lines = [f"{one['series']}: last reading {one['last_reading']}" for one in notice["series"]]
-    message.set_content("\n".join([f"{notice['text']}.", "", *lines, "", _link(settings, notice) or ""]))
-
-    _deliver(settings, message)
+    text = "\n".join([f"{notice['text']}.", "", *lines, "", _link(settings, notice) or ""])
+    _deliver(settings, settings.alert_email, notice["text"], text, f"<{notice['id']}@pilotwatch>")
 
 
 def send_mail(settings: Settings, to: str, subject: str, text: str) -> bool | None:
     """At once, and not queued: the text holds a secret. Whether it went, or None without a mail server."""
     if settings.smtp_url is None:
         return None
-    message = EmailMessage()
     try:
-        message["From"] = settings.email_from or (settings.alert_email or "pilotwatch@localhost").split(",")[0]
-        message["To"], message["Date"], message["Subject"] = to, formatdate(), f"[Pilotwatch] {subject}"
-        message["Message-ID"] = make_msgid(domain="pilotwatch")
-        message.set_content(text)
-        _deliver(settings, message)
+        _deliver(settings, to, subject, text, make_msgid(domain="pilotwatch"))
     except (OSError, ValueError) as error:
         logger.warning("A link could not be sent by e-mail: %s", error)
         return False
     return True
 
 
-def _deliver(settings: Settings, message: EmailMessage) -> None:
+def _deliver(settings: Settings, to: str, subject: str, text: str, message_id: str) -> None:
+    message = EmailMessage()
+    message["From"] = settings.email_from or (settings.alert_email or "pilotwatch@localhost").split(",")[0]
+    message["To"], message["Date"], message["Message-ID"] = to, formatdate(), message_id
+    # A header may not break across lines, and a mail program would decode "=?".
+    message["Subject"] = " ".join(f"[Pilotwatch] {subject}".split()).replace("=?", "= ?")
+    message.set_content(text)
+
     assert settings.smtp_url
     url = urlsplit(settings.smtp_url.get_secret_value())
     host, port = url.hostname or "", url.port or _SMTP_PORTS[url.scheme]
