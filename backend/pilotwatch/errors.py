@@ -6,7 +6,11 @@ class PilotwatchError(Exception):
 
 
 class InvalidInput(PilotwatchError, ValueError):
-    """A file, a site file or an option can't be used as it is."""
+    """A file, a site file or an option can't be used as it is. `option` is the one that would settle it."""
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
 
 
 class TooLarge(InvalidInput):

@@ -49,6 +49,14 @@ def utc_second(moment: datetime | None) -> str | None:
     return utc(to_instant(moment.replace(microsecond=0))) if moment else None
 
 
+def spelled(length: int, longest_unit: int = DAY) -> str:
+    """A length of time as a site file writes it."""
+    for unit, name in ((DAY, "d"), (HOUR, "h"), (MINUTE, "min")):
+        if length and length % unit == 0 and unit <= longest_unit:
+            return f"{length // unit}{name}"
+    return f"{length / SECOND:.12g}s"
+
+
 def wall_clock(instants: Instants, timezone: str) -> pd.DatetimeIndex:
     """What the local clock showed at each instant."""
     return pd.DatetimeIndex(instants.astype("datetime64[us]"), tz=UTC).tz_convert(timezone).tz_localize(None)

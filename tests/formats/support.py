@@ -24,10 +24,7 @@ def read(body, site=None, **options):
     batches = list(read_table(io.BytesIO(data), site or site_with(), ReadOptions(**options)))
     whole = Batch(ignored_columns=batches[0].ignored_columns, understood=batches[0].understood)
     for batch in batches:
-        whole.readings += batch.readings
-        whole.errors += batch.errors
-        whole.rejected += batch.rejected
-        whole.warnings += batch.warnings
+        whole.add(batch)
     return whole
 
 

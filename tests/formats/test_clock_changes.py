@@ -8,14 +8,14 @@ import pytest
 
 from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.formats.json_readings import read_json
-from pilotwatch.formats.tables import reading
+from pilotwatch.formats.tables import series
 from tests.formats.support import HOURLY, errors, read, readings, site_with, times, values
 
 
 @pytest.fixture(params=["table", "table in small batches", "json"])
 def send(request, monkeypatch):
     if request.param == "table in small batches":
-        monkeypatch.setattr(reading, "CELLS_PER_CHUNK", 2)
+        monkeypatch.setattr(series, "CELLS_PER_CHUNK", 2)
 
     def send(day, clocks, numbers=None):
         rows = list(zip(clocks.split(), numbers or range(99), strict=False))

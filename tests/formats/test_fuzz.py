@@ -13,11 +13,11 @@ from pilotwatch.formats.accept import accept
 from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.formats.json_readings import read_json
 from pilotwatch.formats.line_protocol import read_line_protocol
+from pilotwatch.formats.number_text import parse_number, parse_numbers
 from pilotwatch.formats.tables import read_table
-from pilotwatch.formats.tables.numbers import parse_number, parse_numbers
 from tests.formats.support import HOURLY, site_with, workbook
-from tests.formats.test_table_layouts import FROM_AND_TO, SINGLE_TIMES, table
-from tests.formats.test_workbooks import ROWS, epw
+from tests.formats.tables.samples import FROM_AND_TO, SINGLE_TIMES, table
+from tests.formats.tables.test_workbooks import ROWS, epw
 
 NOW = 1_800_000_000_000_000
 SITE = site_with(pv=HOURLY | {"stamp": "end"}, load={})

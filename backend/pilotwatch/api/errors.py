@@ -1,6 +1,6 @@
 """Every error is JSON, with its cause in `detail`."""
 
-from typing import Any
+from typing import Any, NotRequired
 
 from fastapi import Request
 from fastapi.exceptions import RequestValidationError
@@ -16,6 +16,7 @@ class Problem(TypedDict):
     """The cause and, where there is one, the remedy."""
 
     detail: str
+    option: NotRequired[str]  # of a file, the one that would settle it
 
 
 RESPONSES: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, "5XX": {"model": Problem}}
@@ -44,7 +45,10 @@ async def answer(_: Request, error: Exception) -> JSONResponse:
         status, detail = 422, "\n".join(map(_sentence, error.errors()[:10]))
     elif isinstance(error, errors.PilotwatchError | ClientDisconnect):
         status, detail = status_of(error), str(error)
-    return JSONResponse(Problem(detail=detail.encode(errors="replace").decode()), status, HEADERS.get(status))
+    problem = Problem(detail=detail.encode(errors="replace").decode())
+    if isinstance(error, errors.InvalidInput) and error.option:
+        problem["option"] = error.option
+    return JSONResponse(problem, status, HEADERS.get(status))
 
 
 def _sentence(problem: ErrorDetails) -> str:

@@ -60,23 +60,21 @@ def _plausible(readings: SeriesReadings, site: Site, now: int, batch: Batch) -> 
     measured = series is not None and series.role is not None and not series.is_forecast
     ahead = limits.MEASURED_AHEAD if measured else limits.FORECAST_AHEAD
     earliest, latest = _EARLIEST, now + micros(ahead)
-    good = (np.abs(readings.values) <= limits.LARGEST_VALUE) & (readings.times >= earliest) & (readings.times <= latest)
-    if good.all():
-        return readings
     faults = {
         "the value {value} is not a finite number": ~np.isfinite(readings.values),
         f"the value {{value}} is beyond ±{limits.LARGEST_VALUE:g}": np.abs(readings.values) > limits.LARGEST_VALUE,
         f"the time {{time}} is before {limits.EARLIEST_TIME.year}; check the sender's clock and time precision": (
             readings.times < earliest
         ),
-        f"the time {{time}} is more than {ahead.days * 24} hours ahead; check the sender's clock": readings.times
-        > latest,
+        f"the time {{time}} is more than {ahead.days * 24} hours ahead; check the sender's clock": (
+            readings.times > latest
+        ),
     }
-    unnamed = ~good
+    good = np.ones(len(readings.times), dtype=bool)
     for message, faulty in faults.items():
-        _reject(batch, readings, faulty & unnamed, message)
-        unnamed &= ~faulty
-    return _select(readings, good)
+        _reject(batch, readings, faulty & good, message)
+        good &= ~faulty
+    return readings if good.all() else readings.take(good)
 
 
 def _reject(batch: Batch, readings: SeriesReadings, which: Mask, message: str) -> None:
@@ -86,10 +84,6 @@ def _reject(batch: Batch, readings: SeriesReadings, which: Mask, message: str) -
         text = message.replace("{value}", str(readings.values[place])).replace("{time}", time)
         batch.reject(int(readings.rows[place]), readings.series[: limits.NAME_LENGTH], text)
     batch.rejected += max(len(places) - limits.LISTED_ERRORS, 0)
-
-
-def _select(readings: SeriesReadings, which: Mask) -> SeriesReadings:
-    return replace(readings, times=readings.times[which], values=readings.values[which], rows=readings.rows[which])
 
 
 def _without_repeats(parts: list[SeriesReadings], batch: Batch) -> list[SeriesReadings]:
@@ -107,4 +101,4 @@ def _without_repeats(parts: list[SeriesReadings], batch: Batch) -> list[SeriesRe
     keep = np.ones(len(times), dtype=bool)
     keep[order[:-1][superseded]] = False
     cuts = np.cumsum([len(part.times) for part in parts])[:-1]
-    return [_select(part, which) for part, which in zip(parts, np.split(keep, cuts), strict=True)]
+    return [part.take(which) for part, which in zip(parts, np.split(keep, cuts), strict=True)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from pilotwatch.times import Mask
 
 Texts: TypeAlias = Any  # a pyarrow string array without nulls
 Integers = NDArray[np.int64]
+Units = NDArray[np.object_]  # the unit that each value states, or ""
 
 
 def texts(cells: list[str]) -> Texts:
@@ -46,11 +48,9 @@ def cast_all(cells: Texts, kind: Any) -> Any | None:
         return None
 
 
-def groups(codes: Integers) -> Iterator[tuple[int, Integers]]:
-    """Each code that occurs, with its places in rising order."""
-    if not len(codes):
-        return
+def groups(labels: NDArray[Any]) -> Iterator[tuple[Any, Integers]]:
+    """Each label, in the order of their first occurrence, with its places in rising order."""
+    codes, names = pd.factorize(labels)
     # NumPy sorts 16-bit numbers in linear time.
-    order = np.argsort(codes.astype(np.int16) if np.abs(codes).max() < 2**15 else codes, kind="stable")
-    for places in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
-        yield int(codes[places[0]]), places
+    order = np.argsort(codes.astype(np.int16) if len(names) < 2**15 else codes, kind="stable")
+    return zip(names.tolist(), np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=False)

@@ -1,14 +1,15 @@
 """What every reader returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import TypedDict
 
 from pilotwatch import limits
-from pilotwatch.times import Floats, Instants
+from pilotwatch.times import Floats, Instants, Mask
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,44 @@ class SeriesReadings:
     rows: NDArray[np.int64]  # where each stood in the input, from 1: a line, or a place in a JSON list
     unit: str | None = None  # only if the input stated one
 
+    def take(self, which: Mask | NDArray[np.int64]) -> "SeriesReadings":
+        return replace(self, times=self.times[which], values=self.values[which], rows=self.rows[which])
+
 
 @dataclass(frozen=True)
 class RowError:
     row: int
     series: str | None
     message: str
+
+
+class ColumnSeen(TypedDict):
+    name: str
+    unit: str | None
+    series: str | None
+    samples: list[float]
+
+
+class Understood(TypedDict, total=False):
+    """How an input was read. It has the keys that apply to its format."""
+
+    format: str
+    encoding: str
+    separator: str
+    sheet: str
+    header_rows: list[int]
+    first_data_row: int
+    decimal: str | None
+    layout: str
+    name_column: str | None
+    time_columns: list[str]
+    time_spelling: str | None
+    time_numbering: str | None
+    date_order: str | None
+    timezone: str
+    precision: str
+    order: str
+    columns: list[ColumnSeen]
 
 
 @dataclass
@@ -53,7 +86,7 @@ class Batch:
     rejected: int = 0
     ignored_columns: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    understood: dict[str, Any] = field(default_factory=dict)  # how the input was read, as JSON values
+    understood: Understood = field(default_factory=Understood)
 
     def reject(self, row: int, series: str | None, message: str) -> None:
         self.rejected += 1
@@ -65,6 +98,12 @@ class Batch:
         listed = min(len(rows), max(limits.LISTED_ERRORS - len(self.errors), 0))
         self.errors += [RowError(int(rows[place]), series, message(place)) for place in range(listed)]
         self.rejected += len(rows)
+
+    def add(self, other: "Batch") -> None:
+        self.readings += other.readings
+        self.errors += other.errors
+        self.warnings += other.warnings
+        self.rejected += other.rejected
 
     def warn(self, message: str) -> None:
         if message not in self.warnings and len(self.warnings) < limits.LISTED_ERRORS:

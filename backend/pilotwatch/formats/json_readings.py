@@ -4,6 +4,7 @@ import json
 import math
 import re
 import unicodedata
+from collections import Counter
 from decimal import Decimal
 from typing import Any
 
@@ -71,11 +72,8 @@ def _check_depth(data: bytes) -> None:
 def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
-        seen = set()
-        for key, _ in pairs:
-            if key in seen:
-                raise InvalidInput(f"the key {quoted(key)} comes twice in one JSON object; keep one")
-            seen.add(key)
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InvalidInput(f"the key {quoted(key)} comes twice in one JSON object; keep one")
     return members
 
 
@@ -83,9 +81,7 @@ def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:
     timeline = Timeline(named_zone(options.timezone or site.timezone))
     batch = Batch(understood={"format": "json", "timezone": options.timezone or site.timezone})
     ignored: set[str] = set()
-    keys: dict[str, int] = {}
-    units: dict[str | None, int] = {None: 0}
-    rows, key_places, unit_places, times, values = [], [], [], [], []
+    found = []
     mapped = {name: key for key, name in options.columns.items()}
     for row, item in enumerate(_items(load_json(body)), 1):
         key = None
@@ -94,27 +90,18 @@ def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:
             key = mapped.get(name) or site.key_for(name) or site.key_for(_tidied(name)) or check_name(name)
             if not item.keys() <= _KEYS:
                 ignored |= _other_keys(item)
-            value, time, unit = _value(item), _time(item), _unit(item)
+            found.append((row, key, _value(item), _time(item), _unit(item)))
         except InvalidInput as error:
             batch.reject(row, key, str(error))
-            continue
-        rows.append(row)
-        key_places.append(keys.setdefault(key, len(keys)))
-        unit_places.append(units.setdefault(unit, len(units)))
-        times.append(time)
-        values.append(value)
-    if max(len(keys), len(units) - 1) > limits.SERIES_PER_SITE:
+    rows, keys, values, times, units = np.array(found, dtype=object).reshape(-1, 5).T
+    rows, values = rows.astype(np.int64), values.astype(np.float64)
+    if max(len(set(keys)), len(set(units) - {""})) > limits.SERIES_PER_SITE:
         raise TooLarge(f"the body names more than {limits.SERIES_PER_SITE} series or units, the limit for a site")
-    stamps = _stamps(times, options)
-    row_array, value_array, unit_array = np.array(rows), np.array(values), np.array(unit_places)
-    names, unit_names = list(keys), list(units)
-    for place in np.flatnonzero(~stamps.valid & ~np.isnan(value_array)).tolist():
-        batch.reject(rows[place], names[key_places[place]], time_fault(times[place]))
-    for key_place, places in arrays.groups(np.array(key_places)):
-        places = places[stamps.valid[places]]
-        stated = unit_array[places] if len(units) > 1 else None
-        draft = Draft(row_array[places], stamps.take(places), value_array[places], unit_names, stated)
-        timeline.add(batch, names[key_place], draft)
+    stamps = _stamps(times.tolist(), options)
+    for place in np.flatnonzero(~stamps.valid & ~np.isnan(values)):
+        batch.reject(int(rows[place]), keys[place], time_fault(times[place]))
+    for series, places in arrays.groups(keys):
+        timeline.add(batch, series, Draft(rows, stamps, values, units).take(places[stamps.valid[places]]))
     timeline.finish(batch)
     batch.errors.sort(key=lambda error: error.row)
     batch.ignored_columns = sorted(ignored)[: limits.LISTED_ERRORS]
@@ -193,11 +180,11 @@ def _time(item: dict[str, Any]) -> str:
     return str(time) if type(time) is int else format(Decimal(repr(time)), "f")
 
 
-def _unit(item: dict[str, Any]) -> str | None:
+def _unit(item: dict[str, Any]) -> str:
     unit = item.get("unit")
     if unit is not None and not isinstance(unit, str):
         raise InvalidInput('the unit must be text, such as "kWh"')
-    return (_encodable(unit).strip() or None) if unit else None
+    return _encodable(unit or "").strip()
 
 
 def _stamps(times: list[str], options: ReadOptions) -> Stamps:

@@ -104,7 +104,8 @@ def settle_date_order(dates: Iterable[str], stated: DateOrder | None) -> DateOrd
         return stated
     if stated is None and (example := _year_may_lead(dates)):
         raise InvalidInput(
-            f"the year in dates such as {quoted(example)} may come first or last; set `date_order` to dmy, mdy or ymd"
+            f"the year in dates such as {quoted(example)} may come first or last; set `date_order` to dmy, mdy or ymd",
+            "date_order",
         )
     dates = [text for text in dates if "." not in text]
     day_first = [text for text in dates if parse_date(text, "mdy") is None and parse_date(text, "dmy") is not None]
@@ -112,19 +113,23 @@ def settle_date_order(dates: Iterable[str], stated: DateOrder | None) -> DateOrd
     if stated is not None:
         fitting, against = (day_first, month_first) if stated == "dmy" else (month_first, day_first)
         if against and not fitting:
-            raise InvalidInput(f"the date {quoted(against[0])} doesn't fit the order {stated}; check `date_order`")
+            raise InvalidInput(
+                f"the date {quoted(against[0])} doesn't fit the order {stated}; check `date_order`", "date_order"
+            )
         return stated
     if day_first and month_first:
         raise InvalidInput(
             f"{quoted(day_first[0])} has the day first and {quoted(month_first[0])} the month; "
-            "set `date_order` to dmy or mdy"
+            "set `date_order` to dmy or mdy",
+            "date_order",
         )
     if day_first or month_first:
         return "dmy" if day_first else "mdy"
     for text in dates:
         if parse_date(text, "dmy") != parse_date(text, "mdy"):
             raise InvalidInput(
-                f"nothing shows whether {quoted(text)} has the day or the month first; set `date_order` to dmy or mdy"
+                f"nothing shows whether {quoted(text)} has the day or the month first; set `date_order` to dmy or mdy",
+                "date_order",
             )
     return None
 

@@ -60,6 +60,7 @@ _OTHER_CLOCKS = [
     (re.compile(r"^([\d./-]{8,10})[t ](\d\d?)\.([0-5]\d)$"), r"\1 \2:\3"),
     (re.compile(r"^(\d{4}-\d\d-\d\d)[t ](\d\d)(?=$|z)"), r"\1 \2:00"),
 ]
+_RANGE = re.compile(r"\s+(?:-|to|bis|tot|à|au|a)\s+|\s*[–—~]\s*|(?<=[\dZ])/(?=\d{4}-\d\d-)|(?<=:\d\d)-(?=\d\d?[:./])")
 _NUMBER = re.compile(r"-?\d{1,20}(?:[.,]\d{1,20})?(?:e[+-]?\d\d?)?")
 _EPOCH = date(1970, 1, 1)
 _SERIAL_OF_EPOCH = 25569  # spreadsheets count days from 30 December 1899
@@ -151,12 +152,8 @@ def parse_date(text: str, order: DateOrder | None) -> int | None:
         fields = _fields_with_month(numbers, month, text, order)
     else:
         return None
-    return midnight_of(*fields) if fields else None
-
-
-def midnight_of(year: int, month: int, day: int) -> int | None:
     try:
-        return (date(year, month, day) - _EPOCH).days * DAY
+        return (date(*fields) - _EPOCH).days * DAY if fields else None
     except (ValueError, OverflowError):
         return None
 
@@ -249,3 +246,29 @@ def numbering_of(text: str) -> Numbering | None:
     if 600_000_000 * SECOND <= (unix_micros(number) or 0) < 4_200_000_000 * SECOND:
         return "unix"
     return "serial" if 32_000 <= number < 73_000 else None
+
+
+def is_date(text: str) -> bool:
+    return bool(parse_time(text, "dmy") or parse_time(text, "mdy") or parse_time(text, "ymd"))
+
+
+def split_range(text: str) -> tuple[str, str] | None:
+    """The two ends of "00:00 - 00:15" or "01.01.2024 00:00 - 01.01.2024 00:15"."""
+    halves = _RANGE.split(text, maxsplit=1) if len(text) < 170 else []
+    if len(halves) != 2:
+        return None
+    start, end = halves
+    if parse_clock(end):
+        return (start, end) if has_clock(start) else None
+    return (start, end) if is_date(start) and is_date(end) else None
+
+
+@lru_cache(maxsize=4096)
+def time_likeness(cell: str) -> int:
+    """2 for a date, 1 for a number that could be a time or a year, else 0."""
+    if len(cell) < 4 or not re.search(r"\d", cell):
+        return 0
+    if re.fullmatch(r"-?\d+([.,]\d+)?(e[+-]?\d+)?", cell):
+        return 1 if numbering_of(cell) or re.fullmatch(r"(\d\d\.)?(199|20\d)\d(0[1-9]|1[0-2])?", cell) else 0
+    halves = None if is_date(cell) else split_range(cell)
+    return 2 if is_date(halves[0] if halves else cell) else 0

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pilotwatch.formats import arrays
-from pilotwatch.formats.arrays import Integers
+from pilotwatch.formats.arrays import Integers, Units
 from pilotwatch.formats.batch import Batch, SeriesReadings
 from pilotwatch.formats.stamps import Stamps
 from pilotwatch.formats.time_text import Stamp
@@ -26,12 +26,12 @@ class Draft:
     rows: Integers
     starts: Stamps
     values: Floats
-    unit_names: list[str | None]
-    units: Integers | None = None  # places in `unit_names`; None if all have the first
+    units: Units
     ends: Stamps | None = None  # if given, a reading takes the end of its interval as its time
 
-    def unit_at(self, place: int) -> str | None:
-        return self.unit_names[0 if self.units is None else self.units[place]]
+    def take(self, which: Mask | Integers) -> "Draft":
+        ends = self.ends and self.ends.take(which)
+        return Draft(self.rows[which], self.starts.take(which), self.values[which], self.units[which], ends)
 
 
 class _Held(NamedTuple):
@@ -39,7 +39,7 @@ class _Held(NamedTuple):
     row: int
     clock: int
     value: float
-    unit: str | None
+    unit: str
     end: Stamp | None
 
 
@@ -86,7 +86,7 @@ class Timeline:
         for place in np.flatnonzero(near).tolist():
             end = None if ends is None else Stamp(int(ends.micros[place]), bool(ends.local[place]))
             row, value = int(draft.rows[place]), float(draft.values[place])
-            held = _Held(progress.count + place, row, int(clock[place]), value, draft.unit_at(place), end)
+            held = _Held(progress.count + place, row, int(clock[place]), value, draft.units[place], end)
             progress.held[int(change[place])].append(held)
             self._held += 1
         steps = np.diff(clock, prepend=clock[0] if progress.last is None else progress.last)
@@ -136,13 +136,11 @@ class Timeline:
         if not placed:
             return
         held = [row for row, _ in placed]
-        unit_names = list(dict.fromkeys(row.unit for row in held))
         draft = Draft(
             rows=np.array([row.row for row in held]),
             starts=Stamps.of([Stamp(instant, False) for _, instant in placed]),
             values=np.array([row.value for row in held]),
-            unit_names=unit_names,
-            units=np.array([unit_names.index(row.unit) for row in held]),
+            units=np.array([row.unit for row in held], dtype=object),
             ends=Stamps.of([row.end for row in held]) if held[0].end else None,
         )
         self._emit(batch, series, draft, draft.starts.micros, ~np.isnan(draft.values))
@@ -153,16 +151,9 @@ class Timeline:
             backwards = ready & (times < starts)
             batch.reject_rows(draft.rows[backwards], series, lambda _: "the interval ends before it starts")
             ready = ready & ~backwards
-        places = np.flatnonzero(ready)
-        if draft.units is None:
-            by_unit = [(0, places)] if len(places) else []
-        else:
-            by_unit = [(unit, places[among]) for unit, among in arrays.groups(draft.units[places])]
-        for unit, which in by_unit:
-            readings = SeriesReadings(
-                series, times[which], draft.values[which], draft.rows[which], draft.unit_names[unit]
-            )
-            batch.readings.append(readings)
+        readings = SeriesReadings(series, times, draft.values, draft.rows).take(ready)
+        for unit, places in arrays.groups(draft.units[ready]):
+            batch.readings.append(replace(readings.take(places), unit=unit or None))
 
 
 def _spelled(clock: int) -> str:

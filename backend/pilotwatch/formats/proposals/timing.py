@@ -1,11 +1,9 @@
 """What a column's times say about its interval and its stamp. Each finding comes with its reason."""
 
-from zoneinfo import available_timezones
-
 import numpy as np
 
-from pilotwatch.formats.survey import Observed, Survey, local_clock
-from pilotwatch.times import DAY, HOUR, MINUTE, SECOND, Instants
+from pilotwatch.formats.proposals.survey import Observed, Survey
+from pilotwatch.times import DAY, HOUR, MINUTE, SECOND
 
 Finding = tuple[str | None, str]
 
@@ -25,19 +23,9 @@ def interval(column: Observed) -> tuple[str | None, bool]:
     return name, bool(np.mean(np.abs(gaps / _USUAL[name] - 1) < 0.1) >= 0.8)
 
 
-def _skipped_hours(clock: Instants, zone: str | None) -> Instants:
-    """Where the hours that the clock skips in spring begin, on the clock."""
-    if zone not in available_timezones():
-        return clock[:0]
-    first, last = np.clip([clock[0], clock[-1]], 0, 130 * 365 * DAY)
-    hours = local_clock(np.arange(first // HOUR * HOUR - DAY, last + DAY, HOUR), str(zone))
-    return np.asarray(hours[:-1][np.diff(hours) == 2 * HOUR] + HOUR)
-
-
 def ignores_summer_time(found: Survey) -> bool:
     """Whether the file has rows all through an hour that its zone skips."""
-    clock = max((column.clock for column in found.columns), key=len)
-    skipped = _skipped_hours(clock, found.zone)
+    clock, skipped = max((column.clock for column in found.columns), key=len), found.skipped_hours
     return bool(np.any(np.isin(skipped, clock) & np.isin(skipped + HOUR, clock)))
 
 
@@ -49,8 +37,7 @@ def stamp(found: Survey, spacing: str) -> Finding:
     clock, step = np.unique(np.concatenate([column.clock for column in alike])), _USUAL[spacing]
     if step >= DAY:
         return "start", "a date usually names the first day that it covers"
-    skipped = _skipped_hours(clock, found.zone)
-    before, after = np.isin(skipped, clock), np.isin(skipped + HOUR, clock)
+    before, after = np.isin(found.skipped_hours, clock), np.isin(found.skipped_hours + HOUR, clock)
     if np.any(before & ~after):
         return "end", "at the spring clock change, the last row before the jump is on the full hour"
     if clock[0] % DAY == step and not found.is_excerpt:

@@ -1,65 +1,68 @@
 """Tables of readings: CSV, TSV, workbooks and EPW weather files. docs/files.md says what is understood.
 
-A source (`delimited`, `workbook`, `epw`) gives text cells, and `header` finds the table in them. `plan` settles what
-the columns are and how their cells are spelled, or refuses the file. `reading` then turns the cells into batches.
+A file goes through five stages, and each knows only those before it: `cells`, `layout`, `times`, `numbers`, `series`.
 """
 
-import io
+import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import BinaryIO
 
-from pilotwatch import limits
-from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import Batch, ReadOptions, quoted
-from pilotwatch.formats.tables.delimited import Delimited, Text
-from pilotwatch.formats.tables.epw import epw_table, is_epw
-from pilotwatch.formats.tables.header import find_table
-from pilotwatch.formats.tables.plan import Outline, make_plans, outline
-from pilotwatch.formats.tables.reading import Reader
-from pilotwatch.formats.tables.understood import describe
-from pilotwatch.formats.tables.workbook import Workbook, is_workbook
+from pilotwatch.formats.tables.cells.files import look_through
+from pilotwatch.formats.tables.layout import Layout, lay_out
+from pilotwatch.formats.tables.layout.header import find_table
+from pilotwatch.formats.tables.numbers import settle_marks
+from pilotwatch.formats.tables.series import Reader
+from pilotwatch.formats.tables.series.preview import describe
+from pilotwatch.formats.tables.times import settle_times
 from pilotwatch.site.model import Site
 
 
 def read_table(file: BinaryIO, site: Site, options: ReadOptions) -> Iterator[Batch]:
     """At least one batch. Whatever refuses the file is raised before the first, which also says how it was read."""
-    if file.seek(0, io.SEEK_END) > limits.TABLE_BYTES:
-        raise TooLarge(f"the table is larger than {limits.TABLE_BYTES // limits.MIB} MiB; send it in parts")
-    file.seek(0)
-    if is_workbook(file.read(8)):
-        found = _outline_of_sheet(Workbook(file), site, options)
-    else:
-        text = Text(file, options.encoding)
-        found = outline(epw_table(text, options.year) if is_epw(text) else find_table(Delimited(text)), site, options)
-    plans = make_plans(found, site, options)
-    streams = [Reader(plan, site).batches() for plan in plans]
+    yield from read_layout(find_layout(file, site, options), site, options)
+
+
+def find_layout(file: BinaryIO, site: Site, options: ReadOptions) -> Layout:
+    """Of a workbook, that of the one sheet that holds series of the site."""
+    layouts = look_through(file, options, lambda source: lay_out(find_table(source), site, options))
+    chosen = next(layouts)
+    for layout in (layout for layout in layouts if layout.shape.pairs):
+        if chosen.shape.pairs:
+            sheets = " and ".join(quoted(one.table.facts["sheet"]) for one in (chosen, layout))
+            raise InvalidInput(
+                f"the sheets {sheets} both hold readings; import them one at a time with `sheet`", "sheet"
+            )
+        chosen = layout
+    return chosen
+
+
+def read_layout(layout: Layout, site: Site, options: ReadOptions) -> Iterator[Batch]:
+    table, shape = layout.table, layout.shape
+    wanted = sorted({candidate.column for candidate, _ in shape.pairs})
+    # Of tables side by side, those that hold a series are read, or else the first.
+    blocks = [([c.index for c in block if c.index in wanted], moments) for block, moments in layout.blocks]
+    blocks = [block for block in blocks if block[0]] or blocks[:1]
+    times = [settle_times(table, moments, own, site, options) for own, moments in blocks]
+
+    taken = {*wanted, *(column.index for _, moments in layout.blocks for column in moments.columns)}
+    others = [column.index for column in layout.columns if column.holds == "number" and column.index not in taken]
+    dotted_dates = re.match(r"\d\d?\.\d\d?\.", layout.blocks[0][1].start.example) is not None
+    marks = settle_marks(table, wanted, others, options.decimal, dotted_dates) if wanted else {}
+
+    streams, keys = [], Counter[str]()
+    for (own, _), row_times in zip(blocks, times, strict=True):
+        part = replace(shape, pairs=[pair for pair in shape.pairs if pair[0].column in own])
+        streams.append(Reader(table, part, row_times, {index: marks[index] for index in own}, site).batches())
+        keys.update({key for _, key in part.pairs})
+    for key in (key for key, count in keys.items() if count > 1):
+        raise InvalidInput(f"several tables side by side have a column for {key}; choose one with `map={key}=NUMBER`")
     firsts = [next(stream) for stream in streams]
-    firsts[0].ignored_columns, firsts[0].understood = found.layout.ignored, describe(found, plans)
-    firsts[0].warnings += found.layout.warnings
+    firsts[0].ignored_columns, firsts[0].understood = shape.ignored, describe(layout, times[0], marks)
+    firsts[0].warnings += shape.warnings
     for stream in streams:
         yield firsts.pop(0)
         yield from stream
-
-
-def _outline_of_sheet(workbook: Workbook, site: Site, options: ReadOptions) -> Outline:
-    """Of the one sheet that holds series of the site. Covers and notes are passed over."""
-    chosen: Outline | None = None
-    refusal: tuple[int, InvalidInput] = (-1, InvalidInput("the workbook has no sheets"))
-    for name in workbook.sheet_names(options.sheet):
-        sheet = workbook.sheet(name)
-        try:
-            found = outline(find_table(sheet), site, options)
-        except InvalidInput as error:
-            if len(sheet.head) > refusal[0]:
-                refusal = len(sheet.head), type(error)(f"sheet {quoted(name)}: {error}")
-            continue
-        if chosen and chosen.layout.pairs and found.layout.pairs:
-            raise InvalidInput(
-                f"the sheets {quoted(chosen.table.facts['sheet'])} and {quoted(name)} both hold readings; "
-                "import them one at a time with `sheet`"
-            )
-        if chosen is None or found.layout.pairs:
-            chosen = found
-    if chosen is None:
-        raise refusal[1]
-    return chosen

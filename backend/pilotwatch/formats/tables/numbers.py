@@ -1,112 +1,126 @@
-"""Numbers in cells: decimal and thousands marks, marks for a missing value, and units after the digits."""
+"""Stage 4: each column's numbers and their units. The whole file shows whether 1,234 is near one or a thousand."""
 
-import math
-import re
-import unicodedata
-from dataclasses import dataclass
-from typing import Literal
+from collections import Counter
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput
 from pilotwatch.formats import arrays
-from pilotwatch.formats.arrays import Integers, Texts
+from pilotwatch.formats.arrays import Texts
 from pilotwatch.formats.batch import quoted
+from pilotwatch.formats.number_text import Mark, Numbers, parse_numbers
+from pilotwatch.formats.tables.cells import Chunk, Table, unescaped
+from pilotwatch.formats.tables.layout.columns import Column
 from pilotwatch.formats.unit_text import as_unit
-from pilotwatch.times import Floats, Mask
-
-Mark = Literal["point", "comma"]
-
-MISSING = frozenset(
-    {"", "-", "--", "---", "–", "—", "?", ".", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "n/e", "n/d"}
-    | {"null", "none", "nil", "\\n", "k.a.", "missing", "no data", "unavailable", "unknown", "undefined"}
-)
-_SWITCHES = {"on": 1.0, "true": 1.0, "off": 0.0, "false": 0.0}
-_SIGNS: dict[Mark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}  # decimal, thousands
-# Nobody groups thousands before an exponent, so this form holds under either mark.
-_SCIENTIFIC = r"[+-]?[0-9]+(\.[0-9]+)?[eE][+-]?[0-9]+"
-_WITH_UNIT = re.compile(r"(?P<number>.*?[0-9)]) ?(?P<unit>[^0-9 .,)'-].*)")
 
 
-def _grammar(mark: Mark) -> re.Pattern[str]:
-    decimal, thousands = map(re.escape, _SIGNS[mark])
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} '’][0-9]{{3}})+"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:{decimal}[0-9]*)?|{decimal}[0-9]+)(?:[eE][+-]?[0-9]+)?")
+def _cell(number: str) -> str:
+    """A pattern for a number with its sign, its currency or a unit."""
+    return rf"^[^0-9a-zA-Z.,]*(?:{number})(?:[eE][+-]?[0-9]+[^0-9]*|[^0-9.,eE][^0-9.,]*[23]?)?$"
 
 
-_GRAMMARS = {mark: _grammar(mark) for mark in _SIGNS}
+def _proof(decimal: str, thousands: str) -> str:
+    return _cell(
+        rf"[0-9]*{decimal}(?:[0-9]{{1,2}}|[0-9]{{4,}})|(?:0?|[0-9]{{4,}}){decimal}[0-9]{{3}}"
+        rf"|[0-9]{{1,3}}(?:[{thousands}'’\pZ][0-9]{{3}})+{decimal}[0-9]+|[0-9]{{1,3}}(?:{thousands}[0-9]{{3}}){{2,}}"
+    )
 
 
-@dataclass(frozen=True)
-class Numbers:
-    values: Floats  # NaN where a cell is missing or faulty
-    faulty: Mask
-    units: Integers | None = None  # places in `unit_names`, if any cell has a unit of its own
-    unit_names: tuple[str | None, ...] = (None,)
+_PROOFS: dict[Mark, str] = {"point": _proof(r"\.", ","), "comma": _proof(",", r"\.")}
+_OPEN = _cell(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SCIENTIFIC = r"^[^,]*[0-9][eE][+-]?[0-9]+$"
 
 
-def parse_number(text: str, mark: Mark) -> tuple[float, str | None] | None:
-    """The number and its unit. NaN for a missing value, None for anything else."""
-    if len(text) > 400:
+@dataclass
+class _Evidence:
+    proofs: Counter[Mark] = field(default_factory=Counter)  # cells that are numbers under one mark only
+    open: dict[str, str] = field(default_factory=dict)  # by sign, a cell that is a number under both
+    ungrouped: bool = False  # a whole number of four digits or more stands without a thousands mark
+
+    def add(self, cells: Texts) -> None:
+        signs = {sign for sign in ".," if pc.any(pc.match_substring(cells, sign)).as_py()}
+        if len(self.proofs) == 1 and signs <= {"." if "point" in self.proofs else ","} and self.open:
+            # Nothing here can speak against the mark, so a part is enough to keep count.
+            cells = cells[:2000]
+        cells = pc.unique(cells)
+        cells = cells.filter(~arrays.matches(cells, _SCIENTIFIC))
+        self.ungrouped = self.ungrouped or bool(arrays.matches(cells, r"^-?[1-9][0-9]{3,}$").any())
+        if not signs:
+            return
+        self.proofs += Counter({mark: int(arrays.matches(cells, proof).sum()) for mark, proof in _PROOFS.items()})
+        undecided = cells.filter(arrays.matches(cells, _OPEN))
+        for sign in signs - self.open.keys():
+            if len(examples := undecided.filter(pc.match_substring(undecided, sign))):
+                self.open[sign] = examples[0].as_py()
+
+
+def settle_marks(
+    table: Table, wanted: list[int], others: list[int], stated: Mark | None, dotted_dates: bool
+) -> dict[int, Mark]:
+    """The decimal mark of each wanted column. The other columns of numbers serve as evidence."""
+    separator = table.facts.get("separator")
+    if stated is None and separator == "," and not table.has_quotes and not dotted_dates:
+        return dict.fromkeys(wanted, "point")
+    evidence = {column: _Evidence() for column in [*wanted, *others]}
+    for chunk in table.chunks():
+        has_proof = any(found.proofs for found in evidence.values())
+        for column in wanted if has_proof else evidence:
+            evidence[column].add(chunk.column(column))
+    in_file: Counter[Mark] = sum((found.proofs for found in evidence.values()), Counter())
+    marks = {}
+    for column in wanted:
+        found, name = evidence[column], quoted(table.names[column])
+        if stated and found.proofs and stated not in found.proofs:
+            raise InvalidInput(
+                f"the numbers in column {name} don't have a decimal {stated}; check `decimal`", "decimal"
+            )
+        mark = stated or _by_proofs(found.proofs or in_file, found) or _by_custom(found, separator, dotted_dates)
+        if mark is None or (not stated and found.open and in_file and not _by_proofs(found.proofs or in_file, found)):
+            raise InvalidInput(
+                f"nothing shows whether {quoted(next(iter(found.open.values())))} in column {name} has a decimal "
+                "mark or a thousands mark; set `decimal` to point or comma",
+                "decimal",
+            )
+        marks[column] = mark
+    return marks
+
+
+def _by_proofs(proofs: Counter[Mark], found: _Evidence) -> Mark | None:
+    """A stray cell with the other mark is rejected on its own. Many of them leave the open cells in doubt."""
+    if not proofs:
         return None
-    if not text.isascii():
-        # Superscripts stay, or 10² would be 102.
-        text = "".join(sign if sign in "²³¹" else unicodedata.normalize("NFKC", sign)[:1] for sign in text)
-        text = text.replace("−", "-")
-    if text.lower() in MISSING:
-        return math.nan, None
-    if text.lower() in _SWITCHES:
-        return _SWITCHES[text.lower()], None
-    if re.fullmatch(_SCIENTIFIC, text):
-        return float(text), None
-    text, unit = re.sub(r"^(-?)[€$£] ?| ?[€$£]$", r"\1", text.removeprefix("'")), None
-    if (match := _WITH_UNIT.fullmatch(text)) and (unit := as_unit(match["unit"], letters=" " in text)):
-        text = match["number"]
-    if negative := re.fullmatch(r"\((.+)\)|(.+)-|–(.+)", text):
-        text = f"-{negative[1] or negative[2] or negative[3]}"
-    if not _GRAMMARS[mark].fullmatch(text):
+    mark, count = proofs.most_common(1)[0]
+    return mark if not found.open or count >= 0.9 * proofs.total() else None
+
+
+def _by_custom(found: _Evidence, separator: str | None, dotted_dates: bool) -> Mark | None:
+    if not found.open:
+        return "point"
+    if len(found.open) > 1:
         return None
-    decimal, thousands = _SIGNS[mark]
-    return float(re.sub(f"[{thousands} '’]", "", text).replace(decimal, ".")), unit
+    ungrouped = found.ungrouped and separator is not None  # a workbook's own numbers are never grouped
+    if "," in found.open:
+        return "comma" if separator == ";" or ungrouped else None
+    return "point" if (separator == "," and not dotted_dates) or ungrouped else None
 
 
-def is_number(text: str) -> bool:
-    return text.lower() not in MISSING and bool(parse_number(text, "point") or parse_number(text, "comma"))
+def read_numbers(chunk: Chunk, index: int, mark: Mark, unit_column: Column | None) -> Numbers:
+    """Each row's unit is from its value's cell, else from the unit column."""
+    numbers = parse_numbers(chunk.column(index), mark)
+    if unit_column is None:
+        return numbers
+    spellings, places = arrays.distinct(chunk.column(unit_column.index))
+    in_column = np.array([_unit_in(text) for text in spellings], dtype=object)[places]
+    return replace(numbers, units=np.where(numbers.units == "", in_column, numbers.units))
 
 
-def is_text(text: str) -> bool:
-    return text.lower() not in MISSING and not is_number(text)
-
-
-def parse_numbers(cells: Texts, mark: Mark) -> Numbers:
-    """What `parse_number` gives for each cell."""
-    values, faulty = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
-    empty = arrays.is_empty(cells)
-    # Under a decimal comma, a cell with a point is left to the slow path.
-    pointed = cells if mark == "point" else pc.replace_substring(pc.replace_substring(cells, ".", "_"), ",", ".")
-    if (cast := arrays.cast_all(pointed.filter(~empty) if empty.any() else pointed, pa.float64())) is not None:
-        values[~empty] = cast.to_numpy()
-        rest = np.isinf(values)
-    else:
-        is_plain = arrays.matches(pointed, r"^-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?$")
-        values[is_plain] = pc.cast(pointed.filter(is_plain), pa.float64()).to_numpy()
-        rest = ~is_plain & ~empty
-    if not rest.any():
-        return Numbers(values, faulty)
-    spellings, places = arrays.distinct(cells.filter(rest))
-    parsed = [parse_number(text, mark) for text in spellings]
-    values[rest] = np.array([number[0] if number else np.nan for number in parsed])[places]
-    faulty[rest] = np.array([number is None for number in parsed])[places]
-    names = {name: place for place, name in enumerate(dict.fromkeys([None, *(n[1] for n in parsed if n)]))}
-    if len(names) == 1:
-        return Numbers(values, faulty)
-    units = np.zeros(len(cells), dtype=np.int64)
-    units[rest] = np.array([names[number[1]] if number else 0 for number in parsed])[places]
-    return Numbers(values, faulty, units, tuple(names))
-
-
-def number_fault(text: str, mark: Mark) -> str:
-    if is_number(text):
-        return f"{quoted(text)} is not a number with a decimal {mark}, as the others are; see `decimal`"
-    return f"{quoted(text)} is not a number"
+def _unit_in(cell: str) -> str:
+    cell = unescaped(cell)[: limits.UNIT_LENGTH + 1]
+    if cell.lower() in ("", "-", "none", "null", "nan", "n/a"):
+        return ""
+    # Only the case and the brackets are mended, so that a unit equal to its series' own stays equal.
+    known = as_unit(cell.strip("[]()"))
+    return known if known and (known.lower() == cell.strip("[]()").lower() or cell.startswith(("[", "("))) else cell

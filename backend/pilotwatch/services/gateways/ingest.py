@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from pydantic import with_config
 from typing_extensions import TypedDict
@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 from pilotwatch import limits, times
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.accept import accept
-from pilotwatch.formats.batch import Batch, ReadOptions, RowError
+from pilotwatch.formats.batch import Batch, ReadOptions, RowError, Understood
 from pilotwatch.formats.json_readings import read_json
 from pilotwatch.formats.line_protocol import read_line_protocol
 from pilotwatch.formats.tables import read_table
@@ -41,7 +41,7 @@ class Receipt(writing.Counts):
     series: dict[str, Received] = field(default_factory=dict)
     unassigned: list[str] = field(default_factory=list)
     dry_run: bool = False
-    understood: dict[str, Any] = field(default_factory=dict)
+    understood: Understood = field(default_factory=Understood)
 
     @property
     def accepted(self) -> int:

@@ -1,14 +1,14 @@
 """Proposing series for a table's columns, or for the names that a gateway sends."""
 
-from dataclasses import asdict
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from pilotwatch import times
-from pilotwatch.formats.batch import ReadOptions
-from pilotwatch.formats.proposals import propose, timing
-from pilotwatch.formats.survey import MOST_COLUMNS, Observed, Survey, local_clock, survey
+from pilotwatch.formats.batch import ReadOptions, Understood
+from pilotwatch.formats.proposals import Proposal, propose, timing
+from pilotwatch.formats.proposals.survey import MOST_COLUMNS, Observed, Survey, local_clock, survey
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
@@ -18,23 +18,37 @@ from pilotwatch.store import reading, sites
 _LATEST_READINGS = 500
 
 
-def for_file(context: Context, caller: Caller, site: str, file: BinaryIO, options: ReadOptions) -> dict[str, Any]:
+class Proposals(TypedDict):
+    site_version: int
+    columns: list[Proposal]
+
+
+class FileProposals(Proposals):
+    """`option` is the one that would settle a warning."""
+
+    understood: Understood
+    warnings: list[str]
+    option: str | None
+
+
+def for_file(context: Context, caller: Caller, site: str, file: BinaryIO, options: ReadOptions) -> FileProposals:
     """Stores nothing."""
     stored = get_site(context, caller, site, "edit")
     found = survey(file, stored.file, options)
-    warnings = []
+    warnings, option = [], None
     if found.left_out:
         warnings.append(f"{found.left_out} more columns are not shown; assign these, then drop the file again")
-    if found.columns and timing.ignores_summer_time(found):
+    if found.zone and found.columns and timing.ignores_summer_time(found):
+        option = "timezone"
         warnings.append(
-            f"the file has rows in the hour that {found.zone} skips in spring, so its clock keeps no summer time; "
+            f"the file has rows in the hour that {found.zone.name} skips in spring, so its clock keeps no summer time; "
             "set `timezone` to UTC, or to a fixed zone such as Etc/GMT-1"
         )
-    columns = [asdict(proposal) for proposal in propose(found, stored.file)]
-    return {"site_version": stored.version, "understood": found.understood, "columns": columns, "warnings": warnings}
+    proposals = Proposals(site_version=stored.version, columns=propose(found, stored.file))
+    return {**proposals, "understood": found.understood, "warnings": warnings, "option": option}
 
 
-def for_unassigned(context: Context, caller: Caller, site: str) -> dict[str, Any]:
+def for_unassigned(context: Context, caller: Caller, site: str) -> Proposals:
     """From the latest readings of each stored name that the site file doesn't know."""
     columns = []
     with context.database.transaction() as connection:
@@ -48,5 +62,4 @@ def for_unassigned(context: Context, caller: Caller, site: str) -> dict[str, Any
             order = np.argsort(latest.times)
             clock = local_clock(latest.times[order], stored.file.timezone)
             columns.append(Observed(name, unit or split_unit(name)[1], clock, latest.values[order], is_whole=False))
-    proposals = propose(Survey(columns, is_excerpt=True), stored.file)
-    return {"site_version": stored.version, "columns": [asdict(proposal) for proposal in proposals]}
+    return {"site_version": stored.version, "columns": propose(Survey(columns, is_excerpt=True), stored.file)}

@@ -9,7 +9,7 @@ from dash import ALL, MATCH, Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch.errors import Conflict, InvalidInput
-from pilotwatch.formats.survey import is_nameless
+from pilotwatch.formats.tables.cells import is_nameless
 from pilotwatch.formats.time_text import plain
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.services import sites
@@ -85,7 +85,8 @@ def _column(site: Site, place: int, column: Row, is_alone: bool, roles: Mapping[
     head = [html.Div([html.H3(column["name"]), html.P(about, className="dim")])]
     why = [html.P(words.sentence("; ".join(column["reasons"])), className="dim")] if column["reasons"] else []
     doubts = [html.P(f"⚠\u00a0{words.sentence(doubt)}", className="doubt") for doubt in column["doubts"]]
-    twin = [line for line, doubt in zip(doubts, column["doubts"], strict=True) if doubt.startswith("it looks like")]
+    codes = [note["code"] for note in column["notes"] if note["severity"] == "doubt"]
+    twin = [line for line, code in zip(doubts, codes, strict=True) if code == "twin"]
     details = [html.Div(proposed, className="proposed"), *why, *(line for line in doubts if line not in twin)]
     return html.Div(
         [

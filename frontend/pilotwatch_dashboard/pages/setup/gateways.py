@@ -86,7 +86,7 @@ def _new_names(site_id: str, said: str | None = None) -> Component:
         assigning.form(site, proposal["columns"]),
         html.Div(parts.notice(said) if said else None, id="names-message"),
         html.Div(buttons, className="buttons"),
-        dcc.Store(id="names-proposal", data=proposal),
+        dcc.Store(id="names-proposal", data=dict(proposal)),
     )
 
 

@@ -4,7 +4,6 @@ The file goes up for proposals, then as a dry run with the confirmed series, and
 itself if the dry run has nothing to report.
 """
 
-import re
 from collections import Counter
 from datetime import datetime
 from typing import Any
@@ -69,9 +68,9 @@ def _option(name: str, value: str | None) -> Component:
     return controls.choice({"option": name}, label, options, value, clearable=True, placeholder="From the file")
 
 
-def _options(given: Row, messages: list[str]) -> list[Component]:
-    """Those that a message names, or that are set, stand in the open."""
-    named = [name for name in _OPTIONS if given.get(name) or any(re.search(rf"`{name}\b", m) for m in messages)]
+def _options(given: Row, asked: str | None) -> list[Component]:
+    """The one that is asked for, and those that are set, stand in the open."""
+    named = [name for name in _OPTIONS if given.get(name) or name == asked]
     others = controls.grid([_option(name, None) for name in _OPTIONS if name not in named])
     folded = html.Details([html.Summary("Read it differently"), others])
     return [controls.grid([_option(name, given.get(name)) for name in named]), folded]
@@ -90,10 +89,10 @@ def show_proposal(answer: Row | None, site_id: str) -> tuple[list[Component], Co
     name, body = html.H3(answer["file"]), answer["body"]
     if "columns" not in body:
         refusal = controls.problem(InvalidInput(f"nothing was stored: {body.get('detail')}"))
-        return [name, refusal, *_options(answer["options"], [str(body.get("detail"))])], None
+        return [name, refusal, *_options(answer["options"], body.get("option"))], None
     warnings = body["warnings"] + ([] if body["columns"] else ["no column holds numbers with a readable time"])
     notices = [parts.notice(words.sentence(warning), "warning") for warning in warnings]
-    read = [name, _facts(body["understood"]), *notices, *_options(answer["options"], warnings)]
+    read = [name, _facts(body["understood"]), *notices, *_options(answer["options"], body["option"])]
     if not body["columns"]:
         return read, None
     intro = "These are proposals, from the names and the values. Check each, since it decides the numbers."

@@ -6,14 +6,22 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from typing import IO, Any, BinaryIO
+from functools import partial
+from typing import IO, BinaryIO
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.batch import quoted
-from pilotwatch.formats.tables.cells import Chunk, Row, chunks_of, head_of
+from pilotwatch.formats.tables.cells import Row, Source
 from pilotwatch.site.fields import suggestion
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -26,47 +34,36 @@ def is_workbook(start: bytes) -> bool:
     return start.startswith((_ZIP, _OLE))
 
 
-class Sheet:
-    def __init__(self, workbook: CalamineWorkbook, name: str, kind: str) -> None:
+def read_sheets(file: BinaryIO, wanted: str | None) -> Iterator[Source]:
+    """The wanted sheet, or all the visible ones."""
+    file.seek(0)
+    kind = _check_archive(file) if file.read(4) == _ZIP else "xls"
+    file.seek(0)
+    with _readable():
+        workbook = CalamineWorkbook.from_filelike(file)
+    for name in _sheet_names(workbook, wanted):
         with _readable():
-            self._sheet = workbook.get_sheet_by_name(name)
-        if self._sheet.width > limits.TABLE_COLUMNS:
+            sheet = workbook.get_sheet_by_name(name)
+        if sheet.width > limits.TABLE_COLUMNS:
             raise TooLarge(f"the sheet {quoted(name)} has more than {limits.TABLE_COLUMNS} columns")
-        self.head = head_of(self._rows())
-        self.facts: dict[str, Any] = {"format": kind, "sheet": name}
-
-    def _rows(self) -> Iterator[Row]:
-        if self._sheet.start is None:
-            return
-        with _readable():
-            for line, cells in enumerate(self._sheet.iter_rows(), 1):
-                yield Row(line, [_text(cell) for cell in cells])
-
-    def chunks(self, first_line: int, width: int) -> Iterator[Chunk]:
-        return chunks_of((row for row in self._rows() if row.line >= first_line), width)
+        yield Source.of(partial(_rows, sheet), {"format": kind, "sheet": name})
 
 
-class Workbook:
-    def __init__(self, file: BinaryIO) -> None:
-        file.seek(0)
-        self._kind = _check_archive(file) if file.read(4) == _ZIP else "xls"
-        file.seek(0)
-        with _readable():
-            self._workbook = CalamineWorkbook.from_filelike(file)
+def _sheet_names(workbook: CalamineWorkbook, wanted: str | None) -> list[str]:
+    sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if wanted is None:
+        return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    if wanted not in names and wanted not in by_number:
+        raise InvalidInput(f"the workbook has no sheet {quoted(wanted)}; {suggestion(wanted[:60], names)}")
+    return [wanted if wanted in names else by_number[wanted]]
 
-    def sheet_names(self, wanted: str | None) -> list[str]:
-        """The wanted sheet, or all the visible ones."""
-        sheets = [sheet for sheet in self._workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        names = [sheet.name for sheet in sheets]
-        if wanted is None:
-            return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
-        by_number = {str(number): name for number, name in enumerate(names, 1)}
-        if wanted not in names and wanted not in by_number:
-            raise InvalidInput(f"the workbook has no sheet {quoted(wanted)}; {suggestion(wanted[:60], names)}")
-        return [wanted if wanted in names else by_number[wanted]]
 
-    def sheet(self, name: str) -> Sheet:
-        return Sheet(self._workbook, name, self._kind)
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+    with _readable():
+        for line, cells in enumerate(sheet.iter_rows() if sheet.start else [], 1):
+            yield Row(line, [_text(cell) for cell in cells])
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Wide or long, and which columns hold the values, the names and the units."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import pyarrow.compute as pc
@@ -9,10 +9,10 @@ from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.batch import ReadOptions, quoted
 from pilotwatch.formats.tables import words
-from pilotwatch.formats.tables.cells import Table, clean
-from pilotwatch.formats.tables.matching import Candidate, Matcher, fits
-from pilotwatch.formats.tables.moments import TimeColumns
-from pilotwatch.formats.tables.profile import Column
+from pilotwatch.formats.tables.cells import Table, clean, unescaped
+from pilotwatch.formats.tables.layout.columns import Column
+from pilotwatch.formats.tables.layout.matching import Candidate, Matcher, fits
+from pilotwatch.formats.tables.layout.moments import TimeColumns
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
@@ -21,7 +21,7 @@ _MOST_NAMES = 5 * limits.SERIES_PER_SITE
 
 
 @dataclass(frozen=True)
-class Layout:
+class Shape:
     candidates: list[Candidate]
     pairs: list[tuple[Candidate, str]]  # with the keys of their series
     name_column: Column | None = None  # of a long table
@@ -35,12 +35,7 @@ class Layout:
         return list(dict.fromkeys(labels))[: limits.TABLE_COLUMNS]
 
 
-def unescaped(name: str) -> str:
-    """Exports put an apostrophe before text that a spreadsheet would run as a formula."""
-    return name[1:] if name.startswith(("'=", "'+", "'-", "'@", "'\t", "''")) else name
-
-
-def find_layout(table: Table, columns: list[Column], times: TimeColumns, site: Site, options: ReadOptions) -> Layout:
+def find_shape(table: Table, columns: list[Column], times: TimeColumns, site: Site, options: ReadOptions) -> Shape:
     for key in [*options.columns, *filter(None, [options.series])]:
         if key not in site.series:
             raise InvalidInput(f"the site has no series {quoted(key)}; {suggestion(key[:60], site.series)}")
@@ -48,15 +43,15 @@ def find_layout(table: Table, columns: list[Column], times: TimeColumns, site: S
     matcher = Matcher(site, options.columns)
     wide = _wide(table, free, matcher)
     long = _long(table, free, times, matcher, wide)
-    layout = long or wide
+    shape = long or wide
     for key, name in options.columns.items():
-        if key not in {found for _, found in layout.pairs}:
-            labels = [candidate.label[:100] for candidate in (*layout.candidates, *wide.candidates)]
+        if key not in {found for _, found in shape.pairs}:
+            labels = [candidate.label[:100] for candidate in (*shape.candidates, *wide.candidates)]
             raise InvalidInput(
                 f"`map`: the table has no column or name {quoted(name)}; {suggestion(name[:60], labels)}"
             )
-    if options.series is None or options.series in {key for _, key in layout.pairs}:
-        return layout
+    if options.series is None or options.series in {key for _, key in shape.pairs}:
+        return shape
     if long and len(names := {candidate.row_name or "": None for candidate in long.candidates}) > 1:
         raise InvalidInput(
             f"the table holds several series ({', '.join(map(quoted, list(names)[:5]))}), so `series` can't tell "
@@ -65,7 +60,7 @@ def find_layout(table: Table, columns: list[Column], times: TimeColumns, site: S
     return _with_first_measured(long or wide, free, times, site, options)
 
 
-def _wide(table: Table, free: list[Column], matcher: Matcher) -> Layout:
+def _wide(table: Table, free: list[Column], matcher: Matcher) -> Shape:
     unit_columns: dict[int, Column] = {}
     for unit in (column for column in free if column.holds_units):
         numbers = [column for column in free if column.holds == "number" and not _is_code(column)]
@@ -80,7 +75,7 @@ def _wide(table: Table, free: list[Column], matcher: Matcher) -> Layout:
             joined = [" ".join(column.header), *(f"{groups[column.index]}{gap}{column.name}" for gap in " .")]
             names = (column.name, *reversed(column.header), *(joined if len(table.headers[0]) > 1 else []))
             candidates.append(Candidate(column.index, column.name, names, column.unit, position=column.index + 1))
-    return Layout(candidates, matcher.match(candidates), unit_columns=unit_columns)
+    return Shape(candidates, matcher.match(candidates), unit_columns=unit_columns)
 
 
 def _groups(table: Table) -> list[str]:
@@ -91,7 +86,7 @@ def _groups(table: Table) -> list[str]:
     return groups[1:]
 
 
-def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher, wide: Layout) -> Layout | None:
+def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher, wide: Shape) -> Shape | None:
     own = [column for column in free if column.words == {"series"}]
     has_value = any(column.words == {"value"} for column in free)
     units = [column for column in free if column.holds_units or (column.words and column.words <= words.UNIT)]
@@ -105,10 +100,8 @@ def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher
     if wide.pairs and not separating and not named:
         return None
     names = _names(table, labels)
-    layouts = [
-        _long_by(column, names[column.index], values, units, matcher) for column in labels if names[column.index]
-    ]
-    best = max(layouts, key=lambda layout: (len(layout.pairs), layout.name_column in separating), default=None)
+    shapes = [_long_by(column, names[column.index], values, units, matcher) for column in labels if names[column.index]]
+    best = max(shapes, key=lambda shape: (len(shape.pairs), shape.name_column in separating), default=None)
     if best and best.pairs and (not wide.pairs or own or len(best.candidates) > 1):
         return best
     several = [column for column in named if len(names[column.index] or []) > 1]
@@ -116,7 +109,7 @@ def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher
         if names[column.index] is None:
             raise TooLarge(f"column {quoted(column.name)} holds more than {_MOST_NAMES} different names")
         if not wide.pairs:
-            return next((layout for layout in layouts if layout.name_column is column), None)
+            return next((shape for shape in shapes if shape.name_column is column), None)
         if column in separating:
             example = f"{(names[column.index] or [''])[0]}.{wide.pairs[0][0].label}"
             raise InvalidInput(
@@ -175,7 +168,7 @@ def _without_header(names: list[str], header: list[str]) -> list[str]:
 
 def _long_by(
     column: Column, names: list[str] | None, values: list[Column], units: list[Column], matcher: Matcher
-) -> Layout:
+) -> Shape:
     """A bare name means the column of values. Where there are several, NAME.COLUMN chooses."""
     plain = [value for value in values if value.words and value.words <= {"value", "state"}]
     worded = plain or [value for value in values if value.words & words.VALUE and value.holds == "number"]
@@ -195,15 +188,15 @@ def _long_by(
     pairs = matcher.match(candidates)
     shown = {candidate for candidate, _ in pairs} | {c for c in candidates if main is None or c.column == main.index}
     unit_columns = {value.index: units[0] for value in ([main] if main else values) if units}
-    return Layout([candidate for candidate in candidates if candidate in shown], pairs, column, unit_columns)
+    return Shape([candidate for candidate in candidates if candidate in shown], pairs, column, unit_columns)
 
 
 def _with_first_measured(
-    layout: Layout, free: list[Column], times: TimeColumns, site: Site, options: ReadOptions
-) -> Layout:
-    """The layout with the `series` option applied."""
-    mapped = {candidate.column for candidate, key in layout.pairs if key in options.columns}
-    available = {candidate.column: candidate for candidate in layout.candidates if candidate.column not in mapped}
+    shape: Shape, free: list[Column], times: TimeColumns, site: Site, options: ReadOptions
+) -> Shape:
+    """The shape with the `series` option applied."""
+    mapped = {candidate.column for candidate, key in shape.pairs if key in options.columns}
+    available = {candidate.column: candidate for candidate in shape.candidates if candidate.column not in mapped}
     numbers = [c for c in free if c.index in available and c.holds in ("number", "nothing") and not _is_code(c)]
     first_time = min(column.index for column in times.columns)
     has_units = any(column.unit for column in numbers)
@@ -219,19 +212,19 @@ def _with_first_measured(
     ]
     warnings += [
         f"{options.series}: column {quoted(chosen.name)} was read into it, and not into the series {key}"
-        for candidate, key in layout.pairs
+        for candidate, key in shape.pairs
         if candidate.column == chosen.index
     ]
     unit = site.series[options.series].unit
     fitting = [column for column in numbers if unit and column.unit and fits(column.unit, unit)]
-    if fitting and not chosen.unit and chosen.index not in layout.unit_columns:
+    if fitting and not chosen.unit and chosen.index not in shape.unit_columns:
         warnings.append(
             f"{options.series}: column {quoted(chosen.name)} was read because it comes first, though "
             f"{quoted(fitting[0].name)} has a fitting unit; `map` chooses another"
         )
-    pairs = [pair for pair in layout.pairs if pair[0].column != chosen.index]
+    pairs = [pair for pair in shape.pairs if pair[0].column != chosen.index]
     pairs.append((available[chosen.index], options.series))
-    return Layout(layout.candidates, pairs, layout.name_column, layout.unit_columns, warnings)
+    return replace(shape, pairs=pairs, warnings=warnings)
 
 
 def _is_measured(column: Column, first_time: int, others_have_units: bool) -> bool:

@@ -1,45 +1,16 @@
 """Where the data starts, and which of the rows above it are its header."""
 
-import re
 from collections import Counter
-from functools import lru_cache
 
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.batch import quoted
+from pilotwatch.formats.number_text import is_number, is_text
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Row, Source, Table, extent
-from pilotwatch.formats.tables.numbers import is_number, is_text
-from pilotwatch.formats.time_text import has_clock, numbering_of, parse_clock, parse_time
+from pilotwatch.formats.time_text import has_clock, time_likeness
 
 _MOST_HEADER_ROWS = 10
-_RANGE = re.compile(r"\s+(?:-|to|bis|tot|à|au|a)\s+|\s*[–—~]\s*|(?<=[\dZ])/(?=\d{4}-\d\d-)|(?<=:\d\d)-(?=\d\d?[:./])")
-
-
-def is_date(text: str) -> bool:
-    return bool(parse_time(text, "dmy") or parse_time(text, "mdy") or parse_time(text, "ymd"))
-
-
-def split_range(text: str) -> tuple[str, str] | None:
-    """The two ends of "00:00 - 00:15" or "01.01.2024 00:00 - 01.01.2024 00:15"."""
-    halves = _RANGE.split(text, maxsplit=1) if len(text) < 170 else []
-    if len(halves) != 2:
-        return None
-    start, end = halves
-    if parse_clock(end):
-        return (start, end) if has_clock(start) else None
-    return (start, end) if is_date(start) and is_date(end) else None
-
-
-@lru_cache(maxsize=4096)
-def time_likeness(cell: str) -> int:
-    """2 for a date, 1 for a number that could be a time or a year, else 0."""
-    if len(cell) < 4 or not re.search(r"\d", cell):
-        return 0
-    if re.fullmatch(r"-?\d+([.,]\d+)?(e[+-]?\d+)?", cell):
-        return 1 if numbering_of(cell) or re.fullmatch(r"(\d\d\.)?(199|20\d)\d(0[1-9]|1[0-2])?", cell) else 0
-    halves = None if is_date(cell) else split_range(cell)
-    return 2 if is_date(halves[0] if halves else cell) else 0
 
 
 def no_time_column(example: list[str]) -> InvalidInput:
@@ -63,13 +34,16 @@ def find_table(source: Source) -> Table:
     filled = max(extent(row.cells) for row in rows[start:])
     header = _header_rows(rows[:start], filled)
     width = max(len(row.cells) for row in header) if header else sizes.most_common(1)[0][0]
-    cells = [(row.cells + [""] * width)[:width] for row in header]
-    first_line = rows[start].line
+    return table_under(header, source, rows[start].line, width, rows[: start - len(header)])
+
+
+def table_under(header: list[Row], source: Source, first_line: int, width: int, titles: list[Row]) -> Table:
     return Table(
-        headers=[[row[index] for row in cells] for index in range(width)],
+        headers=[[_cell(row, index) for row in header] for index in range(width)],
         read=lambda: source.chunks(first_line, width),
         facts=source.facts | {"header_rows": [row.line for row in header], "first_data_row": first_line},
-        titles=[" ".join(row.cells) for row in rows[: start - len(header)]],
+        titles=[" ".join(row.cells) for row in titles],
+        has_quotes=source.has_quotes,
     )
 
 

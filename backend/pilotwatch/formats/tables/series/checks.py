@@ -8,13 +8,16 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import Batch, quoted
 from pilotwatch.formats.stamps import Stamps
 from pilotwatch.formats.tables import words
-from pilotwatch.formats.tables.plan import Plan
+from pilotwatch.formats.tables.cells import Table
+from pilotwatch.formats.tables.layout.shapes import Shape
+from pilotwatch.formats.tables.times import RowTimes
+from pilotwatch.formats.timeline import Draft
 from pilotwatch.formats.unit_text import power_units
 from pilotwatch.formats.zones import Zone
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER, SIGNAL
 from pilotwatch.site.series import Series
-from pilotwatch.times import DAY, HOUR, MINUTE, SECOND, Floats, Instants, Mask
+from pilotwatch.times import DAY, Floats, Instants, Mask, spelled
 
 _MULTIPLIER = re.compile(r"[(\[].*(\b(mio|tsd|million|thousand)|[x×*] ?10+\b|\b(0[.,]0*1|10+) ?[kM]?W)", re.IGNORECASE)
 _NINES = np.array([99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
@@ -55,9 +58,9 @@ def find_totals(starts: Stamps, ends: Stamps) -> Mask:
     return is_long & np.isin(starts.micros, starts.micros[~is_long & (lengths > 0)]) if is_long.any() else is_long
 
 
-def check_spacing(batch: Batch, site: Site, key: str, zone: Zone, starts: Stamps, ends: Stamps | None) -> None:
+def check_spacing(batch: Batch, site: Site, key: str, zone: Zone, draft: Draft) -> None:
     """Amounts and means are spread over the series' `interval`, so the wrong one gives wrong energy."""
-    series = site.series[key]
+    series, starts, ends = site.series[key], draft.starts, draft.ends
     if series.kind not in ("interval", "mean"):
         return
     interval = site.interval_of(series)
@@ -72,29 +75,22 @@ def check_spacing(batch: Batch, site: Site, key: str, zone: Zone, starts: Stamps
     if len(odd := lengths[(lengths < 0.8 * expected) | (lengths > 1.25 * expected)]):
         finding = "the rows are {} apart" if ends is None else "rows cover {}"
         batch.warn(
-            f"{key}: {finding.format(_spelled(int(odd[0])))}, and the series' `interval` is "
+            f"{key}: {finding.format(spelled(int(odd[0])))}, and the series' `interval` is "
             f"{series.interval or site.step}; energy and power will be wrong unless the two agree"
         )
 
 
-def _spelled(length: int) -> str:
-    for unit, name in ((DAY, "d"), (HOUR, "h"), (MINUTE, "min")):
-        if length and length % unit == 0:
-            return f"{length // unit}{name}"
-    return f"{length / SECOND:g}s"
-
-
-def check_statements(batch: Batch, plan: Plan, site: Site) -> None:
+def check_statements(batch: Batch, table: Table, shape: Shape, times: RowTimes, site: Site) -> None:
     """Compare what the titles and the time's header say with the series."""
-    in_titles = power_units(" ".join(plan.table.titles))
-    in_header = plan.times.columns.start.words
-    is_single = plan.times.columns.end is None and plan.times.columns.numbered is None
+    in_titles = power_units(" ".join(table.titles))
+    in_header = times.columns.start.words
+    is_single = times.columns.end is None and times.columns.numbered is None
     marks = [stamp for stamp, names in (("start", words.START), ("end", words.END)) if in_header & names]
-    if plan.times.periods and plan.times.periods.is_guessed:
+    if times.periods and times.periods.is_guessed:
         batch.warn("the hours start at 1 and no day is whole, so 1 was taken as a day's first; `first_hour` settles it")
-    for candidate, key in plan.layout.pairs:
+    for candidate, key in shape.pairs:
         series = site.series[key]
-        is_stated = candidate.unit or candidate.column in plan.layout.unit_columns
+        is_stated = candidate.unit or candidate.column in shape.unit_columns
         if in_titles and not is_stated and series.quantity == POWER and series.unit not in in_titles:
             batch.warn(
                 f"{key}: the lines above the table mention {', '.join(sorted(in_titles))}, and the values were taken "
@@ -106,7 +102,7 @@ def check_statements(batch: Batch, plan: Plan, site: Site) -> None:
             )
         if is_single and len(marks) == 1 and series.kind in ("interval", "mean") and series.stamp != marks[0]:
             batch.warn(
-                f"{key}: the times in {quoted(plan.times.columns.columns[-1].name)} seem to mark each interval's "
+                f"{key}: the times in {quoted(times.columns.columns[-1].name)} seem to mark each interval's "
                 f"{marks[0]}, and the series has `stamp: {series.stamp}`"
             )
 

@@ -9,12 +9,12 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.formats import arrays
 from pilotwatch.formats.arrays import Integers
 from pilotwatch.formats.batch import quoted
+from pilotwatch.formats.number_text import parse_numbers
 from pilotwatch.formats.stamps import Stamps, parse_times
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Chunk, Table
-from pilotwatch.formats.tables.moments import Moment
-from pilotwatch.formats.tables.numbers import parse_numbers
-from pilotwatch.formats.tables.profile import Column
+from pilotwatch.formats.tables.layout.columns import Column
+from pilotwatch.formats.tables.layout.moments import Moment
 from pilotwatch.formats.time_text import DateOrder
 from pilotwatch.formats.zones import Zone
 from pilotwatch.times import DAY, HOUR, MINUTE, Mask
@@ -82,7 +82,8 @@ def settle_periods(
     if first is None and not seen[1]:
         raise InvalidInput(
             f"nothing shows whether column {quoted(column.name)} counts a day's hours from 0 or from 1; "
-            "set `first_hour`"
+            "set `first_hour`",
+            "first_hour",
         )
     first = 1 if first is None else first
     by_clock = [day for day, numbers in changing.items() if max(numbers) - first + 1 == per_day]

@@ -5,8 +5,10 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import islice
-from typing import Any, BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +16,10 @@ import pyarrow.csv
 
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch.formats.batch import Understood
 from pilotwatch.formats.encodings import check_encoding, unicode_encoding
-from pilotwatch.formats.tables.cells import Chunk, Row, chunk_of, clean, extent, head_of
-from pilotwatch.formats.tables.header import time_likeness
+from pilotwatch.formats.tables.cells import Chunk, Row, Source, chunk_of, clean, extent, head_of
+from pilotwatch.formats.time_text import time_likeness
 
 _BLOCK = 2 * limits.MIB
 _SEPARATORS = "\t;|,"  # a comma comes last, since it may be a decimal mark
@@ -86,27 +89,26 @@ def _cut(text: str) -> int:
     return last
 
 
-class Delimited:
-    def __init__(self, text: Text) -> None:
-        self._text = text
-        lines = text.start.split("\n", 600)[:-1]
-        if re.match(r"\s*<", text.start):
-            raise InvalidInput("the file is HTML or XML, not a table; save it as CSV or xlsx")
-        if re.match(r'\s*(\{\s*"|\[\s*[{\[])', text.start):
-            raise InvalidInput("the file is JSON, not a table; send it as application/json")
-        declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE)
-        self._separator = declared[1] if declared and declared[1] in "\t;|,: ^~" else _likeliest_separator(lines)
-        self.head = head_of(islice(_split(lines, 1, self._separator), 1 if declared else 0, None))
-        self.facts: dict[str, Any] = {
-            "format": "tsv" if self._separator == "\t" else "csv",
-            "encoding": text.encoding,
-            "separator": self._separator,
-            "quoted": text.has_quotes,
-        }
+def read_delimited(text: Text) -> Source:
+    lines = text.start.split("\n", 600)[:-1]
+    if re.match(r"\s*<", text.start):
+        raise InvalidInput("the file is HTML or XML, not a table; save it as CSV or xlsx")
+    if re.match(r'\s*(\{\s*"|\[\s*[{\[])', text.start):
+        raise InvalidInput("the file is JSON, not a table; send it as application/json")
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE)
+    separator = declared[1] if declared and declared[1] in "\t;|,: ^~" else _likeliest_separator(lines)
+    head = head_of(islice(_split(lines, 1, separator), 1 if declared else 0, None))
+    facts = Understood(format="tsv" if separator == "\t" else "csv", encoding=text.encoding, separator=separator)
+    return Source(head, facts, _Splitter(text, separator).chunks, text.has_quotes)
+
+
+class _Splitter(NamedTuple):
+    text: Text
+    separator: str
 
     def chunks(self, first_line: int, width: int) -> Iterator[Chunk]:
         line = 1
-        for block in self._text.blocks():
+        for block in self.text.blocks():
             if line < first_line:
                 skipped = min(first_line - line, block.count("\n"))
                 block, line = block.split("\n", skipped)[-1], line + skipped
@@ -127,7 +129,7 @@ class Delimited:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
                 pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-                pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False, newlines_in_values=True),
+                pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False, newlines_in_values=True),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
             )
         except pa.ArrowInvalid:
@@ -139,10 +141,10 @@ class Delimited:
     def _irregular(self, block: str, line: int, width: int) -> Iterator[Chunk]:
         rows: list[Row] = []
         faults: list[tuple[int, str]] = []
-        hint = "; a number with a decimal comma needs quotes here" if self._separator == "," else ""
+        hint = "; a number with a decimal comma needs quotes here" if self.separator == "," else ""
         lines = block.split("\n")[:-1]
-        open_end = line + len(lines) - 1 if lines[-1] == self._text.open_end and lines[-1][0].isdigit() else None
-        for row in _split(lines, line, self._separator):
+        open_end = line + len(lines) - 1 if lines[-1] == self.text.open_end and lines[-1][0].isdigit() else None
+        for row in _split(lines, line, self.separator):
             if not any(row.cells):
                 continue
             if row.line == open_end and rows and len(row.cells) < extent(rows[-1].cells):
@@ -161,26 +163,22 @@ def _split(lines: list[str], first_line: int, separator: str) -> Iterator[Row]:
     """A stray quote stays in its cell, and doesn't swallow the rows after it."""
     place = 0
     while place < len(lines):
-        cells, used = None, 1
-        if '"' in lines[place]:
-            following = (line + "\n" for line in lines[place : place + _LINES_PER_CELL])
-            reader = csv.reader(following, delimiter=separator, skipinitialspace=separator != " ", strict=True)
-            try:
-                cells, used = next(reader), reader.line_num
-            except csv.Error:
-                cells = _split_padded(lines[place], separator)
+        cells, used = (
+            _split_quoted(lines[place : place + _LINES_PER_CELL], separator) if '"' in lines[place] else ([], 1)
+        )
         yield Row(first_line + place, cells or lines[place].split(separator))
         place += used
 
 
-def _split_padded(line: str, separator: str) -> list[str] | None:
-    """A line with closed quotes that the strict reader refuses, such as one with spaces after them."""
-    if line.count('"') % 2:
-        return None
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "))
-    except csv.Error:
-        return None
+def _split_quoted(lines: list[str], separator: str) -> tuple[list[str], int]:
+    """The first row's cells, or none, and the number of lines that it takes."""
+    reader = partial(csv.reader, delimiter=separator, skipinitialspace=separator != " ")
+    with suppress(csv.Error):
+        strict = reader((line + "\n" for line in lines), strict=True)
+        return next(strict), strict.line_num
+    with suppress(csv.Error):  # the strict reader also refuses closed quotes that have spaces after them
+        return [] if lines[0].count('"') % 2 else next(reader(lines[:1])), 1
+    return [], 1
 
 
 def _likeliest_separator(lines: list[str]) -> str:

@@ -1,19 +1,18 @@
-"""The start, and perhaps the end, of each row."""
+"""Stage 3: the start, and perhaps the end, of each row."""
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats import arrays
-from pilotwatch.formats.arrays import Integers, Texts
-from pilotwatch.formats.batch import ReadOptions, quoted
-from pilotwatch.formats.stamps import OPEN_DATE, Stamps, open_dates, parse_times, settle_date_order, time_fault
+from pilotwatch.formats.arrays import Integers
+from pilotwatch.formats.batch import ReadOptions, Understood, quoted
+from pilotwatch.formats.stamps import OPEN_DATE, Stamps, open_dates, settle_date_order, time_fault
 from pilotwatch.formats.tables.cells import Chunk, Table
-from pilotwatch.formats.tables.moments import Moment, TimeColumns
-from pilotwatch.formats.tables.numbered import Periods, settle_periods
+from pilotwatch.formats.tables.layout.moments import TimeColumns
+from pilotwatch.formats.tables.times.numbered import Periods, settle_periods
 from pilotwatch.formats.time_text import DateOrder, parse_offset
 from pilotwatch.formats.zones import Zone, fixed_zone, named_zone
 from pilotwatch.site.model import Site
@@ -40,11 +39,11 @@ class RowTimes:
     def read(self, chunk: Chunk) -> tuple[Stamps, Stamps | None]:
         if self.periods:
             return self.periods.read(chunk)
-        starts = self._parse(self.columns.start, chunk)
+        starts = self.columns.start.read(chunk, self.order)
         if self.columns.end is None:
             is_end = starts.local & (starts.micros % DAY == 0) if self.midnight_ends_day else False
             return Stamps(starts.micros + is_end * DAY, starts.local, starts.valid), None
-        ends = self._parse(self.columns.end, chunk)
+        ends = self.columns.end.read(chunk, self.order)
         micros = ends.micros + (DAY if self.last_day_counts else 0)
         if self.columns.end.date == self.columns.start.date:
             # One date serves both: 23:45 to 00:00 ends on the next day, and 02:45 to 02:00 in autumn doesn't.
@@ -54,20 +53,21 @@ class RowTimes:
         micros = micros + _shortfall(micros - starts.micros)
         return Stamps(starts.micros, starts.local, starts.valid & ends.valid), Stamps(micros, ends.local, ends.valid)
 
-    def _parse(self, moment: Moment, chunk: Chunk) -> Stamps:
-        return parse_times(moment.text(chunk), self.order, moment.numbering)
-
     def fault(self, chunk: Chunk, place: int) -> str:
         """Why a row has no time."""
-        row = Chunk(chunk.lines[place : place + 1], [column[place : place + 1] for column in chunk.columns])
+        row = chunk.take(np.arange(len(chunk)) == place)
         start, end, numbered = self.columns.start, self.columns.end, self.columns.numbered
-        if not self._parse(start, row).valid[0]:
+        if not start.read(row, self.order).valid[0]:
             return time_fault(start.text(row)[0].as_py())
         if numbered:
             return f"{quoted(row.row(0)[numbered.index])} is not the number of an hour or a period of that day"
         return f"the end of the interval: {time_fault((end or start).text(row)[0].as_py())}"
 
-    def describe(self, sample: Chunk) -> dict[str, Any]:
+    def are_local(self, sample: Chunk) -> bool:
+        starts = self.read(sample)[0]
+        return bool(self.periods or starts.local[starts.valid].any())
+
+    def describe(self, sample: Chunk) -> Understood:
         starts = self.read(sample)[0]
         first = np.flatnonzero(starts.valid)[:1]
         trend = np.sign(np.diff(starts.micros[starts.valid])).sum()
@@ -77,7 +77,7 @@ class RowTimes:
             "time_spelling": self.columns.start.text(sample)[int(first[0])].as_py() if len(first) else None,
             "time_numbering": f"periods from {self.periods.first}" if self.periods else numbering,
             "date_order": self.order,
-            "timezone": self.zone.name if self.periods or starts.local[starts.valid].any() else "in the times",
+            "timezone": self.zone.name if self.are_local(sample) else "in the times",
             "order": "newest first" if trend < 0 else "oldest first",
         }
 
@@ -95,7 +95,7 @@ def settle_times(table: Table, columns: TimeColumns, values: list[int], site: Si
     times = RowTimes(columns, order, zone, doubts=() if options.timezone else _zone_doubts(table, columns, zone))
     if columns.numbered:
         if options.first_hour not in (None, 0, 1):
-            raise InvalidInput("`first_hour` must be 0 or 1")
+            raise InvalidInput("`first_hour` must be 0 or 1", "first_hour")
         periods = settle_periods(table, columns.start, columns.numbered, order, zone, options.first_hour, values)
         return replace(times, periods=periods)
     if columns.end is None and _midnight_ends_day(times.read(table.first)[0]):
@@ -145,15 +145,12 @@ def _date_order(table: Table, columns: TimeColumns, stated: DateOrder | None) ->
     in_header = " ".join(cell for column in columns.columns for cell in column.header).lower()
     declared = next((order for order, pattern in _ORDERS.items() if re.search(pattern, in_header)), None)
 
-    def dates(moment: Moment, chunk: Chunk) -> Texts:
-        return moment.date[0].text(chunk)
-
-    if not any(arrays.matches(dates(moment, table.sample), OPEN_DATE).any() for moment in moments):
+    if not any(arrays.matches(moment.date[0].text(table.sample), OPEN_DATE).any() for moment in moments):
         return stated
     found: set[str] = set()
     for chunk in table.chunks():
         for moment in moments:
-            found |= open_dates(dates(moment, chunk)) if len(found) < 100_000 else set()
+            found |= open_dates(moment.date[0].text(chunk)) if len(found) < 100_000 else set()
     return settle_date_order(found, stated or declared)
 
 

@@ -12,10 +12,10 @@ from pilotwatch.formats.batch import quoted
 from pilotwatch.formats.stamps import parse_times
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Chunk, Table
-from pilotwatch.formats.tables.header import no_time_column, split_range
-from pilotwatch.formats.tables.moments import MIDNIGHT, Moment, Part, TimeColumns
-from pilotwatch.formats.tables.profile import Column
-from pilotwatch.formats.time_text import DateOrder, has_clock, numbering_of, parse_clock, parse_offset
+from pilotwatch.formats.tables.layout.columns import Column
+from pilotwatch.formats.tables.layout.header import no_time_column
+from pilotwatch.formats.tables.layout.moments import MIDNIGHT, Moment, Part, TimeColumns
+from pilotwatch.formats.time_text import DateOrder, has_clock, numbering_of, parse_clock, parse_offset, split_range
 
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _MONTH = re.compile(r"(19|20)\d{4}|\d\d\.(19|20)\d\d")

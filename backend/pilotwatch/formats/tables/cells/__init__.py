@@ -1,9 +1,12 @@
-"""A table as text cells, whatever kind of file it came from."""
+"""Stage 1: a file as text cells. A new kind of file is a module here that gives a `Source`, listed in `files`."""
 
+import math
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +14,9 @@ import pyarrow.compute as pc
 
 from pilotwatch.formats import arrays
 from pilotwatch.formats.arrays import Integers, Texts
+from pilotwatch.formats.batch import Understood
 from pilotwatch.formats.unit_text import split_unit
+from pilotwatch.times import Mask
 
 CELLS_PER_CHUNK = 250_000
 SAMPLE_ROWS = 2000
@@ -39,27 +44,41 @@ class Chunk:
     def row(self, place: int) -> list[str]:
         return [clean(column[place].as_py()) for column in self.columns]
 
+    def take(self, which: Mask) -> "Chunk":
+        return Chunk(self.lines[which], [column.filter(which) for column in self.columns])
+
     def pieces(self, size: int) -> Iterator["Chunk"]:
         for start in range(0, max(len(self), 1), size):
             columns = [column[start : start + size] for column in self.columns]
             yield Chunk(self.lines[start : start + size], columns, [] if start else self.faults)
 
 
-class Source(Protocol):
+@dataclass(frozen=True)
+class Source:
     """A text file or a sheet."""
 
     head: list[Row]  # its first rows, cleaned
-    facts: dict[str, Any]
+    facts: Understood
+    chunks: Callable[[int, int], Iterator[Chunk]]  # from a line on, in a number of columns
+    has_quotes: bool = False
 
-    def chunks(self, first_line: int, width: int) -> Iterator[Chunk]: ...
+    @classmethod
+    def of(cls, rows: Callable[[], Iterable[Row]], facts: Understood) -> "Source":
+        def chunks(first_line: int, width: int) -> Iterator[Chunk]:
+            wanted = (row for row in rows() if row.line >= first_line)
+            while part := list(islice(wanted, math.ceil(CELLS_PER_CHUNK / width))):
+                yield chunk_of(part, width)
+
+        return cls(head_of(rows()), facts, chunks)
 
 
 @dataclass(frozen=True)
 class Table:
     headers: list[list[str]]  # for each column, its cells in the header rows from the top
     read: Callable[[], Iterator[Chunk]]
-    facts: dict[str, Any]  # for the dry run
+    facts: Understood
     titles: list[str] = field(default_factory=list)  # the lines above the header
+    has_quotes: bool = False
 
     @cached_property
     def _start(self) -> tuple[Chunk, bool]:
@@ -87,6 +106,10 @@ class Table:
             name or next((cell for cell in reversed(cells) if cell), f"column {number}")
             for number, (name, cells) in enumerate(zip(best, self.headers, strict=True), 1)
         ]
+
+
+def is_nameless(column: str) -> bool:
+    return re.fullmatch(r"column \d+", column) is not None
 
 
 def clean(cell: str) -> str:
@@ -126,12 +149,6 @@ def chunk_of(rows: list[Row], width: int, faults: list[tuple[int, str]] | None =
     return Chunk(np.array([row.line for row in rows], dtype=np.int64), columns, faults or [])
 
 
-def chunks_of(rows: Iterable[Row], width: int) -> Iterator[Chunk]:
-    part: list[Row] = []
-    for row in rows:
-        part.append(row)
-        if len(part) * width >= CELLS_PER_CHUNK:
-            yield chunk_of(part, width)
-            part = []
-    if part:
-        yield chunk_of(part, width)
+def unescaped(name: str) -> str:
+    """Exports put an apostrophe before text that a spreadsheet would run as a formula."""
+    return name[1:] if name.startswith(("'=", "'+", "'-", "'@", "'\t", "''")) else name

@@ -8,11 +8,10 @@ from typing import Literal
 import pyarrow.compute as pc
 
 from pilotwatch.formats import arrays
+from pilotwatch.formats.number_text import MISSING, is_number
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Table, cleaned
-from pilotwatch.formats.tables.header import is_date, split_range, time_likeness
-from pilotwatch.formats.tables.numbers import MISSING, is_number
-from pilotwatch.formats.time_text import parse_clock
+from pilotwatch.formats.time_text import is_date, parse_clock, split_range, time_likeness
 from pilotwatch.formats.unit_text import as_unit, split_unit
 
 Holds = Literal["date", "clock", "number", "text", "nothing"]

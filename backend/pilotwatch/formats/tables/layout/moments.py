@@ -8,11 +8,10 @@ import pyarrow.compute as pc
 
 from pilotwatch.formats import arrays
 from pilotwatch.formats.arrays import Texts
-from pilotwatch.formats.stamps import parse_times
+from pilotwatch.formats.stamps import Stamps, parse_times
 from pilotwatch.formats.tables.cells import Chunk
-from pilotwatch.formats.tables.header import split_range
-from pilotwatch.formats.tables.profile import Column
-from pilotwatch.formats.time_text import Numbering, has_clock
+from pilotwatch.formats.tables.layout.columns import Column
+from pilotwatch.formats.time_text import DateOrder, Numbering, has_clock, split_range
 
 MIDNIGHT = r"[ T]0?0:00(:00(\.0+)?)?$| 12:00(:00)? ?AM$"
 
@@ -88,6 +87,9 @@ class Moment:
             parts.append(pc.if_else(pc.equal(clock, ""), "?", clock))
         parts += [self.zone.text(chunk)] if self.zone else []
         return parts[0] if len(parts) == 1 else pc.binary_join_element_wise(*parts, " ")
+
+    def read(self, chunk: Chunk, order: DateOrder | None) -> Stamps:
+        return parse_times(self.text(chunk), order, self.numbering)
 
 
 @dataclass(frozen=True)

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta, timezone
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.formats.tables.cells import Chunk, Row, Table, chunks_of
-from pilotwatch.formats.tables.delimited import Text
+from pilotwatch.formats.tables.cells import Row, Source
+from pilotwatch.formats.tables.cells.delimited import Text
 
-# Name, place in the record, unit, and the value from which it means "missing". Radiation is given as Wh/m² in the
+# Header, place in the record, and the value from which it means "missing". Radiation is given as Wh/m² in the
 # hour, which is the hour's mean in W/m².
 _FIELDS = [
-    ("dry_bulb_temperature", 6, "°C", 99.9),
-    ("dew_point_temperature", 7, "°C", 99.9),
-    ("relative_humidity", 8, "%", 999),
-    ("atmospheric_pressure", 9, "Pa", 999_999),
-    ("horizontal_infrared_radiation", 12, "W/m2", 9999),
-    ("global_horizontal_radiation", 13, "W/m2", 9999),
-    ("direct_normal_radiation", 14, "W/m2", 9999),
-    ("diffuse_horizontal_radiation", 15, "W/m2", 9999),
-    ("wind_direction", 20, "", 999),
-    ("wind_speed", 21, "m/s", 999),
+    ("dry_bulb_temperature [°C]", 6, 99.9),
+    ("dew_point_temperature [°C]", 7, 99.9),
+    ("relative_humidity [%]", 8, 999),
+    ("atmospheric_pressure [Pa]", 9, 999_999),
+    ("horizontal_infrared_radiation [W/m2]", 12, 9999),
+    ("global_horizontal_radiation [W/m2]", 13, 9999),
+    ("direct_normal_radiation [W/m2]", 14, 9999),
+    ("diffuse_horizontal_radiation [W/m2]", 15, 9999),
+    ("wind_direction", 20, 999),
+    ("wind_speed [m/s]", 21, 999),
 ]
 _RECORD = re.compile(r"\s*([0-9]{4}), *([0-9]{1,2}), *([0-9]{1,2}), *([0-9]{1,2}), *([0-9]{1,2}),")
 
@@ -29,7 +29,7 @@ def is_epw(text: Text) -> bool:
     return text.start[:9].upper() == "LOCATION," and "\nDATA PERIODS," in text.start.upper()
 
 
-def epw_table(text: Text, year: int | None) -> Table:
+def read_epw(text: Text, year: int | None) -> Source:
     try:
         zone = timezone(timedelta(hours=float(text.start.partition("\n")[0].split(",")[8])))
     except (IndexError, ValueError, OverflowError):
@@ -41,14 +41,13 @@ def epw_table(text: Text, year: int | None) -> Table:
     if year is None:
         _check_real_years(text, first_line)
     elif not 1970 <= year <= 2100:
-        raise InvalidInput(f"`year` must be between 1970 and 2100, not {year}")
+        raise InvalidInput(f"`year` must be between 1970 and 2100, not {year}", "year")
 
-    def read() -> Iterator[Chunk]:
-        rows = (_row(number, line, zone, int(periods[1]), year) for number, line in _lines(text, first_line))
-        return chunks_of((row for row in rows if row), len(_FIELDS) + 2)
+    def rows() -> Iterator[Row]:
+        yield Row(first_line - 1, ["from", "to", *(name for name, _, _ in _FIELDS)])
+        yield from filter(None, (_row(*line, zone, int(periods[1]), year) for line in _lines(text, first_line)))
 
-    headers = [["from"], ["to"], *([f"{name} [{unit}]" if unit else name] for name, _, unit, _ in _FIELDS)]
-    return Table(headers, read, {"format": "epw", "encoding": text.encoding, "separator": ","})
+    return Source.of(rows, {"format": "epw", "encoding": text.encoding, "separator": ","})
 
 
 def _lines(text: Text, first_line: int) -> Iterator[tuple[int, str]]:
@@ -63,14 +62,15 @@ def _check_real_years(text: Text, first_line: int) -> None:
             month = int(record[1]) * 12 + int(record[2])
             if previous is not None and month - previous not in (0, 1):
                 raise InvalidInput(
-                    "the EPW file is a typical year, with months from different years; set `year` to place it in one"
+                    "the EPW file is a typical year, with months from different years; set `year` to place it in one",
+                    "year",
                 )
             previous = month
 
 
 def _row(number: int, line: str, zone: timezone, per_hour: int, year: int | None) -> Row | None:
     cells = line.split(",")
-    values = [_value(cells[place], missing) if place < len(cells) else "" for _, place, _, missing in _FIELDS]
+    values = [_value(cells[place], missing) if place < len(cells) else "" for _, place, missing in _FIELDS]
     unreadable = Row(number, [" ".join(cells[:5]), "", *(value or "0" for value in values)])
     record = _RECORD.match(line)
     if record is None:

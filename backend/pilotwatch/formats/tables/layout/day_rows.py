@@ -10,8 +10,7 @@ import pyarrow as pa
 
 from pilotwatch.formats import arrays
 from pilotwatch.formats.tables.cells import CELLS_PER_CHUNK, Chunk, Table
-from pilotwatch.formats.tables.header import split_range
-from pilotwatch.formats.time_text import has_clock, numbering_of, parse_clock, parse_time
+from pilotwatch.formats.time_text import has_clock, numbering_of, parse_clock, parse_time, split_range
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.times import DAY, MINUTE
 
@@ -82,4 +81,4 @@ def _unfolded(table: Table, labels: dict[int, str], label_header: str) -> Table:
     padding = [""] * (len(table.headers[0]) - 1)
     value_header = f"value [{units.pop()}]" if len(units) == 1 else "value"
     headers = [[*padding, value_header], [*padding, label_header], *(table.headers[column] for column in kept)]
-    return replace(table, headers=headers, read=read, facts=table.facts | {"one_row_a_day": True})
+    return replace(table, headers=headers, read=read, facts=table.facts | {"layout": "one row a day"})
