@@ -21,6 +21,8 @@ from pilotwatch.grid.meter import Readings
 from pilotwatch.kpis import applicability, engine
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import By, Periods, window_of
+from pilotwatch.kpis.rows import ComparisonRow, KpiRow
+from pilotwatch.rows import columns
 from pilotwatch.site.loading import parse_site, read_yaml
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import Method
@@ -57,12 +59,12 @@ class Analysis:
             rows = engine.evaluate(self._gridded.frame(*window), Periods.cut(self._site, *window, by), chosen, asset)
         else:
             rows = applicability.without_readings(self._site, chosen, asset)
-        return pd.DataFrame(rows, columns=list(engine.COLUMNS))
+        return pd.DataFrame(rows, columns=list(columns(KpiRow)))
 
     def catalogue(self, kpi: str | Iterable[str] = (), *, asset: str | None = None) -> pd.DataFrame:
         """Whether each KPI applies, and if not, what would unlock it."""
         rows = applicability.applicability(self._site, select(_ids(kpi)), asset)
-        return pd.DataFrame(rows, columns=list(applicability.COLUMNS))
+        return pd.DataFrame(rows, columns=list(columns(applicability.Applicability)))
 
     def comparison(
         self, kpi: str | Iterable[str] = (), *, by: By = "total", asset: str | None = None, method: Method | None = None
@@ -71,7 +73,7 @@ class Analysis:
         chosen = select(_ids(kpi))
         frames = pair(self._site, self._gridded.frame, self._span[1] if self._span else 0, times.now(), method)
         rows = comparison.compare(frames, by, chosen, asset) if frames else []
-        return pd.DataFrame(rows, columns=list(comparison.COLUMNS))
+        return pd.DataFrame(rows, columns=list(columns(ComparisonRow)))
 
 
 def _ids(kpi: str | Iterable[str]) -> list[str]:

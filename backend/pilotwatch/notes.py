@@ -50,11 +50,12 @@ class Note:
         return NoteRow(code=self.code, severity=self.severity, side=self.side, text=text, series=series, assets=assets)
 
 
-def _note(
-    severity: Severity, code: str, wording: str, series: Keys = None, asset: Keys = None, **facts: object
-) -> Note:
-    keys = ((given,) if isinstance(given, str) else tuple(given or ()) for given in (series, asset))
-    return Note(severity, code, wording, next(keys), next(keys), tuple(facts.items()))
+def _note(severity: Severity, code: str, wording: str, series: Keys = (), asset: Keys = (), **figures: object) -> Note:
+    return Note(severity, code, wording, _keys(series), _keys(asset), tuple(figures.items()))
+
+
+def _keys(given: Keys) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given or ())
 
 
 info, caution, doubt = partial(_note, "info"), partial(_note, "caution"), partial(_note, "doubt")
@@ -84,8 +85,15 @@ class MissingInput(Exception):
         return " ".join(note.text(site) for note in self.notes)
 
     @classmethod
-    def role(cls, wanted: str, asset: Keys = None) -> Self:
-        return cls(caution("needs_series", f"Needs a series with the role {wanted}.", asset=asset))
+    def all(cls, reasons: Iterable["MissingInput"]) -> Self:
+        return cls(*(note for reason in reasons for note in reason.notes))
+
+    @classmethod
+    def role(cls, wanted: str, asset: Keys = None, instead: str = "") -> Self:
+        wording = (
+            "Needs a series with the role {wanted}" + " on {assets}" * bool(asset) + ", or {instead}" * bool(instead)
+        )
+        return cls(caution("needs_series", f"{wording}.", asset=asset, wanted=wanted, instead=instead))
 
     @classmethod
     def setting(cls, wanted: str, asset: Keys = None) -> Self:

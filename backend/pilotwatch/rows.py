@@ -1,6 +1,7 @@
 """What all rows and answers share. A row is a TypedDict, whose keys are in the order of its export's columns."""
 
 import math
+from typing import Generic, TypeVar
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -11,6 +12,10 @@ Span = TypedDict("Span", {"from": str, "to": str})
 OpenSpan = TypedDict("OpenSpan", {"from": str | None, "to": str | None})
 
 
+class OfSeries(TypedDict):
+    series: str
+
+
 class Origin(TypedDict):
     """`pending` counts the writes that are not in these figures yet."""
 
@@ -19,12 +24,27 @@ class Origin(TypedDict):
     pending: int
 
 
+Row = TypeVar("Row")
+
+
+class Table(TypedDict, Generic[Row]):
+    results: list[Row]
+
+
+class Results(Origin, Generic[Row]):
+    results: list[Row]
+
+
+NO_SPAN: OpenSpan = {"from": None, "to": None}
+
+
 def columns(row_type: type, *left_out: str) -> tuple[str, ...]:
-    """An export has `note` in place of `notes`."""
-    return tuple(key for key in row_type.__annotations__ if key not in ("notes", *left_out))
+    """The keys that every row has. An export has `note` in place of `notes`."""
+    skipped = {"notes", *left_out, *vars(row_type)["__optional_keys__"]}
+    return tuple(key for key in row_type.__annotations__ if key not in skipped)
 
 
-def span(start: int, end: int, timezone: str) -> Span:
+def span_of(start: int, end: int, timezone: str) -> Span:
     return {"from": iso(start, timezone), "to": iso(end, timezone)}
 
 

@@ -198,7 +198,7 @@ def test_hourly_readings_get_a_time_of_week_model_that_prices_each_hour(office):
 def test_what_no_model_gives_falls_back_to_the_same_dates(office, name):
     row = compared(office, name)
     assert (row["method"], row["baseline"]) == ("same_dates", compared(office, name, method="same_dates")["baseline"])
-    assert "falls back to same_dates" in row["note"]
+    assert "compared on the same dates" in row["note"]
 
 
 def test_a_chiller_that_runs_only_in_hot_hours_shows_no_saving_in_a_hotter_year():

@@ -6,9 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pilotwatch.charts.load_figures import load_figures
+from pilotwatch.charts.duration import Load
 from pilotwatch.charts.thinning import thin
+from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.frame import Frame
 from pilotwatch.grid.segments import Segments
+from pilotwatch.site.loading import parse_site
 from pilotwatch_dashboard.widgets import time_axis
 
 
@@ -26,6 +29,12 @@ def test_thinning_leaves_a_gap_where_it_was():
     thinned = thin(Segments(starts, starts + 1, np.ones(8000), np.zeros(8000, dtype=bool)), 100)
     (before,) = np.flatnonzero(thinned.gap_after)
     assert (thinned.segments.ends[before], thinned.segments.starts[before + 1]) == (4000, 6000)
+
+
+def load_figures(values, step_hours):
+    site = parse_site({"id": "a", "timezone": "UTC", "step": f"{60 * step_hours:g}min"})
+    frame = Frame(site, np.arange(len(values)) * site.step_length, {}, {}, {})
+    return Load(frame, Flow.of(values), (0, len(values) * site.step_length)).figures()
 
 
 def test_base_load_and_full_load_hours():

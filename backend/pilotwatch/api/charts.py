@@ -7,12 +7,17 @@ from fastapi.responses import Response
 from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.loads import LoadQuery
 from pilotwatch.api.queries import Output, Window
 from pilotwatch.charts import cop_curve, energy_flows
-from pilotwatch.kpis.explanation import INPUT_COLUMNS
+from pilotwatch.kpis.explanation import Input
+from pilotwatch.rows import columns
 from pilotwatch.services.readers import charts, explanation, series
 
 router = APIRouter(tags=["Charts"])
+
+_CARPET_COLUMNS = ("series", "role", "asset", "date", "hour", "value", "unit", "coverage")
+_POINT_COLUMNS = ("series", "from", "to", "value", "unit", "estimated", "gap_after", "reading", "reading_unit", "level")
 
 
 class WindowQuery(Output, Window):
@@ -21,14 +26,6 @@ class WindowQuery(Output, Window):
 
 class AssetQuery(Output):
     asset: str | None = None
-
-
-class LoadChoice(AssetQuery):
-    role: str = Field("electricity_demand", description="An energy role, or net_export")
-
-
-class LoadQuery(LoadChoice, Window):
-    pass
 
 
 class CarpetQuery(LoadQuery):
@@ -48,63 +45,64 @@ class PointsQuery(SeriesQuery):
     points: int = Field(3000, ge=10, le=20_000, description="The most for each series")
 
 
-@router.get("/sites/{site}/flows", summary="Energy flows: the links of a Sankey diagram")
+@router.get(
+    "/sites/{site}/flows", summary="Energy flows: the links of a Sankey diagram", response_model=charts.SiteFlows
+)
 def flows(site: str, query: Annotated[WindowQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = charts.flows(context, caller, site, start=query.start, end=query.end)
-    return query.figures("flows", answer, energy_flows.LINK_COLUMNS, answer["links"])
+    answer = charts.flows(context, caller, site, **query.chosen)
+    return query.figures("flows", answer, columns(energy_flows.Link), answer["links"])
 
 
-@router.get("/sites/{site}/power", summary="The main flows in the last 24 hours that have readings")
+@router.get(
+    "/sites/{site}/power", summary="The main flows in the last 24 hours that have readings", response_model=charts.Power
+)
 def power(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = charts.power(context, caller, site)
-    return query.figures("power", answer, energy_flows.POWER_COLUMNS, answer["steps"])
+    return query.figures("power", answer, columns(energy_flows.PowerStep), answer["steps"])
 
 
-@router.get("/sites/{site}/load-figures", summary="Peak, base load and full-load hours")
-def loads(site: str, query: Annotated[LoadQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = charts.loads(context, caller, site, role=query.role, asset=query.asset, start=query.start, end=query.end)
-    return query.figures("load-figures", answer, charts.LOAD_COLUMNS, answer["results"])
-
-
-@router.get("/sites/{site}/comparison/load-figures", summary="The same, for the baseline and the future")
-def compared_loads(site: str, query: Annotated[LoadChoice, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = charts.compared_loads(context, caller, site, role=query.role, asset=query.asset)
-    return query.figures("load-figures", answer, charts.LOAD_COLUMNS, answer["results"])
-
-
-@router.get("/sites/{site}/carpet", summary="Hourly means, local day by hour")
+@router.get("/sites/{site}/carpet", summary="Hourly means, local day by hour", response_model=charts.DayByHour)
 def carpet(site: str, query: Annotated[CarpetQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    chosen = query.model_dump(include={"role", "asset", "series", "start", "end"})
-    answer = charts.day_by_hour(context, caller, site, **chosen)
+    answer = charts.day_by_hour(context, caller, site, **query.chosen)
     rows = (
-        answer | {"date": date, "hour": hour, "value": values[hour], "coverage": coverage[hour]}
+        {**answer, "date": date, "hour": hour, "value": values[hour], "coverage": coverage[hour]}
         for date, values, coverage in zip(answer["dates"], answer["values"], answer["coverage"], strict=True)
         for hour in range(24)
         if coverage[hour] is not None
     )
-    return query.figures("carpet", answer, charts.CARPET_COLUMNS, rows)
+    return query.figures("carpet", answer, _CARPET_COLUMNS, rows)
 
 
-@router.get("/sites/{site}/cop-curve", summary="COP against outdoor temperature, by day and in bins")
+@router.get(
+    "/sites/{site}/cop-curve",
+    summary="COP against outdoor temperature, by day and in bins",
+    response_model=cop_curve.CopCurve,
+)
 def cop(site: str, query: Annotated[CopQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = charts.cop_by_temperature(
-        context, caller, site, **query.model_dump(include={"kpi", "asset", "start", "end"})
-    )
-    columns = cop_curve.DAY_COLUMNS if query.part == "days" else cop_curve.BIN_COLUMNS
-    return query.figures(f"cop-{query.part}", answer, columns, answer[query.part])
+    answer = charts.cop_by_temperature(context, caller, site, **query.chosen)
+    row = cop_curve.CopDay if query.part == "days" else cop_curve.CopBin
+    return query.figures(f"cop-{query.part}", answer, columns(row), answer[query.part])
 
 
-@router.get("/sites/{site}/points", summary="Series thinned for a chart, with their extremes and gaps kept")
+@router.get(
+    "/sites/{site}/points",
+    summary="Series thinned for a chart, with their extremes and gaps kept",
+    response_model=series.Explored,
+)
 def points(site: str, query: Annotated[PointsQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = series.explore(context, caller, site, **query.model_dump(include={"series", "start", "end", "points"}))
-    rows = (one | point for one in answer["series"] for point in one["points"])
-    return query.figures("points", answer, series.POINT_COLUMNS, rows)
+    answer = series.explore(context, caller, site, **query.chosen)
+    rows = ({**one, **point} for one in answer["series"] for point in one["points"])
+    return query.figures("points", answer, _POINT_COLUMNS, rows)
 
 
-@router.get("/sites/{site}/explanation/{kpi}", summary="A KPI's figure with its formula, inputs, factors and source")
+@router.get(
+    "/sites/{site}/explanation/{kpi}",
+    summary="A KPI's figure with its formula, inputs, factors and source",
+    response_model=explanation.Explanation,
+)
 def explain(
     site: str, kpi: str, query: Annotated[AssetQuery, Query()], context: AppContext, caller: Caller
 ) -> Response:
     answer = explanation.explain(context, caller, site, kpi=kpi, asset=query.asset)
     period = {key: answer["result"].get(key) for key in ("from", "to", "coverage", "method")}
-    return query.figures("inputs", answer, (*INPUT_COLUMNS, *period), (row | period for row in answer["inputs"]))
+    return query.figures("inputs", answer, (*columns(Input), *period), ({**row, **period} for row in answer["inputs"]))

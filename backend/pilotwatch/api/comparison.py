@@ -7,12 +7,13 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.kpis import CURVE_COLUMNS, CurveChoice, Selection, curve_points
+from pilotwatch.api.kpis import Selection
 from pilotwatch.api.queries import Output
 from pilotwatch.baselines import model, portfolio
-from pilotwatch.baselines.comparison import COLUMNS
-from pilotwatch.charts import savings as charts
+from pilotwatch.charts import savings
 from pilotwatch.kpis.periods import By
+from pilotwatch.kpis.rows import ComparisonRow
+from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import comparison as service
 from pilotwatch.site.fields import Positive
 from pilotwatch.site.periods import Method
@@ -44,61 +45,57 @@ class AcrossSitesQuery(Output):
     currency: str | None = Field(None, pattern=r"^[A-Z]{3}$", description="Default: the sites' common one, else EUR.")
 
 
-@router.get("/sites/{site}/comparison", summary="Baseline, future and variation")
+@router.get("/sites/{site}/comparison", summary="Baseline, future and variation", response_model=service.Comparison)
 def compared(site: str, query: Annotated[ComparisonQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.comparison(
-        context,
-        caller,
-        site,
-        by=query.by,
-        ids=query.ids,
-        asset=query.asset,
-        method=query.method,
-        with_models=query.format == "json",
-    )
-    return query.figures("comparison", answer, COLUMNS, answer["results"])
+    chosen = query.model_dump(include={"by", "asset", "method"})
+    answer = service.comparison(context, caller, site, ids=query.ids, with_models=query.format == "json", **chosen)
+    return query.figures("comparison", answer, columns(ComparisonRow), answer["results"])
 
 
-@router.get("/sites/{site}/comparison/models", summary="The weather models, their statistics and warnings")
+@router.get(
+    "/sites/{site}/comparison/models",
+    summary="The weather models, their statistics and warnings",
+    response_model=service.Models,
+)
 def models(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.weather_models(context, caller, site)
-    return query.figures("models", answer, model.COLUMNS, answer["models"])
+    return query.figures("models", answer, columns(model.ModelRow), answer["models"])
 
 
-@router.get("/sites/{site}/comparison/signature", summary="The energy signature: use against outdoor temperature")
+@router.get(
+    "/sites/{site}/comparison/signature",
+    summary="The energy signature: use against outdoor temperature",
+    response_model=service.Signature,
+)
 def signature(site: str, query: Annotated[SignatureQuery, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.energy_signature(context, caller, site, series=query.series)
-    return query.figures("signature", answer, charts.SIGNATURE_COLUMNS, answer["points"])
+    return query.figures("signature", answer, columns(savings.SignaturePoint), answer["points"])
 
 
-@router.get("/sites/{site}/comparison/cumulative", summary="A saving's running total, with its 90 % band")
+@router.get(
+    "/sites/{site}/comparison/cumulative",
+    summary="A saving's running total, with its 90 % band",
+    response_model=Results[savings.RunningTotal],
+)
 def cumulative(site: str, query: Annotated[CumulativeQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.cumulative_saving(
-        context, caller, site, kpi=query.kpi, by=query.by, asset=query.asset, method=query.method
-    )
-    return query.figures("cumulative-saving", answer, charts.CUMULATIVE_COLUMNS, answer["results"])
+    answer = service.cumulative_saving(context, caller, site, **query.chosen)
+    return query.figures("cumulative-saving", answer, columns(savings.RunningTotal), answer["results"])
 
 
-@router.get("/sites/{site}/comparison/cash-flow", summary="The discounted cash flow, year by year")
+@router.get(
+    "/sites/{site}/comparison/cash-flow",
+    summary="The discounted cash flow, year by year",
+    response_model=service.SiteCashFlow,
+)
 def cash_flow(site: str, query: Annotated[MethodQuery, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.cash_flow(context, caller, site, method=query.method)
-    return query.figures("cash-flow", answer, charts.CASH_FLOW_COLUMNS, answer["years"])
+    return query.figures("cash-flow", answer, columns(savings.CashYear), answer["years"])
 
 
-@router.get("/comparison", summary="Savings and investment across sites")
+@router.get("/comparison", summary="Savings and investment across sites", response_model=service.AcrossSites)
 def across_sites(query: Annotated[AcrossSitesQuery, Query()], context: AppContext, caller: Caller) -> Response:
     sites = [name.strip() for given in query.site for name in given.split(",") if name.strip()]
     answer = service.across_sites(context, caller, sites=sites, currency=query.currency, budget=query.budget)
     if query.format == "json":
         return JSONResponse(answer)
-    return query.table("comparison", portfolio.COLUMNS, [*answer["sites"], answer["total"] | {"site": "(all)"}])
-
-
-@router.get("/sites/{site}/comparison/duration-curve", summary="The baseline's and the future's duration curve")
-def compared_curves(site: str, query: Annotated[CurveChoice, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.compared_load_duration(
-        context, caller, site, role=query.role, asset=query.asset, points=query.points
-    )
-    curves = [answer | answer[name] | {"scenario": name} for name in ("baseline", "future") if answer[name]]
-    rows = (point for curve in curves for point in curve_points(curve))
-    return query.figures("duration-curves", answer, ("scenario", *CURVE_COLUMNS, "method"), rows)
+    return query.table("comparison", columns(portfolio.Saved), [*answer["sites"], answer["total"] | {"site": "(all)"}])

@@ -1,15 +1,17 @@
 """Routes for exports, reports and snapshots."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
+from typing_extensions import TypedDict
 
 from pilotwatch.api import charts
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
 from pilotwatch.errors import TooLarge
+from pilotwatch.rows import columns
 from pilotwatch.services import sites
 from pilotwatch.services.readers import report, series, snapshots
 from pilotwatch.site.fields import Moment, Name, Section
@@ -33,16 +35,22 @@ class NewSnapshot(Section):
     end: Moment | None = Field(None, alias="to", description="Not included")
 
 
+class Snapshots(TypedDict):
+    snapshots: list[snapshots.Snapshot]
+
+
 def _may_edit(site: str, context: AppContext, caller: Caller) -> None:
     """As a dependency, this refuses before the body is looked at."""
     sites.get_site(context, caller, site, "edit")
 
 
-@router.get("/sites/{site}/grid", summary="The series in regular steps, as the KPIs use them")
+@router.get(
+    "/sites/{site}/grid", summary="The series in regular steps, as the KPIs use them", response_model=series.Gridded
+)
 def grid(site: str, query: Annotated[charts.SeriesQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer, rows = series.gridded(context, caller, site, series=query.series, start=query.start, end=query.end)
+    answer, rows = series.gridded(context, caller, site, **query.chosen)
     if query.format != "json":
-        return query.figures("grid", answer, series.GRID_COLUMNS, rows)
+        return query.figures("grid", answer, columns(series.Step), rows)
     if answer["count"] > _MOST_JSON_STEPS:
         raise TooLarge(
             f"that is {answer['count']:,} steps, and JSON holds {_MOST_JSON_STEPS:,}; narrow it, or ask for format=csv"
@@ -50,7 +58,7 @@ def grid(site: str, query: Annotated[charts.SeriesQuery, Query()], context: AppC
     return JSONResponse(answer | {"steps": list(rows)})
 
 
-@router.get("/sites/{site}/report", summary="Everything in the site's report")
+@router.get("/sites/{site}/report", summary="Everything in the site's report", response_model=report.Report)
 def site_report(site: str, query: Annotated[ReportQuery, Query()], context: AppContext, caller: Caller) -> Response:
     content = report.report(context, caller, site, start=query.start, end=query.end)
     return query.figures(f"report-{query.part}", content, content["columns"][query.part], content[query.part])
@@ -59,19 +67,19 @@ def site_report(site: str, query: Annotated[ReportQuery, Query()], context: AppC
 @router.post(
     "/sites/{site}/snapshots", summary="Freeze a period's report", status_code=201, dependencies=[Depends(_may_edit)]
 )
-def create_snapshot(site: str, wanted: NewSnapshot, context: AppContext, caller: Caller) -> dict[str, Any]:
+def create_snapshot(site: str, wanted: NewSnapshot, context: AppContext, caller: Caller) -> snapshots.Snapshot:
     return snapshots.create_snapshot(context, caller, site, name=wanted.name, start=wanted.start, end=wanted.end)
 
 
-@router.get("/sites/{site}/snapshots", summary="The site's snapshots, newest first")
+@router.get("/sites/{site}/snapshots", summary="The site's snapshots, newest first", response_model=Snapshots)
 def list_snapshots(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     rows = snapshots.list_snapshots(context, caller, site)
-    if query.format == "json":
-        return JSONResponse({"snapshots": rows})
-    return query.table(f"{site}-snapshots", snapshots.COLUMNS, rows)
+    return query.listing(f"{site}-snapshots", "snapshots", columns(snapshots.Snapshot), rows)
 
 
-@router.get("/sites/{site}/snapshots/{key}", summary="A snapshot, as it was frozen")
+@router.get(
+    "/sites/{site}/snapshots/{key}", summary="A snapshot, as it was frozen", response_model=snapshots.FrozenReport
+)
 def get_snapshot(
     site: str, key: str, query: Annotated[TableChoice, Query()], context: AppContext, caller: Caller
 ) -> Response:

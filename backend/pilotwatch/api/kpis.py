@@ -1,25 +1,25 @@
-"""Routes for the catalogue, KPIs and duration curves."""
+"""Routes for the catalogue and KPIs."""
 
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query
-from fastapi.responses import JSONResponse, Response
+from fastapi.responses import Response
 from pydantic import Field
+from typing_extensions import TypedDict
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
-from pilotwatch.kpis import applicability, engine, reference
+from pilotwatch.kpis import reference
+from pilotwatch.kpis.applicability import Applicability
 from pilotwatch.kpis.catalogue import CATALOGUE, narrowed, select
 from pilotwatch.kpis.frameworks import FRAMEWORKS
 from pilotwatch.kpis.periods import By
+from pilotwatch.kpis.rows import KpiRow
+from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import frameworks
 from pilotwatch.services.readers import kpis as service
 
 router = APIRouter(tags=["KPIs"])
-
-
-CURVE_COLUMNS = ("hours", "value", "unit", "role", "asset", "from", "to", "coverage")
 
 
 class Choice(Output):
@@ -47,53 +47,42 @@ class KpiQuery(Selection, Window):
     pass
 
 
-class CurveChoice(Output):
-    role: str = Field("electricity_demand", description="An energy role, or net_export")
-    asset: str | None = None
-    points: int = Field(2000, ge=2, le=1_000_000)
+class Catalogue(TypedDict):
+    kpis: list[reference.Definition]
 
 
-class CurveQuery(CurveChoice, Window):
-    pass
-
-
-@router.get("/kpis", summary="The KPI catalogue")
+@router.get("/kpis", summary="The KPI catalogue", response_model=Catalogue)
 def catalogue(query: Annotated[Choice, Query()]) -> Response:
     rows = [reference.describe(CATALOGUE[name]) for name in query.ids or CATALOGUE]
-    return JSONResponse({"kpis": rows}) if query.format == "json" else query.table("kpis", reference.COLUMNS, rows)
+    return query.listing("kpis", "kpis", columns(reference.Definition), rows)
 
 
-@router.get("/sites/{site}/kpis", summary="KPIs, in total or by period")
+@router.get("/sites/{site}/kpis", summary="KPIs, in total or by period", response_model=Results[KpiRow])
 def kpis(site: str, query: Annotated[KpiQuery, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.kpis(
         context, caller, site, start=query.start, end=query.end, by=query.by, ids=query.ids, asset=query.asset
     )
-    return query.figures("kpis", answer, engine.COLUMNS, answer["results"])
+    return query.figures("kpis", answer, columns(KpiRow), answer["results"])
 
 
-@router.get("/sites/{site}/catalogue", summary="Which KPIs apply, and what would unlock the others")
+@router.get(
+    "/sites/{site}/catalogue",
+    summary="Which KPIs apply, and what would unlock the others",
+    response_model=Results[Applicability],
+)
 def site_catalogue(
     site: str, query: Annotated[CatalogueQuery, Query()], context: AppContext, caller: Caller
 ) -> Response:
     answer = service.catalogue(context, caller, site, ids=query.ids, asset=query.asset)
     answer["results"] = [row for row in answer["results"] if query.applies in (None, row["applies"])]
-    return query.figures("catalogue", answer, applicability.COLUMNS, answer["results"])
+    return query.figures("catalogue", answer, columns(Applicability), answer["results"])
 
 
-@router.get("/sites/{site}/frameworks/hystore", summary="HYSTORE's tables 5 to 7, row by row")
+@router.get(
+    "/sites/{site}/frameworks/hystore",
+    summary="HYSTORE's tables 5 to 7, row by row",
+    response_model=Results[frameworks.HystoreRow],
+)
 def hystore_tables(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = frameworks.hystore_tables(context, caller, site)
-    return query.figures("hystore", answer, frameworks.COLUMNS, answer["results"])
-
-
-def curve_points(facts: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    for hours, value in zip(facts["hours"], facts["values"], strict=True):
-        yield {**facts, "hours": hours, "value": value}
-
-
-@router.get("/sites/{site}/duration-curve", summary="A load-duration curve")
-def duration_curve(site: str, query: Annotated[CurveQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.load_duration(
-        context, caller, site, role=query.role, asset=query.asset, start=query.start, end=query.end, points=query.points
-    )
-    return query.figures("duration-curve", answer, CURVE_COLUMNS, curve_points(answer))
+    return query.figures("hystore", answer, columns(frameworks.HystoreRow), answer["results"])

@@ -1,22 +1,19 @@
 """Routes over all the sites that the caller may see."""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import APIRouter, Query
-from fastapi.responses import JSONResponse, Response
+from fastapi.responses import Response
 from pydantic import Field
+from typing_extensions import TypedDict
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
-from pilotwatch.baselines import comparison
-from pilotwatch.kpis import engine
 from pilotwatch.kpis.periods import By
+from pilotwatch.rows import Table, columns
 from pilotwatch.services.readers import portfolio
 
 router = APIRouter(prefix="/portfolio", tags=["Portfolio"])
-
-_ORIGIN = ("site", "site_version")
 
 
 class EveryComparison(Output):
@@ -37,30 +34,33 @@ class BenchmarkQuery(Output):
     year: int | None = Field(None, ge=1990, le=2099, description="Default: each site's last 12 months.")
 
 
-def _answer(query: Output, name: str, columns: Sequence[str], rows: list[engine.Row], key: str = "results") -> Response:
-    return JSONResponse({key: rows}) if query.format == "json" else query.table(name, columns, rows)
+class Sites(TypedDict):
+    sites: list[portfolio.Health]
 
 
-@router.get("", summary="Each site's data health and targets; JSON adds its headline KPIs")
+@router.get("", summary="Each site's data health and targets; JSON adds its headline KPIs", response_model=Sites)
 def health(query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    shown = (*portfolio.HEALTH_COLUMNS, "headlines")
-    rows = [{column: row[column] for column in shown} for row in portfolio.portfolio(context, caller)]
-    return _answer(query, "portfolio", portfolio.HEALTH_COLUMNS, rows, "sites")
+    shown = columns(portfolio.Health, "headlines", "kpis")
+    return query.listing("portfolio", "sites", shown, portfolio.portfolio(context, caller))
 
 
-@router.get("/kpis", summary="The KPIs of all sites in one table")
+@router.get("/kpis", summary="The KPIs of all sites in one table", response_model=Table[portfolio.SiteKpi])
 def every_kpi(query: Annotated[EveryKpi, Query()], context: AppContext, caller: Caller) -> Response:
     rows = portfolio.every_kpi(context, caller, start=query.start, end=query.end, by=query.by, ids=query.ids)
-    return _answer(query, "portfolio-kpis", (*engine.COLUMNS, *_ORIGIN), rows)
+    return query.listing("portfolio-kpis", "results", columns(portfolio.SiteKpi), rows)
 
 
-@router.get("/comparison", summary="The comparisons of all sites in one table")
+@router.get(
+    "/comparison", summary="The comparisons of all sites in one table", response_model=Table[portfolio.SiteComparison]
+)
 def every_comparison(query: Annotated[EveryComparison, Query()], context: AppContext, caller: Caller) -> Response:
     rows = portfolio.every_comparison(context, caller, by=query.by, ids=query.ids)
-    return _answer(query, "portfolio-comparison", (*comparison.COLUMNS, *_ORIGIN), rows)
+    return query.listing("portfolio-comparison", "results", columns(portfolio.SiteComparison), rows)
 
 
-@router.get("/benchmark", summary="One KPI over a year at each site, per m² too")
+@router.get(
+    "/benchmark", summary="One KPI over a year at each site, per m² too", response_model=Table[portfolio.Benchmark]
+)
 def benchmark(query: Annotated[BenchmarkQuery, Query()], context: AppContext, caller: Caller) -> Response:
     rows = portfolio.benchmark(context, caller, kpi=query.kpi, year=query.year)
-    return _answer(query, "benchmark", portfolio.BENCHMARK_COLUMNS, rows)
+    return query.listing("benchmark", "results", columns(portfolio.Benchmark), rows)

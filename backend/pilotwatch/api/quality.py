@@ -8,18 +8,14 @@ from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
+from pilotwatch.grid.quality import Flag, Gap
+from pilotwatch.rows import columns
 from pilotwatch.services.readers import quality
 from pilotwatch.services.worker import alerts
 
 router = APIRouter(tags=["Data quality"])
 
-_TABLES = {
-    "series": quality.SERIES_COLUMNS,
-    "days": quality.DAY_COLUMNS,
-    "gaps": quality.GAP_COLUMNS,
-    "flags": quality.FLAG_COLUMNS,
-    "corrections": quality.CORRECTION_COLUMNS,
-}
+_PARTS = {"days": quality.Day, "gaps": Gap, "flags": Flag, "corrections": quality.Correction}
 
 
 class QualityQuery(Output, Window):
@@ -29,13 +25,17 @@ class QualityQuery(Output, Window):
     )
 
 
-@router.get("/sites/{site}/quality", summary="Coverage, gaps, flags, corrections and the electricity balance")
+@router.get(
+    "/sites/{site}/quality",
+    summary="Coverage, gaps, flags, corrections and the electricity balance",
+    response_model=quality.Quality,
+)
 def data_quality(site: str, query: Annotated[QualityQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = quality.data_quality(context, caller, site, series=query.series, start=query.start, end=query.end)
-    rows = answer["series"]
-    if query.part != "series":
-        rows = (part | {"series": one["series"]} for one in answer["series"] for part in one[query.part])
-    return query.figures(f"quality-{query.part}", answer, _TABLES[query.part], rows)
+    answer = quality.data_quality(context, caller, site, **query.chosen)
+    if query.part == "series":
+        return query.figures("quality-series", answer, columns(quality.SeriesQuality, *_PARTS), answer["series"])
+    rows = ({**part, "series": one["series"]} for one in answer["series"] for part in one[query.part])
+    return query.figures(f"quality-{query.part}", answer, ("series", *columns(_PARTS[query.part])), rows)
 
 
 @router.get(

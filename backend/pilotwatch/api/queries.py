@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from fastapi.responses import Response, StreamingResponse
+from fastapi.responses import JSONResponse, Response, StreamingResponse
 from pydantic import AfterValidator, BaseModel, Field, model_validator
 from pydantic_core import to_json
 
@@ -36,6 +36,15 @@ QueryMoment = Annotated[str, AfterValidator(_restore_plus)]
 class Output(Strict):
     format: Literal["json", "csv", "xlsx"] = "json"
     decimal: export.Decimal = Field("point", description="For CSV. `comma` also separates with semicolons.")
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """What is asked for, as a service's arguments, without the form to give it in."""
+        return self.model_dump(exclude={"format", "decimal", "part"})
+
+    def listing(self, name: str, key: str, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Response:
+        """Rows of no one site: under `key` in JSON, or as a table."""
+        return JSONResponse({key: rows}) if self.format == "json" else self.table(name, columns, rows)
 
     def table(self, name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Response:
         file_name = re.sub(r"[^A-Za-z0-9_.-]", "_", name)

@@ -8,8 +8,9 @@ from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
-from pilotwatch.charts.series_totals import COLUMNS
+from pilotwatch.charts.series_totals import SeriesTotal
 from pilotwatch.kpis.periods import By
+from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import totals as service
 
 router = APIRouter(tags=["Readings"])
@@ -20,7 +21,11 @@ class TotalsQuery(Output, Window):
     by: By = "total"
 
 
-@router.get("/sites/{site}/totals", summary="Each series by period: the total of a flow, the mean of a level")
+@router.get(
+    "/sites/{site}/totals",
+    summary="Each series by period: the total of a flow, the mean of a level",
+    response_model=Results[SeriesTotal],
+)
 def totals(site: str, query: Annotated[TotalsQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.totals(context, caller, site, **query.model_dump(include={"series", "start", "end", "by"}))
-    return query.figures("totals", answer, COLUMNS, answer["results"])
+    answer = service.totals(context, caller, site, **query.chosen)
+    return query.figures("totals", answer, columns(SeriesTotal), answer["results"])

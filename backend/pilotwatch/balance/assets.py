@@ -6,14 +6,17 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.flow import Flow, combine, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Absent, MissingInput, caution
 from pilotwatch.site.model import Site
 from pilotwatch.times import Floats, Mask
 
 _NO_WHOLE = ("auxiliary", "backup", "fuel_in")  # a series without `use` is one more part
 _HELPING = ("auxiliary", "backup")
 _COOLERS = ("sorption_chiller", "desiccant")
+_WHOLE = "{series} names no `use`, and is taken as the whole."
+_SHARED = "{series} names no `use`, and is shared between the uses like {main}."
 
 # Other roles that mean the same on an asset of one type. The first may be a series of the site.
 _SAME = {
@@ -60,10 +63,9 @@ def metered(frame: Frame, role: str, asset: str | None, use: str | None = None) 
     if use is not None:
         keys = [key for key in keys if uses[key] == use]
     elif whole and len(whole) < len(keys) and role not in _NO_WHOLE:
-        return frame.joined(whole).noting(f"{role}: the series without a `use` is taken as the whole.")
+        return frame.joined(whole).noting(caution("whole", _WHOLE, series=whole))
     if not keys:
-        wanted = f"the role {role}" + (f" and use {use}" if use else "") + (f" on {asset}" if asset else "")
-        raise Absent(f"Needs a series with {wanted}.")
+        raise Absent.role(f"{role} and use {use}" if use else role, asset)
     return frame.joined(keys)
 
 
@@ -75,7 +77,7 @@ def asset_flow(frame: Frame, role: str, asset: str, use: str | None = None) -> F
         if served <= wanted:
             return asset_flow(frame, role, asset)
         if not served & wanted:
-            raise Absent(f"Needs a series with the role {role} and use {use.replace('+', ' or ')} on {asset}.")
+            raise Absent.role(f"{role} and use {use.replace('+', ' or ')}", asset)
         one = partial(asset_flow, frame, role, asset)
         if role in _HELPING and (parts := present(*(partial(one, name) for name in sorted(served & wanted)))):
             return total(parts)
@@ -122,7 +124,7 @@ def helping(frame: Frame, role: str, asset: str, use: str | None) -> Flow:
 
     own = [frame.series[key] for key in keys_of(site, role, asset) if site.series[key].use == use]
     part = combine(share, frame.joined(shared), mains[use], total(mains.values()))
-    return total([part, *own]).noting(f"{role} without a `use` is shared between the uses like {main}.")
+    return total([part, *own]).noting(caution("shared_use", _SHARED, series=shared, main=main))
 
 
 def required(frame: Frame, role: str, asset: str, use: str | None = None) -> Flow:
@@ -130,7 +132,7 @@ def required(frame: Frame, role: str, asset: str, use: str | None = None) -> Flo
     try:
         return asset_flow(frame, role, asset, use)
     except Absent as reason:
-        raise MissingInput(str(reason)) from None
+        raise MissingInput(*reason.notes) from None
 
 
 def check_same_uses(site: Site, asset: str, roles: Collection[str]) -> None:
@@ -139,4 +141,4 @@ def check_same_uses(site: Site, asset: str, roles: Collection[str]) -> None:
     every = {use for named in uses.values() for use in named if use}
     for role, named in uses.items():
         if named and None not in named and (lacking := sorted(every - named)):
-            raise MissingInput(f"Needs a series with the role {role} and use {lacking[0]} on {asset}.")
+            raise MissingInput.role(f"{role} and use {lacking[0]}", asset)

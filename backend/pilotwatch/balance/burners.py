@@ -3,8 +3,9 @@
 from typing import Literal
 
 from pilotwatch.balance import assets
-from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import MissingInput, info
 from pilotwatch.site.carriers import Carrier
 
 
@@ -15,7 +16,7 @@ def fuels_of(frame: Frame, asset: str) -> dict[str, Flow]:
     for key in assets.keys_of(site, "fuel_in", asset) + assets.keys_of(site, "fuel", asset):
         keys.setdefault(site.carrier_of(site.series[key]), []).append(key)
     if not keys:
-        raise MissingInput(f"Needs a series with the role fuel_in on {asset}.")
+        raise MissingInput.role("fuel_in", asset)
     return {carrier: frame.joined(its_keys) for carrier, its_keys in keys.items()}
 
 
@@ -28,9 +29,9 @@ def on_basis(frame: Frame, asset: str, wanted: Literal["lower", "higher"] | None
         if carrier.heating_value_basis == wanted:
             parts.append(flow)
         elif carrier.higher_to_lower is None:
-            raise MissingInput(
-                f"Needs carriers.{name}.higher_to_lower, to count the fuel on its {wanted} heating value."
+            raise MissingInput.setting(
+                f"carriers.{name}.higher_to_lower, to count the fuel on its {wanted} heating value"
             )
         else:
             parts.append(flow * (carrier.higher_to_lower if wanted == "higher" else 1 / carrier.higher_to_lower))
-    return total(parts).noting(f"Fuel is counted on its {wanted} heating value.")
+    return total(parts).noting(info("heating_value", "Fuel is counted on its {basis} heating value.", basis=wanted))

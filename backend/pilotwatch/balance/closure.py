@@ -1,19 +1,37 @@
 """Whether the meters agree with each other."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from pilotwatch.balance.flows import has_role, optional, site_flow
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import MissingInput, Noted, doubt, noted
 from pilotwatch.times import Instants, iso
 
 BALANCE_TOLERANCE = 5.0  # % of the demand: well above what class 1 and 2 meters differ by
 
+_OFF = partial(
+    doubt,
+    "balance_off",
+    "The electricity balance is off by {percent:.0f} %, day by day: check each meter's role, unit and sign, and "
+    "whether a source or a load has no meter.",
+)
 
-def balance(frame: Frame, edges: Instants) -> dict[str, Any] | None:
+
+class Closure(Noted):
     """Supply against demand. Unless both are `metered`, one comes from the other and they can hardly differ."""
+
+    closes: bool
+    metered: bool
+    supply: float
+    demand: float
+    unit: str
+    mismatch_percent: float
+    days_off: list[str]
+
+
+def balance(frame: Frame, edges: Instants) -> Closure | None:
     roles = {series.role for series in frame.site.series.values()}
     if not roles & {"grid_import", "grid_net"}:
         return None
@@ -34,7 +52,6 @@ def balance(frame: Frame, edges: Instants) -> dict[str, Any] | None:
     mismatch = 100 * float(off.sum()) / size
     bad_days = off > np.maximum(BALANCE_TOLERANCE / 100 * np.abs(used), 0.01 * size / len(used))
     closes = mismatch <= BALANCE_TOLERANCE
-    advice = "check each meter's role, unit and sign, and whether a source or a load has no meter"
     return {
         "closes": closes,
         "metered": _is_metered(frame),
@@ -43,7 +60,7 @@ def balance(frame: Frame, edges: Instants) -> dict[str, Any] | None:
         "unit": "kWh",
         "mismatch_percent": mismatch,
         "days_off": [iso(edge, frame.site.timezone)[:10] for edge in edges[np.flatnonzero(bad_days)].tolist()],
-        "note": None if closes else f"The electricity balance is off by {mismatch:.0f} %, day by day: {advice}.",
+        **noted([] if closes else [_OFF(percent=mismatch)], frame.site),
     }
 
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 
 from pilotwatch.balance.default_factors import DEFAULT_FACTORS
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import Flow, MissingInput, chosen, combine, total
+from pilotwatch.grid.flow import Flow, chosen, combine, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import MissingInput, Note, caution, doubt
 from pilotwatch.site import units
 from pilotwatch.site.carriers import Carrier, Dated, FactorName, FromSeries, Hours, TimeOfUse, Weekday
 from pilotwatch.site.consistency import FACTOR_UNITS
@@ -24,16 +26,22 @@ _AS_DELIVERED: dict[str, FactorName] = {
 _MOST_KG_PER_KWH = 3
 _LARGE_CURRENCIES, _MOST_PER_KWH = ("EUR", "CHF", "GBP", "USD"), 3  # a price is seldom above this for long
 _UNITS = FACTOR_UNITS | dict.fromkeys(("ghg", "nox", "so2", "pm25"), "kg/kWh") | {"renewable_share": "%"}
+_FUTURES_FACTOR = partial(
+    caution, "futures_factor", "It has the future's {factor} for {carrier}, so a change in that is no saving."
+)
+_OWN_FACTOR = partial(
+    caution, "own_factor", "It has its own period's {factor} for {carrier}, so a change in that is part of the result."
+)
 
 
 def factor(frame: Frame, carrier: str, name: FactorName) -> Flow:
     """A carrier's price or factor per kWh. For electricity, a series in the matching role comes first."""
     site = frame.site
     role, keys, stated = _sources(site, carrier, name)
-    measured = _doubted(site, name, frame.joined(keys), f"the unit of {', '.join(keys)}") if keys else None
+    measured = _doubted(site, name, frame.joined(keys), "the unit of {series}", series=keys) if keys else None
     if stated is None:
         return measured or _unstated(frame, carrier, name, role)
-    flow = _doubted(site, name, over_time(frame, stated, _UNITS.get(name)), f"carriers.{carrier}.{name}")
+    flow = _doubted(site, name, over_time(frame, stated, _UNITS.get(name)), "{path}", path=f"carriers.{carrier}.{name}")
     return chosen(any_active(frame, keys), measured, flow) if measured else flow
 
 
@@ -49,22 +57,21 @@ def _applied(frame: Frame, carrier: str, name: FactorName) -> Flow:
     flow, (_, keys, stated) = factor(frame.priced_by or frame, carrier, name), _sources(frame.site, carrier, name)
     if frame.scenario != "baseline" or not (keys or isinstance(stated, list | FromSeries)):
         return flow
-    if frame.priced_by:
-        return flow.noting(f"It has the future's {name} for {carrier}, so a change in that is no saving.")
-    return flow.noting(f"It has its own period's {name} for {carrier}, so a change in that is part of the result.")
+    note = _FUTURES_FACTOR if frame.priced_by else _OWN_FACTOR
+    return flow.noting(note(factor=name, carrier=carrier))
 
 
-def _doubted(site: Site, name: FactorName, flow: Flow, what: str) -> Flow:
+def _doubted(site: Site, name: FactorName, flow: Flow, what: str, **about: Any) -> Flow:
     """With a note on the usual slips of unit."""
-    highest = np.nanmax(flow.values, initial=0)
-    if name in ("co2", "ghg") and highest > _MOST_KG_PER_KWH:
-        return flow.noting(f"Check {what}: it is in kg per kWh, and looks like grams.")
-    if name == "renewable_share" and not (highest == 0 or 1 < highest <= 100):
-        return flow.noting(f"Check {what}: it is in %, from 0 to 100.")
+    highest, slip = np.nanmax(flow.values, initial=0), None
     is_price = name in ("price", "export_price") and site.money in _LARGE_CURRENCIES
-    if is_price and 2 * np.count_nonzero(flow.values > _MOST_PER_KWH) > np.count_nonzero(~np.isnan(flow.values)):
-        return flow.noting(f"Check {what}: it is in {site.money} per kWh, and looks like cents, or a price per MWh.")
-    return flow
+    if name in ("co2", "ghg") and highest > _MOST_KG_PER_KWH:
+        slip = "kg per kWh, and looks like grams"
+    elif name == "renewable_share" and not (highest == 0 or 1 < highest <= 100):
+        slip = "%, from 0 to 100"
+    elif is_price and 2 * np.count_nonzero(flow.values > _MOST_PER_KWH) > np.count_nonzero(~np.isnan(flow.values)):
+        slip = f"{site.money} per kWh, and looks like cents, or a price per MWh"
+    return flow.noting(doubt("unit_slip", f"Check {what}: it is in {slip}.", **about)) if slip else flow
 
 
 def _unstated(frame: Frame, carrier: str, name: FactorName, role: str | None) -> Flow:
@@ -72,25 +79,24 @@ def _unstated(frame: Frame, carrier: str, name: FactorName, role: str | None) ->
     if name in _AS_DELIVERED:
         return factor(frame, carrier, _AS_DELIVERED[name])
     if name == "pe_renewable":
-        return frame.constant(0.0).noting(f"{path} is not given, and counts as 0.")
+        return frame.constant(0.0).noting(caution("counts_as_zero", "{path} is not given, and counts as 0.", path=path))
     if default := DEFAULT_FACTORS.get(carrier, {}).get(name):
-        return frame.constant(default.value).noting(
-            f"Uses the default {default.value:g} for {path} ({default.source})."
-        )
-    raise MissingInput(f"Needs {path}" + (f", or a series with the role {role}." if role else "."))
+        wording = "Uses the default {default.value:g} for {path} ({default.source})."
+        return frame.constant(default.value).noting(caution("default_factor", wording, default=default, path=path))
+    raise MissingInput.setting(f"{path}, or a series with the role {role}" if role else path)
 
 
 def weighted(frame: Frame, energies: Mapping[str, Flow], name: FactorName) -> Flow:
     """The sum of each carrier's energy × its factor. Where nothing is used, the factor needn't be known."""
-    parts, reasons = [frame.constant(0.0)], []
+    parts, reasons = [frame.constant(0.0)], list[Note]()
     for carrier, energy in energies.items():
         try:
             weight = _applied(frame, carrier, name)
             parts.append(combine(lambda used, per_kwh: np.where(used == 0, 0.0, used * per_kwh), energy, weight))
         except MissingInput as reason:
-            reasons.append(str(reason))
+            reasons += reason.notes
     if reasons:
-        raise MissingInput(" ".join(reasons))
+        raise MissingInput(*reasons)
     return total(parts)
 
 
@@ -101,7 +107,7 @@ def over_time(frame: Frame, stated: float | TimeOfUse | FromSeries | list[Dated]
         if not (own and unit):
             return flow
         if not (units.is_known(own) and units.compatible(own, unit)):
-            raise MissingInput(f"Needs the series {stated.series} in {unit}, not {own}.")
+            raise MissingInput.setting(f"the series {frame.site.series_name(stated.series)} in {unit}, not {own}")
         return replace(flow, values=units.conversion(own, unit)(flow.values))
     if isinstance(stated, TimeOfUse):
         return Flow.of(_time_of_use(frame, stated))

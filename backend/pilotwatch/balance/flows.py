@@ -7,20 +7,22 @@ import numpy as np
 
 from pilotwatch.balance import assets
 from pilotwatch.balance.succession import any_active, unknown_during, with_stand_ins
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, chosen, present, total
+from pilotwatch.grid.flow import Flow, chosen, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Absent, MissingInput, caution
 
 PLANT = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal", "thermal_storage")
 HEAT_SOURCES = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal")
 USEFUL_ROLES = {"heating": "space_heating", "cooling": "space_cooling", "dhw": "hot_water"}
 
-NO_METERED_SOURCE = "The useful energy is not known while none of its metered sources is in service."
-_ALWAYS_DERIVED = ("fuel", "pv_generation", "solar_heat", "battery_charge", "battery_discharge")
-_FROM_BALANCE = "Import or export comes from the balance of hourly or finer readings, and not from a meter."
-_EXPORT_UNKNOWN = (
-    "Needs a series with the role grid_export or electricity_demand; "
-    "or set parameters.no_export if the site can't feed the grid."
+NO_METERED_SOURCE = caution(
+    "no_metered_source", "The useful energy is not known while none of its metered sources is in service."
 )
+_ALWAYS_DERIVED = ("fuel", "pv_generation", "solar_heat", "battery_charge", "battery_discharge")
+_FROM_BALANCE = caution(
+    "from_balance", "Import or export comes from the balance of hourly or finer readings, and not from a meter."
+)
+_EXPORT_UNKNOWN = "grid_export or electricity_demand; or set parameters.no_export if the site can't feed the grid"
 
 
 def site_flow(frame: Frame, name: str) -> Flow:
@@ -68,7 +70,7 @@ def _of_assets(frame: Frame, name: str, kind: str, role: str) -> Flow:
         *(partial(assets.metered, frame, name, other) for other in frame.site.assets if other not in typed)
     )
     if not flows:
-        raise Absent(f"Needs a series with the role {name}.")
+        raise Absent.role(name)
     return total(flows)
 
 
@@ -77,14 +79,14 @@ def _battery(frame: Frame, direction: str, opposite: str) -> Flow:
         return _of_assets(frame, f"battery_{direction}", "battery", direction)
     except Absent as error:
         if has_role(frame, f"battery_{opposite}"):
-            raise MissingInput(str(error)) from None
+            raise MissingInput(*error.notes) from None
         raise
 
 
 def _generation(frame: Frame) -> Flow:
     parts = present(partial(site_flow, frame, "pv_generation"), partial(site_flow, frame, "chp_generation"))
     if not parts:
-        raise Absent("Needs a series with the role pv_generation, or electricity_out on a chp asset.")
+        raise Absent.role("pv_generation, or electricity_out on a chp asset")
     return total(parts)
 
 
@@ -92,7 +94,7 @@ def _own_supply(frame: Frame) -> Flow:
     """Generation and discharge, less charge."""
     parts = present(partial(site_flow, frame, "generation"), partial(site_flow, frame, "battery_discharge"))
     if not parts:
-        raise Absent("Needs a series with the role grid_export or grid_net.")
+        raise Absent.role("grid_export or grid_net")
     return total(parts) - optional(frame, "battery_charge")
 
 
@@ -102,9 +104,9 @@ def _system_electricity(frame: Frame) -> Flow:
     parts = present(*(partial(assets.metered, frame, role, asset) for asset in plant for role in roles))
     for pump in assets.of_type(frame.site, ["heat_pump"]):
         if not assets.keys_of(frame.site, "electricity_in", pump):
-            raise MissingInput(f"Needs a series with the role electricity_in on {pump}, or system_electricity.")
+            raise MissingInput.role("electricity_in", pump, instead="system_electricity")
     if not parts:
-        raise Absent("Needs a series with the role system_electricity, or electricity_in on an asset.")
+        raise Absent.role("system_electricity, or electricity_in on an asset")
     return total(parts)
 
 
@@ -112,10 +114,10 @@ def _useful(frame: Frame, use: str) -> Flow:
     sources = assets.of_type(frame.site, HEAT_SOURCES)
     found = {name: present(partial(assets.for_use, frame, "thermal_out", name, use)) for name in sources}
     if not any(found.values()):
-        raise Absent(f"Needs a series with the role {USEFUL_ROLES[use]}, or thermal_out with use {use} on an asset.")
+        raise Absent.role(f"{USEFUL_ROLES[use]}, or thermal_out with use {use} on an asset")
     counted = [name for name, flows in found.items() if flows]
     output = total(flow for name in counted for flow in found[name])
-    output = output.noting(f"Counts only the output of {', '.join(counted)}.")
+    output = output.noting(caution("counted_output", "Counts only the output of {assets}.", asset=counted))
     if use == "cooling" and not has_role(frame, "district_cooling"):
         return output  # a building may well have had no cooling before its chiller, but it had heat
     in_service = np.any([assets.in_service(frame, name) for name in counted], axis=0)
@@ -139,9 +141,10 @@ def _demand(frame: Frame) -> Flow:
     if grid_is_metered:
         return _demand_from_balance(frame)
     if not parts:
-        raise Absent("Needs a series with the role electricity_demand, grid_import or grid_net.")
+        raise Absent.role("electricity_demand, grid_import or grid_net")
     which = "household" if has_role(frame, "household_electricity") else "heating and cooling plant"
-    return parts[0].noting(f"Only the electricity of the {which} is metered, so it stands for the site's demand.")
+    wording = "Only the electricity of the {which} is metered, so it stands for the site's demand."
+    return parts[0].noting(caution("partial_demand", wording, which=which))
 
 
 def _demand_from_balance(frame: Frame) -> Flow:
@@ -150,9 +153,9 @@ def _demand_from_balance(frame: Frame) -> Flow:
     if has_role(frame, "grid_export", "grid_net"):
         export = site_flow(frame, "grid_export")
         if not supply and (export.values > 0).any():
-            raise MissingInput("The site exports, so its demand needs pv_generation or electricity_demand.")
+            raise MissingInput.role("pv_generation or electricity_demand, since the site exports")
     elif generates and not frame.site.parameters.no_export:
-        raise MissingInput(_EXPORT_UNKNOWN)
+        raise MissingInput.role(_EXPORT_UNKNOWN)
     else:
         export = frame.constant(0.0)
     return total([site_flow(frame, "grid_import") - export, *supply])
@@ -165,12 +168,12 @@ def _import(frame: Frame) -> Flow:
         demand = site_flow(frame, "electricity_demand")
     except Absent:
         kind = MissingInput if has_role(frame, "grid_export", "pv_generation", "electricity_out") else Absent
-        raise kind("Needs a series with the role grid_import, grid_net or electricity_demand.") from None
+        raise kind.role("grid_import, grid_net or electricity_demand") from None
     supply = present(partial(_own_supply, frame))
     if not has_role(frame, "grid_export"):
         return (demand - supply[0]).measured().positive().noting(_FROM_BALANCE) if supply else demand
     if not supply:
-        raise MissingInput("The site exports, so its import needs grid_import or pv_generation.")
+        raise MissingInput.role("grid_import or pv_generation, since the site exports")
     return (demand - supply[0] + site_flow(frame, "grid_export")).positive().noting(_FROM_BALANCE)
 
 
@@ -182,10 +185,10 @@ def _export(frame: Frame) -> Flow:
     supply = _own_supply(frame)
     if not has_role(frame, "grid_import"):
         if not present(partial(site_flow, frame, "electricity_demand")):
-            raise MissingInput("Needs a series with the role grid_export, grid_net or electricity_demand.")
+            raise MissingInput.role("grid_export, grid_net or electricity_demand")
     elif not has_role(frame, "electricity_demand", "household_electricity"):
         kind = MissingInput if present(partial(site_flow, frame, "generation")) else Absent
-        raise kind(_EXPORT_UNKNOWN)
+        raise kind.role(_EXPORT_UNKNOWN)
     shortfall = site_flow(frame, "electricity_demand") - supply
     shortfall = shortfall - site_flow(frame, "grid_import") if has_role(frame, "grid_import") else shortfall.measured()
     return shortfall.negative().noting(_FROM_BALANCE)
@@ -202,7 +205,7 @@ def fuels(frame: Frame) -> dict[str, Flow]:
     owners = {site.series[key].asset for key in keys}
     for asset in assets.of_type(site, ["boiler", "chp"]):
         if not owners & {None, asset} and not assets.keys_of(site, "electricity_in", asset):
-            raise MissingInput(f"Needs a series with the role fuel_in on {asset}, or fuel.")
+            raise MissingInput.role("fuel_in", asset, instead="fuel")
     found = {}
     for carrier in dict.fromkeys(site.carrier_of(site.series[key]) for key in keys):
         its_keys = [key for key in keys if site.carrier_of(site.series[key]) == carrier]
@@ -221,7 +224,7 @@ def delivered(frame: Frame) -> dict[str, Flow]:
     for carrier, burnt in fuels(frame).items():
         bought[carrier] = bought[carrier] + burnt if carrier in bought else burnt
     if not bought:
-        raise Absent("Needs a series with the role grid_import, fuel or district_heat.")
+        raise Absent.role("grid_import, fuel or district_heat")
     return bought
 
 
@@ -233,7 +236,7 @@ def exported(frame: Frame) -> dict[str, Flow]:
 def _fuel(frame: Frame) -> Flow:
     if found := fuels(frame):
         return total(found.values())
-    raise Absent("Needs a series with the role fuel, or fuel_in on an asset.")
+    raise Absent.role("fuel, or fuel_in on an asset")
 
 
 DERIVED: dict[str, Callable[[Frame], Flow]] = {

@@ -6,13 +6,17 @@ from functools import partial
 from pilotwatch.balance import assets
 from pilotwatch.balance.flows import NO_METERED_SOURCE, has_role, optional, site_flow
 from pilotwatch.balance.succession import any_active, is_for_a_time, unknown_during
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, total
+from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Absent, MissingInput, caution
 
 HEATERS = ("heat_pump", "boiler", "chp")
 HEAT_DRIVEN = ("sorption_chiller", "desiccant")
 WARM = "heating+dhw"
-_BURNS_FUEL = "While the site burns fuel, its heat needs space_heating, or thermal_out on a boiler."
+_BURNS_FUEL = caution(
+    "burns_fuel", "While the site burns fuel, its heat needs space_heating, or thermal_out on a boiler."
+)
+_SUPPLIED = caution("supplied_heat", "The heat demand is what the sources supplied, storage and pipe losses included.")
 
 
 def heating_assets(frame: Frame, types: Collection[str] = HEATERS) -> list[str]:
@@ -28,8 +32,8 @@ def _output(frame: Frame, asset: str) -> Flow:
         keys = assets.series_of(frame.site, asset)
         if not (keys and is_for_a_time(frame, keys)):
             raise
-        why = f"While {asset} is in service, the heat is not known. {reason}"
-        return unknown_during(frame.constant(0.0), any_active(frame, keys), why)
+        why = caution("unmetered_heat", "While {assets} is in service, the heat is not known.", asset=asset)
+        return unknown_during(frame.constant(0.0), any_active(frame, keys), why, *reason.notes)
 
 
 def _fuels_without_burner(frame: Frame) -> list[str]:
@@ -46,7 +50,7 @@ def generated(frame: Frame) -> Flow:
     parts = [_output(frame, name) for name in heating_assets(frame)]
     parts += present(partial(site_flow, frame, "solar_heat"))
     if not parts:
-        raise Absent("Needs a series with the role solar_heat, or thermal_out on a heat pump, boiler or chp.")
+        raise Absent.role("solar_heat, or thermal_out on a heat pump, boiler or chp")
     return _unless_burning(frame, total(parts))
 
 
@@ -62,7 +66,7 @@ def used(frame: Frame) -> Flow:
         return total(present(*(partial(site_flow, frame, role) for role in ("space_heating", "hot_water"))))
     sources = present(partial(generated, frame), partial(site_flow, frame, "district_heat"))
     if not sources:
-        raise Absent("Needs a series with the role space_heating or hot_water, or thermal_out on a heat source.")
+        raise Absent.role("space_heating or hot_water, or thermal_out on a heat source")
     if not is_for_a_time(frame, _fuels_without_burner(frame)):
         raise MissingInput(_BURNS_FUEL)
     supplied = _unless_burning(frame, total(sources) - optional(frame, "heat_export") - driving(frame))
@@ -70,7 +74,7 @@ def used(frame: Frame) -> Flow:
     meters = [key for name in heaters for key in assets.series_of(frame.site, name)]
     meters += [key for key, series in frame.site.series.items() if series.role in ("district_heat", "solar_heat")]
     supplied = unknown_during(supplied, ~any_active(frame, meters), NO_METERED_SOURCE)
-    return supplied.noting("The heat demand is what the sources supplied, storage and pipe losses included.")
+    return supplied.noting(_SUPPLIED)
 
 
 def useful(frame: Frame) -> Flow:
@@ -78,4 +82,4 @@ def useful(frame: Frame) -> Flow:
     cold = present(partial(site_flow, frame, "space_cooling")) or present(partial(site_flow, frame, "district_cooling"))
     if parts := present(partial(used, frame)) + cold:
         return total(parts)
-    raise Absent("Needs a series with the role space_heating, space_cooling or hot_water, or thermal_out on an asset.")
+    raise Absent.role("space_heating, space_cooling or hot_water, or thermal_out on an asset")

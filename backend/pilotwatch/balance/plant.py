@@ -7,8 +7,9 @@ import numpy as np
 
 from pilotwatch.balance import assets, flows
 from pilotwatch.balance.heat import HEAT_DRIVEN
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, combine, present, total
+from pilotwatch.grid.flow import Flow, combine, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Absent, MissingInput, Note, caution, info
 
 _MAKERS = ("heat_pump", *HEAT_DRIVEN)
 _ELECTRIC = ("electricity_in", "auxiliary", "backup")
@@ -36,10 +37,9 @@ class Plant:
         if not parts:
             roles = " or ".join(flows.USEFUL_ROLES[use] for use in uses)
             on_pump = "thermal_out" + ("" if len(uses) == 3 else f" and use {' or '.join(uses)}") + " on a heat pump"
-            raise Absent(f"Needs a series with the role {'' if self.subsystem else f'{roles}, or '}{on_pump}.")
-        return total(parts).noting(
-            _boundary("the useful energy" if at_boundary else f"the output of {', '.join(makers)}")
-        )
+            raise Absent.role(f"{'' if self.subsystem else f'{roles}, or '}{on_pump}")
+        output = _boundary("the useful energy") if at_boundary else _boundary("the output of {assets}", makers)
+        return total(parts).noting(output)
 
     def electricity(self, uses: list[str]) -> Flow:
         site, frame = self.frame.site, self.frame
@@ -53,10 +53,11 @@ class Plant:
         else:
             parts = [part for asset in holders for use in served for part in self._electricity_of(asset, use)]
         if not parts:
-            raise Absent(f"Needs a series with the role {own_role}, or electricity_in on a heat pump.")
+            raise Absent.role(f"{own_role}, or electricity_in on a heat pump")
         unnamed = [one for one in holders if not assets.uses_of(site, one) and self._electricity_of(one, None)]
         if unnamed and served != [None] and not is_metered:
-            return total(parts).noting(f"The electricity of {', '.join(unnamed)} names no `use` and is left out.")
+            wording = "The electricity of {assets} names no `use` and is left out."
+            return total(parts).noting(caution("unnamed_use", wording, asset=unnamed))
         return total(parts)
 
     def driving_heat(self) -> Flow:
@@ -64,7 +65,7 @@ class Plant:
             return assets.metered(self.frame, "thermal_in", self.subsystem)
         if driven := self._inside(HEAT_DRIVEN):
             return total(assets.required(self.frame, "thermal_in", asset) for asset in driven)
-        raise Absent("Needs a series with the role thermal_in on a sorption chiller, a desiccant unit or a subsystem.")
+        raise Absent.role("thermal_in on a sorption chiller, a desiccant unit or a subsystem")
 
     def driven_output(self) -> Flow:
         """What the driving heat is used for."""
@@ -73,7 +74,7 @@ class Plant:
         self.driving_heat()
         driven = self._inside(HEAT_DRIVEN)
         output = total(assets.required(self.frame, "thermal_out", asset) for asset in driven)
-        return output.noting(f"Boundary: {', '.join(driven)}.")
+        return output.noting(info("boundary", "Boundary: {assets}.", asset=driven))
 
     def _check_every_use_is_metered(self, uses: list[str], own_role: str | None) -> None:
         """Useful energy whose electricity no meter sees would raise the SPF."""
@@ -90,10 +91,8 @@ class Plant:
         named = {site.series[key].use for key in keys}
         for use in uses:
             if named and not named & {None, use} and present(partial(self._boundary_output, use)):
-                owner = (
-                    f" on {self.subsystem}" if own_role and self.subsystem else "" if own_role else " on a heat pump"
-                )
-                raise MissingInput(f"Needs a series with the role {own_role or 'electricity_in'} and use {use}{owner}.")
+                wanted = f"{own_role} and use {use}" if own_role else f"electricity_in and use {use} on a heat pump"
+                raise MissingInput.role(wanted, self.subsystem if own_role else None)
 
     def _inside(self, types: tuple[str, ...]) -> list[str]:
         return assets.of_type(self.frame.site, types, self.subsystem)
@@ -125,8 +124,8 @@ class Plant:
             return [at_boundary if self.subsystem else self._without_bought(at_boundary, use)]
         serving = [asset for asset in self._inside(_MAKERS) if use in assets.uses_of(self.frame.site, asset)]
         if not serving and use in self._electric_uses():
-            role = f"thermal_out and use {use} on {self.subsystem}" if self.subsystem else flows.USEFUL_ROLES[use]
-            raise MissingInput(f"Needs a series with the role {role}.")
+            role = f"thermal_out and use {use}" if self.subsystem else flows.USEFUL_ROLES[use]
+            raise MissingInput.role(role, self.subsystem)
         return [assets.required(self.frame, "thermal_out", asset, use) for asset in serving]
 
     def _without_bought(self, useful: Flow, use: str) -> Flow:
@@ -135,7 +134,9 @@ class Plant:
         if not bought:
             return useful
         electric = combine(lambda values, other: np.where(other == 0, values, np.nan), useful, total(bought))
-        return electric.noting("Steps in which fuel or a district network supplies the same use don't count.")
+        return electric.noting(
+            info("mixed_steps", "Steps in which fuel or a district network supplies the same use don't count.")
+        )
 
     def _electricity_of(self, asset: str, use: str | None) -> list[Flow]:
         site = self.frame.site
@@ -147,5 +148,6 @@ class Plant:
         return main + present(*(partial(assets.asset_flow, self.frame, role, asset, use) for role in roles))
 
 
-def _boundary(output: str) -> str:
-    return f"Boundary: {output} over all the plant's electricity, auxiliaries and backup included."
+def _boundary(output: str, makers: list[str] | None = None) -> Note:
+    wording = f"Boundary: {output} over all the plant's electricity, auxiliaries and backup included."
+    return info("boundary", wording, asset=makers)

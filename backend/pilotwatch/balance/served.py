@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from pilotwatch.balance import assets, flows, heat
-from pilotwatch.grid.flow import Absent, Flow, present, total
+from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Absent
 
 
 @dataclass(frozen=True)

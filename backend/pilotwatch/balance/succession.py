@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pilotwatch.grid.flow import Flow, MissingInput, chosen
+from pilotwatch.grid.flow import Flow, chosen
 from pilotwatch.grid.frame import Frame, hiding
+from pilotwatch.notes import MissingInput, Note, caution
 from pilotwatch.times import Mask
 
 
@@ -23,8 +24,8 @@ def is_for_a_time(frame: Frame, keys: Iterable[str]) -> bool:
     return all(frame.site.series[key].active_from or frame.site.series[key].active_until for key in keys)
 
 
-def unknown_during(flow: Flow, steps: Mask, why: str) -> Flow:
-    return replace(flow, values=np.where(steps, np.nan, flow.values)).noting(why) if steps.any() else flow
+def unknown_during(flow: Flow, steps: Mask, *why: Note) -> Flow:
+    return replace(flow, values=np.where(steps, np.nan, flow.values)).noting(*why) if steps.any() else flow
 
 
 def with_stand_ins(frame: Frame, keys: list[str], make: Callable[[Frame], Flow]) -> Flow:
@@ -38,4 +39,5 @@ def with_stand_ins(frame: Frame, keys: list[str], make: Callable[[Frame], Flow])
         return own
     if np.array_equal(own.values[~active], other.values[~active], equal_nan=True):
         return own
-    return chosen(active, own, other).noting(f"Other meters stand in for {', '.join(keys)} outside the active period.")
+    why = caution("stand_in", "Other meters stand in for {series} outside the active period.", series=keys)
+    return chosen(active, own, other).noting(why)

@@ -5,27 +5,22 @@ from functools import partial
 
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.reference import with_meters
-from pilotwatch.baselines.rows import lacking, row_of
+from pilotwatch.baselines.rows import row_of
 from pilotwatch.baselines.sides import sides, without_baseline
 from pilotwatch.baselines.targets import judged
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.compared import COMPARED
+from pilotwatch.kpis.compared import COMPARED, lacking
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import Bound, Row, bind_all, missing
+from pilotwatch.kpis.engine import Bound, bind_all, missing
 from pilotwatch.kpis.periods import By, Periods
-
-COLUMNS = (
-    *("kpi", "asset", "from", "to", "baseline", "future", "unit", "change", "change_percent"),
-    *("variation", "variation_unit", "improved", "method", "uncertainty", "target", "target_met"),
-    *("coverage", "estimated", "status", "note"),
-)
+from pilotwatch.kpis.rows import ComparisonRow
+from pilotwatch.notes import MissingInput
 
 _BOUGHT = ("fuel", "district_heat", "district_cooling")
 
 
-def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[ComparisonRow]:
     """Without `kpis`: those that apply, and in total also those with a target."""
     site = pair.future.site
     periods = Periods.cut(site, *pair.future_window, by)
@@ -41,7 +36,7 @@ def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | 
                 if target:
                     row_for = partial(_only_row, pair, kpi, scope, bound)
                     row = judged(row, target, kpi, pair, row_for, _only_grows(kpi, bound))
-                rows.append({column: row.get(column) for column in COLUMNS})
+                rows.append(row)
     return rows
 
 
@@ -51,23 +46,17 @@ def bind(pair: Pair, kpi: Kpi, asset: str | None) -> Iterator[tuple[str | None, 
     if kpi.id in _BOUGHT and _buys(pair.baseline, kpi.id) and not _buys(frame, kpi.id):
         frame = with_meters(frame, [(kpi.id, None, frame.constant(0.0))])  # so that the fuel saved has a row
     for _, scope, bound in bind_all(frame, [COMPARED[kpi.id].basis if kpi.comparison_only else kpi], asset):
-        yield scope, lacking(kpi, frame.site) or bound
+        yield scope, lacking(kpi, frame.site.economics) or bound
 
 
 def rows_of(
     pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods, cumulative: bool = False
-) -> list[Row]:
+) -> list[ComparisonRow]:
     if isinstance(bound, MissingInput):
         found = without_baseline(pair, bound, periods, missing(bound, periods))
     else:
         found = sides(pair, bound, asset, periods, cumulative)
-    rows = []
-    for place, one in enumerate(found):
-        row = row_of(kpi, one, pair.future.site)
-        note = " ".join(filter(None, [*pair.notes, row["note"]])) or None
-        start, end = periods.labels[place : place + 2]
-        rows.append(row | {"kpi": kpi.id, "asset": asset, "from": start, "to": end, "note": note})
-    return rows
+    return [row_of(pair, kpi, asset, span, one) for span, one in zip(periods.spans, found, strict=True)]
 
 
 def _buys(frame: Frame, role: str) -> bool:
@@ -75,7 +64,7 @@ def _buys(frame: Frame, role: str) -> bool:
     return role in roles or (role == "fuel" and "fuel_in" in roles)
 
 
-def _only_row(pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, period: Periods) -> Row:
+def _only_row(pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, period: Periods) -> ComparisonRow:
     return rows_of(pair, kpi, asset, bound, period)[0]
 
 

@@ -1,23 +1,42 @@
 """One meter's weather model: chosen, fitted, judged, and run on the future's weather."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from pilotwatch.baselines.fitting import Fit, best_fit
 from pilotwatch.baselines.observations import FEWEST_BILLS, FEWEST_DAYS, Observations, Weather, observe
 from pilotwatch.baselines.uncertainty import Errors
-from pilotwatch.grid.flow import Flow, MissingInput
+from pilotwatch.grid.flow import Flow
+from pilotwatch.notes import MissingInput, Note, NoteRow, caution, info, noted
 from pilotwatch.rows import tidy
 from pilotwatch.site.series import Series
 from pilotwatch.times import Floats, Instants, Mask
 
-COLUMNS = (
-    *("series", "role", "asset", "model", "day_types", "heating_change_point", "cooling_change_point", "irradiance"),
-    *("resolution", "observations", "parameters", "r2", "cv_rmse", "bias", "autocorrelation", "warnings"),
-)
+
+class ModelRow(TypedDict):
+    """`cv_rmse` and `bias` are in %, and change points in °C. `warnings` are the sentences of its `notes`."""
+
+    series: str
+    role: str | None
+    asset: str | None
+    model: str
+    day_types: str
+    heating_change_point: float | None
+    cooling_change_point: float | None
+    irradiance: bool
+    resolution: str
+    observations: int
+    parameters: int
+    r2: float | None
+    cv_rmse: float | None
+    bias: float | None
+    autocorrelation: float | None
+    warnings: list[str]
+    notes: list[NoteRow]
+
 
 _ENOUGH_DAYS = 329  # 90 % of a year
 _WORST_CV_RMSE = {"day": 25.0, "bill": 20.0}
@@ -26,14 +45,22 @@ _WORST_BIAS = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    name: str  # the series' keys
-    meter: Series
+    keys: list[str]
+    is_export: bool  # of the negative part of a signed series
     past: Weather
     future: Weather
     observed: Observations
     fit: Fit
     rates: Floats  # for each of the future's steps
     in_service: float = 1.0  # the share of the baseline period in which the meter was active
+
+    @property
+    def name(self) -> str:
+        return " + ".join(self.keys) + " (export)" * self.is_export
+
+    @property
+    def meter(self) -> Series:
+        return self.past.frame.site.series[self.keys[0]]
 
     @property
     def resolution(self) -> str:
@@ -65,27 +92,33 @@ class Model:
         }
 
     @cached_property
-    def warnings(self) -> list[str]:
-        found = []
+    def warnings(self) -> list[Note]:
+        found, warning = [], partial(caution, series=self.keys)
         if (days := len(self.observed.days)) < _ENOUGH_DAYS:
-            found.append(f"The baseline is too short: {days} days with readings and weather, where a year is needed.")
+            wording = "The baseline is too short: {days} days with readings and weather, where a year is needed."
+            found.append(warning("short_baseline", wording, days=days))
         if self.in_service < 0.99:
-            found.append(
-                f"The meter was active for only {100 * self.in_service:.0f} % of the baseline period, and counts as "
-                "zero for the rest; choose a period in which the plant stayed the same."
+            wording = (
+                "The meter was active for only {share:.0f} % of the baseline period, and counts as zero for the rest; "
+                "choose a period in which the plant stayed the same."
             )
+            found.append(warning("partly_active", wording, share=100 * self.in_service))
         cv_rmse, bias = self.statistics["cv_rmse"] or 0.0, self.statistics["bias"] or 0.0
         if cv_rmse > (limit := _WORST_CV_RMSE[self.resolution]):
-            found.append(f"The model fits badly: its CV(RMSE) is {cv_rmse:.0f} %, and should be {limit:g} % or less.")
+            wording = "The model fits badly: its CV(RMSE) is {cv_rmse:.0f} %, and should be {limit:g} % or less."
+            found.append(warning("bad_fit", wording, cv_rmse=cv_rmse, limit=limit))
         if abs(bias) > _WORST_BIAS:
-            found.append(f"The model is biased: it misses the baseline's own total by {bias:+.1f} %.")
+            wording = "The model is biased: it misses the baseline's own total by {bias:+.1f} %."
+            found.append(warning("biased", wording, bias=bias))
         seen, coming = self.past.temperature[self.observed.days], self.future.temperature
         beyond = np.maximum(seen.min() - coming, coming - seen.max())[np.isfinite(coming)]
         if len(beyond) and (beyond.max() > 0.1 * np.ptp(seen) or (beyond > 0).mean() > 0.05):
-            found.append(
-                f"The future's weather lies outside the baseline's range of {seen.min():.1f} to {seen.max():.1f} °C "
-                f"on {(beyond > 0).sum()} day(s), by up to {beyond.max():.1f} K; there the model extrapolates."
+            wording = (
+                "The future's weather lies outside the baseline's range of {low:.1f} to {high:.1f} °C "
+                "on {days} day(s), by up to {most:.1f} K; there the model extrapolates."
             )
+            figures = {"low": seen.min(), "high": seen.max(), "days": (beyond > 0).sum(), "most": beyond.max()}
+            found.append(warning("other_weather", wording, **figures))
         return found
 
     @property
@@ -93,13 +126,15 @@ class Model:
         return "time of week and temperature" if self.fit.time_of_week else self.fit.change_point.form.shape
 
     @cached_property
-    def note(self) -> str:
+    def note(self) -> Note:
         """It travels with the predicted flow into every KPI that uses it."""
         cv_rmse = self.statistics["cv_rmse"]
         fit = "" if cv_rmse is None else f", CV(RMSE) {cv_rmse:.1f} %"
-        return f"{self.name} is modelled ({self.kind}{fit})."
+        wording = "{series}" + " (export)" * self.is_export + " is modelled ({kind}{fit})."
+        return info("modelled", wording, series=self.keys, kind=self.kind, fit=fit)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> ModelRow:
+        notes = noted(self.warnings, self.past.frame.site)["notes"]
         form = None if self.fit.time_of_week else self.fit.change_point.form
         return {
             "series": self.name,
@@ -107,15 +142,18 @@ class Model:
             "asset": self.meter.asset,
             "model": self.kind,
             "day_types": form.day_types if form else "each hour of the week",
-            "heating_change_point": form and form.heating,
-            "cooling_change_point": form and form.cooling,
+            "heating_change_point": form.heating if form else None,
+            "cooling_change_point": form.cooling if form else None,
             "irradiance": bool(form and form.sun),
             "resolution": self.resolution,
             "observations": len(self.observed),
             "parameters": self.fit.parameters,
-            **{name: tidy(value) for name, value in self.statistics.items()},
+            "r2": tidy(self.statistics["r2"]),
+            "cv_rmse": tidy(self.statistics["cv_rmse"]),
+            "bias": tidy(self.statistics["bias"]),
             "autocorrelation": tidy(self.errors.autocorrelation),
-            "warnings": self.warnings,
+            "warnings": [note["text"] for note in notes],
+            "notes": notes,
         }
 
     @cached_property
@@ -139,16 +177,17 @@ class Model:
         return self.errors.half_width(sums[:, :-2], sums[:, -2], sums[:, -1])
 
 
-def fit_model(name: str, flow: Flow, meters: list[Series], past: Weather, future: Weather) -> Model:
+def fit_model(keys: list[str], is_export: bool, flow: Flow, past: Weather, future: Weather) -> Model:
     """`flow` is what the meters together show in the baseline period."""
     with_sun = past.has_sun and future.has_sun
     has_weather = np.isfinite(past.temperature) & (np.isfinite(past.sun) | (not with_sun))
-    observed = observe(flow, meters, past.frame, has_weather)
+    observed = observe(flow, [past.frame.site.series[key] for key in keys], past.frame, has_weather)
     fewest, what = (FEWEST_BILLS, "bills") if observed.are_bills else (FEWEST_DAYS, "days")
     if len(observed) < fewest:
-        raise MissingInput(
-            f"The baseline is too short to model {name}: it has {len(observed)} {what} with readings and an outdoor "
-            f"temperature, and needs {fewest}. If the meter didn't exist then, give it `active_from`."
+        wording = (
+            "The baseline is too short to model {series}: it has {count} {what} with readings and an outdoor "
+            "temperature, and needs {fewest}. If the meter didn't exist then, give it `active_from`."
         )
+        raise MissingInput(caution("no_model", wording, series=keys, count=len(observed), what=what, fewest=fewest))
     fit = best_fit(flow, observed, past, with_sun)
-    return Model(name, meters[0], past, future, observed, fit, fit.steps(future))
+    return Model(keys, is_export, past, future, observed, fit, fit.steps(future))

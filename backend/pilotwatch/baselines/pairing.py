@@ -10,15 +10,17 @@ from pilotwatch.baselines.reference import on_reference_grid, reference_frame
 from pilotwatch.baselines.simulated import simulated_frame
 from pilotwatch.baselines.weather_adjusted import Adjustment, adjust
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.periods import on_step
+from pilotwatch.notes import MissingInput, Note, caution
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method, Reference
 from pilotwatch.times import DAY, HOUR, Instants
 
 FrameLoader = Callable[[int, int], Frame]
 Window = tuple[int, int]
+
+_OVERLAP = caution("overlap", "The baseline and future periods overlap, so some readings stand on both sides.")
 
 
 class NoPeriods(InvalidInput):
@@ -35,8 +37,8 @@ class Pair:
     is_finished: bool = True  # the future has an end, and it has passed
     adjustment: Adjustment | None = None  # under weather_adjusted, the models behind `baseline`
     unadjusted: Frame | None = None  # and the same dates, for what those can't give
-    problem: str | None = None  # why the method gives no baseline; `baseline` is then empty
-    notes: tuple[str, ...] = ()
+    problem: tuple[Note, ...] = ()  # why the method gives no baseline; `baseline` is then empty
+    notes: tuple[Note, ...] = ()
 
     @property
     def shares_timeline(self) -> bool:
@@ -48,7 +50,7 @@ class Pair:
         if self.unadjusted is None:
             return self
         return replace(
-            self, method="same_dates", baseline=self.unadjusted, adjustment=None, unadjusted=None, problem=None
+            self, method="same_dates", baseline=self.unadjusted, adjustment=None, unadjusted=None, problem=()
         )
 
 
@@ -74,8 +76,7 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
         return None
     future = replace(load(*after), scenario="future")
     overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
-    notes = ("The baseline and future periods overlap, so some readings stand on both sides.",) * overlaps
-    frames = Pair(method, future, future, before, after, is_finished, notes=notes)
+    frames = Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps)
 
     try:
         if method == "reference":
@@ -95,7 +96,7 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
         return replace(frames, baseline=adjustment.frame, adjustment=adjustment)
     except MissingInput as reason:
         empty = replace(future, scenario="baseline").moved(np.full(len(future.times), -1), onto=future)
-        return replace(frames, baseline=empty, problem=str(reason))
+        return replace(frames, baseline=empty, problem=reason.notes)
 
 
 def _on_same_dates(past: Frame, window: Window, future: Frame) -> Frame:

@@ -1,78 +1,112 @@
 """Figures across sites: what a whole project saves, and what its budget has set in motion (HYBUILD section 6)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any
 
 import numpy as np
+from typing_extensions import TypedDict
 
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE, extrapolated
 from pilotwatch.kpis.periods import Periods
+from pilotwatch.kpis.rows import ComparisonRow
+from pilotwatch.notes import NoteRow, caution, noted
 from pilotwatch.rows import tidy
 from pilotwatch.site.model import Site
+from pilotwatch.site.periods import Method
 from pilotwatch.times import to_instant
 
 NEEDED = ("primary_energy_nonrenewable", "co2")
-COLUMNS = (
-    *("site", "primary_energy_saved", "co2_saved", "investment", "budget", "currency"),
-    *("primary_energy_saved_per_million", "method", "coverage", "simulated", "note"),
-)
 
-_YEARLY = dict(zip(("primary_energy_saved", "co2_saved"), NEEDED, strict=True))
-
-
-def site_row(site: Site, compared: Sequence[Row]) -> Row:
-    """`compared` are the site's comparison rows in total. Savings are per year, in kWh and kg."""
-    economics = site.economics
-    row: Row = dict.fromkeys(COLUMNS) | {"site": site.id, "currency": site.money, "simulated": site.simulated}
-    row["investment"] = sum(part.cost for part in economics.outlays) if economics.outlays else None
-    row["budget"] = economics.budget
-    notes = [] if compared else ["It has no comparison yet."]
-    for column, kpi in _YEARLY.items():
-        for found in (one for one in compared if one["kpi"] == kpi):
-            if found["change"] is None:
-                notes.append(found["note"])
-                continue
-            edges = np.array([to_instant(datetime.fromisoformat(found[key])) for key in ("from", "to")])
-            years = float(Periods(site, edges).years[0]) * found["coverage"] / 100
-            coverage = min(found["coverage"], row["coverage"] or 100.0)
-            row |= {column: tidy(-found["change"] / years), "method": found["method"], "coverage": coverage}
-            if years < LOW_COVERAGE / 100:
-                notes.append(f"Extrapolated to a year from {365 * years:.3g} days.")
-    row["primary_energy_saved_per_million"] = _per_million(row["primary_energy_saved"], row["budget"])
-    return row | {"note": " ".join(dict.fromkeys(notes)) or None}
+_TOTALS = {
+    "simulated_left_out": "Simulated sites are left out.",
+    "other_currency": "Money is added only for the sites whose currency is {currency}.",
+    "no_energy_saving": "The primary energy saved is not known for {sites}.",
+    "no_co2_saving": "The CO₂ saved is not known for {sites}.",
+    "extrapolated": "Extrapolated from less than a year for {sites}.",
+    "no_budget": "The saving per million counts only sites with an economics.budget; or pass `budget`.",
+}
 
 
-def total_row(rows: Sequence[Row], currency: str | None, budget: float | None) -> Row:
+class Saved(TypedDict):
+    """Savings are per year, in kWh and kg. The total of all sites has no `site`."""
+
+    site: str | None
+    primary_energy_saved: float | None
+    co2_saved: float | None
+    investment: float | None
+    budget: float | None
+    currency: str
+    primary_energy_saved_per_million: float | None
+    method: Method | None
+    coverage: float | None
+    simulated: bool
+    note: str | None
+    notes: list[NoteRow]
+
+
+def site_row(site: Site, compared: Sequence[ComparisonRow]) -> Saved:
+    """`compared` are the site's comparison rows in total."""
+    economics, rows = site.economics, [row for kpi in NEEDED for row in compared if row["kpi"] == kpi]
+    known, yearly = [row for row in rows if row["change"] is not None], {}
+    notes = [] if compared else [caution("no_comparison", "It has no comparison yet.")]
+    for row in known:
+        edges = np.array([to_instant(datetime.fromisoformat(edge)) for edge in (row["from"], row["to"])])
+        years = float(Periods(site, edges).years[0]) * row["coverage"] / 100
+        yearly[row["kpi"]] = tidy(-(row["change"] or 0.0) / years)
+        if years < LOW_COVERAGE / 100:
+            notes.append(extrapolated(days=365 * years))
+    reasons = {note["text"]: note for row in rows if row["change"] is None for note in row["notes"]}
+    energy, co2 = map(yearly.get, NEEDED)
+    return {
+        "site": site.id,
+        "primary_energy_saved": energy,
+        "co2_saved": co2,
+        "investment": sum(part.cost for part in economics.outlays) if economics.outlays else None,
+        "budget": economics.budget,
+        "currency": site.money,
+        "primary_energy_saved_per_million": _per_million(energy, economics.budget),
+        "method": known[-1]["method"] if known else None,
+        "coverage": min((row["coverage"] for row in known), default=None),
+        "simulated": site.simulated,
+        **noted(notes, site, reasons.values()),
+    }
+
+
+def total_row(rows: Sequence[Saved], currency: str | None, budget: float | None) -> Saved:
     """`budget` is the whole project's, in place of the sum of the sites'."""
     real = [row for row in rows if not row["simulated"]]
     counted = real or list(rows)
-    notes = ["Simulated sites are left out."] if len(counted) < len(rows) else []
     currencies = {row["currency"] for row in counted}
     currency = currency or (next(iter(currencies)) if len(currencies) == 1 else "EUR")
     same_money = [row for row in counted if row["currency"] == currency]
-    if len(same_money) < len(counted):
-        notes.append(f"Money is added only for the sites whose currency is {currency}.")
-
-    total: Row = dict.fromkeys(COLUMNS) | {"currency": currency, "simulated": bool(rows) and not real}
-    total |= {column: _sum(counted, column) for column in _YEARLY}
-    total |= {"investment": _sum(same_money, "investment"), "budget": budget or _sum(same_money, "budget")}
-    total["coverage"] = min((row["coverage"] for row in counted if row["coverage"] is not None), default=None)
-    for column in _YEARLY:
-        if left_out := [row["site"] for row in counted if row[column] is None]:
-            notes.append(f"{column} is not known for {', '.join(left_out)}.")
-    if extrapolated := [row["site"] for row in counted if "Extrapolated" in (row["note"] or "")]:
-        notes.append(f"Extrapolated from less than a year for {', '.join(extrapolated)}.")
-
     funded = counted if budget else [row for row in same_money if row["budget"]]
-    if len(funded) < len(counted):
-        notes.append("The saving per million counts only sites with an economics.budget; or pass `budget`.")
-    total["primary_energy_saved_per_million"] = _per_million(_sum(funded, "primary_energy_saved"), total["budget"])
-    return total | {"note": " ".join(notes) or None}
+    budget = budget or _sum(row["budget"] for row in same_money)
+    concerned = {
+        "simulated_left_out": [row for row in rows if row not in counted],
+        "other_currency": [row for row in counted if row not in same_money],
+        "no_energy_saving": [row for row in counted if row["primary_energy_saved"] is None],
+        "no_co2_saving": [row for row in counted if row["co2_saved"] is None],
+        "extrapolated": [row for row in counted if any(note["code"] == "extrapolated" for note in row["notes"])],
+        "no_budget": [row for row in counted if row not in funded],
+    }
+    names = {code: ", ".join(str(row["site"]) for row in its) for code, its in concerned.items() if its}
+    return {
+        "site": None,
+        "primary_energy_saved": _sum(row["primary_energy_saved"] for row in counted),
+        "co2_saved": _sum(row["co2_saved"] for row in counted),
+        "investment": _sum(row["investment"] for row in same_money),
+        "budget": budget,
+        "currency": currency,
+        "primary_energy_saved_per_million": _per_million(_sum(row["primary_energy_saved"] for row in funded), budget),
+        "method": None,
+        "coverage": min((row["coverage"] for row in counted if row["coverage"] is not None), default=None),
+        "simulated": bool(rows) and not real,
+        **noted((caution(code, _TOTALS[code], sites=sites, currency=currency) for code, sites in names.items()), None),
+    }
 
 
-def _sum(rows: Sequence[Row], column: str) -> Any:
-    known = [row[column] for row in rows if row[column] is not None]
+def _sum(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
     return tidy(sum(known)) if known else None
 
 

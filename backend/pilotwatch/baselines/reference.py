@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from pilotwatch.balance.served import served, those_of
-from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame, hiding
+from pilotwatch.notes import MissingInput, caution, info
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
 from pilotwatch.site.periods import Reference
 from pilotwatch.site.roles import POWER, REVENUE, ROLES
 from pilotwatch.site.series import Series
 
 _DEMANDS = ("space_heating", "hot_water", "space_cooling", "household_electricity")
-_PLANT_NOT_APART = (
+_PLANT_NOT_APART = caution(
+    "plant_not_apart",
     "The plant's electricity is not metered apart, so the reference keeps all of the site's. "
-    "If some of it made heat or cold, the saving is too high: add a series with the role system_electricity."
+    "If some of it made heat or cold, the saving is too high: add a series with the role system_electricity.",
 )
 
 
@@ -43,21 +45,22 @@ def on_reference_grid(future: Frame, reference: Reference) -> Frame:
 def reference_frame(future: Frame, reference: Reference) -> Frame:
     site, zero, given = future.site, future.constant(0.0), served(future)
     if not (given.heat or given.cold) and (given.plant_electricity or not given.electricity):
-        raise MissingInput(
-            "The reference system needs the demand that it is to meet: a series with the role space_heating, "
-            "hot_water or space_cooling, or thermal_out on an asset."
+        raise MissingInput.role(
+            "space_heating, hot_water or space_cooling, or thermal_out on an asset: the reference system's demand"
         )
     meters: list[tuple[str, str | None, Flow]] = []
     if given.heat:
         fuels = [name for name in site.carriers if name not in NOT_FUELS]
         carrier = reference.carrier or (fuels[0] if len(fuels) == 1 else "gas")
         burnt = replace(given.heat, values=given.heat.values * 100 / reference.boiler_efficiency)
-        burnt = burnt.noting(f"Heat from a boiler on {carrier}, at {reference.boiler_efficiency:g} %.")
+        wording = "Heat from a boiler on {carrier}, at {rate:g} %."
+        burnt = burnt.noting(info("reference_boiler", wording, carrier=carrier, rate=reference.boiler_efficiency))
         meters.append(("district_heat", None, burnt) if carrier == "district_heat" else ("fuel", carrier, burnt))
     chiller = zero
     if given.cold:
         chiller = replace(given.cold, values=given.cold.values / reference.chiller_eer)
-        chiller = chiller.noting(f"Cold from a chiller with an EER of {reference.chiller_eer:g}.")
+        wording = "Cold from a chiller with an EER of {eer:g}."
+        chiller = chiller.noting(info("reference_chiller", wording, eer=reference.chiller_eer))
     if given.electricity or given.cold:
         bought = total([chiller, (given.electricity or zero).positive()])
         may_be_electric = given.cold or (given.heat and not those_of(future, "fuel", "district_heat"))
@@ -68,7 +71,8 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
         meters.append(("system_electricity", None, chiller))
     for name, flow in given.uncounted.items():
         if (flow.values > 0).any():
-            flow = flow.noting(f"The useful energy from {name} is not metered, so {name} counts as measured.")
+            wording = "The useful energy from {fuel} is not metered, so {fuel} counts as measured."
+            flow = flow.noting(caution("fuel_as_measured", wording, fuel=name))
         meters.append(("fuel", name, flow))
     meters += [(role, None, flow) for role in _DEMANDS for flow in those_of(future, role)]
     if given.heat and not those_of(future, "space_heating", "hot_water"):

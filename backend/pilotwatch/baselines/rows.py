@@ -1,89 +1,97 @@
 """From two figures to a row that says what changed."""
 
+from dataclasses import replace
 from math import isclose, isfinite
+from typing import get_args
 
+from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.sides import Sides
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import Figure, Row, unit_of
-from pilotwatch.rows import tidy
+from pilotwatch.kpis.engine import Figure, undefined, unit_of
+from pilotwatch.kpis.rows import ComparisonRow, Status
+from pilotwatch.notes import Note, caution, info, noted
+from pilotwatch.rows import Span, rounded, tidy
 from pilotwatch.site.model import Site
 
-_WORST_FIRST = ("missing_input", "undefined", "low_coverage", "ok")
-_NOT_PROVEN = "The 90 % interval includes no change at all."
-_SEASONAL = "Less than a year seldom stands for a whole one, so take this as provisional."
+_NOT_PROVEN = caution("not_proven", "The 90 % interval includes no change at all.")
+_SEASONAL = caution("part_year", "Less than a year seldom stands for a whole one, so take this as provisional.")
+_OPEN_END = caution("open_interval", "At one end of the saving's 90 % interval this figure is undefined.")
 
 
-def row_of(kpi: Kpi, found: Sides, site: Site) -> Row:
-    baseline, future = found.baseline, found.future
-    unit = unit_of(kpi, site)
-    row: Row = dict.fromkeys(("baseline", "future", "change", "change_percent", "variation", "improved", "uncertainty"))
-    row |= {
+def row_of(pair: Pair, kpi: Kpi, asset: str | None, span: Span, found: Sides) -> ComparisonRow:
+    baseline, future, site = found.baseline, found.future, pair.future.site
+    unit, notes = unit_of(kpi, site), [*pair.notes, *_by_side(baseline, future)]
+    row: ComparisonRow = {
+        "kpi": kpi.id,
+        "asset": asset,
+        **span,
+        "baseline": None,
+        "future": None,
         "unit": unit,
+        "change": None,
+        "change_percent": None,
+        "variation": None,
         "variation_unit": "%" if kpi.variation.relative else "pp" if unit == "%" else unit,
+        "improved": None,
         "method": found.method,
-        "coverage": tidy(min(baseline.coverage, future.coverage) if baseline.hours else future.coverage),
-        "estimated": tidy(max(baseline.estimated, future.estimated)),
-        "status": min(baseline.status, future.status, key=_WORST_FIRST.index),
+        "uncertainty": None,
+        "target": None,
+        "target_met": None,
+        "coverage": rounded(min(baseline.coverage, future.coverage) if baseline.hours else future.coverage),
+        "estimated": rounded(max(baseline.estimated, future.estimated)),
+        "status": min(baseline.status, future.status, key=get_args(Status).index),
+        **noted((), site),
     }
-    notes = _notes(baseline, future)
     if kpi.comparison_only:
-        row |= _of_both(kpi, found, site, notes)
+        _fill_of_both(row, notes, kpi, found, site)
     else:
-        row |= _change(kpi, found, notes)
-    return row | {"note": " ".join(notes) or None}
+        _fill_change(row, notes, kpi, found)
+    return {**row, **noted(notes, site)}
 
 
-def _notes(baseline: Figure, future: Figure) -> list[str]:
-    shared = [note for note in future.notes if note in baseline.notes]
-    notes = list(shared)
-    for label, figure in (("Baseline", baseline), ("Future", future)):
-        if own := [note for note in figure.notes if note not in shared]:
-            notes.append(f"{label}: {' '.join(own)}")
-    return notes
+def _by_side(baseline: Figure, future: Figure) -> list[Note]:
+    notes = [note for note in future.notes if note in baseline.notes]
+    notes += [replace(note, side="baseline") for note in baseline.notes if note not in future.notes]
+    return notes + [replace(note, side="future") for note in future.notes if note not in baseline.notes]
 
 
 def _difference(before: float, after: float) -> float:
     return 0.0 if isclose(before, after, rel_tol=1e-10, abs_tol=1e-10) else after - before
 
 
-def _change(kpi: Kpi, found: Sides, notes: list[str]) -> Row:
-    before, after = tidy(found.baseline.value), tidy(found.future.value)
+def _fill_change(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides) -> None:
+    row["baseline"], row["future"] = before, after = tidy(found.baseline.value), tidy(found.future.value)
     if before is None or after is None:
-        return {"baseline": before, "future": after}
+        return
     change, change_percent = _difference(before, after), None
     if abs(before) > 1e-9:
         change_percent = 100 * change / abs(before)
     else:
-        notes.append("The change in % is undefined, because the baseline is zero.")
+        notes.append(info("zero_baseline", "The change in % is undefined, because the baseline is zero."))
     if found.uncertainty and 0 < abs(change) <= found.uncertainty:
         notes.append(_NOT_PROVEN)
     size = change_percent if kpi.variation.relative else change
-    return {
-        "baseline": before,
-        "future": after,
-        "change": tidy(change),
-        "change_percent": tidy(change_percent),
-        "variation": None if size is None else tidy(kpi.variation.sign * size),
-        "improved": None if kpi.better is None else change != 0 and (change > 0) == (kpi.better == "higher"),
-        "uncertainty": _rounded(found.uncertainty),
-    }
+    row["change"], row["change_percent"] = tidy(change), tidy(change_percent)
+    row["variation"] = None if size is None else tidy(kpi.variation.sign * size)
+    row["improved"] = None if kpi.better is None else change != 0 and (change > 0) == (kpi.better == "higher")
+    row["uncertainty"] = _rounded(found.uncertainty)
 
 
-def _of_both(kpi: Kpi, found: Sides, site: Site, notes: list[str]) -> Row:
+def _fill_of_both(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides, site: Site) -> None:
     """A figure that is itself a comparison stands in `future`."""
     before, after, compared = found.baseline.value, found.future.value, COMPARED[kpi.id]
     if before is None or after is None:
-        return {}
+        return
     after = before + _difference(before, after)
     value = compared.formula(before, after, site.economics)
     if kpi.per_year and found.future.hours < 0.9 * 8760:
         notes.append(_SEASONAL)
     if not isfinite(value):
-        notes.insert(0, f"Undefined, because {kpi.undefined_when}.")
-        return {"status": "undefined"}
-    row: Row = {"future": tidy(value)}
+        notes.insert(0, undefined(kpi))
+        row["status"] = "undefined"
+        return
+    row["future"] = tidy(value)
     if compared.break_even is not None:
         row["improved"] = value > compared.break_even
     if width := found.uncertainty:
@@ -91,21 +99,10 @@ def _of_both(kpi: Kpi, found: Sides, site: Site, notes: list[str]) -> Row:
         if isfinite(high - low):
             row["uncertainty"] = _rounded(abs(high - low) / 2)
         else:
-            notes.append("At one end of the saving's 90 % interval this figure is undefined.")
+            notes.append(_OPEN_END)
         if 0 < abs(after - before) <= width:
             notes.append(_NOT_PROVEN)
-    return row
 
 
 def _rounded(uncertainty: float | None) -> float | None:
     return None if uncertainty is None else float(f"{uncertainty:.5g}")
-
-
-def lacking(kpi: Kpi, site: Site) -> MissingInput | None:
-    """What a comparison-only KPI needs from the site file, beyond its series."""
-    try:
-        if kpi.comparison_only:
-            COMPARED[kpi.id].formula(1.0, 0.0, site.economics)
-    except MissingInput as reason:
-        return reason
-    return None

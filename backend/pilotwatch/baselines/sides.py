@@ -8,9 +8,9 @@ from pilotwatch.balance.flows import NO_METERED_SOURCE
 from pilotwatch.baselines.marks import IS_MADE, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.weather_adjusted import Adjustment
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.kpis.engine import Bound, Figure, missing
 from pilotwatch.kpis.periods import Periods
+from pilotwatch.notes import MissingInput, Note, caution, info
 from pilotwatch.site.periods import Method
 from pilotwatch.times import DAY, Floats, Instants, Mask
 
@@ -19,8 +19,13 @@ _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the cale
 _OF_THE_REAL_PLANT = ("Heat pumps", "Storage", "Cogeneration")
 _OF_ITS_UNITS = ("internal_lolp_thermal", "total_lolp_thermal", "lorp_up", "lorp_down", "irre_up", "irre_down")
 
-_FALLS_BACK = "No weather model gives this KPI, so it falls back to same_dates."
-_NOT_SIMULATED = "No simulated series enters this KPI, so it is as measured."
+_FALLS_BACK = caution("falls_back", "No weather model gives this KPI, so it is compared on the same dates.")
+_NOT_SIMULATED = caution("not_simulated", "No simulated series enters this KPI, so it is as measured.")
+_REAL_PLANT = caution("real_plant_only", "This KPI is about the real plant, and says nothing of the reference system.")
+_TOO_COARSE = caution("only_estimated", "Needs readings at least every hour, and there they are days or bills.")
+_OTHER_SEASONS = caution(
+    "other_seasons", "It covers other seasons than the future, so the change may be the weather's."
+)
 _NO_COMMON_STEP = {
     "same_dates": "No readings on the same dates and times. A meter that didn't exist then needs `active_from`.",
     "weather_adjusted": "No prediction for the steps that the future has.",
@@ -54,9 +59,9 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
         return fall_back()
     try:
         if pair.problem:
-            raise MissingInput(pair.problem)
+            raise MissingInput(*pair.problem)
         if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id in _OF_ITS_UNITS):
-            raise MissingInput("This KPI is about the real plant, and says nothing of the reference system.")
+            raise MissingInput(_REAL_PLANT)
         baseline = Bound.of(kpi, pair.baseline, asset)
     except MissingInput as reason:
         return without_baseline(pair, reason, periods, alone)
@@ -84,16 +89,17 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     return _noting(found, _NOT_SIMULATED) if pair.method == "simulated" and not is_made else found
 
 
-def _noting(found: list[Sides], note: str) -> list[Sides]:
+def _noting(found: list[Sides], note: Note) -> list[Sides]:
     return [replace(one, baseline=replace(one.baseline, notes=(note, *one.baseline.notes))) for one in found]
 
 
-def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[str, ...]:
+def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[Note, ...]:
     if pair.adjustment and (problems := [note for note in baseline.notes if note in pair.adjustment.problems]):
         return tuple(problems)
     if not baseline.usable.any() and baseline.known.any():
-        return ("Needs readings at least every hour, and there they are days or bills.",)
-    return baseline.notes if NO_METERED_SOURCE in baseline.notes else (_NO_COMMON_STEP[pair.method], *baseline.notes)
+        return (_TOO_COARSE,)
+    no_step = caution("no_common_step", _NO_COMMON_STEP[pair.method])
+    return baseline.notes if NO_METERED_SOURCE in baseline.notes else (no_step, *baseline.notes)
 
 
 def _half_widths(
@@ -139,15 +145,16 @@ def _as_it_is(pair: Pair, baseline: Bound, future: Bound, periods: Periods, futu
     figures = []
     for place, figure in enumerate(futures):
         value: float | None = whole.value
-        notes = ["The period is taken as it is, with no weather adjustment."]
+        notes = [info("as_it_is", "The period is taken as it is, with no weather adjustment.")]
         if future.kpi.additive and figure.hours:
             value = whole.value * figure.hours / whole.hours
-            notes.append(f"Its amount is scaled from {whole.hours:,.0f} h to the future's {figure.hours:,.0f} h.")
+            wording = "Its amount is scaled from {hours:,.0f} h to the future's {to:,.0f} h."
+            notes.append(info("scaled", wording, hours=whole.hours, to=figure.hours))
         elif future.kpi.additive:
-            value, notes = None, ["The future has no time to scale the amount to."]
+            value, notes = None, [caution("no_time", "The future has no time to scale the amount to.")]
         overlap = np.minimum(months, _month_shares(times[cuts[place] : cuts[place + 1]])).sum()
         if figure.hours and overlap < _SAME_SEASON:
-            notes.append("It covers other seasons than the future, so the change may be the weather's.")
+            notes.append(_OTHER_SEASONS)
         figures.append(replace(whole, value=value, notes=(*whole.notes, *notes)))
     return figures
 

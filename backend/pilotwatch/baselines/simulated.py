@@ -5,24 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from pilotwatch.baselines.marks import IS_MADE, marked
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.grid.frame import Frame, hiding
+from pilotwatch.notes import MissingInput, caution, info
 from pilotwatch.site.model import Site
 from pilotwatch.site.series import Series
 
-_THE_REST = "Any other meter in it is as measured."
+_THE_REST = caution("rest_as_measured", "Any other meter in it is as measured.")
 
 
 def simulated_frame(site: Site, future: Frame, same_dates: Frame | None) -> Frame:
     """A simulation that is dated in the baseline period, and not in the future, is moved to the same dates."""
     simulated = {key: series for key, series in site.series.items() if series.scenario}
     if not simulated:
-        raise MissingInput("Needs a series with `scenario: baseline`.")
+        raise MissingInput.setting("a series with `scenario: baseline`")
     series, positive = dict(future.series), dict(future.positive)
     for key in simulated:
         source = same_dates if same_dates and np.isnan(series[key].values).all() else future
         where = "" if source is future else ", on the same dates of the baseline period"
-        series[key] = marked(source.series[key], IS_MADE).noting(f"{key} is simulated{where}.").noting(_THE_REST)
+        note = info("simulated", "{series} is simulated{where}.", series=key, where=where)
+        series[key] = marked(source.series[key], IS_MADE).noting(note, _THE_REST)
         if key in positive:
             positive[key] = replace(series[key], values=source.positive[key].values)
     replaced = [

@@ -1,23 +1,35 @@
 """Whether a target is met, missed, or not yet known."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.periods import Periods
+from pilotwatch.kpis.rows import ComparisonRow
+from pilotwatch.notes import Note, caution, noted
 from pilotwatch.site.economics import Target
 from pilotwatch.times import from_wall_clock, wall_clock
 
 Span = tuple[float, float]  # the least and the most that a figure may turn out to be
 
+_NOT_OVER = partial(caution, "target_not_over", "The target is for {time}, which is not over yet.")
 
-def judged(row: Row, target: Target, kpi: Kpi, pair: Pair, row_for: Callable[[Periods], Row], only_grows: bool) -> Row:
+
+def judged(
+    row: ComparisonRow,
+    target: Target,
+    kpi: Kpi,
+    pair: Pair,
+    row_for: Callable[[Periods], ComparisonRow],
+    only_grows: bool,
+) -> ComparisonRow:
     """The row with its verdict. `row_for` gives the same KPI's row for another period."""
-    notes: list[str] = []
+    notes: list[Note] = []
     verdicts = []
     if target.min is not None or target.max is not None:
         verdicts.append(_within(_value(row, kpi, pair, row_for, only_grows, notes), target.min, target.max))
@@ -25,35 +37,40 @@ def judged(row: Row, target: Target, kpi: Kpi, pair: Pair, row_for: Callable[[Pe
         change = _exactly(row["change_percent"]) if row["coverage"] >= LOW_COVERAGE else None
         verdicts.append(_within(change, target.min_change_percent, target.max_change_percent))
         if kpi.comparison_only:
-            notes.append("This KPI is itself a change, so its target needs min or max.")
+            notes.append(caution("target_form", "This KPI is itself a change, so its target needs min or max."))
     met = False if False in verdicts else None if None in verdicts else True
     if met is not None and _is_close_call(row, target):
-        notes.append("The target lies within the 90 % interval.")
-    note = " ".join(filter(None, [row["note"], *notes])) or None
-    return row | {"target": target.model_dump(exclude_none=True), "target_met": met, "note": note}
+        notes.append(caution("close_call", "The target lies within the 90 % interval."))
+    said = noted(notes, pair.future.site, row["notes"])
+    return {**row, "target": target.model_dump(exclude_none=True), "target_met": met, **said}
 
 
 def _value(
-    row: Row, kpi: Kpi, pair: Pair, row_for: Callable[[Periods], Row], only_grows: bool, notes: list[str]
+    row: ComparisonRow,
+    kpi: Kpi,
+    pair: Pair,
+    row_for: Callable[[Periods], ComparisonRow],
+    only_grows: bool,
+    notes: list[Note],
 ) -> Span | None:
     """An amount's target is for the whole future if that has an end, and else for a year."""
-    if row["future"] is None:
+    if (value := row["future"]) is None:
         return None
     last_year, is_open = _last_year(pair), pair.future.site.future and pair.future.site.future.end is None
     if kpi.additive and is_open and last_year:
         row = row_for(last_year)
-        if row["future"] is None:
+        if (value := row["future"]) is None:
             return None
-        notes.append(f"The target is for a year, and the last 12 months give {row['future']:,.0f} {row['unit']}.")
+        wording = "The target is for a year, and the last 12 months give {value:,.0f} {unit}."
+        notes.append(caution("last_year", wording, value=value, unit=row["unit"]))
     elif kpi.additive and not pair.is_finished:
-        notes.append(f"The target is for {'a year' if is_open else 'the whole future'}, which is not over yet.")
-        return (row["future"], np.inf) if only_grows else None
+        notes.append(_NOT_OVER(time="a year" if is_open else "the whole future"))
+        return (value, np.inf) if only_grows else None
     elif kpi.per_year and not (pair.is_finished or last_year):
-        notes.append("The target is for a year, which is not over yet.")
+        notes.append(_NOT_OVER(time="a year"))
         return None
 
-    value, coverage = row["future"], row["coverage"]
-    if coverage < LOW_COVERAGE:
+    if (coverage := row["coverage"]) < LOW_COVERAGE:
         return (value, np.inf) if kpi.additive and only_grows else None
     if not kpi.additive:
         return value, value
@@ -80,11 +97,11 @@ def _within(span: Span | None, least: float | None, most: float | None) -> bool 
     return True if least <= span[0] and span[1] <= most else None
 
 
-def _is_close_call(row: Row, target: Target) -> bool:
+def _is_close_call(row: ComparisonRow, target: Target) -> bool:
     """Only what rests on the baseline is uncertain: a change, or a figure that is itself a comparison."""
-    if not (width := row["uncertainty"]):
+    if not (width := row["uncertainty"]) or row["future"] is None:
         return False
-    if row["baseline"] is None:
+    if row["baseline"] is None or row["change"] is None:
         return any(abs(row["future"] - bound) <= width for bound in (target.min, target.max) if bound is not None)
     bounds = [bound for bound in (target.min_change_percent, target.max_change_percent) if bound is not None]
     return any(abs(row["change"] - bound / 100 * abs(row["baseline"])) <= width for bound in bounds)

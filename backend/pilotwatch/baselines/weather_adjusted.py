@@ -12,8 +12,9 @@ from pilotwatch.balance.succession import any_active
 from pilotwatch.baselines.marks import IS_MADE, IS_TIMED, marked
 from pilotwatch.baselines.model import Model, fit_model
 from pilotwatch.baselines.observations import Weather
-from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import MissingInput, Note, caution
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER, WATER
 from pilotwatch.site.series import Series
@@ -41,7 +42,7 @@ class Part:
 class Adjustment:
     frame: Frame
     parts: list[Part]
-    problems: list[str]  # why a meter has no model
+    problems: list[Note]  # why a meter has no model
 
     @cached_property
     def nudged(self) -> list[Frame]:
@@ -68,24 +69,26 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
     weather = Weather.of(past), Weather.of(future)
     for name, one in zip(("baseline", "future"), weather, strict=True):
         if np.isnan(one.temperature).all():
-            raise MissingInput(f"Needs readings of outdoor_temperature for whole days of the {name} period.")
+            raise MissingInput(
+                caution("no_weather", "Needs outdoor temperatures for whole days of the {name} period.", name=name)
+            )
     site, zero = past.site, marked(future.constant(0.0), IS_MADE)
     series = {key: marked(flow, IS_TIMED) for key, flow in same_dates.series.items()}
-    positive, active, parts, problems = dict(same_dates.positive), dict(same_dates.active), [], []
+    positive, active, parts, problems = dict(same_dates.positive), dict(same_dates.active), [], list[Note]()
 
     def predicted(keys: list[str], then: Flow, unadjusted: Flow, sign: int) -> Flow:
-        meters = [site.series[key] for key in keys if past.active[key].any()]
-        name = " + ".join(key for key in keys if past.active[key].any()) + (" (export)" if sign < 0 else "")
+        meters = [key for key in keys if past.active[key].any()]
         timed = IS_TIMED * (sign < 0 or _follows_sun_or_store(site, site.series[keys[0]]))
         if not meters:
             return marked(zero, timed)
-        if not _is_modelled(meters[0]) or (timed and not all(one.has_sun for one in weather)):
-            return marked(unadjusted, IS_TIMED).noting(f"{name} is as on the same dates, not adjusted.")
+        if not _is_modelled(site.series[meters[0]]) or (timed and not all(one.has_sun for one in weather)):
+            note = caution("not_adjusted", "{series} is as on the same dates, not adjusted.", series=meters)
+            return marked(unadjusted, IS_TIMED).noting(note)
         try:
-            model = fit_model(name, then, meters, *weather)
+            model = fit_model(meters, sign < 0, then, *weather)
         except MissingInput as reason:
-            problems.append(str(reason))
-            return marked(future.constant(np.nan), IS_MADE).noting(str(reason))
+            problems.extend(reason.notes)
+            return marked(future.constant(np.nan), IS_MADE).noting(*reason.notes)
         model = replace(model, in_service=float(any_active(past, keys).mean()))
         parts.append(Part(model, keys, sign))
         return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=(model.note, *model.warnings))

@@ -4,6 +4,7 @@ from contextlib import suppress
 from itertools import accumulate
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from pilotwatch.balance.flows import site_flow
 from pilotwatch.baselines.comparison import bind, rows_of
@@ -14,37 +15,67 @@ from pilotwatch.baselines.rows import row_of
 from pilotwatch.baselines.sides import sides
 from pilotwatch.baselines.weather_adjusted import Part
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.economics import discounted, gains
-from pilotwatch.kpis.engine import Row
 from pilotwatch.kpis.periods import By, Periods
+from pilotwatch.kpis.rows import About
 from pilotwatch.methods import cash_flow
-from pilotwatch.rows import tidy
+from pilotwatch.notes import MissingInput, Noted, NoteRow, noted
+from pilotwatch.rows import OfSeries, Span, rounded, tidy
+from pilotwatch.site.periods import Method
 from pilotwatch.site.roles import WATER
 from pilotwatch.times import Floats
 
-SIGNATURE_COLUMNS = (
-    "series",
-    "scenario",
-    "from",
-    "to",
-    "temperature",
-    "measured",
-    "modelled",
-    "line",
-    "unit",
-    "day_off",
-)
-CUMULATIVE_COLUMNS = (
-    *("kpi", "asset", "from", "to", "baseline", "future", "saving", "cumulative", "lower", "upper", "unit"),
-    *("method", "coverage", "note"),
-)
-CASH_FLOW_COLUMNS = ("year", "cash_flow", "discounted", "cumulative", "lower", "upper", "unit", "method", "coverage")
+
+class _Signed(OfSeries):
+    scenario: str
 
 
-def signature(pair: Pair, part: Part) -> list[Row]:
+class SignaturePoint(_Signed, Span):
+    temperature: float | None
+    measured: float | None
+    modelled: float | None
+    line: float | None
+    unit: str
+    day_off: bool | None
+
+
+class RunningTotal(About, Span):
+    baseline: float | None
+    future: float | None
+    saving: float | None
+    cumulative: float | None
+    lower: float | None
+    upper: float | None
+    unit: str
+    method: Method
+    coverage: float
+    note: str | None
+    notes: list[NoteRow]
+
+
+class CashYear(TypedDict):
+    year: int
+    cash_flow: float
+    discounted: float
+    cumulative: float
+    lower: float | None
+    upper: float | None
+    unit: str
+    method: Method
+    coverage: float
+
+
+class CashFlow(Noted):
+    """The last year's running total is the net present value."""
+
+    years: list[CashYear]
+    payback: float | None
+
+
+def signature(pair: Pair, part: Part) -> list[SignaturePoint]:
     """Use per day against the mean outdoor temperature, for each day or bill of both periods."""
     model, frame = part.model, pair.future
     flow = frame.joined(part.keys)
@@ -70,66 +101,86 @@ def _successor(pair: Pair, model: Model) -> Flow | None:
     return None
 
 
-def _points(model: Model, scenario: str, weather: Weather, observed: Observations, modelled: Floats) -> list[Row]:
+def _points(
+    model: Model, scenario: str, weather: Weather, observed: Observations, modelled: Floats
+) -> list[SignaturePoint]:
     dates, firsts = weather.frame.days.dates, observed.days[observed.firsts]
     last_days = dates[observed.days[observed.firsts + observed.lengths.astype(int) - 1]]
     typical = modelled if model.fit.time_of_week else observed.mean(model.fit.change_point.typical(weather, model.past))
-    columns = {
-        "from": dates[firsts].astype(str).tolist(),
-        "to": (last_days + np.timedelta64(1, "D")).astype(str).tolist(),
-        "temperature": map(tidy, observed.mean(weather.temperature)),
-        "measured": map(tidy, 24 * observed.rates),
-        "modelled": map(tidy, 24 * modelled),
-        "line": map(tidy, 24 * typical),
-        "day_off": [None] * len(observed) if observed.are_bills else weather.is_day_off[firsts].tolist(),
-    }
-    unit = "m3/day" if model.meter.quantity == WATER else "kWh/day"
-    shared = {"series": model.name, "scenario": scenario, "unit": unit}
-    return [shared | dict(zip(columns, point, strict=True)) for point in zip(*columns.values(), strict=True)]
+    temperatures, unit = observed.mean(weather.temperature), "m3/day" if model.meter.quantity == WATER else "kWh/day"
+    return [
+        {
+            "series": model.name,
+            "scenario": scenario,
+            "from": str(dates[first]),
+            "to": str(last_days[place] + np.timedelta64(1, "D")),
+            "temperature": tidy(temperatures[place]),
+            "measured": tidy(24 * observed.rates[place]),
+            "modelled": tidy(24 * modelled[place]),
+            "line": tidy(24 * typical[place]),
+            "unit": unit,
+            "day_off": None if observed.are_bills else bool(weather.is_day_off[first]),
+        }
+        for place, first in enumerate(firsts)
+    ]
 
 
-def cumulative(pair: Pair, kpi: Kpi, asset: str | None, by: By) -> list[Row]:
+def cumulative(pair: Pair, kpi: Kpi, asset: str | None, by: By) -> list[RunningTotal]:
     """Baseline − future, added up period by period. A period that can't be compared adds nothing, and has no total."""
     if not kpi.additive or kpi.comparison_only:
         raise InvalidInput(f"{kpi.id} has no saving that adds up; choose an amount such as final_energy, co2 or fuel")
-    periods, rows = Periods.cut(pair.future.site, *pair.future_window, by), []
+    periods, rows = Periods.cut(pair.future.site, *pair.future_window, by), list[RunningTotal]()
     for scope, bound in bind(pair, kpi, asset):
         found = rows_of(pair, kpi, scope, bound, periods, cumulative=True)
         totals = accumulate(-(row["change"] or 0.0) for row in found)
-        for row, so_far in zip(found, totals, strict=True):
-            own = dict.fromkeys(("saving", "cumulative", "lower", "upper"))
-            if row["change"] is not None:
-                own |= {"saving": tidy(-row["change"]), "cumulative": tidy(so_far), "note": None}
-            if (width := row["uncertainty"]) is not None:
-                own |= {"lower": tidy(so_far - width), "upper": tidy(so_far + width)}
-            rows.append({column: (row | own)[column] for column in CUMULATIVE_COLUMNS})
+        for row, span, so_far in zip(found, periods.spans, totals, strict=True):
+            change, width = row["change"], row["uncertainty"]
+            rows.append(
+                {
+                    "kpi": kpi.id,
+                    "asset": scope,
+                    **span,
+                    "baseline": row["baseline"],
+                    "future": row["future"],
+                    "saving": None if change is None else tidy(-change),
+                    "cumulative": None if change is None else tidy(so_far),
+                    "lower": None if width is None else tidy(so_far - width),
+                    "upper": None if width is None else tidy(so_far + width),
+                    "unit": row["unit"],
+                    "method": row["method"],
+                    "coverage": row["coverage"],
+                    **noted((), None, row["notes"] if change is None else ()),
+                }
+            )
     return rows
 
 
-def discounted_cash_flow(pair: Pair) -> Row:
-    """Its `years`, whose last running total is the net present value; its `payback`; and a `note`."""
+def discounted_cash_flow(pair: Pair) -> CashFlow:
     site, npv = pair.future.site, CATALOGUE["npv"]
     ((_, bound),) = bind(pair, npv, None)
     if isinstance(bound, MissingInput):
-        return no_cash_flow(str(bound))
-    (found,) = sides(pair, bound, None, Periods.cut(site, *pair.future_window, "total"))
-    row = row_of(npv, found, site)
+        return {"years": [], "payback": None, **noted(bound.notes, site)}
+    period = Periods.cut(site, *pair.future_window, "total")
+    (found,) = sides(pair, bound, None, period)
+    row = row_of(pair, npv, None, period.spans[0], found)
+    said = noted((), site, row["notes"])
     if found.baseline.value is None or found.future.value is None:
-        return no_cash_flow(row["note"])
-    saved, economics = found.baseline.value - found.future.value, site.economics
-    cash = gains(economics, saved)
-    columns = {"cash_flow": cash, "discounted": discounted(economics, cash)}
-    columns["cumulative"] = columns["discounted"].cumsum()
-    if width := found.uncertainty:
-        for name, end in (("lower", saved - width), ("upper", saved + width)):
-            columns[name] = discounted(economics, gains(economics, end)).cumsum()
-    rows = []
-    for year in range(len(cash)):
-        own = {"year": year} | {name: tidy(values[year]) for name, values in columns.items()}
-        rows.append({column: (row | own).get(column) for column in CASH_FLOW_COLUMNS})
-    payback = cash_flow.payback_year(columns["discounted"])
-    return {"years": rows, "payback": tidy(payback) if np.isfinite(payback) else None, "note": row["note"]}
-
-
-def no_cash_flow(why: str) -> Row:
-    return {"years": [], "payback": None, "note": why}
+        return {"years": [], "payback": None, **said}
+    saved, width = found.baseline.value - found.future.value, found.uncertainty or 0.0
+    low, cash, high = (gains(site.economics, saved + sign * width) for sign in (-1, 0, 1))
+    lower, present, upper = (discounted(site.economics, one) for one in (low, cash, high))
+    years: list[CashYear] = [
+        {
+            "year": year,
+            "cash_flow": rounded(cash[year]),
+            "discounted": rounded(present[year]),
+            "cumulative": rounded(present.cumsum()[year]),
+            "lower": tidy(lower.cumsum()[year]) if width else None,
+            "upper": tidy(upper.cumsum()[year]) if width else None,
+            "unit": row["unit"],
+            "method": row["method"],
+            "coverage": row["coverage"],
+        }
+        for year in range(len(cash))
+    ]
+    return {"years": years, "payback": tidy(cash_flow.payback_year(present)), **said}

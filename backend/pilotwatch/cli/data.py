@@ -131,9 +131,9 @@ def export_site(
     ] = None,
 ) -> None:
     """Write a site's KPIs, comparison or readings as a table. Results are brought up to date first."""
-    from pilotwatch.baselines.comparison import COLUMNS
     from pilotwatch.formats import export
-    from pilotwatch.kpis import engine
+    from pilotwatch.kpis.rows import ComparisonRow, KpiRow
+    from pilotwatch.rows import columns
     from pilotwatch.services.readers import comparison, kpis, readings
     from pilotwatch.services.worker import refresh
 
@@ -143,15 +143,15 @@ def export_site(
     rows: export.Rows
     with connected(data) as (context, operator):
         if what == "readings":
-            columns = readings.COLUMNS
+            names = readings.COLUMNS
             rows = readings.all_readings(context, operator, site, series=[series], start=start, end=end)
         elif what == "comparison":
             refresh.catch_up(context, operator, site)
             compared = comparison.comparison(context, operator, site, by=by, ids=ids)
-            columns, rows = export.with_origin(compared, COLUMNS, compared["results"])
+            names, rows = export.with_origin(compared, columns(ComparisonRow), compared["results"])
         else:
             refresh.catch_up(context, operator, site)
             answer = kpis.kpis(context, operator, site, start=start, end=end, by=by, ids=ids)
-            columns, rows = export.with_origin(answer, engine.COLUMNS, answer["results"])
-        chunks = export.to_xlsx(columns, rows) if file_format == "xlsx" else export.to_csv(columns, rows, decimal)
+            names, rows = export.with_origin(answer, columns(KpiRow), answer["results"])
+        chunks = export.to_xlsx(names, rows) if file_format == "xlsx" else export.to_csv(names, rows, decimal)
         (output or sys.stdout.buffer).writelines(chunks)

@@ -3,10 +3,9 @@
 import numpy as np
 
 from pilotwatch.flexibility.events import Evaluated
-from pilotwatch.flexibility.record import Record, figure, mean_of_known, said
+from pilotwatch.flexibility.record import Record, Row, figure, mean_of_known, said
 from pilotwatch.flexibility.reference import student
 from pilotwatch.flexibility.step_response import step_response
-from pilotwatch.kpis.engine import Row
 from pilotwatch.rows import tidy_all
 from pilotwatch.times import HOUR, Floats, Instants
 

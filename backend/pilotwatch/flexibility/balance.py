@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilotwatch.flexibility.record import Record, figure
+from pilotwatch.flexibility.record import Record, Row, figure
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.engine import Row, evaluate
+from pilotwatch.kpis.engine import evaluate
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.rows import tidy_all
 from pilotwatch.site.model import Site

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pilotwatch.flexibility.record import Record, figure, mean_of_known, said
+from pilotwatch.flexibility.record import Record, Row, figure, mean_of_known, said
 from pilotwatch.flexibility.reference import FEWEST_TRIALS, Estimate, Estimator, margin
 from pilotwatch.flexibility.step_response import FIGURES, step_response
 from pilotwatch.flexibility.windows import Window
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.rows import tidy_all
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
 

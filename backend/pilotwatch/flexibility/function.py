@@ -4,9 +4,9 @@ import numpy as np
 
 from pilotwatch.flexibility import regression
 from pilotwatch.flexibility.controls import control_columns
-from pilotwatch.flexibility.record import Calendar, Record, figure, mean_of_known, said
+from pilotwatch.flexibility.record import Calendar, Record, Row, figure, mean_of_known, said
 from pilotwatch.flexibility.step_response import FIGURES, step_response
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.rows import tidy_all
 from pilotwatch.site.fields import Duration
 from pilotwatch.times import DAY, HOUR, MINUTE, Floats, iso

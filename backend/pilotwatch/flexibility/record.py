@@ -3,22 +3,25 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pilotwatch.grid.flow import IS_SUSPECT, Flow, MissingInput
+from pilotwatch.grid.flow import IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue.flexibility import signal_unit
 from pilotwatch.kpis.inputs import find
+from pilotwatch.notes import MissingInput
 from pilotwatch.rows import tidy
 from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, from_wall_clock, wall_clock
 
 _LONGEST_WEATHER_GAP = 6 * HOUR
+
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Record:
             try:
                 found[name] = find(frame, name)
             except MissingInput as reason:
-                found[name], lacking[name] = frame.constant(np.nan), str(reason)
+                found[name], lacking[name] = frame.constant(np.nan), reason.text(frame.site)
         load, reference = found["load"], found["reference"]
         sun = found["pv_generation" if "irradiance" in lacking else "irradiance"]
         return cls(

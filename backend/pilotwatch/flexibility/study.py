@@ -11,9 +11,8 @@ from pilotwatch.flexibility.balance import ROLES, Balance, balance
 from pilotwatch.flexibility.detection import beyond_the_tariff
 from pilotwatch.flexibility.events import Evaluated, evaluate_event
 from pilotwatch.flexibility.function import flexibility_function
-from pilotwatch.flexibility.record import Record, said
+from pilotwatch.flexibility.record import Record, Row, said
 from pilotwatch.flexibility.reference import Estimator
-from pilotwatch.kpis.engine import Row
 
 _FIXED_TARIFF = (
     "The signal repeats the clock, as a fixed tariff does, so only departures from its usual day are events. "

@@ -10,7 +10,7 @@ import numpy as np
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput
 from pilotwatch.flexibility.balance import ROLES, Balance, plain_frame, plain_site, weighted_unit
-from pilotwatch.flexibility.record import Record
+from pilotwatch.flexibility.record import Record, Row
 from pilotwatch.flexibility.sheet_columns import find_columns
 from pilotwatch.flexibility.study import Study
 from pilotwatch.formats.batch import Batch, ReadOptions, SeriesReadings, quoted
@@ -21,7 +21,6 @@ from pilotwatch.formats.tables.layout import lay_out
 from pilotwatch.formats.tables.layout.columns import Column
 from pilotwatch.formats.tables.numbers import settle_marks
 from pilotwatch.formats.tables.times.elapsed import add_times, check_steps
-from pilotwatch.kpis.engine import Row
 from pilotwatch.site.fields import Duration, check_timezone
 from pilotwatch.site.model import Site
 from pilotwatch.site.series import Series

@@ -8,31 +8,24 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from pilotwatch.notes import Absent, Note
 from pilotwatch.times import Floats, Mask
 
 IS_ESTIMATED, IS_SUSPECT = 1, 2
-
-
-class MissingInput(Exception):
-    """The site file doesn't give this flow. The message says what would."""
-
-
-class Absent(MissingInput):
-    """The site has no such thing at all, so as a part of a sum it is zero."""
 
 
 @dataclass(frozen=True)
 class Flow:
     values: Floats  # kW for energy; NaN where missing
     marks: NDArray[np.uint8]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, values: Floats) -> Self:
         return cls(values, np.zeros(len(values), dtype=np.uint8))
 
-    def noting(self, note: str) -> Self:
-        return replace(self, notes=(*self.notes, note))
+    def noting(self, *notes: Note) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
 
     def take(self, places: NDArray[np.intp]) -> Self:
         """The steps at `places`; -1 is a missing step."""

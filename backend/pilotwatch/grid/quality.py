@@ -4,18 +4,38 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from pilotwatch.grid.days import NO_DAYS, Days
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import REASONS
-from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso
+from pilotwatch.rows import (
+    Span,
+    span_of,
+)
+from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask
 
 Finding = dict[str, Any]
 
 _SUSPICIOUS = "Far outside this series' usual values, and still counted. Set `min` or `max` to settle it."
 _STUCK = "The value did not change, though it usually does, and is still counted. `exclude` the range if it is wrong."
+
+
+class Gap(Span):
+    hours: float
+
+
+class _Reason(TypedDict):
+    reason: str
+
+
+class Flag(_Reason, Span):
+    readings: int | None
+    value: float | None
+    unit: str | None
+    why: str
 
 
 def recent(window: tuple[int, int]) -> tuple[int, int]:
@@ -38,17 +58,17 @@ def coverage(frame: Frame, key: str, edges: Instants) -> tuple[Floats, Floats]:
     return _steps_between(frame, edges, present) * share, _steps_between(frame, edges, estimated) * share
 
 
-def gaps(frame: Frame, key: str, start: int, end: int) -> list[Finding]:
+def gaps(frame: Frame, key: str, start: int, end: int) -> list[Gap]:
     step, zone = frame.site.step_length, frame.site.timezone
     known = frame.times[~np.isnan(frame.series[key].values) | ~frame.active[key]]
     starts, ends = np.concatenate([[start], known + step]), np.concatenate([known, [end]])
     return [
-        {"from": iso(first, zone), "to": iso(last, zone), "hours": (last - first) / HOUR}
+        {**span_of(first, last, zone), "hours": (last - first) / HOUR}
         for first, last in zip(starts[starts < ends].tolist(), ends[starts < ends].tolist(), strict=True)
     ]
 
 
-def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Finding]:
+def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Flag]:
     """Readings that were left out, and those that were kept in doubt, in order of time."""
     site, days, doubts = gridded.site, gridded.grid.get(key, NO_DAYS), gridded.doubts.get(key, Doubts())
     found = [flag | {"why": REASONS[flag["reason"]]} for flags in days.flags.values() for flag in flags]
@@ -61,8 +81,7 @@ def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Findi
     return [
         {
             "reason": one["reason"],
-            "from": iso(one["first"], site.timezone),
-            "to": iso(one["last"], site.timezone),
+            **span_of(one["first"], one["last"], site.timezone),
             "readings": one["count"],
             "value": one["value"],
             "unit": series.grid_unit if one["reason"] == "suspicious" else series.unit,

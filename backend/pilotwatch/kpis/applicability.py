@@ -1,18 +1,24 @@
 """What the site file alone tells: which KPIs apply, what the others lack, and the design figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.compared import COMPARED
+from pilotwatch.kpis.compared import lacking
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import Bound, Row, bind, check_asset, evaluate
+from pilotwatch.kpis.engine import Bound, bind, check_asset, evaluate
 from pilotwatch.kpis.periods import Periods
+from pilotwatch.kpis.rows import About, KpiRow
+from pilotwatch.notes import MissingInput, NoteRow, noted
 from pilotwatch.site.model import Site
 
-COLUMNS = ("kpi", "asset", "name", "applies", "note")
+
+class Applicability(About):
+    name: str
+    applies: bool
+    note: str | None
+    notes: list[NoteRow]
 
 
 def _bare_frame(site: Site) -> Frame:
@@ -20,36 +26,30 @@ def _bare_frame(site: Site) -> Frame:
     return GriddedSite(site, {}, {}).frame(0, site.step_length)
 
 
-def applicability(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+def applicability(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Applicability]:
     """For each KPI and whatever it could be about: whether it applies, and if not, what would unlock it."""
     check_asset(site, asset)
-    frame, rows = _bare_frame(site), []
+    frame, rows = _bare_frame(site), list[Applicability]()
     for kpi in kpis or CATALOGUE.values():
         if asset is not None and not kpis and site.assets[asset].type not in kpi.assets:
             continue
         found = bind(replace(kpi, comparison_only=False), frame, asset)
         if kpi.group == "Totals" and kpi.assets and asset is None:  # any asset could have any of these roles
             found = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)} or {
-                None: MissingInput(f"Needs a series with the role {kpi.id} on an asset.")
+                None: MissingInput.role(f"{kpi.id} on an asset")
             }
+        no_periods = kpi.comparison_only and not (site.baseline and site.future)
+        others = [
+            lacking(kpi, site.economics),
+            no_periods and MissingInput.setting("`baseline` and `future` in the site file"),
+        ]
         for scope, bound in found.items():
-            needs = [*([] if isinstance(bound, Bound) else [str(bound)]), *_comparison_needs(kpi, site)]
-            note = " ".join(dict.fromkeys(needs)) or None
-            rows.append({"kpi": kpi.id, "asset": scope, "name": kpi.name, "applies": not needs, "note": note})
+            needs = MissingInput.all(one for one in (bound, *others) if isinstance(one, MissingInput)).notes
+            rows.append({"kpi": kpi.id, "asset": scope, "name": kpi.name, "applies": not needs, **noted(needs, site)})
     return rows
 
 
-def _comparison_needs(kpi: Kpi, site: Site) -> Iterator[str]:
-    if kpi.id in COMPARED:
-        try:
-            COMPARED[kpi.id].formula(1.0, 0.0, site.economics)
-        except MissingInput as reason:
-            yield str(reason)
-    if kpi.comparison_only and not (site.baseline and site.future):
-        yield "Needs `baseline` and `future` in the site file."
-
-
-def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[KpiRow]:
     """The KPIs of design parameters alone. Their rows have no period."""
     check_asset(site, asset)
     design = [kpi for kpi in kpis or CATALOGUE.values() if kpi.is_design]

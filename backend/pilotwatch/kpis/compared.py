@@ -11,6 +11,7 @@ from typing import Any, get_type_hints
 
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import KPIS, Kpi, Values, Variation
+from pilotwatch.notes import MissingInput
 from pilotwatch.site.economics import Economics
 
 Formula = Callable[[float, float, Economics], float]  # the basis in the baseline, and in the future
@@ -26,6 +27,16 @@ class Compared:
 
 
 COMPARED: dict[str, Compared] = {}
+
+
+def lacking(kpi: Kpi, economics: Economics) -> MissingInput | None:
+    """What a comparison-only KPI needs from the site file, beyond its series."""
+    try:
+        if kpi.comparison_only:
+            COMPARED[kpi.id].formula(1.0, 0.0, economics)
+    except MissingInput as reason:
+        return reason
+    return None
 
 
 def compared_kpi(

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.methods import cash_flow
+from pilotwatch.notes import MissingInput
 from pilotwatch.site.economics import Economics, Maintenance
 from pilotwatch.times import Floats
 
@@ -14,7 +14,7 @@ Scenario = Literal["baseline", "future"]
 
 def require(economics: Economics, *keys: str) -> None:
     if absent := [f"economics.{key}" for key in keys if getattr(economics, key) is None]:
-        raise MissingInput(f"Needs {', '.join(absent)}.")
+        raise MissingInput.setting(", ".join(absent))
 
 
 def years(economics: Economics) -> Floats:

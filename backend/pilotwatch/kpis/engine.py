@@ -3,34 +3,40 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from itertools import pairwise
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
 
 from pilotwatch.balance import assets
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, MissingInput
+from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
 from pilotwatch.kpis.periods import Over, Periods
-from pilotwatch.rows import tidy
+from pilotwatch.kpis.rows import KpiRow, Status
+from pilotwatch.notes import MissingInput, Note, caution, doubt, info, noted
+from pilotwatch.rows import rounded, tidy
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
 from pilotwatch.times import Mask
 
-Row = dict[str, Any]
-
-COLUMNS = ("kpi", "asset", "from", "to", "value", "unit", "coverage", "estimated", "status", "note")
 LOW_COVERAGE = 90.0
 
-_ONLY_ESTIMATED = (
+_ONLY_ESTIMATED = caution(
+    "only_estimated",
     "Needs readings at least every hour, and here they are all estimated from longer gaps; "
-    "check the series' `interval`."
+    "check the series' `interval`.",
 )
+_NO_READINGS = caution("no_readings", "No step in this period has readings for all inputs.")
+_IMPOSSIBLE = partial(doubt, "impossible", "Outside {low:g} to {high:g}: check the meters' roles, units and signs.")
+_SUSPECT = partial(
+    caution, "suspect", "Includes {n:.0f} step(s) with suspicious or stuck values: see the data quality."
+)
+_GAPS = partial(info, "low_coverage", "Only {share:.0f} % of the period has readings; the rest is not counted.")
+extrapolated = partial(caution, "extrapolated", "Extrapolated to a year from {days:.3g} days.")
 
 
 @dataclass(frozen=True)
@@ -38,11 +44,11 @@ class Figure:
     """A KPI in one period."""
 
     value: float | None
-    status: str
+    status: Status
     coverage: float = 0.0
     estimated: float = 0.0
     hours: float = 0.0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,12 +63,13 @@ class Bound:
     @classmethod
     def of(cls, kpi: Kpi, frame: Frame, asset: str | None) -> "Bound":
         if kpi.comparison_only:
-            raise MissingInput(f"This KPI needs the baseline: find it under `future` in /comparison?kpi={kpi.id}.")
+            wording = "This KPI needs the baseline: find it under `future` in /comparison?kpi={kpi}."
+            raise MissingInput(caution("comparison_only", wording, kpi=kpi.id))
         if kpi.assets and asset is None and not kpi.site_too:
             wanted = f"an asset of type {' or '.join(kpi.assets)}" if len(kpi.assets) < 4 else "an asset"
-            raise MissingInput(f"Needs {wanted}, with its {'parameters' if kpi.is_design else 'series'}.")
+            raise MissingInput.asset(f"{wanted}, with its {'parameters' if kpi.is_design else 'series'}")
         if kpi.is_design and asset and frame.scenario == "baseline" and not assets.in_service(frame, asset).any():
-            raise MissingInput(f"{asset} was not in service.")
+            raise MissingInput(caution("not_in_service", "{assets} was not in service.", asset=asset))
         return cls(kpi, frame, find_inputs(kpi, frame, asset), asset)
 
     @cached_property
@@ -75,7 +82,7 @@ class Bound:
         return self.known & ~self.marked(IS_ESTIMATED) if self.kpi.stepwise else self.known
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return tuple(dict.fromkeys(note for flow in self.inputs for note in flow.notes))
 
     def marked(self, mark: int) -> Mask:
@@ -116,24 +123,26 @@ class Bound:
         self, value: float, coverage: float, estimated: float, hours: float, years: float, suspect: float, left: float
     ) -> Figure:
         if hours == 0:
-            why = _ONLY_ESTIMATED if left else "No step in this period has readings for all inputs."
-            return Figure(None, "missing_input", notes=(why, *self.notes))
+            return Figure(None, "missing_input", notes=(_ONLY_ESTIMATED if left else _NO_READINGS, *self.notes))
         if not math.isfinite(value):
-            why = f"Undefined, because {self.kpi.undefined_when}."
-            return Figure(None, "undefined", coverage, estimated, hours, (why,))
+            return Figure(None, "undefined", coverage, estimated, hours, (undefined(self.kpi),))
         (low, high), notes = self.kpi.plausible, []
         if not low - 1e-6 <= value <= high + 1e-6:
-            notes.append(f"Outside {low:g} to {high:g}: check the meters' roles, units and signs.")
+            notes.append(_IMPOSSIBLE(low=low, high=high))
         if suspect:
-            notes.append(f"Includes {suspect:.0f} step(s) with suspicious or stuck values: see the data quality.")
+            notes.append(_SUSPECT(n=suspect))
         if coverage < LOW_COVERAGE:
-            notes.append(f"Only {coverage:.0f} % of the period has readings; the rest is not counted.")
+            notes.append(_GAPS(share=coverage))
         if left:
-            notes.append("Steps estimated from gaps are left out.")
+            notes.append(info("estimated_left_out", "Steps estimated from gaps are left out."))
         if years < 0.995:
-            notes.append(f"Extrapolated to a year from {hours / 24:.3g} days.")
-        status = "ok" if coverage >= LOW_COVERAGE else "low_coverage"
+            notes.append(extrapolated(days=hours / 24))
+        status: Status = "ok" if coverage >= LOW_COVERAGE else "low_coverage"
         return Figure(value, status, coverage, estimated, hours, (*notes, *self.notes))
+
+
+def undefined(kpi: Kpi) -> Note:
+    return caution("undefined", "Undefined, because {why}.", why=kpi.undefined_when)
 
 
 def _in_form(form: str | None, flow: Flow, over: Over) -> Any:
@@ -159,7 +168,8 @@ def bind(kpi: Kpi, frame: Frame, asset: str | None) -> dict[str | None, Bound | 
     for scope in scopes if asset is None else [asset]:
         try:
             if scope not in scopes:
-                raise MissingInput(f"This KPI is not about an asset of type {frame.site.assets[scope or ''].type}.")
+                kind = frame.site.assets[scope or ""].type
+                raise MissingInput(caution("other_type", "This KPI is not about an asset of type {kind}.", kind=kind))
             found[scope] = Bound.of(kpi, frame, scope)
         except MissingInput as reason:
             found[scope] = reason.with_traceback(None)  # which would keep every input alive
@@ -179,28 +189,29 @@ def bind_all(
 
 
 def missing(reason: MissingInput, periods: Periods) -> list[Figure]:
-    return [Figure(None, "missing_input", notes=(str(reason),))] * len(periods)
+    return [Figure(None, "missing_input", notes=reason.notes)] * len(periods)
 
 
-def evaluate(frame: Frame, periods: Periods, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[Row]:
+def evaluate(
+    frame: Frame, periods: Periods, kpis: Sequence[Kpi] | None = None, asset: str | None = None
+) -> list[KpiRow]:
     return [row for found in bind_all(frame, kpis, asset) for row in rows_of(*found, periods)]
 
 
-def rows_of(kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods) -> list[Row]:
+def rows_of(kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods) -> list[KpiRow]:
     figures = bound.figures(periods, bound.usable) if isinstance(bound, Bound) else missing(bound, periods)
     unit = unit_of(kpi, periods.site)
     return [
         {
             "kpi": kpi.id,
             "asset": asset,
-            "from": start,
-            "to": end,
+            **span,
             "value": tidy(figure.value),
             "unit": unit,
-            "coverage": tidy(figure.coverage),
-            "estimated": tidy(figure.estimated),
+            "coverage": rounded(figure.coverage),
+            "estimated": rounded(figure.estimated),
             "status": figure.status,
-            "note": " ".join(figure.notes) or None,
+            **noted(figure.notes, periods.site),
         }
-        for figure, (start, end) in zip(figures, pairwise(periods.labels), strict=True)
+        for figure, span in zip(figures, periods.spans, strict=True)
     ]

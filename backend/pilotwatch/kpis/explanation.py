@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from pydantic import TypeAdapter
 
-from pilotwatch.grid.flow import Flow, MissingInput
+from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.definition import Form, Kpi
-from pilotwatch.kpis.engine import Bound, Row
+from pilotwatch.kpis.engine import Bound
 from pilotwatch.kpis.inputs import MEANINGS, find
 from pilotwatch.kpis.periods import Over, Periods
+from pilotwatch.kpis.rows import About
+from pilotwatch.notes import MissingInput
 from pilotwatch.rows import tidy
 from pilotwatch.site.assets import Asset, Parameters, facts_of
 from pilotwatch.site.carriers import FactorName
@@ -19,7 +21,19 @@ from pilotwatch.site.model import Site
 from pilotwatch.site.roles import IRRADIANCE, POWER, REVENUE, ROLES, WATER
 from pilotwatch.times import Mask
 
-INPUT_COLUMNS = ("kpi", "asset", "input", "meaning", "form", "baseline", "value", "unit", "series", "factors")
+
+class Input(About):
+    """One input of a KPI, over the steps that it counts, with the series and settings that it reads."""
+
+    input: str
+    meaning: str
+    form: str
+    baseline: float | None
+    value: float | None
+    unit: str | None
+    series: list[str]
+    factors: dict[str, Any]
+
 
 _PRICES = {"price", "export_price"}
 _MASSES = {"co2", "ghg", "nox", "so2", "pm25"}
@@ -95,8 +109,8 @@ def _reading(
     return how, ("kWh" if how == "total" else "kW") if is_energy else None
 
 
-def inputs_of(kpi: Kpi, frame: Frame, asset: str | None) -> list[Row]:
-    rows = []
+def inputs_of(kpi: Kpi, frame: Frame, asset: str | None) -> list[Input]:
+    rows: list[Input] = []
     for name, form in kpi.inputs.items():
         series, settings, exists = _traced(frame, name, asset, kpi.use)
         factors = {path.rpartition(".")[2] for path in settings} & set(get_args(FactorName))
@@ -107,24 +121,29 @@ def inputs_of(kpi: Kpi, frame: Frame, asset: str | None) -> list[Row]:
         stated = {
             path: _JSON.dump_python(one, mode="json", by_alias=True, exclude_none=True)
             for path, one in settings.items()
+            if one is not None
         }
-        rows.append(
-            {"kpi": kpi.id, "asset": asset, "input": name, "meaning": meaning.replace("`", "").strip(), "form": how}
-            | {"baseline": None, "value": None, "unit": frame.site.in_money(unit)}
-            | {"series": series, "factors": {path: value for path, value in stated.items() if value is not None}}
+        row = Input(
+            kpi=kpi.id,
+            asset=asset,
+            input=name,
+            meaning=meaning.replace("`", "").strip(),
+            form=how,
+            baseline=None,
+            value=None,
+            unit=frame.site.in_money(unit),
+            series=series,
+            factors=stated,
         )
+        rows.append(row)
     return rows
 
 
-def amounts(bound: Bound, inputs: list[Row], period: Periods, counted: Mask) -> list[float | None]:
-    """Each input over the steps that the KPI counts."""
+def fill(inputs: list[Input], key: Literal["baseline", "value"], bound: Bound, period: Periods, counted: Mask) -> None:
+    """With each input's amount over the steps that the KPI counts."""
     over = Over(bound.frame, period, counted)
-    found: list[float | None] = []
     for row, flow in zip(inputs, bound.inputs, strict=True):
-        if row["unit"] is None or not (over.steps[0] or row["form"] == "constant"):
-            found.append(None)
-        else:
-            found.append(
-                tidy(flow.values[0] if row["form"] == "constant" else getattr(over, row["form"])(flow.values)[0])
-            )
-    return found
+        if row["unit"] is not None and row["form"] == "constant":
+            row[key] = tidy(flow.values[0])
+        elif row["unit"] is not None and over.steps[0]:
+            row[key] = tidy(getattr(over, row["form"])(flow.values)[0])

@@ -1,11 +1,11 @@
 """The few KPIs that stand for a site."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.compared import COMPARED
-from pilotwatch.kpis.engine import LOW_COVERAGE, Row
+from pilotwatch.kpis.engine import LOW_COVERAGE
+from pilotwatch.kpis.rows import AnyRow, JudgedRow, KpiRow, SomeRow, Verdict, is_compared, value_of
 from pilotwatch.site.model import Site
 
 KEY_KPIS = (
@@ -17,31 +17,25 @@ KEY_KPIS = (
 _TOO_SMALL_TO_SEE = 0.05  # % of the baseline
 
 
-def value_of(row: Mapping[str, Any]) -> float | None:
-    """The measured value, or the future's."""
-    value: float | None = row["future"] if "future" in row else row["value"]
-    return value
-
-
-def verdict(row: Mapping[str, Any]) -> str:
-    """better, worse, unclear for a change that lies within its interval, or nothing."""
-    if row.get("improved") is None:
+def verdict(row: AnyRow) -> Verdict:
+    """`unclear` is a change that lies within its interval."""
+    if not is_compared(row) or row["improved"] is None or row["future"] is None:
         return ""
-    size = row["future"] - COMPARED[row["kpi"]].break_even if row["kpi"] in COMPARED else row["change"]
-    if not size or (row.get("change_percent") is not None and abs(row["change_percent"]) < _TOO_SMALL_TO_SEE):
+    size = row["future"] - (COMPARED[row["kpi"]].break_even or 0) if row["kpi"] in COMPARED else row["change"]
+    if not size or (row["change_percent"] is not None and abs(row["change_percent"]) < _TOO_SMALL_TO_SEE):
         return ""
     return "unclear" if abs(size) <= (row["uncertainty"] or 0) else "better" if row["improved"] else "worse"
 
 
-def _says_something(row: Row) -> bool:
+def _says_something(row: AnyRow) -> bool:
     """Not so a self-sufficiency of 0 % on a site that generates nothing."""
     return value_of(row) is not None and bool(value_of(row) or row.get("baseline") or row["unit"] != "%")
 
 
-def headlines(site: Site, rows: Sequence[Row], count: int = 4) -> list[Row]:
+def headlines(site: Site, rows: Sequence[SomeRow], count: int = 4) -> list[SomeRow]:
     """Every KPI with a target, and then others that have a value, one row each, up to `count`."""
     places = {name: place for place, name in enumerate(dict.fromkeys([*site.targets, *KEY_KPIS, *CATALOGUE]))}
-    chosen: list[Row] = []
+    chosen: list[SomeRow] = []
     for row in sorted(rows, key=lambda row: (places[row["kpi"]], row["asset"] is not None)):
         is_new = _says_something(row) and all(row["kpi"] != other["kpi"] for other in chosen)
         if row.get("target") or (is_new and len(chosen) < count):
@@ -49,14 +43,14 @@ def headlines(site: Site, rows: Sequence[Row], count: int = 4) -> list[Row]:
     return chosen
 
 
-def key_rows(site: Site, rows: Sequence[Row]) -> list[Row]:
+def key_rows(site: Site, rows: Sequence[SomeRow]) -> list[SomeRow]:
     """The headlines, and the other key KPIs that have a value."""
     first = headlines(site, rows)
     others = [row for row in rows if row["kpi"] in KEY_KPIS and _says_something(row) and row not in first]
     return first + sorted(others, key=lambda row: KEY_KPIS.index(row["kpi"]))
 
 
-def with_targets(site: Site, rows: Sequence[Row]) -> list[Row]:
+def with_targets(site: Site, rows: Sequence[KpiRow]) -> list[KpiRow | JudgedRow]:
     """Measured rows against their targets. One on an amount or a change is judged only in a comparison."""
     judged = []
     for row in rows:
@@ -67,6 +61,6 @@ def with_targets(site: Site, rows: Sequence[Row]) -> list[Row]:
                 met = (low is None or value >= low - 1e-9) and (high is None or value <= high + 1e-9)
                 if met and (target.min_change_percent, target.max_change_percent) != (None, None):
                     met = None
-            row = row | {"target": target.model_dump(exclude_none=True), "target_met": met}
+            row = JudgedRow(**row, target=target.model_dump(exclude_none=True), target_met=met)
         judged.append(row)
     return judged

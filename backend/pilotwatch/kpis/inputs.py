@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from pilotwatch.balance import assets, flows
-from pilotwatch.grid.flow import Absent, Flow, MissingInput
+from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.definition import Kpi
+from pilotwatch.notes import Absent, MissingInput, Note, caution
 from pilotwatch.site.assets import Asset, Parameters, facts_of
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
@@ -32,7 +33,7 @@ def made_input(function: Callable[..., Flow]) -> Callable[..., Flow]:
 
 def find_inputs(kpi: Kpi, frame: Frame, asset: str | None) -> list[Flow]:
     """If any are missing, the error names them all."""
-    found, reasons = [], []
+    found, reasons = [], list[Note]()
     for name, form in kpi.inputs.items():
         try:
             found.append(find(frame, name, asset, kpi.use))
@@ -40,9 +41,9 @@ def find_inputs(kpi: Kpi, frame: Frame, asset: str | None) -> list[Flow]:
             if form.optional and isinstance(reason, Absent):
                 found.append(frame.constant(0.0))
             else:
-                reasons.append(str(reason))
+                reasons += reason.notes
     if reasons:
-        raise MissingInput(" ".join(dict.fromkeys(reasons)))
+        raise MissingInput(*reasons)
     return found
 
 
@@ -60,12 +61,12 @@ def find(frame: Frame, name: str, asset: str | None = None, use: str | None = No
     return frame.found[name, asset, use]
 
 
-def if_known(frame: Frame, name: str, asset: str | None) -> Flow | None:
-    """For what a note can do without."""
+def if_known(frame: Frame, name: str, asset: str | None = None, use: str | None = None) -> list[Flow]:
+    """The input, or nothing: for what a note or a chart can do without."""
     try:
-        return find(frame, name, asset)
+        return [find(frame, name, asset, use)]
     except MissingInput:
-        return None
+        return []
 
 
 def parameters(site: Site, asset: str | None, *names: str) -> list[Any]:
@@ -77,18 +78,15 @@ def parameters(site: Site, asset: str | None, *names: str) -> list[Any]:
         elif name in Parameters.model_fields:
             value, path, unit = getattr(site.parameters, name), f"parameters.{name}", facts_of(Parameters, name)["unit"]
         elif name in Asset.model_fields and asset is not None:
-            value, path, unit = (
-                getattr(site.assets[asset], name),
-                f"assets.{asset}.{name}",
-                facts_of(Asset, name)["unit"],
-            )
+            value, path = getattr(site.assets[asset], name), f"assets.{asset}.{name}"
+            unit = facts_of(Asset, name)["unit"]
         else:
-            raise Absent(f"Needs a series with the role {name}.")
+            raise Absent.role(name)
         values.append(value)
         if value is None:
             lacking.append(f"{path} ({unit})" if unit else path)
     if lacking:
-        raise MissingInput(f"Needs {', '.join(lacking)}.")
+        raise MissingInput.setting(", ".join(lacking), asset)
     return values
 
 
@@ -97,4 +95,5 @@ def assumed(frame: Frame, asset: str | None, name: str, default: float) -> Flow:
     value = None if asset is None else getattr(frame.site.assets[asset], name)
     if value is not None:
         return frame.constant(value)
-    return frame.constant(default).noting(f"Uses the default {name} of {default:g}.")
+    note = caution("default_parameter", "Uses the default {name} of {value:g}.", asset=asset, name=name, value=default)
+    return frame.constant(default).noting(note)

@@ -1,7 +1,8 @@
 """Local days, weeks, months and years, and sums over all of them at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Note
+from pilotwatch.rows import Span
 from pilotwatch.site.model import Site
 from pilotwatch.times import Floats, Instants, Mask, from_wall_clock, iso, wall_clock
 
@@ -72,8 +75,9 @@ class Periods:
         return years
 
     @cached_property
-    def labels(self) -> list[str]:
-        return [iso(edge, self.site.timezone) for edge in self.edges]
+    def spans(self) -> list[Span]:
+        labels = [iso(edge, self.site.timezone) for edge in self.edges]
+        return [{"from": start, "to": end} for start, end in pairwise(labels)]
 
 
 class Over:
@@ -85,16 +89,17 @@ class Over:
         self._periods, self._cuts = periods, np.searchsorted(frame.times, periods.edges)
         self._left_out = np.flatnonzero(~counted)
         self.steps = np.diff(self._cuts - np.searchsorted(self._left_out, self._cuts)).astype(np.float64)
-        self.notes: dict[int, list[str]] = {}  # by period
+        self.notes: dict[int, list[Note]] = {}  # by period
 
     @property
     def period_of_step(self) -> NDArray[np.intp]:
         return np.searchsorted(self._periods.edges, self.frame.times, side="right") - 1
 
-    def note(self, text: str, *values: Floats, where: Mask | bool = True) -> None:
-        """Add a sentence to the figures of some periods. Each period's `values` fill the text's {} fields."""
+    def note(self, note: Note, where: Mask | bool = True, **columns: Floats) -> None:
+        """Add a note to the figures of some periods, each with its own value of the `columns`."""
         for place in np.flatnonzero(np.broadcast_to(where, len(self._periods))).tolist():
-            self.notes.setdefault(place, []).append(text.format(*(column[place] for column in values)))
+            own = ((name, float(column[place])) for name, column in columns.items())
+            self.notes.setdefault(place, []).append(replace(note, figures=(*note.figures, *own)))
 
     def count(self, condition: Mask) -> Floats:
         """The number of counted steps in which the condition holds."""

@@ -1,7 +1,9 @@
 """The catalogue as users see it: for the API, the dashboard and docs/kpis.md."""
 
 from itertools import groupby
-from typing import Any
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
 
 from pilotwatch.balance.default_factors import DEFAULT_FACTORS
 from pilotwatch.kpis.catalogue import CATALOGUE
@@ -9,22 +11,31 @@ from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.frameworks import codes_of, frameworks_of
 from pilotwatch.kpis.inputs import MEANINGS
 
-COLUMNS = (
-    *("id", "name", "group", "description", "unit", "formula", "inputs", "optional_inputs"),
-    *(
-        "asset_types",
-        "use",
-        "better",
-        "variation",
-        "sources",
-        "departure",
-        "frameworks",
-        "codes",
-        "site",
-        "design",
-        "comparison_only",
-    ),
-)
+
+class Definition(TypedDict):
+    """`formula` is LaTeX. Only a report's definitions say whether they are `additive`."""
+
+    id: str
+    name: str
+    group: str
+    description: str
+    unit: str
+    formula: str
+    inputs: list[str]
+    optional_inputs: list[str]
+    asset_types: list[str]
+    use: str | None
+    better: Literal["higher", "lower"] | None
+    variation: str
+    sources: list[str]
+    departure: str | None
+    frameworks: list[str]
+    codes: list[str]
+    site: bool
+    design: bool
+    comparison_only: bool
+    additive: NotRequired[bool]
+
 
 _INTRODUCTION = """\
 # KPIs
@@ -50,7 +61,7 @@ market size, or whether a store can be partly charged, go under `parameters.decl
 """
 
 
-def describe(kpi: Kpi) -> dict[str, Any]:
+def describe(kpi: Kpi) -> Definition:
     return {
         "id": kpi.id,
         "name": kpi.name,

@@ -1,11 +1,11 @@
 """Stored results, and the record of how and when each site was last derived."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, select, update
+from sqlalchemy import JSON, Connection, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from pilotwatch.store.tables import derivations, heartbeats, results
@@ -39,7 +39,7 @@ def save(
     site_version: int,
     engine: str,
     summary: dict[str, Any],
-    tables: Mapping[str, list[dict[str, Any]]],
+    tables: Mapping[str, Sequence[Mapping[str, Any]]],
 ) -> None:
     connection.execute(delete(results).where(results.c.site_id == site_id))
     for name, rows in tables.items():
@@ -61,9 +61,13 @@ def save_failure(connection: Connection, site_id: int, error: str) -> None:
     _set(connection, site_id, error=error, failed_at=func.now())
 
 
-def stored_rows(connection: Connection, site_id: int, name: str) -> list[dict[str, Any]] | None:
-    query = select(results.c.rows).where(results.c.site_id == site_id, results.c.name == name)
-    return connection.execute(query).scalar_one_or_none()
+def stored_rows(connection: Connection, site_id: int, name: str, kpis: Sequence[str]) -> list[dict[str, Any]] | None:
+    """Those of some KPIs, or else all."""
+    table = (results.c.site_id == site_id) & (results.c.name == name)
+    if not kpis:
+        return connection.execute(select(results.c.rows).where(table)).scalar_one_or_none()
+    rows = select(func.json_array_elements(results.c.rows, type_=JSON).label("row")).where(table).subquery()
+    return list(connection.scalars(select(rows.c.row).where(rows.c.row["kpi"].as_string().in_(kpis))))
 
 
 def outdated_sites(connection: Connection, engine: str, age: timedelta) -> list[int]:

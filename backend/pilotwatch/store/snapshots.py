@@ -12,7 +12,7 @@ _FACTS = (
 )
 
 
-def add(connection: Connection, site_id: int, key: str, name: str, content: dict[str, Any], created_by: str) -> None:
+def add(connection: Connection, site_id: int, key: str, name: str, content: object, created_by: str) -> None:
     row = {"site_id": site_id, "key": key, "name": name, "content": content, "created_by": created_by}
     connection.execute(insert(snapshots).values(row))
 

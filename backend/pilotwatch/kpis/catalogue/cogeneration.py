@@ -7,11 +7,12 @@ import numpy as np
 from pilotwatch.balance import assets, flows, heat
 from pilotwatch.balance.burners import fuels_of
 from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Absent, Flow, present, pro_rata, total
+from pilotwatch.grid.flow import Flow, present, pro_rata, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import find, made_input
+from pilotwatch.notes import Absent
 
 kpi = partial(definition.kpi, group="Cogeneration", assets=["chp"], unit="kWh/kWh")
 efficiency = partial(kpi, unit="%", better="higher", plausible=(0, 111), undefined_when="no fuel was burnt")
@@ -46,14 +47,14 @@ def cold_generation(frame: Frame, *_: object) -> Flow:
     makers = assets.of_type(frame.site, ("heat_pump", *heat.HEAT_DRIVEN))
     coolers = [name for name in makers if "cooling" in assets.uses_of(frame.site, name)]
     if not coolers:
-        raise Absent("Needs a series with the role thermal_out and use cooling on a chiller or heat pump.")
+        raise Absent.role("thermal_out and use cooling on a chiller or heat pump")
     return total(assets.required(frame, "thermal_out", name, "cooling") for name in coolers)
 
 
 def _of_every_unit(frame: Frame, name: str) -> Flow:
     units = assets.of_type(frame.site, ["chp"])
     if not units:
-        raise Absent("Needs an asset of type chp, with its series.")
+        raise Absent.asset("an asset of type chp, with its series")
     return total(find(frame, name, unit) for unit in units)
 
 

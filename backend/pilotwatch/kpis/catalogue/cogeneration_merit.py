@@ -14,6 +14,7 @@ from pilotwatch.kpis.definition import Parameter, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import assumed, find, made_input
 from pilotwatch.kpis.periods import Over
 from pilotwatch.methods import chp_references
+from pilotwatch.notes import caution
 
 kpi = partial(definition.kpi, group="Cogeneration", assets=["chp"], unit="kWh/kWh", better="higher")
 spread = partial(kpi, unit="{money}/{money}", undefined_when="its fuel cost nothing")
@@ -198,9 +199,10 @@ def chp_primary_energy_saving(
     threshold = 80 if unit.prime_mover in ("combined_cycle", "condensing") else 75
     power_to_heat = unit.power_to_heat or chp_references.POWER_TO_HEAT.get(unit.prime_mover or "", np.nan)
     is_below = percent(electricity_out + thermal_out, of=net_fuel) < threshold - 1e-9
-    remedy = f"it needs assets.{over.asset}.power_to_heat".replace("{", "{{").replace("}", "}}")
+    remedy = f"it needs assets.{over.asset}.power_to_heat"
     effect = remedy if np.isnan(power_to_heat) else f"a power-to-heat ratio of {power_to_heat:g} applies"
-    over.note(f"The total efficiency is under {threshold} %, so {effect}.", where=is_below)
+    wording = "The total efficiency is under {threshold} %, so {effect}."
+    over.note(caution("below_threshold", wording, threshold=threshold, effect=effect), is_below)
     cogenerated = np.where(is_below, np.minimum(power_to_heat * thermal_out, electricity_out), electricity_out)
     fuel = net_fuel * np.where(electricity_out > 0, cogenerated / electricity_out, 1)
     separate = _separate_fuel(cogenerated, electricity_out, reference_electricity) + thermal_out / reference_boiler

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from pilotwatch.grid.flow import MissingInput
 from pilotwatch.kpis.inputs import parameters
 from pilotwatch.methods import chp_references as tables
+from pilotwatch.notes import MissingInput, Note, caution
 from pilotwatch.site.assets import Asset
 from pilotwatch.site.model import Site
 
@@ -14,13 +14,13 @@ class Electric(NamedTuple):
 
     exported: float
     on_site: float
-    note: str
+    note: Note
 
 
 def electric_reference(site: Site, asset: str) -> Electric:
     unit = site.assets[asset]
     if stated := unit.reference_electric_efficiency:
-        return Electric(stated / 100, stated / 100, f"The electric reference is {stated:g} %, as declared.")
+        return Electric(stated / 100, stated / 100, _reference("electric", stated, "as declared"))
     fuel, built, voltage = _table_keys(site, asset, "reference_electric_efficiency", "fuel_class", "built", "voltage")
     if _edition(unit) == "2011/877":
         base, (exported, on_site) = tables.old_electric(fuel, built), tables.grid_losses(voltage)
@@ -31,15 +31,15 @@ def electric_reference(site: Site, asset: str) -> Electric:
     climate = site.parameters.climate_temperature
     corrected = (base + 0.1 * (15 - (15 if climate is None else climate))) / 100
     where = "a default climate of 15 °C" if climate is None else f"a climate of {climate:g} °C"
-    note = f"The electric reference is {base:g} % ({_edition(unit)}), corrected for grid losses and {where}."
+    note = _reference("electric", base, f"by {_edition(unit)}, corrected for grid losses and {where}")
     return Electric(corrected * exported, corrected * on_site, note)
 
 
-def thermal_reference(site: Site, asset: str) -> tuple[float, str]:
+def thermal_reference(site: Site, asset: str) -> tuple[float, Note]:
     """As a fraction, with a note."""
     unit = site.assets[asset]
     if stated := unit.reference_thermal_efficiency:
-        return stated / 100, f"The thermal reference is {stated:g} %, as declared."
+        return stated / 100, _reference("thermal", stated, "as declared")
     fuel, built = _table_keys(site, asset, "reference_thermal_efficiency", "fuel_class", "built")
     if _edition(unit) == "2011/877":
         value = tables.old_thermal(fuel, unit.heat_medium)
@@ -47,16 +47,21 @@ def thermal_reference(site: Site, asset: str) -> tuple[float, str]:
         value = tables.NEW_THERMAL
     else:
         raise _not_shipped(asset, "reference_thermal_efficiency")
-    return value / 100, f"The thermal reference is {value:g} % ({_edition(unit)})."
+    return value / 100, _reference("thermal", value, f"by {_edition(unit)}")
 
 
 def chpqa_factors(site: Site, asset: str) -> tuple[float, float]:
     unit = site.assets[asset]
     if (unit.rated_power or 0) > tables.CHPQA_LARGEST:
-        raise MissingInput(f"Only the CHPQA factors for units of up to {tables.CHPQA_LARGEST:,} kW are included.")
+        wording = "Only the CHPQA factors for units of up to {size:,} kW are included."
+        raise MissingInput(caution("out_of_scope", wording, asset=asset, size=tables.CHPQA_LARGEST))
     if unit.prime_mover == "fuel_cell":
         return tables.CHPQA_FUEL_CELL
     return tables.FUELS[parameters(site, asset, "fuel_class")[0]].chpqa
+
+
+def _reference(kind: str, value: float, how: str) -> Note:
+    return caution("chp_reference", "The {kind} reference is {value:g} %, {how}.", kind=kind, value=value, how=how)
 
 
 def _edition(unit: Asset) -> str:
@@ -67,11 +72,12 @@ def _table_keys(site: Site, asset: str, instead: str, *names: str) -> list[Any]:
     try:
         return parameters(site, asset, *names)
     except MissingInput as reason:
-        raise MissingInput(f"{str(reason).rstrip('.')}; or else {instead} (%).") from None
+        raise MissingInput(*reason.notes, caution("alternative", "Or else give {key} (%).", key=instead)) from None
 
 
 def _not_shipped(asset: str, instead: str) -> MissingInput:
-    return MissingInput(
-        f"Needs assets.{asset}.{instead} (%): of Regulation 2015/2402, only the values for natural gas and hot water, "
-        "built from 2016 and connected below 0.45 kV, are included."
+    return MissingInput.setting(
+        f"assets.{asset}.{instead} (%): of Regulation 2015/2402, only the values for natural gas and hot water, "
+        "built from 2016 and connected below 0.45 kV, are included",
+        asset,
     )

@@ -13,6 +13,7 @@ from pilotwatch.kpis.definition import Parameter, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input, parameters
 from pilotwatch.kpis.periods import Over
 from pilotwatch.methods import chp_references
+from pilotwatch.notes import caution
 
 kpi = partial(definition.kpi, group="Cogeneration", assets=["chp"], better="higher", undefined_when="no fuel was burnt")
 amount = partial(kpi, unit="kWh", additive=True)
@@ -74,9 +75,8 @@ def white_certificates(
 ) -> Values:
     """Italy's certificates for a micro-CHP unit. They are granted only if `chp_primary_energy_saving` is above 0."""
     is_larger = (over.site.assets[str(over.asset)].rated_power or 0) >= _MICRO_LIMIT
-    over.note(
-        f"The factor {_MICRO_BONUS} is that of units under {_MICRO_LIMIT} kW; this one is larger.", where=is_larger
-    )
+    wording = "The factor {factor} is that of units under {size} kW; this one is larger."
+    over.note(caution("out_of_scope", wording, factor=_MICRO_BONUS, size=_MICRO_LIMIT), is_larger)
     grid_efficiency = ratio(italian_reference_electricity, of=electricity_out)
     separate = (
         np.where(electricity_out == 0, 0, electricity_out / grid_efficiency) + thermal_out / italian_reference_boiler

@@ -13,6 +13,7 @@ from pilotwatch.kpis.definition import Parameter, Steps, Values
 from pilotwatch.kpis.inputs import assumed, find, made_input
 from pilotwatch.kpis.periods import Over
 from pilotwatch.methods import fanger
+from pilotwatch.notes import caution, doubt
 from pilotwatch.times import HOUR, Floats, wall_clock
 
 kpi = partial(
@@ -36,6 +37,10 @@ complaints = partial(
 _SENSATION = {1: (0.245, 0.248, 6.475), 2: (0.252, 0.240, 6.859), 3: (0.243, 0.278, 6.802)}  # by hours of exposure
 _TOO_HOT = (32.8, 2.81, 0.63)  # the level at which people complain: mean °C, σ in K, σ of its rate in K/h
 _TOO_COLD = (10.24, 3.41, 2.27)
+_RADIANT = caution("radiant_as_air", "The radiant temperature is taken to be the air's.")
+_OUT_OF_RANGE = caution(
+    "out_of_scope", "Includes {steps:.0f} step(s) outside ISO 7730's range of 10 to 30 °C and PMV ±2."
+)
 
 
 def _of_zone_or_site(frame: Frame, role: str, zone: str | None) -> list[Flow]:
@@ -54,7 +59,8 @@ def air_humidity(frame: Frame, zone: str | None, _: object) -> Flow:
     found = _of_zone_or_site(frame, "indoor_humidity", zone)
     humidity = found[0] if found else assets.metered(frame, "indoor_humidity", zone)
     if 0 < np.nanmax(humidity.values, initial=0) <= 1:
-        return humidity.noting("Check indoor_humidity: it is in %, and looks like a fraction; `scale: 100` mends that.")
+        wording = "Check the indoor humidity: it is in %, and looks like a fraction; `scale: 100` mends that."
+        return humidity.noting(doubt("unit_slip", wording, asset=zone))
     return humidity
 
 
@@ -78,7 +84,9 @@ def _clothing(frame: Frame, zone: str | None) -> Flow:
         return over_time(frame, stated)
     month = wall_clock(frame.times, frame.site.timezone).month
     by_season = Flow.of(np.where((month >= 5) & (month <= 9), 0.5, 1.0))
-    return by_season.noting("Uses the default clothing: 0.5 clo from May to September, else 1.")
+    return by_season.noting(
+        caution("default_parameter", "Uses the default clothing: 0.5 clo from May to September, else 1.")
+    )
 
 
 @made_input
@@ -93,7 +101,7 @@ def vote(frame: Frame, zone: str | None, _: object) -> Flow:
         return combine(
             fanger.predicted_mean_vote,
             air,
-            radiant[0] if radiant else air.noting("The radiant temperature is taken to be the air's."),
+            radiant[0] if radiant else air.noting(_RADIANT),
             speed[0] if speed else assumed(frame, zone, "air_speed", 0.1),
             humidity,
             assumed(frame, zone, "metabolic_rate", 1.2),
@@ -110,7 +118,7 @@ def hours_of_exposure(frame: Frame, zone: str | None, _: object) -> Flow:
 def _note_range(vote: Floats, occupied: Floats, over: Over) -> None:
     air = find(over.frame, "air_temperature", over.asset).values
     outside = over.count((occupied > 0) & ((np.abs(vote) > 2) | (air < 10) | (air > 30)))
-    over.note("Includes {:.0f} step(s) outside ISO 7730's range of 10 to 30 °C and PMV ±2.", outside, where=outside > 0)
+    over.note(_OUT_OF_RANGE, outside > 0, steps=outside)
 
 
 @kpi(

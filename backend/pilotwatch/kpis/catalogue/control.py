@@ -13,6 +13,7 @@ from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Mean, OptionalSteps, Parameter, Steps, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import assumed, find, made_input, parameters
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import caution
 from pilotwatch.site import units
 
 kpi = partial(definition.kpi, group="Control", assets=["controller"], better="lower")
@@ -116,7 +117,7 @@ def computation_time(computation_time: Mean) -> Values:
 def prediction_error(predicted_value: Steps, real_value: Steps, over: Over) -> Values:
     """The mean error relative to the prediction, as HYSTORE prints it. Small predictions dominate it."""
     zeros = over.count(predicted_value == 0)
-    over.note("{:.0f} step(s) with a prediction of zero are left out.", zeros, where=zeros > 0)
+    over.note(caution("steps_left_out", "{n:.0f} step(s) with a prediction of zero are left out."), zeros > 0, n=zeros)
     return 100 * over.weighted_mean(np.abs((predicted_value - real_value) / predicted_value), predicted_value != 0)
 
 

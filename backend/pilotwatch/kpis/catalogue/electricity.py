@@ -7,7 +7,7 @@ import numpy as np
 from pilotwatch.balance import flows
 from pilotwatch.balance.factors import weighted
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import Flow, MissingInput, pro_rata
+from pilotwatch.grid.flow import Flow, pro_rata
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import (
@@ -22,6 +22,7 @@ from pilotwatch.kpis.definition import (
 )
 from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import MissingInput
 
 kpi = partial(definition.kpi, group="Electricity and the grid")
 share = partial(kpi, unit="%", plausible=(0, 100))
@@ -45,11 +46,11 @@ def renewable_import(frame: Frame, *_: object) -> Flow:
 def metered_demand(frame: Frame, *_: object) -> Flow:
     """`electricity_demand`, or household and plant electricity. Neither it nor the import may come from a balance."""
     if not flows.has_role(frame, "grid_import", "grid_net"):
-        raise MissingInput("Needs a series with the role grid_import or grid_net.")
+        raise MissingInput.role("grid_import or grid_net")
     if flows.has_role(frame, "electricity_demand"):
         return flows.site_flow(frame, "electricity_demand")
     if not flows.has_role(frame, "household_electricity"):
-        raise MissingInput("Needs a series with the role electricity_demand or household_electricity.")
+        raise MissingInput.role("electricity_demand or household_electricity")
     return flows.site_flow(frame, "household_electricity") + flows.optional(frame, "system_electricity")
 
 

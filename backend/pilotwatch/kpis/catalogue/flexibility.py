@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from pilotwatch.balance import flows
 from pilotwatch.balance.factors import factor
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import Flow, MissingInput, present
+from pilotwatch.grid.flow import Flow, present
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Steps, Values, percent, ratio
 from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import MissingInput
 from pilotwatch.site.model import Site
 from pilotwatch.times import Floats, Mask
 
@@ -28,7 +29,7 @@ def load(frame: Frame, *_: object) -> Flow:
         partial(flows.site_flow, frame, "grid_import")
     )
     if not found:
-        raise MissingInput("Needs a series with the role flexible_load or grid_import.")
+        raise MissingInput.role("flexible_load or grid_import")
     return found[0]
 
 
@@ -59,7 +60,7 @@ def signal(frame: Frame, *_: object) -> Flow:
     try:
         return factor(frame, "electricity", "price")
     except MissingInput:
-        raise MissingInput("Needs a series with the role penalty or import_price.") from None
+        raise MissingInput.role("penalty or import_price") from None
 
 
 def signal_unit(site: Site) -> str:

@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.balance import flows
-from pilotwatch.grid.flow import Flow, MissingInput, combine, total
+from pilotwatch.grid.flow import Flow, combine, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.catalogue.flexibility import steps_by_period
 from pilotwatch.kpis.definition import Steps, Values
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import MissingInput, doubt
 from pilotwatch.site import units
 from pilotwatch.site.events import Ramping
 from pilotwatch.site.fields import Duration, suggestion
@@ -20,9 +21,10 @@ from pilotwatch.times import MINUTE, Floats
 kpi = partial(definition.kpi, group="Flexibility", better="lower")
 
 _ROUNDING = 1e-9  # kW
-_UNBALANCED = (
+_UNBALANCED = doubt(
+    "units_unbalanced",
     "The units' output differs from the net load by over 10 %; list every supply under flexibility.ramping.units, "
-    "the grid too."
+    "the grid too.",
 )
 
 
@@ -30,21 +32,23 @@ def _settings(frame: Frame) -> tuple[Ramping, int]:
     """With the horizon in microseconds."""
     ramping = frame.site.flexibility.ramping
     if ramping is None:
-        raise MissingInput("Needs flexibility.ramping, with the limits of each dispatchable unit.")
+        raise MissingInput.setting("flexibility.ramping, with the limits of each dispatchable unit")
     horizon = Duration.parse(ramping.horizon).fixed
     if horizon % frame.site.step_length:
-        raise MissingInput(f"Needs a flexibility.ramping.horizon that is a multiple of the step, {frame.site.step}.")
+        raise MissingInput.setting(f"a flexibility.ramping.horizon that is a multiple of the step, {frame.site.step}")
     return ramping, horizon
 
 
 def _power(frame: Frame, key: str) -> Flow:
     if key not in frame.series:
-        raise MissingInput(f"flexibility.ramping names the unknown series {key!r}; {suggestion(key, frame.series)}")
+        raise MissingInput.setting(
+            f"a known series in flexibility.ramping, not {key!r}; {suggestion(key, frame.series)}"
+        )
     unit = frame.site.series[key].grid_unit
     if unit is None and frame.site.series[key].formula:
         unit = "kW"
     if not (unit and units.is_known(unit) and units.compatible(unit, "kW")):
-        raise MissingInput(f"flexibility.ramping names the series {key!r}, which is not a power or an energy.")
+        raise MissingInput.setting(f"another series in flexibility.ramping: {key!r} is not a power or an energy")
     return combine(units.conversion(unit, "kW"), frame.series[key])
 
 

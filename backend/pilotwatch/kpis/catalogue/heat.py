@@ -7,12 +7,13 @@ import numpy as np
 from pilotwatch.balance import assets, flows, heat
 from pilotwatch.balance.burners import fuels_of, on_basis
 from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, present, pro_rata, total
+from pilotwatch.grid.flow import Flow, present, pro_rata, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Parameter, Peak, Total, Values, percent, relative_increase
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import Absent, MissingInput, caution
 from pilotwatch.site.carriers import Carrier
 
 kpi = partial(definition.kpi, group="Heat")
@@ -78,12 +79,10 @@ def renewable_heat_bought(frame: Frame, *_: object) -> Flow:
             renewable = weighted(frame, green, "renewable_share") * 0.01
             parts.append(pro_rata(assets.required(frame, "thermal_out", name), renewable, total(burnt.values())) * 100)
     if not parts and not present(partial(flows.site_flow, frame, "solar_heat")):
-        raise MissingInput(
-            "Needs a series with the role solar_heat or district_heat, or a fuel with a renewable_share."
-        )
+        raise MissingInput.role("solar_heat or district_heat, or a fuel with a renewable_share")
     bought = total([frame.constant(0.0), *parts]) * 0.01
     if heat.heating_assets(frame, ["heat_pump"]):
-        return bought.noting("The heat pumps' ambient heat is not counted; renewable_energy_ratio includes it.")
+        return bought.noting(caution("no_ambient_heat", "The heat pumps' ambient heat is not counted."))
     return bought
 
 
@@ -95,7 +94,7 @@ def burnt_fuel(frame: Frame, asset: str, use: str | None) -> Flow:
     try:
         return find(frame, "fuel_in", asset, use).noting(on_basis(frame, asset, None).notes[-1])
     except Absent as reason:
-        raise MissingInput(str(reason)) from None
+        raise MissingInput(*reason.notes) from None
 
 
 @own_share(
@@ -117,7 +116,7 @@ def self_consumption_thermal(heat_generation: Total, heat_export: OptionalTotal)
 )
 def self_sufficiency_thermal(heat_demand: Total, heat_import: Total, over: Over) -> Values:
     """Share of the heat demand that district heating did not have to supply."""
-    over.note("More heat was bought than used.", where=heat_import > 1.001 * heat_demand)
+    over.note(caution("bought_more", "More heat was bought than used."), heat_import > 1.001 * heat_demand)
     return percent(np.maximum(heat_demand - heat_import, 0), of=heat_demand)
 
 

@@ -13,6 +13,7 @@ from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import caution
 
 _LEAST_RENEWABLE_SPF = 1.15 / 0.455  # η, the EU's electricity output per unit of primary energy
 
@@ -45,7 +46,7 @@ def unit_output(frame: Frame, asset: str, use: str | None) -> Flow:
         assets.check_same_uses(frame.site, asset, ("thermal_out", "electricity_in", "fuel_in"))
     flow = find(frame, "thermal_out", asset, use)
     if assets.keys_of(frame.site, "backup", asset):
-        return flow.noting("The backup heater's electricity is outside this boundary; `spf` counts it.")
+        return flow.noting(caution("backup_outside", "The backup heater is outside this boundary; the SPF counts it."))
     return flow
 
 
@@ -150,7 +151,6 @@ def heat_pump_renewable_energy(
     """Ambient heat that counts as renewable under Directive 2018/2001. Each period is judged by its own SPF."""
     performance = ratio(unit_output, of=electricity_in + auxiliary)
     too_low = performance <= _LEAST_RENEWABLE_SPF
-    over.note(
-        f"The SPF of {{:.2f}} is not above {_LEAST_RENEWABLE_SPF:.2f}, so nothing counts.", performance, where=too_low
-    )
+    wording = "The SPF of {spf:.2f} is not above {least:.2f}, so nothing counts."
+    over.note(caution("below_threshold", wording, least=_LEAST_RENEWABLE_SPF), too_low, spf=performance)
     return np.where(too_low | (unit_output <= 0), 0.0, unit_output * (1 - 1 / performance))

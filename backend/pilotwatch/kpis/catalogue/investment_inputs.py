@@ -8,14 +8,17 @@ import numpy as np
 from pilotwatch.balance import flows
 from pilotwatch.balance.factors import weighted
 from pilotwatch.balance.served import served, those_of
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.economics import fixed_costs, investments, present_value, require
 from pilotwatch.kpis.inputs import find, made_input
+from pilotwatch.notes import Absent, MissingInput, caution, doubt
 from pilotwatch.site.carriers import Carrier
 
 _LEAST_USUAL_RATE = 0.2  # % a year; below this, it was more likely meant as a fraction
 _THERMAL = ("system_electricity", "fuel", "district_heat", "district_cooling", "solar_heat", "space_heating")
+_NO_EXPORT = caution("no_revenue", "The export is not known, so feed-in revenue is left out.")
+_BEFORE_FUTURE = caution("before_future", "Time before the future carries the baseline's costs.")
 
 
 def _site_input(function: Callable[[Frame], Flow]) -> Callable[[Frame], Flow]:
@@ -36,23 +39,23 @@ def net_energy_cost(frame: Frame) -> Flow:
     try:
         exports = those_of(frame, "grid_export")
     except MissingInput:
-        exports = [frame.constant(0.0).noting("The export is not known, so feed-in revenue is left out.")]
+        exports = [frame.constant(0.0).noting(_NO_EXPORT)]
     for export in exports:
         revenues.append(find(frame, "export_revenue") if (export.values > 0).any() else export)  # zero at any tariff
     for carrier, role in (("district_heat", "heat_export"), ("district_cooling", "cooling_export")):
         if frame.site.carriers.get(carrier, Carrier()).export_price is not None:
             revenues += [weighted(frame, {carrier: sold}, "export_price") for sold in those_of(frame, role)]
         elif flows.has_role(frame, role):
-            revenues.append(
-                frame.constant(0.0).noting(f"{role} earns nothing without carriers.{carrier}.export_price.")
-            )
+            wording = "{role} earns nothing without carriers.{carrier}.export_price."
+            revenues.append(frame.constant(0.0).noting(caution("no_revenue", wording, role=role, carrier=carrier)))
     return _doubting_rates(frame, find(frame, "delivered_cost") - total([frame.constant(0.0), *revenues]))
 
 
 def _doubting_rates(frame: Frame, flow: Flow) -> Flow:
     for key in ("discount_rate", "price_escalation"):
         if 0 < (rate := getattr(frame.site.economics, key) or 0) < _LEAST_USUAL_RATE:
-            flow = flow.noting(f"Check economics.{key}: it is in %, so this is {rate:g} % and not {100 * rate:g} %.")
+            wording = "Check economics.{key}: it is in %, so this is {rate:g} % and not {meant:g} %."
+            flow = flow.noting(doubt("unit_slip", wording, key=key, rate=rate, meant=100 * rate))
     return flow
 
 
@@ -75,7 +78,7 @@ def fixed_cost(frame: Frame) -> Flow:
         return _doubting_rates(frame, frame.constant(before if frame.scenario == "baseline" else after))
     is_future = frame.times >= site.instant(site.future.start)
     flow = _doubting_rates(frame, Flow.of(np.where(is_future, after, before)))
-    return flow if is_future.all() else flow.noting("Time before the future carries the baseline's costs.")
+    return flow if is_future.all() else flow.noting(_BEFORE_FUTURE)
 
 
 def _thermal_share(frame: Frame) -> float:
@@ -84,7 +87,7 @@ def _thermal_share(frame: Frame) -> float:
     measured = frame.priced_by or frame
     thermal, electric = those_of(measured, *_THERMAL), those_of(measured, "generation", "battery_discharge")
     if thermal and electric:
-        raise MissingInput("Needs economics.thermal_share: the % of the plant's costs that serve heat and cold.")
+        raise MissingInput.setting("economics.thermal_share: the % of the plant's costs that serve heat and cold")
     return 1.0 if thermal else 0.0
 
 
@@ -114,7 +117,7 @@ def thermal_energy_cost(frame: Frame) -> Flow:
     if plant := those_of(frame, "system_electricity"):
         used["electricity"] = plant[0]
     if not used:
-        raise Absent("Needs a series with the role fuel, district_heat or system_electricity.")
+        raise Absent.role("fuel, district_heat or system_electricity")
     return weighted(frame, used, "price")
 
 
@@ -122,12 +125,12 @@ def _served(frame: Frame, with_electricity: bool) -> Flow:
     given = served(frame)
     for carrier, flow in given.uncounted.items():
         if (flow.values > 0).any():
-            raise MissingInput(f"Needs the useful energy made from {carrier}: space_heating, or thermal_out.")
+            raise MissingInput.setting(f"the useful energy made from {carrier}: space_heating, or thermal_out")
     parts = [flow for flow in (given.heat, given.cold) if flow]
     if with_electricity and given.electricity:
         parts += [given.electricity, *([given.plant_electricity] if given.plant_electricity and not parts else [])]
     if not parts:
-        raise Absent("Needs a series with the role space_heating, hot_water or space_cooling, or thermal_out.")
+        raise Absent.role("space_heating, hot_water or space_cooling, or thermal_out")
     return total(parts)
 
 

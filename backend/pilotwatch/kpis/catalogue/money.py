@@ -12,6 +12,7 @@ from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Mean, Total, Values, relative_reduction
 from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import caution
 
 kpi = partial(definition.kpi, group="Money")
 yearly = partial(kpi, unit="{money}/year", per_year=True)
@@ -34,7 +35,7 @@ def maintenance(frame: Frame, *_: object) -> Flow:
     """`economics.maintenance`: the baseline's before the future begins, then the future's."""
     site, costs = frame.site, frame.site.economics.maintenance
     if costs is None:
-        return frame.constant(0.0).noting("No maintenance cost is declared.")
+        return frame.constant(0.0).noting(caution("no_maintenance", "No maintenance cost is declared."))
     is_future = np.full(len(frame.times), frame.scenario != "baseline")
     if frame.scenario is None and (change := site.future.start if site.future else site.baseline and site.baseline.end):
         is_future = frame.times >= site.instant(change)

@@ -10,6 +10,7 @@ from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, ratio, reduction
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import caution, info
 
 kpi = partial(definition.kpi, group="Primary energy and emissions")
 amount = partial(kpi, unit="kWh", better="lower", additive=True)
@@ -53,7 +54,8 @@ def ambient_heat(frame: Frame, *_: object) -> Flow:
     for pump in heat.heating_assets(frame, ["heat_pump"]):
         parts.append(find(frame, "unit_output", pump, heat.WARM) - find(frame, "electricity_in", pump, heat.WARM))
     if flows.has_role(frame, "system_electricity") and not assets.of_type(frame.site, ["heat_pump"]):
-        return parts[0].noting("No ambient heat is counted: that needs an asset of type heat_pump, with its series.")
+        wording = "No ambient heat is counted: that needs an asset of type heat_pump, with its series."
+        return parts[0].noting(caution("no_ambient_heat", wording))
     return total(parts)
 
 
@@ -67,9 +69,8 @@ def useful_electricity(frame: Frame, *_: object) -> Flow:
         return frame.constant(0.0)
     if present(partial(flows.site_flow, frame, "system_electricity")) or assets.of_type(frame.site, ["boiler", "chp"]):
         return demand[0] - flows.optional(frame, "system_electricity")
-    return frame.constant(0.0).noting(
-        "The plant's electricity is not metered apart, so all of it counts as the plant's."
-    )
+    wording = "The plant's electricity is not metered apart, so all of it counts as the plant's."
+    return frame.constant(0.0).noting(caution("plant_not_apart", wording))
 
 
 @amount(name="Final energy", formula=r"\sum_c E_c", sources=["HYBUILD table 4"])
@@ -77,9 +78,9 @@ def final_energy(delivered_energy: Total, over: Over) -> Values:
     """The energy delivered to the site, over all carriers. The note gives each one."""
     carriers = flows.delivered(over.frame)
     if len(carriers) > 1:
-        names = (name.replace("{", "{{").replace("}", "}}") for name in carriers)
-        text = ", ".join(f"{name} {{:,.1f}} kWh" for name in names)
-        over.note(f"Of this: {text}.", *(over.total(flow.values) for flow in carriers.values()))
+        parts = ", ".join(f"{{name{place}}} {{kwh{place}:,.1f}} kWh" for place in range(len(carriers)))
+        note = info("by_carrier", f"Of this: {parts}.", **{f"name{place}": name for place, name in enumerate(carriers)})
+        over.note(note, True, **{f"kwh{place}": over.total(one.values) for place, one in enumerate(carriers.values())})
     return delivered_energy
 
 

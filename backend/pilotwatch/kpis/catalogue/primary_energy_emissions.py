@@ -4,12 +4,13 @@ from functools import partial
 
 from pilotwatch.balance import assets, flows
 from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Absent, Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Form, Mean, Parameter, Total, Values
 from pilotwatch.kpis.inputs import made_input, parameters, register_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import Absent, MissingInput
 from pilotwatch.site.carriers import FactorName
 
 kpi = partial(definition.kpi, group="Primary energy and emissions", unit="kg", better="lower")
@@ -28,7 +29,7 @@ def _delivered(name: FactorName, frame: Frame, *_: object) -> Flow:
 def _local(name: FactorName, frame: Frame, *_: object) -> Flow:
     nearby = {carrier: flow for carrier, flow in flows.delivered(frame).items() if carrier != "electricity"}
     if not nearby:
-        raise Absent("Needs a series with the role fuel or district_heat.")
+        raise Absent.role("fuel or district_heat")
     return weighted(frame, nearby, name)
 
 
@@ -63,7 +64,7 @@ for _name, _label in _POLLUTANTS.items():
 def operating_years(frame: Frame, *_: object) -> Flow:
     """`economics.lifetime`."""
     if frame.site.economics.lifetime is None:
-        raise MissingInput("Needs economics.lifetime (years).")
+        raise MissingInput.setting("economics.lifetime (years)")
     return frame.constant(float(frame.site.economics.lifetime))
 
 
@@ -82,7 +83,7 @@ def escaping_gas(frame: Frame, *_: object) -> Flow:
             direct += gwp * gas * (1 - recovery / 100)
         parts.append(frame.constant(direct) * assets.in_service(frame, pump))
     if not parts:
-        raise Absent("Needs an asset of type heat_pump, with its refrigerant.")
+        raise Absent.asset("an asset of type heat_pump, with its refrigerant")
     return total(parts)
 
 

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pilotwatch.balance import assets, flows, heat
-from pilotwatch.grid.flow import Flow, MissingInput, present, total
+from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Steps, Values, relative_increase
 from pilotwatch.kpis.inputs import find, made_input, parameters
 from pilotwatch.kpis.periods import Over
 from pilotwatch.methods import outages
+from pilotwatch.notes import MissingInput, caution
 
 kpi = partial(definition.kpi, group="Electricity and the grid", unit="%", better="lower", variation=relative_increase)
 internal = partial(
@@ -59,7 +60,7 @@ def _thermal_sources(frame: Frame) -> list[Source]:
     if flows.has_role(frame, "district_heat"):
         sources.append(_network(frame, "district_heat"))
     if not sources:
-        raise MissingInput("Needs a heat pump, boiler or chp with its rated output and outage_rate, or district_heat.")
+        raise MissingInput.asset("a heat pump, boiler or chp with its rated output and outage_rate, or district_heat")
     return sources + [Source(solar, 0.0) for solar in present(partial(flows.site_flow, frame, "solar_heat"))]
 
 
@@ -79,7 +80,8 @@ def _simulated(spare: Values, sources: list[Source], over: Over) -> Values:
     days, periods = over.frame.days, np.where(over.counted, over.period_of_step, -1)
     powers = [outages.Source(power.values, rate) for power, rate in sources]
     share, error = outages.loss_of_load(spare, powers, days.dates[days.of_step], periods, len(over.steps))
-    over.note("By Monte Carlo, with a standard error of {:.2g} pp. Stores are not counted as supply.", error)
+    wording = "By Monte Carlo, with a standard error of {error:.2g} pp. Stores are not counted as supply."
+    over.note(caution("monte_carlo", wording), error=error)
     return share
 
 

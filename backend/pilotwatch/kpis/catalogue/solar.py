@@ -4,11 +4,12 @@ from functools import partial
 
 from pilotwatch.balance import assets
 from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Flow, MissingInput, chosen, present, total
+from pilotwatch.grid.flow import Flow, chosen, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Parameter, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import find, made_input, parameters
+from pilotwatch.notes import MissingInput, caution
 
 kpi = partial(definition.kpi, group="Cooling and solar", better="higher")
 share = partial(
@@ -23,16 +24,14 @@ chiller = partial(factor, assets=["sorption_chiller"], plausible=(0, 2), undefin
 from_sun = partial(chiller, formula=r"\frac{Q_{cooling}}{A H}", undefined_when="there was no sunshine")
 desiccant = partial(factor, assets=["desiccant"], undefined_when="the unit used no such energy")
 
+_SITE_SUN = caution("site_irradiance", "The site's irradiance stands for that in the array's plane.")
+
 
 @made_input
 def irradiation(frame: Frame, asset: str, _: object) -> Flow:
     """The asset's `irradiance`, else the site's, in kWh/m². It is 0 while the asset is not in service."""
     own = present(partial(assets.metered, frame, "irradiance", asset))
-    sun = (
-        own[0]
-        if own
-        else find(frame, "irradiance").noting("The site's irradiance stands for that in the array's plane.")
-    )
+    sun = own[0] if own else find(frame, "irradiance").noting(_SITE_SUN)
     return chosen(assets.in_service(frame, asset), sun * 0.001, frame.constant(0.0))
 
 
@@ -44,7 +43,7 @@ def desiccant_electricity(frame: Frame, asset: str, _: object) -> Flow:
         (cop,) = parameters(frame.site, asset, "chiller_cop")
         parts.append(find(frame, "coil_cooling", asset) * (1 / cop))
     if not parts:
-        raise MissingInput(f"Needs a series with the role auxiliary on {asset}.")
+        raise MissingInput.role("auxiliary", asset)
     return total(parts)
 
 

@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.balance import assets
-from pilotwatch.grid.flow import Flow, MissingInput
+from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Form, OptionalTotal, Parameter, Peak, Steps, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import find, if_known, made_input
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import MissingInput, caution
 from pilotwatch.site.assets import STORES
 
 kpi = partial(definition.kpi, group="Storage", assets=STORES)
@@ -35,7 +36,7 @@ def cycled_capacity(frame: Frame, asset: str, _: object) -> Flow:
     battery = frame.site.assets[asset]
     if capacity := battery.usable_capacity or battery.capacity:
         return frame.constant(capacity)
-    raise MissingInput(f"Needs assets.{asset}.usable_capacity or capacity (kWh).")
+    raise MissingInput.setting(f"assets.{asset}.usable_capacity or capacity (kWh)", asset)
 
 
 @kpi(
@@ -50,16 +51,17 @@ def cycled_capacity(frame: Frame, asset: str, _: object) -> Flow:
 def storage_efficiency(discharge: Total, charge: Total, auxiliary: OptionalTotal, over: Over) -> Values:
     """Energy recovered per unit charged, auxiliaries included."""
     for direction in ("charge", "discharge"):
-        if temperature := if_known(over.frame, f"{direction}_temperature", over.asset):
+        for temperature in if_known(over.frame, f"{direction}_temperature", over.asset):
             power = find(over.frame, direction, over.asset).values
             level = over.weighted_mean(
                 temperature.values, np.where(np.isnan(temperature.values), 0, np.maximum(power, 0))
             )
-            over.note(f"{direction.capitalize()}d at {{:.1f}} °C.", level, where=np.isfinite(level))
-    if capacity := if_known(over.frame, "stored_energy", over.asset):
+            note = caution("store_temperature", "{direction}d at {level:.1f} °C.", direction=direction.capitalize())
+            over.note(note, np.isfinite(level), level=level)
+    for capacity in if_known(over.frame, "stored_energy", over.asset):
         cycles = ratio(charge, of=capacity.values[0])
-        warning = "Only {:.1f} times the capacity was charged, so what was in the store at the start and end matters."
-        over.note(warning, cycles, where=cycles < _ENOUGH_CYCLES)
+        warning = "Only {n:.1f} times the capacity was charged, so what was in the store at the start and end matters."
+        over.note(caution("few_cycles", warning), cycles < _ENOUGH_CYCLES, n=cycles)
     return percent(discharge, of=charge + auxiliary)
 
 
@@ -162,8 +164,9 @@ def response_time(
     minutes = np.full(len(order), np.nan)
     minutes[orders] = (answers[firsts] - orders) * over.step_hours * 60
     unanswered = over.count(is_order & np.isnan(minutes))
-    over.note(f"Known to within one step of {over.site.step}.")
-    over.note("{:.0f} order(s) ended before nominal power, and are left out.", unanswered, where=unanswered > 0)
+    over.note(caution("step_resolution", "Known to within one step of {step}.", step=over.site.step))
+    left_out = caution("orders_left_out", "{n:.0f} order(s) ended before nominal power, and are left out.")
+    over.note(left_out, unanswered > 0, n=unanswered)
     return over.weighted_mean(minutes, ~np.isnan(minutes))
 
 

@@ -3,12 +3,13 @@
 from functools import partial
 
 from pilotwatch.balance import assets
-from pilotwatch.grid.flow import Flow, MissingInput, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Mean, Parameter, Total, Values, ratio
 from pilotwatch.kpis.inputs import find, made_input, parameters
 from pilotwatch.kpis.periods import Over
+from pilotwatch.notes import MissingInput, caution
 from pilotwatch.site.assets import EQUIPMENT, PRODUCERS, STORES
 
 kpi = partial(definition.kpi, group="Storage")
@@ -52,12 +53,12 @@ def stored_energy(frame: Frame, asset: str, _: object) -> Flow:
     if store.capacity is not None or store.type == "battery":
         return find(frame, "capacity", asset)
     if store.storage is None or store.material_mass is None:
-        raise MissingInput(
-            f"Needs assets.{asset}.capacity (kWh), or its storage, material_mass and material properties."
+        raise MissingInput.setting(
+            f"assets.{asset}.capacity (kWh), or its storage, material_mass and material properties", asset
         )
     material = find(frame, "material_energy", asset) * store.material_mass
     if store.component_heat_capacity is None:
-        return material.noting("The components' heat capacity is not given, and is left out.")
+        return material.noting(caution("no_components", "The components' heat capacity is not given, and is left out."))
     if store.component_heat_capacity == 0:
         return material
     low, high = parameters(frame.site, asset, "min_temperature", "max_temperature")
@@ -74,9 +75,9 @@ def plant_volume(frame: Frame, subsystem: str | None, _: object) -> Flow:
         if site.assets[name].type not in _OUTDOORS or site.assets[name].occupied_volume
     ]
     if not names:
-        raise MissingInput("Needs assets with an occupied_volume (m³).")
+        raise MissingInput.asset("assets with an occupied_volume (m³)")
     if lacking := [f"assets.{name}.occupied_volume" for name in names if site.assets[name].occupied_volume is None]:
-        raise MissingInput(f"Needs {', '.join(lacking)} (m³).")
+        raise MissingInput.setting(f"{', '.join(lacking)} (m³)")
     return total(find(frame, "occupied_volume", name) * assets.in_service(frame, name) for name in names)
 
 
@@ -86,9 +87,9 @@ def installed_length(frame: Frame, *_: object) -> Flow:
     lengths = {"cable": frame.site.parameters.cable_length, "pipe": frame.site.parameters.pipe_length}
     given = {name: length for name, length in lengths.items() if length is not None}
     if not given:
-        raise MissingInput("Needs parameters.cable_length or parameters.pipe_length (m).")
+        raise MissingInput.setting("parameters.cable_length or parameters.pipe_length (m)")
     parts = " and ".join(f"{length:,.10g} m of {name}" for name, length in given.items())
-    return frame.constant(sum(given.values())).noting(f"Counts {parts}.")
+    return frame.constant(sum(given.values())).noting(caution("counted_length", "Counts {parts}.", parts=parts))
 
 
 @made_input
@@ -99,7 +100,7 @@ def equipment(frame: Frame, *_: object) -> Flow:
         return find(frame, "equipment_count")
     if frame.scenario:
         listed = [name for name in listed if assets.in_service(frame, name).any()]
-    return frame.constant(float(len(listed))).noting("Counts the equipment listed under `assets`.")
+    return frame.constant(float(len(listed))).noting(caution("counted_equipment", "Counts the listed equipment."))
 
 
 @density(

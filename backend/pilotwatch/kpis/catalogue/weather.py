@@ -11,6 +11,7 @@ from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Total, Values
 from pilotwatch.kpis.inputs import made_input
+from pilotwatch.notes import caution
 from pilotwatch.site.periods import DegreeDays
 
 kpi = partial(definition.kpi, group="Weather", unit="K·day", additive=True, sources=["Pilotwatch"])
@@ -21,7 +22,7 @@ def _beyond(frame: Frame, base: float, sign: int) -> Flow:
     outdoor, days = site_flow(frame, "outdoor_temperature"), frame.days
     per_hour = np.maximum(sign * (days.mean(outdoor.values) - base), 0) / days.hours
     values = np.where(np.isnan(outdoor.values), np.nan, per_hour[days.of_step])
-    return replace(outdoor, values=values).noting(f"Base {base:g} °C.")
+    return replace(outdoor, values=values).noting(caution("degree_day_base", "Base {base:g} °C.", base=base))
 
 
 def _bases(frame: Frame) -> DegreeDays:

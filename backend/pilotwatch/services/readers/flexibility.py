@@ -41,7 +41,7 @@ _keeping = threading.Lock()
 def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Study, Answer, tuple[int, int] | None]]:
     """The study, the origin of its figures and the span of the data. No connection is held while it calculates."""
     with viewing(context, caller, site) as view:
-        origin, span = view.origin, view.span
+        origin, span = dict(view.origin), view.span
         state = view.stored.version, view.derivation.revision, view.derivation.computed_at
         with _keeping:
             kept = _kept[view.stored.id] = _kept.pop(view.stored.id, _Kept())

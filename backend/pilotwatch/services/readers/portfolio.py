@@ -2,70 +2,122 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
 
 import pandas as pd
+from typing_extensions import TypedDict
 
 from pilotwatch.baselines.pairing import NoPeriods
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import Row
 from pilotwatch.kpis.headlines import headlines, with_targets
 from pilotwatch.kpis.periods import By
-from pilotwatch.rows import tidy
+from pilotwatch.kpis.rows import About, AnyRow, ComparisonRow, KpiRow, Status, has_target, is_compared, value_of
+from pilotwatch.notes import NoteRow, noted
+from pilotwatch.rows import (
+    OpenSpan,
+    Results,
+    tidy,
+)
 from pilotwatch.services import sites
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers import comparison, kpis, status
-from pilotwatch.services.readers.views import Answer
 from pilotwatch.site.model import Site
-
-HEALTH_COLUMNS = (
-    *("site", "name", "site_version", "from", "to", "last_reading", "lowest_coverage", "silent", "warnings"),
-    *("pending", "stale_since", "error", "targets", "targets_met", "targets_missed"),
-)
-BENCHMARK_COLUMNS = (
-    *("site", "name", "kpi", "asset", "from", "to", "value", "unit", "floor_area", "value_per_m2"),
-    *("coverage", "estimated", "status", "note", "method", "site_version"),
-)
+from pilotwatch.site.periods import Method
 
 
-def standing(context: Context, caller: Caller, site: Site) -> list[Row]:
+class _Named(TypedDict):
+    site: str
+    name: str
+
+
+class _Versioned(_Named):
+    site_version: int
+
+
+class Health(_Versioned, OpenSpan):
+    last_reading: str | None
+    lowest_coverage: float | None
+    silent: list[str]
+    warnings: list[str]
+    pending: int
+    stale_since: str | None
+    error: str | None
+    targets: int
+    targets_met: int
+    targets_missed: int
+    headlines: list[AnyRow]
+    kpis: list[str]
+
+
+class SiteKpi(KpiRow):
+    site: str
+    site_version: int
+
+
+class SiteComparison(ComparisonRow):
+    site: str
+    site_version: int
+
+
+class Benchmark(_Named, About, OpenSpan):
+    value: float | None
+    unit: str
+    floor_area: float | None
+    value_per_m2: float | None
+    coverage: float
+    estimated: float
+    status: Status
+    note: str | None
+    notes: list[NoteRow]
+    method: Method | None
+    site_version: int
+
+
+def standing(context: Context, caller: Caller, site: Site, ids: Sequence[str] = ()) -> Sequence[AnyRow]:
     """A site's KPIs with their targets: compared where it has a comparison, else as measured."""
     with suppress(NoPeriods):
-        if rows := comparison.comparison(context, caller, site.id)["results"]:
-            return list(rows)
-    return with_targets(site, kpis.kpis(context, caller, site.id)["results"])
+        if rows := comparison.comparison(context, caller, site.id, ids=ids)["results"]:
+            return rows
+    return with_targets(site, kpis.kpis(context, caller, site.id, ids=ids)["results"])
 
 
-def portfolio(context: Context, caller: Caller) -> list[Row]:
-    """Each site's status and health, with its headline KPIs."""
-    found = []
-    for stored in sites.list_sites(context, caller):
-        site, state = stored.file, status.site_status(context, caller, stored.file.id)
-        rows = standing(context, caller, site) if state["from"] else []
-        totals = [row["coverage"] for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
-        verdicts = [_is_met(kpi, rows) for kpi in site.targets]
-        targets = {
-            "targets": len(verdicts),
-            "targets_met": verdicts.count(True),
-            "targets_missed": verdicts.count(False),
-        }
-        health = {"name": site.title, "lowest_coverage": min(totals, default=None)}
-        applying = list(dict.fromkeys(row["kpi"] for row in rows))
-        found.append(state | health | targets | {"headlines": headlines(site, rows), "kpis": applying})
-    return found
+def portfolio(context: Context, caller: Caller) -> list[Health]:
+    """Each site's status and health, with its headline KPIs and the ids of all that apply."""
+    return [_health(context, caller, stored.file) for stored in sites.list_sites(context, caller)]
 
 
-def _is_met(kpi: str, rows: Sequence[Row]) -> bool | None:
+def _health(context: Context, caller: Caller, site: Site) -> Health:
+    state = status.site_status(context, caller, site.id)
+    rows = standing(context, caller, site) if state["from"] else []
+    totals = [row["coverage"] for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
+    verdicts = [_is_met(kpi, rows) for kpi in site.targets]
+    return {
+        "site": site.id,
+        "name": site.title,
+        "site_version": state["site_version"],
+        "from": state["from"],
+        "to": state["to"],
+        "last_reading": state["last_reading"],
+        "lowest_coverage": min(totals, default=None),
+        "silent": state["silent"],
+        "warnings": state["warnings"],
+        "pending": state["pending"],
+        "stale_since": state["stale_since"],
+        "error": state["error"],
+        "targets": len(verdicts),
+        "targets_met": verdicts.count(True),
+        "targets_missed": verdicts.count(False),
+        "headlines": headlines(site, rows),
+        "kpis": list(dict.fromkeys(row["kpi"] for row in rows)),
+    }
+
+
+def _is_met(kpi: str, rows: Sequence[AnyRow]) -> bool | None:
     """A target holds for the site and for each asset that has the KPI. One that misses it decides."""
-    verdicts = {row["target_met"] for row in rows if row["kpi"] == kpi and row.get("target")}
+    verdicts = {row["target_met"] for row in rows if row["kpi"] == kpi and has_target(row)}
     return False if False in verdicts else True if True in verdicts else None
-
-
-def _stamped(answer: Answer) -> list[Row]:
-    return [row | {"site": answer["site"], "site_version": answer["site_version"]} for row in answer["results"]]
 
 
 def every_kpi(
@@ -76,22 +128,26 @@ def every_kpi(
     end: str | None = None,
     by: By = "total",
     ids: Sequence[str] = (),
-) -> list[Row]:
+) -> list[SiteKpi]:
     """Dates are each site's local ones."""
     select(ids)
     every = [stored.file.id for stored in sites.list_sites(context, caller)]
+    answers = [kpis.kpis(context, caller, one, start=start, end=end, by=by, ids=ids) for one in every]
     return [
-        row for one in every for row in _stamped(kpis.kpis(context, caller, one, start=start, end=end, by=by, ids=ids))
+        {**row, "site": one["site"], "site_version": one["site_version"]} for one in answers for row in one["results"]
     ]
 
 
-def every_comparison(context: Context, caller: Caller, *, by: By = "total", ids: Sequence[str] = ()) -> list[Row]:
+def every_comparison(
+    context: Context, caller: Caller, *, by: By = "total", ids: Sequence[str] = ()
+) -> list[SiteComparison]:
     """Sites without periods to compare have no rows."""
     select(ids)
-    rows = []
+    rows: list[SiteComparison] = []
     for stored in sites.list_sites(context, caller):
         with suppress(NoPeriods):
-            rows += _stamped(comparison.comparison(context, caller, stored.file.id, by=by, ids=ids))
+            one = comparison.comparison(context, caller, stored.file.id, by=by, ids=ids)
+            rows += [{**row, "site": one["site"], "site_version": one["site_version"]} for row in one["results"]]
     return rows
 
 
@@ -100,35 +156,56 @@ def grows_with_area(kpi: Kpi) -> bool:
     return kpi.unit in ("kWh", "kW", "kg", "m3", "{money}", "kWh/year", "kg/year", "{money}/year")
 
 
-def benchmark(context: Context, caller: Caller, *, kpi: str, year: int | None = None) -> list[Row]:
+def benchmark(context: Context, caller: Caller, *, kpi: str, year: int | None = None) -> list[Benchmark]:
     """One KPI over a whole year at each site, so that amounts compare: a calendar year, or its last 12 months.
 
     A KPI that is itself a comparison covers the site's future.
     """
-    (chosen,), found = select([kpi]), []
+    (chosen,), found = select([kpi]), list[Benchmark]()
     if year is not None and chosen.comparison_only:
         raise InvalidInput(f"{kpi} covers each site's future period, so it takes no year")
     for stored in sites.list_sites(context, caller):
         site = stored.file
-        for row in _year_rows(context, caller, site, chosen, year):
-            area, value = site.floor_area, row["value"]
-            per_area = tidy(value / area) if area and value is not None and grows_with_area(chosen) else None
-            row |= {"name": site.title, "floor_area": area, "value_per_m2": per_area}
-            found.append({column: row.get(column) for column in BENCHMARK_COLUMNS})
+        if (answer := _year(context, caller, site, chosen, year)) is None:
+            continue
+        for row in answer["results"]:
+            area, value = site.floor_area, value_of(row)
+            found.append(
+                {
+                    "site": site.id,
+                    "name": site.title,
+                    "kpi": row["kpi"],
+                    "asset": row["asset"],
+                    "from": row["from"],
+                    "to": row["to"],
+                    "value": value,
+                    "unit": row["unit"],
+                    "floor_area": area,
+                    "value_per_m2": tidy(value / area)
+                    if area and value is not None and grows_with_area(chosen)
+                    else None,
+                    "coverage": row["coverage"],
+                    "estimated": row["estimated"],
+                    "status": row["status"],
+                    **noted((), site, row["notes"]),
+                    "method": row["method"] if is_compared(row) else None,
+                    "site_version": answer["site_version"],
+                }
+            )
     return found
 
 
-def _year_rows(context: Context, caller: Caller, site: Site, kpi: Kpi, year: int | None) -> list[Row]:
+def _year(
+    context: Context, caller: Caller, site: Site, kpi: Kpi, year: int | None
+) -> comparison.Comparison | Results[KpiRow] | None:
     if kpi.comparison_only:
         with suppress(NoPeriods):
-            rows = _stamped(comparison.comparison(context, caller, site.id, ids=[kpi.id]))
-            return [row | {"value": row["future"]} for row in rows]
-        return []
-    end: str | None
+            return comparison.comparison(context, caller, site.id, ids=[kpi.id])
+        return None
     if year is not None:
         start, end = f"{year}-01-01", f"{year + 1}-01-01"
-    elif end := status.site_status(context, caller, site.id)["to"]:
-        start = (pd.Timestamp(datetime.fromisoformat(end)).tz_localize(None) - pd.DateOffset(years=1)).isoformat()
+    elif last := status.site_status(context, caller, site.id)["to"]:
+        start, end = (pd.Timestamp(last).tz_localize(None) - pd.DateOffset(years=1)).isoformat(), last
     else:
-        return []
-    return _stamped(kpis.kpis(context, caller, site.id, start=start, end=end, ids=[kpi.id]))
+        return None
+    return kpis.kpis(context, caller, site.id, start=start, end=end, ids=[kpi.id])

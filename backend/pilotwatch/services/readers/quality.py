@@ -1,30 +1,62 @@
 """Data quality, series by series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any, cast
+
+from typing_extensions import TypedDict
 
 from pilotwatch import times
 from pilotwatch.balance import closure
 from pilotwatch.grid import quality
-from pilotwatch.kpis.engine import Row
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.rows import tidy_all
+from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, tidy_all
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers.readings import choose_series
-from pilotwatch.services.readers.views import Answer, SiteView, viewing
+from pilotwatch.services.readers.views import SiteView, viewing
 from pilotwatch.store import alerts, reading, sites
 
-SERIES_COLUMNS = (
-    *("series", "role", "unit", "assigned", "first_seen", "last_seen", "silent", "coverage", "estimated"),
-    *("gap_count", "flag_count", "correction_count"),
-)
-DAY_COLUMNS = ("series", "date", "coverage", "estimated")
-GAP_COLUMNS = ("series", "from", "to", "hours")
-FLAG_COLUMNS = ("series", "reason", "from", "to", "readings", "value", "unit", "why")
-CORRECTION_COLUMNS = ("series", "time", "old_value", "old_unit", "new_value", "new_unit", "changed_by", "changed_at")
-
 _LISTED = 1000  # of each series' gaps, flags and corrections: the newest
+
+
+class Day(TypedDict):
+    date: str
+    coverage: float | None
+    estimated: float | None
+
+
+class Correction(TypedDict):
+    time: str
+    old_value: float
+    old_unit: str | None
+    new_value: float
+    new_unit: str | None
+    changed_by: str | None
+    changed_at: str
+
+
+class SeriesQuality(OfSeries):
+    role: str | None
+    unit: str | None
+    assigned: bool
+    first_seen: str | None
+    last_seen: str | None
+    silent: bool
+    coverage: float | None
+    estimated: float | None
+    gap_count: int | None
+    flag_count: int | None
+    correction_count: int
+    days: list[Day]
+    gaps: list[quality.Gap]
+    flags: list[quality.Flag]
+    corrections: list[Correction]
+
+
+class Quality(Origin, OpenSpan):
+    balance: closure.Closure | None
+    series: list[SeriesQuality]
 
 
 def data_quality(
@@ -35,25 +67,25 @@ def data_quality(
     series: Sequence[str] = (),
     start: str | None = None,
     end: str | None = None,
-) -> Answer:
+) -> Quality:
     with viewing(context, caller, site) as view:
         ids = sites.series_ids(view.connection, view.stored.id)
         extents = reading.extents(view.connection, ids.values())
         silent = {alert["series"] for alert in alerts.of_site(view.connection, view.stored.id, only_open=True)}
-        shows_names = caller.name is not None
-        rows = {
-            name: _facts(view, name, extents.get(series_id), name in silent)
-            | _corrections(view, series_id, start, end, shows_names)
-            for name, series_id in choose_series(view.site, ids, series).items()
-            if name in view.site.series or series_id in extents
-        }
-        answer = view.origin | {"from": None, "to": None, "balance": None, "series": list(rows.values())}
+        first, last = (None if moment is None else view.site.instant(moment) for moment in (start, end))
+        rows = {}
+        for name, series_id in choose_series(view.site, ids, series).items():
+            if name in view.site.series or series_id in extents:
+                count, found = reading.corrections_of(view.connection, series_id, first, last, _LISTED)
+                rows[name] = _facts(view, name, extents.get(series_id), name in silent)
+                rows[name] |= {"correction_count": count, "corrections": [_correction(row, caller) for row in found]}
+        answer: Quality = {**view.origin, **NO_SPAN, "balance": None, "series": list(rows.values())}
         if window := view.window(start, end):
-            answer |= _add_grid(view, window if start else quality.recent(window), rows)
+            return _add_grid(view, window if start else quality.recent(window), answer)
         return answer
 
 
-def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bool) -> Row:
+def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bool) -> SeriesQuality:
     declared = view.site.series.get(name)
     return {
         "series": name,
@@ -63,32 +95,36 @@ def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bo
         "first_seen": times.utc(extent[0]) if extent else None,
         "last_seen": times.utc(extent[1]) if extent else None,
         "silent": silent,
-        **dict.fromkeys(("coverage", "estimated", "gap_count", "flag_count")),
-        **{name: [] for name in ("days", "gaps", "flags")},
+        "coverage": None,
+        "estimated": None,
+        "gap_count": None,
+        "flag_count": None,
+        "correction_count": 0,
+        "days": [],
+        "gaps": [],
+        "flags": [],
+        "corrections": [],
     }
 
 
-def _corrections(view: SiteView, series_id: int, start: str | None, end: str | None, shows_names: bool) -> Row:
-    bounds = [None if moment is None else view.site.instant(moment) for moment in (start, end)]
-    count, found = reading.corrections_of(view.connection, series_id, bounds[0], bounds[1], _LISTED)
-    rows = [
-        {key: times.utc(times.to_instant(cell)) if isinstance(cell, datetime) else cell for key, cell in row.items()}
-        | ({} if shows_names else {"changed_by": None})
-        for row in found
-    ]
-    return {"correction_count": count, "corrections": rows}
+def _correction(row: Mapping[str, Any], caller: Caller) -> Correction:
+    """Visitors of a public site don't learn its people's addresses."""
+    cells = {key: times.utc(times.to_instant(one)) if isinstance(one, datetime) else one for key, one in row.items()}
+    return cast("Correction", cells if caller.name else cells | {"changed_by": None})
 
 
-def _add_grid(view: SiteView, window: tuple[int, int], rows: dict[str, Row]) -> Answer:
+def _add_grid(view: SiteView, window: tuple[int, int], answer: Quality) -> Quality:
     gridded = view.gridded(range(window[0] // times.DAY, window[1] // times.DAY + 1))
     frame, whole = gridded.frame(*window), Periods.cut(view.site, *window, "total")
     edges = Periods.cut(view.site, *window, "day").edges
     dates = times.wall_clock(edges[:-1], view.site.timezone).strftime("%Y-%m-%d")
-    for key in rows.keys() & frame.series.keys():
+    for row in answer["series"]:
+        if (key := row["series"]) not in frame.series:
+            continue
         (covered,), (estimated,) = map(tidy_all, quality.coverage(frame, key, whole.edges))
         by_day = [tidy_all(shares) for shares in quality.coverage(frame, key, edges)]
         gaps, flags = quality.gaps(frame, key, *window), quality.findings(gridded, key, *window)
-        rows[key] |= {
+        row |= {
             "coverage": covered,
             "estimated": estimated,
             "gap_count": len(gaps),
@@ -100,4 +136,4 @@ def _add_grid(view: SiteView, window: tuple[int, int], rows: dict[str, Row]) -> 
             "gaps": gaps[-_LISTED:],
             "flags": flags[-_LISTED:],
         }
-    return {"from": whole.labels[0], "to": whole.labels[1], "balance": closure.balance(frame, edges)}
+    return {**answer, **whole.spans[0], "balance": closure.balance(frame, edges)}

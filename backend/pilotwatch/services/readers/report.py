@@ -4,48 +4,89 @@ A snapshot stores this document for good. So it holds the names and definitions 
 added: a change of meaning takes a new FORMAT, and the old one must still open.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from typing import Any
 
-import numpy as np
-
 from pilotwatch import times
 from pilotwatch.balance import closure
 from pilotwatch.baselines import comparison
+from pilotwatch.baselines.model import ModelRow
 from pilotwatch.baselines.pairing import NoPeriods, Pair, Window, pair
-from pilotwatch.charts.duration import duration_curve, load_of
-from pilotwatch.charts.energy_flows import energy_flows
+from pilotwatch.charts.duration import Curve, Load, LoadFigures, load_of
+from pilotwatch.charts.energy_flows import Flows, energy_flows
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import quality
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.kpis import engine, reference
 from pilotwatch.kpis.catalogue import CATALOGUE, select
-from pilotwatch.kpis.engine import Row
 from pilotwatch.kpis.headlines import headlines, key_rows, verdict, with_targets
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.rows import tidy_all
+from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, KpiRow, ReportedComparison
+from pilotwatch.notes import caution, noted
+from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Span, columns, span_of, tidy_all
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
-from pilotwatch.services.readers.charts import load_row
-from pilotwatch.services.readers.views import Answer, SiteView, viewing
-from pilotwatch.site.periods import UNDATED, Future
+from pilotwatch.services.readers.views import SiteView, viewing
+from pilotwatch.site.periods import UNDATED, Future, Method
 from pilotwatch.times import DAY
 
 FORMAT = 1
-QUALITY_COLUMNS = ("series", "role", "asset", "from", "to", "coverage", "estimated", "gap_count", "flag_count")
 
 _CHARTS = 4
 _LOADS = ("electricity_demand", "grid_import", "system_electricity", "space_heating")
-_PART_OF_FUTURE = "The target is for more than this period."
+_PART_OF_FUTURE = caution("part_of_future", "The target is for more than this period.")
 
 
-def report(context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None) -> Answer:
+class _Meter(OfSeries):
+    role: str | None
+    asset: str | None
+
+
+class MeterQuality(_Meter, Span):
+    coverage: float | None
+    estimated: float | None
+    gap_count: int
+    flag_count: int
+
+
+class BaselineMade(OpenSpan):
+    method: Method
+    models: list[ModelRow]
+
+
+class NamedCurve(Curve):
+    name: str
+    figures: LoadFigures
+
+
+class Report(Origin, Span):
+    format: int
+    release: str
+    made_at: str
+    site_file: dict[str, Any]
+    step: str
+    baseline: BaselineMade | None
+    definitions: dict[str, reference.Definition]
+    columns: dict[str, tuple[str, ...]]
+    headlines: list[AnyRow | ReportedComparison]
+    key_kpis: list[str]
+    kpis: list[KpiRow | JudgedRow]
+    comparison: list[ReportedComparison]
+    monthly: list[AnyRow]
+    flows: Flows
+    curve: NamedCurve | None
+    quality: list[MeterQuality]
+    warnings: list[str]
+
+
+def report(context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None) -> Report:
     with viewing(context, caller, site) as view:
         return content(view, start, end)
 
 
-def content(view: SiteView, start: str | None, end: str | None) -> Answer:
+def content(view: SiteView, start: str | None, end: str | None) -> Report:
     """By default over the future, or all readings on a site that has none."""
     site, whole = view.site, _pair(view)
     window = whole.future_window if whole and not (start or end) else view.window(start, end)
@@ -54,23 +95,24 @@ def content(view: SiteView, start: str | None, end: str | None) -> Answer:
     gridded = view.gridded(range(window[0] // DAY, window[1] // DAY + 1))
     frame, period = gridded.frame(*window), Periods.cut(site, *window, "total")
     measured = with_targets(site, engine.evaluate(frame, period))
-    frames, compared = _compared(view, whole, window) if whole else (None, [])
-    compared = [row | {"verdict": verdict(row)} for row in compared]
-    first = headlines(site, compared or measured)
+    frames, rows = _compared(view, whole, window) if whole else (None, [])
+    compared = [ReportedComparison(**row, verdict=verdict(row)) for row in rows]
+    standing: Sequence[AnyRow] = compared or measured
+    first = headlines(site, standing)
     charted = [(row["kpi"], row["asset"]) for row in first if not CATALOGUE[row["kpi"]].comparison_only][:_CHARTS]
-    monthly: list[Row] = []
+    monthly: Sequence[AnyRow] = []
     if kpis := select([name for name, _ in charted]):
         months = Periods.cut(site, *window, "month")
         monthly = (
             comparison.compare(frames, "month", kpis) if frames and compared else engine.evaluate(frame, months, kpis)
         )
     balance = closure.balance(frame, Periods.cut(site, *quality.recent(window), "day").edges)
-    return view.origin | {
+    return {
+        **view.origin,
         "format": FORMAT,
         "release": version("pilotwatch"),
         "made_at": times.iso(times.now() // times.SECOND * times.SECOND, site.timezone),
-        "from": period.labels[0],
-        "to": period.labels[1],
+        **period.spans[0],
         "site_file": site.document(),
         "step": site.step,
         "baseline": _baseline(frames) if frames and compared else None,
@@ -78,9 +120,9 @@ def content(view: SiteView, start: str | None, end: str | None) -> Answer:
             name: reference.describe(CATALOGUE[name]) | {"additive": CATALOGUE[name].additive}
             for name in dict.fromkeys(row["kpi"] for row in (*compared, *measured))
         },
-        "columns": {"kpis": engine.COLUMNS, "comparison": comparison.COLUMNS, "quality": QUALITY_COLUMNS},
+        "columns": {"kpis": columns(KpiRow), "comparison": columns(ComparisonRow), "quality": columns(MeterQuality)},
         "headlines": first,
-        "key_kpis": list(dict.fromkeys(row["kpi"] for row in key_rows(site, compared or measured))),
+        "key_kpis": list(dict.fromkeys(row["kpi"] for row in key_rows(site, standing))),
         "kpis": measured,
         "comparison": compared,
         "monthly": [row for row in monthly if (row["kpi"], row["asset"]) in charted],
@@ -101,48 +143,45 @@ def _pair(view: SiteView, future: Window | None = None) -> Pair | None:
     return None
 
 
-def _compared(view: SiteView, whole: Pair, window: Window) -> tuple[Pair | None, list[Row]]:
+def _compared(view: SiteView, whole: Pair, window: Window) -> tuple[Pair | None, list[ComparisonRow]]:
     """Over the part of the window that lies in the future."""
     part = max(window[0], whole.future_window[0]), min(window[1], whole.future_window[1])
     if part == whole.future_window:
-        return whole, view.stored_rows("comparison/total", (), None) or comparison.compare(whole, "total")
+        return whole, view.stored_comparison("total", (), None) or comparison.compare(whole, "total")
     frames = _pair(view, part) if part[0] < part[1] else None
     rows = comparison.compare(frames, "total") if frames else []
     is_a_year = abs(Periods.cut(view.site, *part, "total").years[0] - 1) < 1e-9 if rows else False
     is_open = view.site.future is not None and view.site.future.end is None
-    for row in rows:
+    for place, row in enumerate(rows):
         kpi, bounds = CATALOGUE[row["kpi"]], (row["target"] or {}).keys() & {"min", "max"}
         if bounds and ((kpi.additive and not (is_open and is_a_year)) or (kpi.per_year and not is_a_year)):
-            row |= {"target_met": None, "note": " ".join(filter(None, [row["note"], _PART_OF_FUTURE]))}
+            rows[place] = {**row, "target_met": None, **noted([_PART_OF_FUTURE], view.site, row["notes"])}
     return frames, rows
 
 
-def _baseline(frames: Pair) -> Row:
-    zone = frames.future.site.timezone
-    start, end = (None if frames.method in UNDATED else times.iso(edge, zone) for edge in frames.baseline_window)
+def _baseline(frames: Pair) -> BaselineMade:
+    span = span_of(*frames.baseline_window, frames.future.site.timezone)
     models = [part.model.describe() for part in frames.adjustment.parts] if frames.adjustment else []
-    return {"method": frames.method, "from": start, "to": end, "models": models}
+    made: BaselineMade = {"method": frames.method, **NO_SPAN, "models": models}
+    return made if frames.method in UNDATED else {**made, **span}
 
 
-def _curve(frame: Frame, window: Window) -> Row | None:
+def _curve(frame: Frame, window: Window) -> NamedCurve | None:
     for role in _LOADS:
         with suppress(InvalidInput):
-            flow = load_of(frame, role, None)
-            if (known := ~np.isnan(flow.values)).any():
-                curve = duration_curve(frame, flow, known, window, 300)
-                return curve | {"name": CATALOGUE[role].name, "figures": load_row(frame, flow, known, window)}
+            if len((load := Load(frame, load_of(frame, role, None), window)).falling):
+                return {**load.curve(300), "name": CATALOGUE[role].name, "figures": load.figures()}
     return None
 
 
-def _quality(gridded: GriddedSite, frame: Frame, key: str, period: Periods) -> dict[str, Any]:
+def _quality(gridded: GriddedSite, frame: Frame, key: str, period: Periods) -> MeterQuality:
     declared, (start, end) = gridded.site.series[key], period.edges.tolist()
     (covered,), (estimated,) = map(tidy_all, quality.coverage(frame, key, period.edges))
     return {
         "series": key,
         "role": declared.role,
         "asset": declared.asset,
-        "from": period.labels[0],
-        "to": period.labels[1],
+        **period.spans[0],
         "coverage": covered,
         "estimated": estimated,
         "gap_count": len(quality.gaps(frame, key, start, end)),

@@ -1,10 +1,10 @@
 """Single series: thinned for a chart, or whole on the grid."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 
-from pilotwatch import times
 from pilotwatch.charts import thinning
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.builder import GridBuilder
@@ -12,20 +12,57 @@ from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import Readings
 from pilotwatch.grid.segments import Segments
-from pilotwatch.kpis.engine import Row
-from pilotwatch.rows import tidy, tidy_all
+from pilotwatch.rows import (
+    NO_SPAN,
+    OfSeries,
+    OpenSpan,
+    Origin,
+    Span,
+    span_of,
+    tidy,
+    tidy_all,
+)
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers.readings import choose_series
-from pilotwatch.services.readers.views import Answer, SiteView, viewing
+from pilotwatch.services.readers.views import SiteView, viewing
 from pilotwatch.store import grid, reading, sites
 from pilotwatch.times import DAY
 
-POINT_COLUMNS = ("series", "from", "to", "value", "unit", "estimated", "gap_after", "reading", "reading_unit", "level")
-GRID_COLUMNS = ("series", "from", "to", "value", "unit", "quality")
-
 _MOST_READINGS = 50_000  # beyond this, the grid answers
 _MOST_SERIES = 20
+
+
+class Point(Span):
+    """`reading` is as it was sent, and is given only where the points are the readings themselves."""
+
+    value: float | None
+    estimated: bool
+    gap_after: bool
+    reading: float | None
+    reading_unit: str | None
+
+
+class Points(OfSeries):
+    unit: str | None
+    level: Literal["readings", "extremes"]
+    points: list[Point]
+
+
+class Explored(Origin, OpenSpan):
+    series: list[Points]
+
+
+class Step(OfSeries, Span):
+    value: float | None
+    unit: str | None
+    quality: Literal["inactive", "missing", "estimated", "measured"]
+
+
+class Gridded(Origin):
+    step: str
+    count: int
+    steps: list[Step]
 
 
 def _choices(view: SiteView) -> dict[str, int]:
@@ -66,7 +103,7 @@ def explore(
     start: str | None = None,
     end: str | None = None,
     points: int = 3000,
-) -> Answer:
+) -> Explored:
     """The window need not lie on step edges. By default it is the span of these series' own readings."""
     with viewing(context, caller, site) as view:
         ids = _choices(view)
@@ -78,10 +115,9 @@ def explore(
         if first is None or last is None or first >= last:
             if start and end:
                 raise InvalidInput("`to` must be after `from`; it is not included")
-            return view.origin | {"from": None, "to": None, "series": []}
+            return {**view.origin, **NO_SPAN, "series": []}
         found = [_explored(view, ids, name, first, last, points) for name in names]
-        zone = view.site.timezone
-        return view.origin | {"from": times.iso(first, zone), "to": times.iso(last, zone), "series": found}
+        return {**view.origin, **span_of(first, last, view.site.timezone), "series": found}
 
 
 def _extent(view: SiteView, ids: dict[str, int], names: Sequence[str]) -> tuple[int, int] | None:
@@ -120,7 +156,7 @@ def _segments(view: SiteView, ids: dict[str, int], name: str, start: int, end: i
     return reader.segments(name, start, end), True
 
 
-def _explored(view: SiteView, ids: dict[str, int], name: str, start: int, end: int, points: int) -> Row:
+def _explored(view: SiteView, ids: dict[str, int], name: str, start: int, end: int, points: int) -> Points:
     zone, declared = view.site.timezone, view.site.series.get(name)
     segments, are_readings = _segments(view, ids, name, start, end)
     thinned = thinning.thin(thinning.overlapping(segments, start, end), points)
@@ -136,13 +172,12 @@ def _explored(view: SiteView, ids: dict[str, int], name: str, start: int, end: i
     columns = (shown.starts, shown.ends, shown.values, shown.estimated, thinned.gap_after)
     for first, last, value, estimated, gap_after in zip(*(column.tolist() for column in columns), strict=True):
         raw, unit = sent.get(last if at_end else first, (None, None))
+        span, unit = span_of(first, last, zone), None if raw is None else unit or own_unit
         rows.append(
-            {"from": times.iso(first, zone), "to": times.iso(last, zone), "value": tidy(value), "estimated": estimated}
-            | {"gap_after": gap_after, "reading": raw, "reading_unit": None if raw is None else unit or own_unit}
+            Point(**span, value=tidy(value), estimated=estimated, gap_after=gap_after, reading=raw, reading_unit=unit)
         )
-    unit = declared.grid_unit if declared and declared.is_gridded else own_unit
-    level = "readings" if is_raw else "extremes"
-    return {"series": name, "unit": view.site.in_money(unit), "level": level, "points": rows}
+    unit = view.site.in_money(declared.grid_unit if declared and declared.is_gridded else own_unit)
+    return {"series": name, "unit": unit, "level": "readings" if is_raw else "extremes", "points": rows}
 
 
 def gridded(
@@ -153,24 +188,24 @@ def gridded(
     series: Sequence[str] = (),
     start: str | None = None,
     end: str | None = None,
-) -> tuple[Answer, Iterator[Row]]:
-    """Every step of each series. The answer has their `count`, and the rows are made as they are read."""
+) -> tuple[Gridded, Iterator[Step]]:
+    """Every step of each series. The answer has their `count`, and no `steps`: those are made as they are read."""
     with viewing(context, caller, site) as view:
         keys = chosen_keys(view, series)
-        answer, window = view.origin | {"step": view.site.step, "count": 0}, view.window(start, end)
+        answer, window = Gridded(**view.origin, step=view.site.step, count=0, steps=[]), view.window(start, end)
         if window is None:
             return answer, iter(())
         frame = frame_of(view, keys, *window)
         return answer | {"count": len(keys) * len(frame.times)}, _steps(frame)
 
 
-def _steps(frame: Frame) -> Iterator[Row]:
+def _steps(frame: Frame) -> Iterator[Step]:
     zone, step = frame.site.timezone, frame.site.step_length
-    spans = [(times.iso(time, zone), times.iso(time + step, zone)) for time in frame.times.tolist()]
+    spans = [span_of(time, time + step, zone) for time in frame.times.tolist()]
     for key, flow in frame.series.items():
         unit = frame.site.in_money(frame.site.series[key].grid_unit)
         cases = [~frame.active[key], np.isnan(flow.values), flow.marks & IS_ESTIMATED > 0]
         qualities = np.select(cases, ["inactive", "missing", "estimated"], "measured").tolist()
         values = tidy_all(flow.values)
-        for (first, last), value, quality in zip(spans, values, qualities, strict=True):
-            yield {"series": key, "from": first, "to": last, "value": value, "unit": unit, "quality": quality}
+        for span, value, quality in zip(spans, values, qualities, strict=True):
+            yield {"series": key, **span, "value": value, "unit": unit, "quality": quality}

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from pilotwatch.charts.series_totals import series_totals
+from pilotwatch.charts.series_totals import SeriesTotal, series_totals
 from pilotwatch.kpis.periods import By, Periods
+from pilotwatch.rows import (
+    Results,
+)
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers.series import chosen_keys, frame_of
-from pilotwatch.services.readers.views import Answer, viewing
+from pilotwatch.services.readers.views import viewing
 
 
 def totals(
@@ -19,10 +22,10 @@ def totals(
     start: str | None = None,
     end: str | None = None,
     by: By = "total",
-) -> Answer:
+) -> Results[SeriesTotal]:
     with viewing(context, caller, site) as view:
         keys = chosen_keys(view, series)
         if (window := view.window(start, end)) is None:
-            return view.origin | {"results": []}
+            return view.results([])
         periods = Periods.cut(view.site, *window, by)
-        return view.origin | {"results": series_totals(frame_of(view, keys, *window), periods)}
+        return view.results(series_totals(frame_of(view, keys, *window), periods))

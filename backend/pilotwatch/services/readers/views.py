@@ -1,20 +1,29 @@
 """A site as its results know it: the grid, and the version of the site file that the grid follows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection
 
+from pilotwatch import times
+from pilotwatch.baselines.pairing import Pair, pair
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.frame import Frame, GriddedSite
-from pilotwatch.kpis.engine import Row, check_asset
-from pilotwatch.kpis.periods import window_of
+from pilotwatch.kpis.engine import check_asset
+from pilotwatch.kpis.periods import By, window_of
+from pilotwatch.kpis.rows import ComparisonRow, KpiRow
+from pilotwatch.rows import (
+    Origin,
+    Results,
+    Row,
+)
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker.refresh import ENGINE
 from pilotwatch.site.model import Site
+from pilotwatch.site.periods import Method
 from pilotwatch.store import grid, results, sites, stale
 from pilotwatch.store.sites import StoredSite
 from pilotwatch.times import DAY
@@ -38,10 +47,16 @@ class SiteView:
         return (span[0], span[1]) if span else None
 
     @property
-    def origin(self) -> dict[str, object]:
+    def origin(self) -> Origin:
         """What every answer says about where its figures come from."""
         pending = stale.backlog(self.connection, self.stored.id).pending
         return {"site": self.site.id, "site_version": self.stored.version, "pending": pending}
+
+    def results(self, rows: Iterable[Row]) -> Results[Row]:
+        return {**self.origin, "results": list(rows)}
+
+    def pair(self, method: Method | None = None) -> Pair | None:
+        return pair(self.site, self.frame, self.span[1] if self.span else 0, times.now(), method)
 
     def window(self, start: str | None, end: str | None) -> tuple[int, int] | None:
         return window_of(self.site, self.span, start, end)
@@ -54,17 +69,23 @@ class SiteView:
     def frame(self, start: int, end: int) -> Frame:
         return self.gridded(range(start // DAY, end // DAY + 1)).frame(start, end)
 
-    def stored_rows(self, name: str, ids: Sequence[str], asset: str | None) -> list[Row] | None:
+    def stored_kpis(self, by: By, ids: Sequence[str], asset: str | None) -> list[KpiRow] | None:
+        return self._stored(f"kpis/{by}", ids, asset)
+
+    def stored_comparison(self, by: By, ids: Sequence[str], asset: str | None) -> list[ComparisonRow] | None:
+        return self._stored(f"comparison/{by}", ids, asset)
+
+    def _stored(self, name: str, ids: Sequence[str], asset: str | None) -> list[Any] | None:
         """None unless the worker's table of that name has all that was asked for."""
         check_asset(self.site, asset)
-        rows = results.stored_rows(self.connection, self.stored.id, name) if self.derivation.engine == ENGINE else None
+        if self.derivation.engine != ENGINE:
+            return None
+        rows = results.stored_rows(self.connection, self.stored.id, name, ids)
         if rows is None:
             return None
         rows = [row for row in rows if asset in (None, row["asset"])]
-        if not ids:
-            return rows
-        chosen = [[row for row in rows if row["kpi"] == kpi] for kpi in dict.fromkeys(ids)]
-        return [row for its_rows in chosen for row in its_rows] if all(chosen) else None
+        chosen = [[row for row in rows if row["kpi"] == kpi] for kpi in dict.fromkeys(ids)] or [rows]
+        return [row for its_rows in chosen for row in its_rows] if all(chosen) or not ids else None
 
 
 @contextmanager

@@ -17,8 +17,9 @@ from pilotwatch.grid import quality
 from pilotwatch.grid.builder import GridBuilder, horizon, series_to_rebuild
 from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
-from pilotwatch.kpis.engine import Row, bind_all, rows_of
+from pilotwatch.kpis.engine import bind_all, rows_of
 from pilotwatch.kpis.periods import By, Periods
+from pilotwatch.kpis.rows import AnyRow
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.model import Site
@@ -29,7 +30,7 @@ from pilotwatch.store.sites import StoredSite
 logger = logging.getLogger(__name__)
 
 # Raise the number when a change alters the grid or a result: every site is then rebuilt.
-ENGINE = f"{version('pilotwatch')}/1"
+ENGINE = f"{version('pilotwatch')}/2"
 STORED_BY: tuple[By, ...] = ("total", "year", "month")
 WORKER = "worker"
 
@@ -133,7 +134,7 @@ def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], 
     return reach
 
 
-def _results(connection: Connection, site: Site, ids: dict[str, int]) -> tuple[dict[str, Any], dict[str, list[Row]]]:
+def _results(connection: Connection, site: Site, ids: dict[str, int]) -> tuple[dict[str, Any], dict[str, list[AnyRow]]]:
     """What every page of the site needs to know, and the tables to store."""
     days = grid.load(connection, ids)
     span, gridded = data_span(site, days), GriddedSite(site, days, find_doubts(site, days))
@@ -151,7 +152,7 @@ def _results(connection: Connection, site: Site, ids: dict[str, int]) -> tuple[d
     return summary | {"warnings": [balance["note"]] if balance and balance["note"] else []}, tables
 
 
-def _comparisons(gridded: GriddedSite, span: tuple[int, int]) -> dict[str, list[Row]]:
+def _comparisons(gridded: GriddedSite, span: tuple[int, int]) -> dict[str, list[AnyRow]]:
     site = gridded.site
     frames = pair(site, gridded.frame, span[1], times.now()) if site.baseline and site.future else None
-    return {f"comparison/{by}": compare(frames, by) for by in STORED_BY} if frames else {}
+    return {f"comparison/{by}": [*compare(frames, by)] for by in STORED_BY} if frames else {}

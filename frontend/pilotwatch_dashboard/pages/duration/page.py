@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch.services import sites
-from pilotwatch.services.readers import charts, comparison, kpis
+from pilotwatch.services.readers import kpis, loads
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import figures, parts, words
@@ -40,10 +40,10 @@ def chart(choice: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
     role, asset = parts.unpack(choice)
     method = None
     if view == "compared":
-        answer = comparison.compared_load_duration(context(), caller(), site_id, role=role, asset=asset)
+        answer = loads.compared_load_duration(context(), caller(), site_id, role=role, asset=asset)
         curves, method = {"Baseline": answer["baseline"], "Future": answer["future"]}, answer["method"]
     else:
-        curves = {"Measured": kpis.load_duration(context(), caller(), site_id, role=role, asset=asset)}
+        curves = {"Measured": loads.load_duration(context(), caller(), site_id, role=role, asset=asset)}
     curves = {name: curve for name, curve in curves.items() if curve and curve["values"]}
     route = "comparison/duration-curve" if view == "compared" else "duration-curve"
 
@@ -59,7 +59,7 @@ def chart(choice: str, view: str, _: int, site_id: str) -> tuple[Any, ...]:
 
 def facts(choice: str, view: str, _: int, site_id: str) -> list[Component]:
     role, asset = parts.unpack(choice)
-    fetch, route = (charts.compared_loads, "comparison/") if view == "compared" else (charts.loads, "")
+    fetch, route = (loads.compared_load_figures, "comparison/") if view == "compared" else (loads.load_figures, "")
     rows = [row for row in fetch(context(), caller(), site_id, role=role, asset=asset)["results"] if row["hours"]]
     if not rows:
         return []

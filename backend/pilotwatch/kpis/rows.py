@@ -1,0 +1,77 @@
+"""A KPI's figure in one period, as measured or against its baseline."""
+
+from typing import Literal, TypeGuard, TypeVar
+
+from typing_extensions import TypedDict, TypeIs
+
+from pilotwatch.notes import NoteRow
+from pilotwatch.rows import OpenSpan, Span
+from pilotwatch.site.periods import Method
+
+Status = Literal["missing_input", "undefined", "low_coverage", "ok"]  # the worst first
+Verdict = Literal["better", "worse", "unclear", ""]
+
+
+class About(TypedDict):
+    kpi: str
+    asset: str | None
+
+
+class KpiRow(About, OpenSpan):
+    """`coverage` and `estimated` are in % of the period. A design figure on a site without readings has no period."""
+
+    value: float | None
+    unit: str
+    coverage: float
+    estimated: float
+    status: Status
+    note: str | None
+    notes: list[NoteRow]
+
+
+class JudgedRow(KpiRow):
+    target: dict[str, float]
+    target_met: bool | None
+
+
+class ComparisonRow(About, Span):
+    """`uncertainty` is half the width of the change's 90 % interval."""
+
+    baseline: float | None
+    future: float | None
+    unit: str
+    change: float | None
+    change_percent: float | None
+    variation: float | None
+    variation_unit: str
+    improved: bool | None
+    method: Method
+    uncertainty: float | None
+    target: dict[str, float] | None
+    target_met: bool | None
+    coverage: float
+    estimated: float
+    status: Status
+    note: str | None
+    notes: list[NoteRow]
+
+
+class ReportedComparison(ComparisonRow):
+    verdict: Verdict
+
+
+AnyRow = KpiRow | JudgedRow | ComparisonRow
+SomeRow = TypeVar("SomeRow", bound=AnyRow)
+
+
+def is_compared(row: AnyRow) -> TypeIs[ComparisonRow]:
+    return "future" in row
+
+
+def has_target(row: AnyRow) -> TypeGuard[JudgedRow | ComparisonRow]:
+    return bool(row.get("target"))
+
+
+def value_of(row: AnyRow) -> float | None:
+    """The measured value, or the future's."""
+    return row["future"] if is_compared(row) else row["value"]
