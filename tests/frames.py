@@ -2,6 +2,9 @@
 
 import pandas as pd
 
+from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.engine import evaluate
+from pilotwatch.kpis.periods import Periods
 from pilotwatch.notebook import Analysis
 
 START = "2024-01-01"
@@ -33,3 +36,10 @@ def kpi(analysis, name, **options):
 def compared(analysis, name, **options):
     (row,) = rows(analysis.comparison(name, **options))
     return row
+
+
+def notes_of(analysis, name):
+    """The typed notes of a KPI's only row."""
+    frame, period = analysis._gridded.frame(*analysis._span), Periods.cut(analysis._site, *analysis._span, "total")
+    (row,) = evaluate(frame, period, select([name]))
+    return row["notes"]

@@ -8,10 +8,8 @@ from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.notes import noted
 from pilotwatch.rows import NO_SPAN, Origin, tidy_all
-from pilotwatch.services.access import Caller
-from pilotwatch.services.context import Context
 from pilotwatch.services.readers.series import frame_of
-from pilotwatch.services.readers.views import viewing
+from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.times import DAY
 
 
@@ -35,27 +33,24 @@ class DayByHour(Origin):
     coverage: list[list[float | None]]
 
 
-def flows(
-    context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None
-) -> SiteFlows:
-    with viewing(context, caller, site) as view:
-        if window := view.window(start, end):
-            return {**view.origin, **energy_flows.energy_flows(view.frame(*window), *window)}
-        return {**view.origin, **NO_SPAN, "coverage": None, "links": [], **noted((), None)}
+@viewed
+def flows(view: SiteView, *, start: str | None = None, end: str | None = None) -> SiteFlows:
+    if window := view.window(start, end):
+        return {**view.origin, **energy_flows.energy_flows(view.frame(*window), *window)}
+    return {**view.origin, **NO_SPAN, "coverage": None, "links": [], **noted((), None)}
 
 
-def power(context: Context, caller: Caller, site: str) -> Power:
+@viewed
+def power(view: SiteView) -> Power:
     """The last 24 hours that have readings."""
-    with viewing(context, caller, site) as view:
-        span = view.span
-        steps = energy_flows.power(view.frame(max(span[0], span[1] - DAY), span[1])) if span else []
-        return {**view.origin, "steps": steps}
+    span = view.span
+    steps = energy_flows.power(view.frame(max(span[0], span[1] - DAY), span[1])) if span else []
+    return {**view.origin, "steps": steps}
 
 
+@viewed
 def day_by_hour(
-    context: Context,
-    caller: Caller,
-    site: str,
+    view: SiteView,
     *,
     role: str = "electricity_demand",
     asset: str | None = None,
@@ -64,34 +59,24 @@ def day_by_hour(
     end: str | None = None,
 ) -> DayByHour:
     """Of one series if it is named, else of an energy role. At most the window's last ten years."""
-    with viewing(context, caller, site) as view:
-        answer = DayByHour(
-            **view.origin, series=series, role=None, asset=None, unit=None, dates=[], values=[], coverage=[]
-        )
-        if not series:
-            answer |= {"role": role, "asset": asset}
-        if (window := view.window(start, end)) is None:
-            return answer
-        window = recent(window)
-        frame = frame_of(view, [series], *window) if series else view.frame(*window)
-        table = carpet(frame, frame.series[series] if series else load_of(frame, role, asset), *window)
-        unit = (view.site.in_money(view.site.series[series].grid_unit) or "") if series else "kW"
-        values, coverage = (list(map(tidy_all, cells)) for cells in (table.values, table.coverage))
-        return answer | {"unit": unit, "dates": table.dates, "values": values, "coverage": coverage}
+    answer = DayByHour(**view.origin, series=series, role=None, asset=None, unit=None, dates=[], values=[], coverage=[])
+    if not series:
+        answer |= {"role": role, "asset": asset}
+    if (window := view.window(start, end)) is None:
+        return answer
+    window = recent(window)
+    frame = frame_of(view, [series], *window) if series else view.frame(*window)
+    table = carpet(frame, frame.series[series] if series else load_of(frame, role, asset), *window)
+    unit = (view.site.in_money(view.site.series[series].grid_unit) or "") if series else "kW"
+    values, coverage = (list(map(tidy_all, cells)) for cells in (table.values, table.coverage))
+    return answer | {"unit": unit, "dates": table.dates, "values": values, "coverage": coverage}
 
 
+@viewed
 def cop_by_temperature(
-    context: Context,
-    caller: Caller,
-    site: str,
-    *,
-    kpi: str = "cop",
-    asset: str | None = None,
-    start: str | None = None,
-    end: str | None = None,
+    view: SiteView, *, kpi: str = "cop", asset: str | None = None, start: str | None = None, end: str | None = None
 ) -> cop_curve.CopCurve:
-    with viewing(context, caller, site) as view:
-        (chosen,) = select([kpi])
-        window = recent(view.window(start, end) or (0, view.site.step_length))
-        days = Periods.cut(view.site, *window, "day")
-        return cop_curve.cop_curve(view.origin, view.frame(*window), chosen, asset, days)
+    (chosen,) = select([kpi])
+    window = recent(view.window(start, end) or (0, view.site.step_length))
+    days = Periods.cut(view.site, *window, "day")
+    return cop_curve.cop_curve(view.origin, view.frame(*window), chosen, asset, days)

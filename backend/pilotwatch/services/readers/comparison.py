@@ -23,7 +23,7 @@ from pilotwatch.rows import (
 )
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
-from pilotwatch.services.readers.views import SiteView, viewing
+from pilotwatch.services.readers.views import SiteView, viewed, viewing
 from pilotwatch.services.sites import list_sites
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.periods import Method
@@ -54,10 +54,9 @@ class AcrossSites(TypedDict):
     total: portfolio.Saved
 
 
+@viewed
 def comparison(
-    context: Context,
-    caller: Caller,
-    site: str,
+    view: SiteView,
     *,
     by: By = "total",
     ids: Sequence[str] = (),
@@ -66,14 +65,13 @@ def comparison(
     with_models: bool = False,
 ) -> Comparison:
     """Stored rows come without their `models` and `warnings`, which take a fit, unless those are asked for."""
-    with viewing(context, caller, site) as view:
-        chosen = select(ids)
-        rows = None if method else view.stored_comparison(by, ids, asset)
-        is_modelled = default_method(view.site) == "weather_adjusted"
-        frames = view.pair(method) if rows is None or (is_modelled and with_models) else None
-        if rows is None and frames:
-            rows = compare(frames, by, chosen, asset)
-        return {**_models(view, frames), "results": rows or []}
+    chosen = select(ids)
+    rows = None if method else view.stored_comparison(by, ids, asset)
+    is_modelled = default_method(view.site) == "weather_adjusted"
+    frames = view.pair(method) if rows is None or (is_modelled and with_models) else None
+    if rows is None and frames:
+        rows = compare(frames, by, chosen, asset)
+    return {**_models(view, frames), "results": rows or []}
 
 
 def _models(view: SiteView, frames: Pair | None) -> Models:
@@ -93,48 +91,41 @@ def _models(view: SiteView, frames: Pair | None) -> Models:
     )
 
 
-def weather_models(context: Context, caller: Caller, site: str) -> Models:
+@viewed
+def weather_models(view: SiteView) -> Models:
     """The models of the method weather_adjusted, whichever method the site uses."""
-    with viewing(context, caller, site) as view:
-        return _models(view, view.pair("weather_adjusted"))
+    return _models(view, view.pair("weather_adjusted"))
 
 
-def energy_signature(context: Context, caller: Caller, site: str, *, series: str | None = None) -> Signature:
-    with viewing(context, caller, site) as view:
-        frames = view.pair("weather_adjusted")
-        answer = Signature(**_models(view, frames), points=[])
-        if frames is None or frames.adjustment is None:
-            return answer
-        parts = frames.adjustment.parts
-        chosen = [part for part in parts if series in (None, part.model.name, *part.keys)]
-        if series and not chosen:
-            names = [part.model.name for part in parts]
-            raise InvalidInput(f"there is no model of {series[:60]!r}; {suggestion(series[:60], names)}")
-        return answer | {"points": [point for part in chosen for point in savings.signature(frames, part)]}
+@viewed
+def energy_signature(view: SiteView, *, series: str | None = None) -> Signature:
+    frames = view.pair("weather_adjusted")
+    answer = Signature(**_models(view, frames), points=[])
+    if frames is None or frames.adjustment is None:
+        return answer
+    parts = frames.adjustment.parts
+    chosen = [part for part in parts if series in (None, part.model.name, *part.keys)]
+    if series and not chosen:
+        names = [part.model.name for part in parts]
+        raise InvalidInput(f"there is no model of {series[:60]!r}; {suggestion(series[:60], names)}")
+    return answer | {"points": [point for part in chosen for point in savings.signature(frames, part)]}
 
 
+@viewed
 def cumulative_saving(
-    context: Context,
-    caller: Caller,
-    site: str,
-    *,
-    kpi: str,
-    by: By = "day",
-    asset: str | None = None,
-    method: Method | None = None,
+    view: SiteView, *, kpi: str, by: By = "day", asset: str | None = None, method: Method | None = None
 ) -> Results[savings.RunningTotal]:
-    with viewing(context, caller, site) as view:
-        (chosen,), frames = select([kpi]), view.pair(method)
-        return view.results(savings.cumulative(frames, chosen, asset, by) if frames else [])
+    (chosen,), frames = select([kpi]), view.pair(method)
+    return view.results(savings.cumulative(frames, chosen, asset, by) if frames else [])
 
 
-def cash_flow(context: Context, caller: Caller, site: str, *, method: Method | None = None) -> SiteCashFlow:
-    with viewing(context, caller, site) as view:
-        frames = view.pair(method)
-        if frames is None:
-            why = caution("no_future", "The future has no readings yet.")
-            return {**view.origin, "years": [], "payback": None, **noted([why], None)}
-        return {**view.origin, **savings.discounted_cash_flow(frames)}
+@viewed
+def cash_flow(view: SiteView, *, method: Method | None = None) -> SiteCashFlow:
+    frames = view.pair(method)
+    if frames is None:
+        why = caution("no_future", "The future has no readings yet.")
+        return {**view.origin, "years": [], "payback": None, **noted([why], None)}
+    return {**view.origin, **savings.discounted_cash_flow(frames)}
 
 
 def across_sites(

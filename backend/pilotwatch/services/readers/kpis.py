@@ -11,15 +11,12 @@ from pilotwatch.kpis.rows import KpiRow
 from pilotwatch.rows import (
     Results,
 )
-from pilotwatch.services.access import Caller
-from pilotwatch.services.context import Context
-from pilotwatch.services.readers.views import viewing
+from pilotwatch.services.readers.views import SiteView, viewed
 
 
+@viewed
 def kpis(
-    context: Context,
-    caller: Caller,
-    site: str,
+    view: SiteView,
     *,
     start: str | None = None,
     end: str | None = None,
@@ -27,28 +24,25 @@ def kpis(
     ids: Sequence[str] = (),
     asset: str | None = None,
 ) -> Results[KpiRow]:
-    with viewing(context, caller, site) as view:
-        chosen, window = select(ids), view.window(start, end)
-        rows = view.stored_kpis(by, [kpi.id for kpi in chosen], asset) if window == view.span else None
-        if rows is None and window:
-            periods = Periods.cut(view.site, *window, by)
-            rows = evaluate(view.frame(*window), periods, chosen, asset)
-        elif not rows and not window:
-            rows = without_readings(view.site, chosen, asset)
-        return view.results(rows or [])
+    chosen, window = select(ids), view.window(start, end)
+    rows = view.stored_kpis(by, [kpi.id for kpi in chosen], asset) if window == view.span else None
+    if rows is None and window:
+        periods = Periods.cut(view.site, *window, by)
+        rows = evaluate(view.frame(*window), periods, chosen, asset)
+    elif not rows and not window:
+        rows = without_readings(view.site, chosen, asset)
+    return view.results(rows or [])
 
 
-def catalogue(
-    context: Context, caller: Caller, site: str, *, ids: Sequence[str] = (), asset: str | None = None
-) -> Results[Applicability]:
+@viewed
+def catalogue(view: SiteView, *, ids: Sequence[str] = (), asset: str | None = None) -> Results[Applicability]:
     """Whether each KPI applies to the site and its assets, and if not, what would unlock it."""
-    with viewing(context, caller, site) as view:
-        return view.results(applicability(view.site, select(ids), asset))
+    return view.results(applicability(view.site, select(ids), asset))
 
 
-def choices(context: Context, caller: Caller, site: str) -> dict[str, list[tuple[str, str | None]]]:
+@viewed
+def choices(view: SiteView) -> dict[str, list[tuple[str, str | None]]]:
     """The KPIs and the duration curves that the site's series allow, each with its asset."""
-    with viewing(context, caller, site) as view:
-        frame = view.frame(0, view.site.step_length)
-        applying = [(kpi.id, asset) for kpi, asset, _ in bind_all(frame, None, None)]
-        return {"kpis": applying, "curves": [(name, asset) for name, asset in applying if name in CURVES]}
+    frame = view.frame(0, view.site.step_length)
+    applying = [(kpi.id, asset) for kpi, asset, _ in bind_all(frame, None, None)]
+    return {"kpis": applying, "curves": [(name, asset) for name, asset in applying if name in CURVES]}

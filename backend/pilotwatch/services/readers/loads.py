@@ -6,9 +6,7 @@ from typing_extensions import TypedDict
 from pilotwatch.baselines.pairing import default_method
 from pilotwatch.charts.duration import Curve, Load, LoadFigures, OfRole, load_of
 from pilotwatch.rows import Origin, Results
-from pilotwatch.services.access import Caller
-from pilotwatch.services.context import Context
-from pilotwatch.services.readers.views import SiteView, viewing
+from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.site.periods import Method
 
 
@@ -30,10 +28,9 @@ class ComparedCurves(Origin, OfRole):
     future: Curve | None
 
 
+@viewed
 def load_duration(
-    context: Context,
-    caller: Caller,
-    site: str,
+    view: SiteView,
     *,
     role: str,
     asset: str | None = None,
@@ -41,40 +38,30 @@ def load_duration(
     end: str | None = None,
     points: int = 2000,
 ) -> MeasuredCurve:
-    with viewing(context, caller, site) as view:
-        load = _measured(view, role, asset, view.window(start, end) or (0, view.site.step_length))
-        return {**view.origin, "role": role, "asset": asset, **load.curve(points)}
+    load = _measured(view, role, asset, view.window(start, end) or (0, view.site.step_length))
+    return {**view.origin, "role": role, "asset": asset, **load.curve(points)}
 
 
+@viewed
 def load_figures(
-    context: Context,
-    caller: Caller,
-    site: str,
-    *,
-    role: str,
-    asset: str | None = None,
-    start: str | None = None,
-    end: str | None = None,
+    view: SiteView, *, role: str, asset: str | None = None, start: str | None = None, end: str | None = None
 ) -> Results[LoadRow]:
-    with viewing(context, caller, site) as view:
-        window = view.window(start, end)
-        return _rows(view, role, asset, None, {"measured": _measured(view, role, asset, window)} if window else {})
+    window = view.window(start, end)
+    return _rows(view, role, asset, None, {"measured": _measured(view, role, asset, window)} if window else {})
 
 
+@viewed
 def compared_load_duration(
-    context: Context, caller: Caller, site: str, *, role: str, asset: str | None = None, points: int = 2000
+    view: SiteView, *, role: str, asset: str | None = None, points: int = 2000
 ) -> ComparedCurves:
-    with viewing(context, caller, site) as view:
-        method, loads = _paired(view, role, asset)
-        before, after = [load.curve(points) for load in loads.values()] or (None, None)
-        return {**view.origin, "role": role, "asset": asset, "method": method, "baseline": before, "future": after}
+    method, loads = _paired(view, role, asset)
+    before, after = [load.curve(points) for load in loads.values()] or (None, None)
+    return {**view.origin, "role": role, "asset": asset, "method": method, "baseline": before, "future": after}
 
 
-def compared_load_figures(
-    context: Context, caller: Caller, site: str, *, role: str, asset: str | None = None
-) -> Results[LoadRow]:
-    with viewing(context, caller, site) as view:
-        return _rows(view, role, asset, *_paired(view, role, asset))
+@viewed
+def compared_load_figures(view: SiteView, *, role: str, asset: str | None = None) -> Results[LoadRow]:
+    return _rows(view, role, asset, *_paired(view, role, asset))
 
 
 def _rows(

@@ -26,9 +26,7 @@ from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, KpiRow, ReportedComparison
 from pilotwatch.notes import caution, noted
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Span, columns, span_of, tidy_all
-from pilotwatch.services.access import Caller
-from pilotwatch.services.context import Context
-from pilotwatch.services.readers.views import SiteView, viewing
+from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.site.periods import UNDATED, Future, Method
 from pilotwatch.times import DAY
 
@@ -81,12 +79,7 @@ class Report(Origin, Span):
     warnings: list[str]
 
 
-def report(context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None) -> Report:
-    with viewing(context, caller, site) as view:
-        return content(view, start, end)
-
-
-def content(view: SiteView, start: str | None, end: str | None) -> Report:
+def content(view: SiteView, start: str | None = None, end: str | None = None) -> Report:
     """By default over the future, or all readings on a site that has none."""
     site, whole = view.site, _pair(view)
     window = whole.future_window if whole and not (start or end) else view.window(start, end)
@@ -131,6 +124,9 @@ def content(view: SiteView, start: str | None, end: str | None) -> Report:
         "quality": [_quality(gridded, frame, key, period) for key in frame.series],
         "warnings": [balance["note"]] if balance and balance["note"] else [],
     }
+
+
+report = viewed(content)
 
 
 def _pair(view: SiteView, future: Window | None = None) -> Pair | None:

@@ -22,10 +22,8 @@ from pilotwatch.rows import (
     tidy,
     tidy_all,
 )
-from pilotwatch.services.access import Caller
-from pilotwatch.services.context import Context
 from pilotwatch.services.readers.readings import choose_series
-from pilotwatch.services.readers.views import SiteView, viewing
+from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.store import grid, reading, sites
 from pilotwatch.times import DAY
 
@@ -72,9 +70,9 @@ def _choices(view: SiteView) -> dict[str, int]:
     return {name: number for name, number in ids.items() if name in view.site.series or number in extents}
 
 
-def series_names(context: Context, caller: Caller, site: str) -> list[str]:
-    with viewing(context, caller, site) as view:
-        return list(_choices(view))
+@viewed
+def series_names(view: SiteView) -> list[str]:
+    return list(_choices(view))
 
 
 def chosen_keys(view: SiteView, series: Sequence[str]) -> list[str]:
@@ -94,30 +92,23 @@ def frame_of(view: SiteView, keys: Sequence[str], start: int, end: int) -> Frame
     return GriddedSite(site, grid.load(view.connection, ids, range(start // DAY, end // DAY + 1)), {}).frame(start, end)
 
 
+@viewed
 def explore(
-    context: Context,
-    caller: Caller,
-    site: str,
-    *,
-    series: Sequence[str] = (),
-    start: str | None = None,
-    end: str | None = None,
-    points: int = 3000,
+    view: SiteView, *, series: Sequence[str] = (), start: str | None = None, end: str | None = None, points: int = 3000
 ) -> Explored:
     """The window need not lie on step edges. By default it is the span of these series' own readings."""
-    with viewing(context, caller, site) as view:
-        ids = _choices(view)
-        names = list(series) if series and set(series) <= ids.keys() else list(choose_series(view.site, ids, series))
-        if len(names) > _MOST_SERIES:
-            raise InvalidInput(f"name at most {_MOST_SERIES} series with `series`")
-        first, last = _extent(view, ids, names) or (None, None)
-        first, last = view.site.instant(start) if start else first, view.site.instant(end) if end else last
-        if first is None or last is None or first >= last:
-            if start and end:
-                raise InvalidInput("`to` must be after `from`; it is not included")
-            return {**view.origin, **NO_SPAN, "series": []}
-        found = [_explored(view, ids, name, first, last, points) for name in names]
-        return {**view.origin, **span_of(first, last, view.site.timezone), "series": found}
+    ids = _choices(view)
+    names = list(series) if series and set(series) <= ids.keys() else list(choose_series(view.site, ids, series))
+    if len(names) > _MOST_SERIES:
+        raise InvalidInput(f"name at most {_MOST_SERIES} series with `series`")
+    first, last = _extent(view, ids, names) or (None, None)
+    first, last = view.site.instant(start) if start else first, view.site.instant(end) if end else last
+    if first is None or last is None or first >= last:
+        if start and end:
+            raise InvalidInput("`to` must be after `from`; it is not included")
+        return {**view.origin, **NO_SPAN, "series": []}
+    found = [_explored(view, ids, name, first, last, points) for name in names]
+    return {**view.origin, **span_of(first, last, view.site.timezone), "series": found}
 
 
 def _extent(view: SiteView, ids: dict[str, int], names: Sequence[str]) -> tuple[int, int] | None:
@@ -180,23 +171,17 @@ def _explored(view: SiteView, ids: dict[str, int], name: str, start: int, end: i
     return {"series": name, "unit": unit, "level": "readings" if is_raw else "extremes", "points": rows}
 
 
+@viewed
 def gridded(
-    context: Context,
-    caller: Caller,
-    site: str,
-    *,
-    series: Sequence[str] = (),
-    start: str | None = None,
-    end: str | None = None,
+    view: SiteView, *, series: Sequence[str] = (), start: str | None = None, end: str | None = None
 ) -> tuple[Gridded, Iterator[Step]]:
     """Every step of each series. The answer has their `count`, and no `steps`: those are made as they are read."""
-    with viewing(context, caller, site) as view:
-        keys = chosen_keys(view, series)
-        answer, window = Gridded(**view.origin, step=view.site.step, count=0, steps=[]), view.window(start, end)
-        if window is None:
-            return answer, iter(())
-        frame = frame_of(view, keys, *window)
-        return answer | {"count": len(keys) * len(frame.times)}, _steps(frame)
+    keys = chosen_keys(view, series)
+    answer, window = Gridded(**view.origin, step=view.site.step, count=0, steps=[]), view.window(start, end)
+    if window is None:
+        return answer, iter(())
+    frame = frame_of(view, keys, *window)
+    return answer | {"count": len(keys) * len(frame.times)}, _steps(frame)
 
 
 def _steps(frame: Frame) -> Iterator[Step]:

@@ -7,25 +7,16 @@ from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.rows import (
     Results,
 )
-from pilotwatch.services.access import Caller
-from pilotwatch.services.context import Context
 from pilotwatch.services.readers.series import chosen_keys, frame_of
-from pilotwatch.services.readers.views import viewing
+from pilotwatch.services.readers.views import SiteView, viewed
 
 
+@viewed
 def totals(
-    context: Context,
-    caller: Caller,
-    site: str,
-    *,
-    series: Sequence[str] = (),
-    start: str | None = None,
-    end: str | None = None,
-    by: By = "total",
+    view: SiteView, *, series: Sequence[str] = (), start: str | None = None, end: str | None = None, by: By = "total"
 ) -> Results[SeriesTotal]:
-    with viewing(context, caller, site) as view:
-        keys = chosen_keys(view, series)
-        if (window := view.window(start, end)) is None:
-            return view.results([])
-        periods = Periods.cut(view.site, *window, by)
-        return view.results(series_totals(frame_of(view, keys, *window), periods))
+    keys = chosen_keys(view, series)
+    if (window := view.window(start, end)) is None:
+        return view.results([])
+    periods = Periods.cut(view.site, *window, by)
+    return view.results(series_totals(frame_of(view, keys, *window), periods))

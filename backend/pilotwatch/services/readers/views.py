@@ -1,9 +1,10 @@
 """A site as its results know it: the grid, and the version of the site file that the grid follows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import Connection
 
@@ -29,6 +30,9 @@ from pilotwatch.store.sites import StoredSite
 from pilotwatch.times import DAY
 
 Answer = dict[str, Any]
+
+Asked = ParamSpec("Asked")
+Given = TypeVar("Given")
 
 
 @dataclass(frozen=True)
@@ -97,3 +101,16 @@ def viewing(context: Context, caller: Caller, site: str) -> Iterator[SiteView]:
         if derivation.site_version not in (None, stored.version):
             stored = sites.at_version(connection, stored.id, derivation.site_version or 0)
         yield SiteView(connection, stored, derivation)
+
+
+def viewed(
+    service: Callable[Concatenate[SiteView, Asked], Given],
+) -> Callable[Concatenate[Context, Caller, str, Asked], Given]:
+    """A service of one site's view is called with the context, the caller and the site's id, like any other."""
+
+    @wraps(service)
+    def checked(context: Context, caller: Caller, site: str, /, *args: Asked.args, **kwargs: Asked.kwargs) -> Given:
+        with viewing(context, caller, site) as view:
+            return service(view, *args, **kwargs)
+
+    return checked
