@@ -7,7 +7,9 @@ import httpx
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from pydantic import TypeAdapter
 
+from pilotwatch.api.flexibility import EvaluatedSheet
 from pilotwatch.errors import Forbidden, InvalidInput
 from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR, Caller
@@ -75,6 +77,16 @@ def test_the_routes_as_json_and_csv(api_site):
     assert float(site.rows("flexibility/savings", "csv", event=1)[-1]["savings"]) == pytest.approx(one @ prices)
     assert site.client.get(f"{site.path}/flexibility/events/3").status_code == 404
 
+    described = {
+        "events": flexibility.Events,
+        "events/1": flexibility.OneEvent,
+        "average": flexibility.Averages,
+        "function": flexibility.SiteFunction,
+        "savings": flexibility.Savings,
+    }
+    for route, shape in described.items():
+        TypeAdapter(shape).validate_json(site.get(f"flexibility/{route}").content, strict=True, extra="forbid")
+
 
 def test_any_token_may_evaluate_a_worksheet_and_no_stranger(product, api_site):
     def post(content, token=None, **params):
@@ -84,6 +96,7 @@ def test_any_token_may_evaluate_a_worksheet_and_no_stranger(product, api_site):
 
     token = api_site({}).token("read")
     assert post(PLAIN).status_code == 401
+    TypeAdapter(EvaluatedSheet).validate_json(post(PLAIN, token).content, strict=True, extra="forbid")
     assert post(PLAIN, token).json()["savings"] == pytest.approx(1.1)
     assert list(csv.DictReader(io.StringIO(post(PLAIN, token, format="csv").text)))[-1]["savings"] == "1.1"
     assert post("a,b\n1,2\n", token).status_code == 422

@@ -45,11 +45,12 @@ def test_a_load_that_goes_the_wrong_way_has_no_delay():
     row = only_event([6] * 10)
     assert (row["tau"], row["alpha"], row["a"], row["b"], row["rebound_ratio"]) == (None, None, 0, 8, None)
     assert "did not move" in row["note"]
+    assert [(note["code"], note["severity"]) for note in row["notes"]] == [("no_response", "caution")]
 
 
 def test_rounding_does_not_move_the_peak_along_a_plateau():
     found = step_response(np.array([0.03, 0.3, 0.1 + 0.2, 0.3]), 4, 1.0)
-    assert (found.tau, found.alpha, found.beta) == (1, 0, 3)
+    assert (found["tau"], found["alpha"], found["beta"]) == (1, 0, 3)
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,9 @@ def test_extremes_give_valid_json_or_a_refusal_that_names_a_field(method):
     mixed = [{path: chance.choice(extremes) for path in chance.sample(numbers(method), 3)} for _ in range(25)]
     for changes in single + emptied + mixed:
         try:
-            json.dumps(METHODS[method].answer(METHODS[method].rate(changed(method, changes))), allow_nan=False)
+            json.dumps(
+                METHODS[method].answer(METHODS[method].rate(changed(method, changes))), allow_nan=False, default=vars
+            )
         except InvalidInput as error:
             assert re.match(r"\w+", str(error))[0] in METHODS[method].inputs.model_fields, changes
 

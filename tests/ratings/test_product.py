@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from pydantic import TypeAdapter
 
+from pilotwatch.ratings.method import RatingAnswer
 from pilotwatch.ratings.methods import METHODS
 from tests.dashboard.conftest import open_page  # noqa: F401
 from tests.ratings.support import changed
@@ -23,6 +25,9 @@ def test_every_listed_example_can_be_posted_as_it_is(product):
     for method in listed:
         answer = product.client.post(f"{RATINGS}/{method['id']}", json=method["example"])
         assert answer.json() == method["example_result"]
+        rated = TypeAdapter(RatingAnswer).validate_json(answer.content, strict=True, extra="forbid")
+        assert rated["notes"] == [remark["text"] for remark in rated["remarks"]]
+        assert rated["remarks"][-1]["code"] == "no_certification"
         table = product.client.post(f"{RATINGS}/{method['id']}?format=csv", json=method["example"])
         assert next(csv.DictReader(io.StringIO(table.text)))["value"] == str(answer.json()["results"][0]["value"])
 

@@ -1,5 +1,6 @@
 """Routes for flexibility."""
 
+from itertools import repeat
 from typing import Annotated, BinaryIO, Literal
 
 from fastapi import APIRouter, Query, Request
@@ -11,9 +12,12 @@ from pilotwatch.api.bodies import body_file
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
 from pilotwatch.errors import InvalidInput
-from pilotwatch.flexibility import average, balance, events, function
-from pilotwatch.flexibility.worksheet import SheetOptions, Unit
+from pilotwatch.flexibility import average, balance, events
+from pilotwatch.flexibility.rows import BalanceStep, Curves
+from pilotwatch.flexibility.worksheet import SheetAnswer, SheetOptions, Unit
 from pilotwatch.formats.batch import ReadOptions
+from pilotwatch.rows import columns
+from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import flexibility as service
 
 router = APIRouter(tags=["Flexibility"])
@@ -29,11 +33,15 @@ _BODY = {
 _COLUMN = "A column's name, or its number from 1. Default: found by the headers, else by their order."
 
 
+class EvaluatedSheet(SheetAnswer):
+    steps: list[BalanceStep]
+
+
 class FunctionQuery(Output, Window):
     pass
 
 
-class SavingsQuery(Output, Window):
+class SavingsQuery(FunctionQuery):
     event: int | None = Field(None, description="An event's number, in place of `from` and `to`")
     points: int | None = Field(None, ge=100, description="Thin the steps out to about so many, keeping the peaks")
 
@@ -57,13 +65,17 @@ class WorksheetQuery(Output):
         return SheetOptions(**own, reading=reading)
 
 
-@router.get("/sites/{site}/flexibility/events", summary="The step response of each event")
+@router.get(
+    "/sites/{site}/flexibility/events", summary="The step response of each event", response_model=service.Events
+)
 def flexibility_events(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.events(context, caller, site)
     return query.figures("events", answer, events.COLUMNS, answer["events"])
 
 
-@router.get("/sites/{site}/flexibility/events/{number}", summary="One event, step by step")
+@router.get(
+    "/sites/{site}/flexibility/events/{number}", summary="One event, step by step", response_model=service.OneEvent
+)
 def flexibility_event(
     site: str, number: int, query: Annotated[Output, Query()], context: AppContext, caller: Caller
 ) -> Response:
@@ -71,49 +83,60 @@ def flexibility_event(
     return query.figures(f"event-{number}", answer, events.STEP_COLUMNS, answer["steps"])
 
 
-@router.get("/sites/{site}/flexibility/average", summary="The step response averaged over events, for each direction")
+@router.get(
+    "/sites/{site}/flexibility/average",
+    summary="The step response averaged over events, for each direction",
+    response_model=service.Averages,
+)
 def flexibility_average(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.averages(context, caller, site)
     rows = (step for one in answer["averages"] for step in one["steps"])
     return query.figures("average-event", answer, average.STEP_COLUMNS, rows)
 
 
-@router.get("/sites/{site}/flexibility/function", summary="The load's response to a rise of the signal by one unit")
+@router.get(
+    "/sites/{site}/flexibility/function",
+    summary="The load's response to a rise of the signal by one unit",
+    response_model=service.SiteFunction,
+)
 def flexibility_function(
     site: str, query: Annotated[FunctionQuery, Query()], context: AppContext, caller: Caller
 ) -> Response:
-    answer = service.function(context, caller, site, start=query.start, end=query.end)
-    curves = zip(*(answer[name] for name in function.CURVES), strict=True)
-    rows = (dict(zip(function.CURVES, values, strict=True)) | {"unit": answer["unit"]} for values in curves)
-    return query.figures("flexibility-function", answer, (*function.CURVES, "unit"), rows)
+    answer = service.function(context, caller, site, **query.chosen)
+    curves = zip(answer["hours"], answer["response"], answer["lower"], answer["upper"], repeat(answer["unit"]))
+    keys = (*columns(Curves), "unit")
+    return query.figures("flexibility-function", answer, keys, (dict(zip(keys, row, strict=True)) for row in curves))
 
 
-@router.get("/sites/{site}/flexibility/savings", summary="Both loads weighted by the signal, and the savings")
+@router.get(
+    "/sites/{site}/flexibility/savings",
+    summary="Both loads weighted by the signal, and the savings",
+    response_model=service.Savings,
+)
 def flexibility_savings(
     site: str, query: Annotated[SavingsQuery, Query()], context: AppContext, caller: Caller
 ) -> Response:
-    answer = service.savings(
-        context, caller, site, event=query.event, start=query.start, end=query.end, points=query.points
-    )
+    answer = service.savings(context, caller, site, **query.chosen)
     return query.figures("savings", answer, *balance.with_units(answer, answer["steps"]))
 
 
 @router.post(
     "/flexibility/worksheet",
     summary="Evaluate a table of reference load, flexible load and cost, without a site",
+    response_model=EvaluatedSheet,
     openapi_extra={"requestBody": _BODY},
 )
 async def flexibility_worksheet(
     query: Annotated[WorksheetQuery, Query()], request: Request, caller: Caller
 ) -> Response:
-    service.check_may_evaluate(caller)
+    require_known(caller, "evaluate a worksheet")
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise InvalidInput("send the file itself as the body, not a form: curl --data-binary @FILE")
 
     def respond(file: BinaryIO) -> Response:
         sheet = service.worksheet(caller, file, query.options())
         if query.format == "json":
-            return JSONResponse(sheet.answer() | {"steps": list(sheet.balance.rows())})
+            return JSONResponse({**sheet.answer(), "steps": list(sheet.balance.rows())})
         return query.table("worksheet", *balance.with_units(sheet.facts, sheet.balance.rows()))
 
     async with body_file(request, service.WORKSHEET_BYTES) as body:

@@ -5,6 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
+from pydantic_core import to_jsonable_python
+from typing_extensions import TypedDict
 
 from pilotwatch import limits
 from pilotwatch.api.bodies import body_bytes
@@ -12,8 +14,10 @@ from pilotwatch.api.dependencies import Caller
 from pilotwatch.api.queries import Output
 from pilotwatch.formats.json_readings import load_json
 from pilotwatch.ratings import methods
-from pilotwatch.ratings.method import COLUMNS as METHOD_COLUMNS
-from pilotwatch.ratings.rating import COLUMNS as RATING_COLUMNS
+from pilotwatch.ratings.method import Description, MethodRow, RatingAnswer
+from pilotwatch.ratings.rating import COLUMNS
+from pilotwatch.rows import columns
+from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import ratings as service
 
 router = APIRouter(tags=["Ratings"])
@@ -26,22 +30,32 @@ _BODY = {
 }
 
 
-@router.get("/ratings", summary="The rating methods, each with its input schema and a worked example")
+class Methods(TypedDict):
+    ratings: list[Description]
+
+
+@router.get(
+    "/ratings", summary="The rating methods, each with its input schema and a worked example", response_model=Methods
+)
 def list_ratings(query: Annotated[Output, Query()]) -> Response:
-    rows = service.catalogue()
-    return JSONResponse({"ratings": rows}) if query.format == "json" else query.table("ratings", METHOD_COLUMNS, rows)
+    return query.listing("ratings", "ratings", columns(MethodRow), to_jsonable_python(service.catalogue()))
 
 
-@router.post("/ratings/{method}", summary="Compute a rating, without a site", openapi_extra={"requestBody": _BODY})
+@router.post(
+    "/ratings/{method}",
+    summary="Compute a rating, without a site",
+    response_model=RatingAnswer,
+    openapi_extra={"requestBody": _BODY},
+)
 async def compute_rating(method: str, query: Annotated[Output, Query()], request: Request, caller: Caller) -> Response:
-    service.check_may_rate(caller)
+    require_known(caller, "compute a rating")
     found = methods.find(method)
     body = await body_bytes(request, limits.DOCUMENT_BYTES)
 
     def respond() -> Response:
         rating = service.rate(caller, method, load_json(body))
         if query.format == "json":
-            return JSONResponse(found.answer(rating))
-        return query.table(method, RATING_COLUMNS, rating.rows())
+            return JSONResponse(to_jsonable_python(found.answer(rating)))
+        return query.table(method, COLUMNS, rating.rows())
 
     return await run_in_threadpool(respond)

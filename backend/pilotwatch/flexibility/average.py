@@ -2,17 +2,25 @@
 
 import numpy as np
 
-from pilotwatch.flexibility.events import Evaluated
-from pilotwatch.flexibility.record import Record, Row, figure, mean_of_known, said
+from pilotwatch.flexibility.events import Evaluated, within_noise
+from pilotwatch.flexibility.record import Record, applying, figure, mean_of_known
 from pilotwatch.flexibility.reference import student
+from pilotwatch.flexibility.rows import Average, AverageStep, rows_of
 from pilotwatch.flexibility.step_response import step_response
-from pilotwatch.rows import tidy_all
+from pilotwatch.notes import caution, noted
+from pilotwatch.rows import columns
+from pilotwatch.site.events import Direction
 from pilotwatch.times import HOUR, Floats, Instants
 
-STEP_COLUMNS = ("direction", "hours", "reference", "load", "response", "unit", "uncertainty", "events")
+STEP_COLUMNS = columns(AverageStep)
+
+_LENGTHS = (
+    "The events last from {shortest:g} to {longest:g} h, so the rebound of the short ones offsets the response of the "
+    "long ones."
+)
 
 
-def average(record: Record, evaluated: list[Evaluated], direction: str, unit: str = "kW") -> Row | None:
+def average(record: Record, evaluated: list[Evaluated], direction: Direction, unit: str = "kW") -> Average | None:
     """Events are aligned at their start, and the one of median length sets the window. None with fewer than two."""
     events = [one for one in evaluated if one.window.direction == direction and one.row["status"] == "ok"]
     if len(events) < 2:
@@ -35,34 +43,23 @@ def average(record: Record, evaluated: list[Evaluated], direction: str, unit: st
     ahead = mean_of_known(curves["response"][~counted]) * np.sum(~counted) * record.step_hours
     lengths = sorted({(one.window.end - one.window.start) / HOUR for one in events})
     is_significant = abs(mean) > uncertainty
-    notes = [
-        (f"The mean response of {mean:.3g} ± {uncertainty:.3g} {unit} can't be told from noise.", not is_significant),
-        (
-            f"The events last from {lengths[0]:g} to {lengths[-1]:g} h, so the rebound of the short ones offsets the "
-            "response of the long ones.",
-            len(lengths) > 1,
-        ),
-    ]
-    cells = {name: tidy_all(values) for name, values in curves.items()} | {
-        "hours": tidy_all(offsets / HOUR),
-        "uncertainty": tidy_all(_margin_of_mean(response)),
-        "events": np.sum(~np.isnan(response), axis=0).tolist(),
+    notes = {
+        within_noise(mean, uncertainty, unit): not is_significant,
+        caution("unequal_lengths", _LENGTHS, shortest=lengths[0], longest=lengths[-1]): len(lengths) > 1,
     }
-    steps = [
-        {"direction": direction, "unit": unit} | {name: values[place] for name, values in cells.items()}
-        for place in range(len(offsets))
-    ]
+    curves |= {"hours": offsets / HOUR, "uncertainty": _margin_of_mean(response)}
+    counts = np.sum(~np.isnan(response), axis=0).tolist()
     return {
         "direction": direction,
         "events": len(events),
         "duration": figure((typical.end - typical.start) / HOUR),
-        **found.row(),
+        **found,
         "precharge": figure(np.maximum(-ahead, 0)),
         "mean_response": figure(mean),
         "uncertainty": figure(uncertainty),
         "significant": is_significant,
-        "note": said(notes),
-        "steps": steps,
+        **noted(applying(notes), record.site),
+        "steps": list(rows_of(AverageStep, direction=direction, unit=unit, events=counts, **curves)),
     }
 
 

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilotwatch.flexibility.record import Record, Row, figure
+from pilotwatch.flexibility.record import Record, figure
+from pilotwatch.flexibility.rows import BalanceStep, BalanceSummary, rows_of
+from pilotwatch.formats.export import Rows
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.engine import evaluate
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.rows import tidy_all
+from pilotwatch.rows import columns
 from pilotwatch.site.model import Site
 from pilotwatch.times import HOUR, Floats, Instants, iso
 
-COLUMNS = ("time", "hours", "reference", "load", "signal", "reference_weighted", "load_weighted", "savings")
 ROLES = {"reference": "reference_load", "load": "flexible_load", "signal": "penalty"}
 
 _INDICATORS = ("flexible_efficiency", "shifted_load", "flexibility_factor", "flexibility_capacity_index")
@@ -39,14 +40,13 @@ class Balance:
     timezone: str
     times: Instants
     columns: dict[str, Floats]
-    summary: Row
+    summary: BalanceSummary
 
-    def rows(self, points: int | None = None) -> Iterator[Row]:
+    def rows(self, points: int | None = None) -> Iterator[BalanceStep]:
         """Every step, or about `points` of them among which are the peaks, the troughs and the gaps."""
         places = self._thinned(points) if points and len(self.times) > points else np.arange(len(self.times))
-        cells = [tidy_all(self.columns[name][places]) for name in COLUMNS[1:]]
-        for time, *values in zip(self.times[places].tolist(), *cells, strict=True):
-            yield dict(zip(COLUMNS, (iso(time, self.timezone), *values), strict=True))
+        times = (iso(time, self.timezone) for time in self.times[places].tolist())
+        return rows_of(BalanceStep, time=times, **{name: values[places] for name, values in self.columns.items()})
 
     def _thinned(self, points: int) -> Instants:
         count = len(self.times)
@@ -61,10 +61,10 @@ class Balance:
         return np.unique(np.concatenate(kept))
 
 
-def with_units(summary: Row, rows: Iterable[Row]) -> tuple[tuple[str, ...], Iterator[Row]]:
+def with_units(summary: BalanceSummary, rows: Iterable[BalanceStep]) -> tuple[tuple[str, ...], Rows]:
     """The columns and rows of a download."""
     units = {name: summary[name] for name in ("unit", "signal_unit", "weighted_unit")}
-    return (*COLUMNS, *units), (row | units for row in rows)
+    return (*columns(BalanceStep), *units), ({**row, **units} for row in rows)
 
 
 def weighted_unit(signal_unit: str, load_unit: str = "kW") -> str:
@@ -89,11 +89,15 @@ def balance(record: Record, times: Instants, columns: dict[str, Floats], origin:
     def running(power: Floats) -> Floats:
         return np.where(known, np.cumsum(np.where(known, power * signal, 0)) * record.step_hours, np.nan)
 
-    weighted = dict(zip(COLUMNS[-3:], map(running, (reference, load, reference - load)), strict=True))
-    summary: Row = {"savings": figure(weighted["savings"][known][-1]) if known.any() else None, "results": []}
+    shown = {name: columns[name] for name in ROLES} | {"hours": (times - origin) / HOUR}
+    shown |= {"reference_weighted": running(reference), "load_weighted": running(load)}
+    shown["savings"] = running(reference - load)
+    results, unit = [], record.signal_unit
     if len(times):
         periods = Periods(site, np.array([times[0], times[-1] + site.step_length]))
-        summary["results"] = evaluate(plain_frame(site, times, columns), periods, [CATALOGUE[i] for i in _INDICATORS])
-    summary |= {"unit": "kW", "signal_unit": record.signal_unit, "weighted_unit": weighted_unit(record.signal_unit)}
-    shown = {name: columns[name] for name in ROLES} | {"hours": (times - origin) / HOUR}
-    return Balance(site.timezone, times, shown | weighted, summary)
+        results = evaluate(plain_frame(site, times, columns), periods, [CATALOGUE[i] for i in _INDICATORS])
+    saved = figure(shown["savings"][known][-1]) if known.any() else None
+    summary = BalanceSummary(
+        savings=saved, results=results, unit="kW", signal_unit=unit, weighted_unit=weighted_unit(unit)
+    )
+    return Balance(site.timezone, times, shown, summary)

@@ -1,9 +1,9 @@
 """The series that the analysis works on, and their place in the local calendar."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -13,15 +13,13 @@ from pilotwatch.grid.flow import IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue.flexibility import signal_unit
 from pilotwatch.kpis.inputs import find
-from pilotwatch.notes import MissingInput
+from pilotwatch.notes import MissingInput, Note
 from pilotwatch.rows import tidy
 from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, from_wall_clock, wall_clock
 
 _LONGEST_WEATHER_GAP = 6 * HOUR
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +34,7 @@ class Record:
     temperature: Floats
     sun: Floats  # irradiance, or PV generation in its place
     suspect: Mask
-    lacking: dict[str, str]  # input -> what would give it
+    lacking: dict[str, tuple[Note, ...]]  # input -> what would give it
 
     @classmethod
     def of(cls, frame: Frame) -> Self:
@@ -45,7 +43,7 @@ class Record:
             try:
                 found[name] = find(frame, name)
             except MissingInput as reason:
-                found[name], lacking[name] = frame.constant(np.nan), reason.text(frame.site)
+                found[name], lacking[name] = frame.constant(np.nan), reason.notes
         load, reference = found["load"], found["reference"]
         sun = found["pv_generation" if "irradiance" in lacking else "irradiance"]
         return cls(
@@ -142,6 +140,6 @@ def figure(value: float | Floats | None) -> float | None:
     return None if value is None or not np.isfinite(value) else tidy(float(value))
 
 
-def said(notes: Iterable[tuple[str, object]]) -> str | None:
-    """The notes that apply, as one text."""
-    return " ".join(note for note, applies in notes if applies) or None
+def applying(notes: Mapping[Note, object]) -> list[Note]:
+    """The notes whose condition holds."""
+    return [note for note, applies in notes.items() if applies]

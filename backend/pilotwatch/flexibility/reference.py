@@ -7,6 +7,7 @@ import numpy as np
 
 from pilotwatch.flexibility import expected
 from pilotwatch.flexibility.record import Record, mean_of_known
+from pilotwatch.flexibility.rows import Reference
 from pilotwatch.flexibility.windows import Window
 from pilotwatch.kpis.periods import on_step
 from pilotwatch.times import DAY, HOUR, Floats, Instants
@@ -35,7 +36,7 @@ def margin(errors: Floats) -> Floats:
 class Estimate:
     """Over the steps from an event's lead to the end of its recovery."""
 
-    method: str
+    method: Reference
     values: Floats
     errors: Floats  # estimate − load, with a row for each quiet day on which the same hours were tried
     uncertainty: float  # of the mean over the event; NaN with too few trials
@@ -74,7 +75,7 @@ class Estimator:
         shown, during = times >= window.lead, (times >= window.start) & (times < window.end)
         plain = self._expect("like_days", tried)
         adjustment = mean_of_known((load - plain)[:, ~shown], at_least=np.sum(~shown) / 2)
-        candidates = {"like_days": plain + adjustment[:, None], "like_days_unadjusted": plain}
+        candidates: dict[Reference, Floats] = {"like_days": plain + adjustment[:, None], "like_days_unadjusted": plain}
         if self._has_temperature or site.flexibility.reference == "time_of_week":
             candidates["time_of_week"] = self._expect("time_of_week", tried)
 

@@ -1,30 +1,17 @@
 """The step response of IEA EBC Annex 67: how a load departs from its reference during and after an event."""
 
-from dataclasses import asdict, dataclass
-
 import numpy as np
 
 from pilotwatch.flexibility.record import figure
+from pilotwatch.flexibility.rows import Figures, StepResponse
+from pilotwatch.rows import columns
 from pilotwatch.times import Floats, Mask
 
-FIGURES = ("tau", "delta", "alpha", "beta", "a", "b")
+FIGURES = columns(Figures)
+NO_RESPONSE = StepResponse(tau=None, delta=None, alpha=None, beta=None, a=None, b=None, rebound_ratio=None)
 THRESHOLD = 0.1  # of Δ: above it, the load counts as responding
 
 _ROUNDING = 1e-9  # relative; steps that differ by less are equal
-
-
-@dataclass(frozen=True)
-class StepResponse:
-    tau: float | None  # h from the event's start to the first responding step
-    delta: float  # kW, the largest response during the event
-    alpha: float | None  # h from the first responding step to the step of Δ
-    beta: float  # h spent responding
-    a: float  # kWh in the direction asked for
-    b: float  # kWh against it: the rebound
-
-    def row(self) -> dict[str, float | None]:
-        found = asdict(self) | {"rebound_ratio": self.b / self.a if self.a > 0 else None}
-        return {name: figure(value) for name, value in found.items()}
 
 
 def is_responding(response: Floats | float, delta: float) -> Mask:
@@ -42,15 +29,14 @@ def step_response(response: Floats, event_steps: int, step_hours: float) -> Step
     a = float(np.nansum(np.maximum(response, 0))) * step_hours
     b = float(np.nansum(np.maximum(-response, 0))) * step_hours
     delta = float(np.nanmax(during))
-    if delta <= 0:
-        return StepResponse(None, delta, None, 0.0, a, b)
-    responding = is_responding(response, delta)
+    responding = is_responding(response, delta) & (delta > 0)
     first, largest = int(np.argmax(responding)), int(np.argmax(during >= (1 - _ROUNDING) * delta))
     return StepResponse(
-        tau=first * step_hours,
-        delta=delta,
-        alpha=(largest - first) * step_hours,
-        beta=int(responding.sum()) * step_hours,
-        a=a,
-        b=b,
+        tau=figure(first * step_hours) if delta > 0 else None,
+        delta=figure(delta),
+        alpha=figure((largest - first) * step_hours) if delta > 0 else None,
+        beta=figure(int(responding.sum()) * step_hours),
+        a=figure(a),
+        b=figure(b),
+        rebound_ratio=figure(b / a) if a > 0 else None,
     )

@@ -1,8 +1,7 @@
 """All that is found out about one record, each part worked out once and only when it is asked for."""
 
 from functools import cached_property
-
-import numpy as np
+from typing import cast, get_args
 
 from pilotwatch.errors import NotFound
 from pilotwatch.flexibility import windows
@@ -11,17 +10,23 @@ from pilotwatch.flexibility.balance import ROLES, Balance, balance
 from pilotwatch.flexibility.detection import beyond_the_tariff
 from pilotwatch.flexibility.events import Evaluated, evaluate_event
 from pilotwatch.flexibility.function import flexibility_function
-from pilotwatch.flexibility.record import Record, Row, said
+from pilotwatch.flexibility.record import Record, applying
 from pilotwatch.flexibility.reference import Estimator
+from pilotwatch.flexibility.rows import Average, AverageRow, EventInSteps, Function, Overview
+from pilotwatch.notes import Noted, caution, info, noted
+from pilotwatch.site.events import Direction
 
-_FIXED_TARIFF = (
+_FIXED_TARIFF = info(
+    "fixed_tariff",
     "The signal repeats the clock, as a fixed tariff does, so only departures from its usual day are events. "
-    "The daily steps themselves need a series with the role reference_load."
+    "The daily steps themselves need a series with the role reference_load.",
 )
+_FUTURE_ONLY = info("future_only", "The time before the site's future period is left out.")
+_THINNED = "The signal has {steps} steps, and only the {listed} largest are listed."
 
 
-def _of_the_future(row: Row) -> Row:
-    return row | {"note": f"The time before the site's future period is left out. {row['note'] or ''}".strip()}
+def _of_the_future(row: Noted) -> Noted:
+    return noted((), None, earlier=[_FUTURE_ONLY.row(None), *row["notes"]])
 
 
 class Study:
@@ -54,7 +59,7 @@ class Study:
             raise NotFound(f"there is no event {number}; there are {len(self.events)}")
         return self.events[number - 1]
 
-    def event_steps(self, number: int) -> Row:
+    def event_steps(self, number: int) -> EventInSteps:
         event = self.event(number)
         steps = event.steps(self.record.site.timezone, self.unit)
         return {"event": event.row, "unit": self.unit, "steps": steps, "estimates": event.estimates}
@@ -66,35 +71,34 @@ class Study:
         return site.instant(site.future.start) if site.future else 0
 
     @cached_property
-    def averages(self) -> list[Row]:
+    def averages(self) -> list[Average]:
         since = [event for event in self.events if event.window.start >= self._change]
         events = since or self.events
-        found = (average(self.record, events, direction, self.unit) for direction in ("down", "up"))
-        return [_of_the_future(one) if len(events) < len(self.events) else one for one in found if one]
+        found = (average(self.record, events, direction, self.unit) for direction in get_args(Direction))
+        return [{**one, **_of_the_future(one)} if len(events) < len(self.events) else one for one in found if one]
 
-    def overview(self) -> Row:
+    def overview(self) -> Overview:
         detected = sum(window.step is not None for window in self._windows)
-        thinned = f"The signal has {detected} steps, and only the {windows.MOST_DETECTED} largest are listed."
-        return {
-            "events": [event.row for event in self.events],
-            "averages": [{key: value for key, value in one.items() if key != "steps"} for one in self.averages],
-            "note": said([(_FIXED_TARIFF, self._beyond_the_tariff), (thinned, detected > windows.MOST_DETECTED)]),
-        }
+        thinned = caution("largest_only", _THINNED, steps=detected, listed=windows.MOST_DETECTED)
+        notes = applying({_FIXED_TARIFF: self._beyond_the_tariff, thinned: detected > windows.MOST_DETECTED})
+        averages = [
+            cast("AverageRow", {key: value for key, value in one.items() if key != "steps"}) for one in self.averages
+        ]
+        return {"events": [event.row for event in self.events], "averages": averages, **noted(notes, None)}
 
     @cached_property
-    def function(self) -> Row:
+    def function(self) -> Function:
         end = int(self.record.times[-1]) + self.record.site.step_length
         if self.record.times[0] < self._change < end:
             since = flexibility_function(self.record, (self._change, end))
             if since["hours"]:
-                return _of_the_future(since)
+                return {**since, **_of_the_future(since)}
         return flexibility_function(self.record, (int(self.record.times[0]), end))
 
     def balance_of_event(self, number: int) -> Balance:
         """From its lead to the end of its recovery, so that charging ahead counts against the savings."""
         event = self.event(number)
-        columns = event.columns or {name: np.empty(0) for name in ROLES}
-        return balance(self.record, event.times, columns, event.window.start)
+        return balance(self.record, event.times, event.columns, event.window.start)
 
     def balance_between(self, start: int, end: int) -> Balance:
         part = self.record.between(start, end)

@@ -10,7 +10,8 @@ import numpy as np
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput
 from pilotwatch.flexibility.balance import ROLES, Balance, plain_frame, plain_site, weighted_unit
-from pilotwatch.flexibility.record import Record, Row
+from pilotwatch.flexibility.record import Record
+from pilotwatch.flexibility.rows import BalanceSummary, Overview
 from pilotwatch.flexibility.sheet_columns import find_columns
 from pilotwatch.flexibility.study import Study
 from pilotwatch.formats.batch import Batch, ReadOptions, SeriesReadings, quoted
@@ -46,14 +47,27 @@ class SheetOptions:
     reading: ReadOptions = field(default_factory=ReadOptions)
 
 
+class SheetFacts(BalanceSummary):
+    """The worksheet's indicators, and how its file was read."""
+
+    step: str
+    dated: bool
+    columns: dict[str, str]
+    warnings: list[str]
+
+
+class SheetAnswer(SheetFacts, Overview):
+    pass
+
+
 @dataclass(frozen=True)
 class Worksheet:
     study: Study
     balance: Balance
-    facts: Row  # how the file was read, and the worksheet's indicators
+    facts: SheetFacts
 
-    def answer(self) -> Row:
-        return self.facts | self.study.overview()
+    def answer(self) -> SheetAnswer:
+        return {**self.facts, **self.study.overview()}
 
 
 def evaluate_worksheet(file: BinaryIO, options: SheetOptions) -> Worksheet:
@@ -101,7 +115,8 @@ def evaluate_worksheet(file: BinaryIO, options: SheetOptions) -> Worksheet:
         "The rows were taken as one hour apart; set `step` if they aren't.": not (shown or wanted),
         "The columns were taken in the order reference, flexible, cost.": by_order,
     }
-    facts = balance.summary | {
+    facts: SheetFacts = {
+        **balance.summary,
         "unit": unit,
         "signal_unit": cost_unit,
         "weighted_unit": weighted_unit(cost_unit, unit),

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partialmethod
 from typing import Any
+
+from pilotwatch.notes import NoteRow, Severity
 
 COLUMNS = ("section", "row", "id", "name", "value", "unit", "formula", "requirement", "passed")
 
@@ -55,7 +58,11 @@ class Rating:
     criteria: list[Criterion] = field(default_factory=list)
     steps: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    remarks: list[NoteRow] = field(default_factory=list)
+
+    @property
+    def notes(self) -> list[str]:
+        return [remark["text"] for remark in self.remarks]
 
     @property
     def passed(self) -> bool | None:
@@ -78,16 +85,25 @@ class Rating:
     def check(self, key: str, name: str, value: Value, unit: str, requirement: str, passed: bool) -> None:
         self.criteria.append(Criterion(key, name, value, unit, requirement.strip(), bool(passed)))
 
+    def _remark(self, severity: Severity, code: str, text: str) -> None:
+        """With no site whose names could change, the sentence is made at once."""
+        self.remarks.append(NoteRow(code=code, severity=severity, side=None, text=text, series=[], assets=[]))
+
+    info = partialmethod(_remark, "info")
+    caution = partialmethod(_remark, "caution")
+    doubt = partialmethod(_remark, "doubt")
+
     def note_made_up(self, what: str) -> None:
         """A form starts from the example, so its stand-in for a table is easily left in place."""
-        self.notes.append(
-            f"{what} still the example's, and made up. The result is an illustration until you give yours."
+        self.doubt(
+            "made_up", f"{what} still the example's, and made up. The result is an illustration until you give yours."
         )
 
     def note_fraction(self, what: str, percent: float, up_to: float = 1) -> None:
         if 0 < percent <= up_to:
-            self.notes.append(
-                f"{what} is read in percent, as {percent:g} %. If you meant a fraction, give {100 * percent:g}."
+            self.doubt(
+                "unit_slip",
+                f"{what} is read in percent, as {percent:g} %. If you meant a fraction, give {100 * percent:g}.",
             )
 
     def table(self, key: str, name: str, columns: Mapping[str, tuple[str, str]], rows: Iterable[Sequence[Any]]) -> None:

@@ -13,6 +13,9 @@ class SeparateProduction(Section):
         """From the unit's own efficiencies, in %."""
         separate = electric / self.electric_efficiency + thermal / self.thermal_efficiency
         if self.electric_efficiency > self.thermal_efficiency:
-            rating.notes.append("The reference power plant is more efficient than the boiler. Are the two swapped?")
+            rating.doubt(
+                "references_swapped",
+                "The reference power plant is more efficient than the boiler. Are the two swapped?",
+            )
         formula = "1 − 1 / (ηel / ηel,ref + ηth / ηth,ref), eq. 4"
         rating.result("primary_energy_saving", "Primary energy saving", 100 * (1 - 1 / separate), "%", formula)

@@ -59,7 +59,7 @@ def rate(unit: Inputs) -> Rating:
             rating.at_least("part_load_share", "Part load measured at", round(100 * low.power / full.power), "%", 50)
             rating.at_most("efficiency_drop", "Electric efficiency lost at part load", at_full - at_low, "pp", 3)
     temperatures = _TEST_TEMPERATURES[unit.prime_mover]
-    rating.notes.append(f"The efficiencies must be those at a supply and return of {temperatures} °C.")
+    rating.info("test_temperatures", f"The efficiencies must be those at a supply and return of {temperatures} °C.")
     return rating
 
 

@@ -49,7 +49,9 @@ def rate(test: Inputs) -> Rating:
     hours, thermals, electrics = np.array(conclusive[:1] or rows).T
     if conclusive:
         if len(rows) == 2:
-            rating.notes.append(f"The shutdown at {hours[0]:g} h ends the test by the standard, so only it counts.")
+            rating.info(
+                "one_shutdown", f"The shutdown at {hours[0]:g} h ends the test by the standard, so only it counts."
+            )
     elif len(rows) == 1:
         reason = "the test is inconclusive unless it ends within half an hour after 24, 48 or 72 h"
         raise refuse("shutdowns.0.hours", f"{reason}; or give a shutdown on each side of 24 h")
@@ -58,11 +60,14 @@ def rate(test: Inputs) -> Rating:
             raise refuse("shutdowns", "of two shutdowns, one must lie on each side of 24 h")
         weight = (_DAY - hours[0]) / (hours[1] - hours[0])
         rating.step("weight", "Weight of the later shutdown", weight, "", "(24 h − t₁) / (t₂ − t₁)")
-        rating.notes.append("The interpolation to 24 h is the report's alternative. The standard repeats the test.")
+        rating.caution(
+            "interpolated", "The interpolation to 24 h is the report's alternative. The standard repeats the test."
+        )
         if (gap := max(np.ptp(thermals), np.ptp(electrics))) > _ALIKE:
-            rating.notes.append(
+            rating.doubt(
+                "shutdowns_differ",
                 f"The two shutdowns' efficiencies differ by {gap:.3g} points. The report interpolates only between "
-                "two that almost agree."
+                "two that almost agree.",
             )
     columns = {
         "hours": ("Time from the start", "h"),
@@ -106,12 +111,15 @@ def _add_phases(rating: Rating, rated_heat: float, shutdowns: list[Shutdown]) ->
         days, rest = divmod(end.hours, _DAY)
         due = days * heat.sum() + np.interp(rest, (0, *_PHASE_ENDS), np.r_[0, heat.cumsum()])
         if end.heat is not None and abs(end.heat - due) > 0.05 * due:
-            rating.notes.append(
+            rating.doubt(
+                "other_profile",
                 f"By {end.hours:g} h table 3 draws {due:,.1f} kWh, and the test drew {end.heat:,.1f}. That is more "
-                "than the 5 % allowed, so this is not the standard's load profile."
+                "than the 5 % allowed, so this is not the standard's load profile.",
             )
     if rated_heat > 70:
-        rating.notes.append("The standard covers units of up to 70 kW of fuel. This one gives more than that in heat.")
+        rating.caution(
+            "out_of_scope", "The standard covers units of up to 70 kW of fuel. This one gives more than that in heat."
+        )
 
 
 METHOD = Method(

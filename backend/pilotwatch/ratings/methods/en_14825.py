@@ -117,9 +117,10 @@ def _heating(rating: Rating, unit: Inputs, heating: Heating) -> None:
     active, *idle = _hours(unit, heating, season)
     if unit.medium == "water" and not heating.hours:
         active = seasons.WATER_HEATING_HOURS[heating.climate]
-        rating.notes.append(
+        rating.info(
+            "hours_source",
             f"The {active:,} active hours are those of Regulation (EU) 811/2013. "
-            "The hours of the idle modes are those that Regulation (EU) 206/2012 sets for air conditioners."
+            "The hours of the idle modes are those that Regulation (EU) 206/2012 sets for air conditioners.",
         )
     _seasonal(rating, "heating", "SCOP", heating, float(hours @ load / electricity.sum()), active, idle)
 
@@ -194,16 +195,21 @@ def _note_doubts(rating: Rating, use: str, unit: Inputs, function: Heating | Coo
     points: Sequence[HeatingPoint | CoolingPoint] = function.points
     declared = {point.temperature for point in points}
     if missing := [str(due) for due in _TEST_POINTS[use] if due >= season.first_bin and due not in declared]:
-        rating.notes.append(f"No {use} point is declared at {', '.join(missing)} °C, so that is interpolated.")
+        rating.caution(
+            "point_interpolated", f"No {use} point is declared at {', '.join(missing)} °C, so that is interpolated."
+        )
     other = "water" if unit.medium == "air" else "air"
     coefficients = [point.degradation for point in points if point.degradation is not None]
     if any(abs(cd - _DEGRADATION[other]) < abs(cd - _DEGRADATION[unit.medium]) for cd in coefficients):
-        rating.notes.append(
+        rating.doubt(
+            "degradation_of_other_medium",
             f"A degradation coefficient for {use} is one usual for {other}, and the formula for {unit.medium} is "
-            "used. Check the coefficient, and what the unit heats or cools."
+            "used. Check the coefficient, and what the unit heats or cools.",
         )
     if any(0 < power < 0.1 for power in _idle_powers(function)):
-        rating.notes.append(f"An idle power for {use} is below 0.1 W. Data sheets often have kW: give these in W.")
+        rating.doubt(
+            "unit_slip", f"An idle power for {use} is below 0.1 W. Data sheets often have kW: give these in W."
+        )
 
 
 def _idle_powers(function: Function) -> tuple[float, ...]:

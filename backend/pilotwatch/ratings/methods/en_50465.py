@@ -38,7 +38,7 @@ def rate(unit: Inputs) -> Rating:
     if unit.hot_water_pressure is not None:
         rating.at_most("hot_water_pressure", "Pressure in the hot water circuit", unit.hot_water_pressure, "bar", 10)
     if unit.uncertainty is None:
-        rating.notes.append("The uncertainty of the efficiency was not given. It must be within ±2 %.")
+        rating.caution("no_uncertainty", "The uncertainty of the efficiency was not given. It must be within ±2 %.")
     else:
         rating.at_most("uncertainty", "Uncertainty of the efficiency", unit.uncertainty, "%", 2)
     return rating

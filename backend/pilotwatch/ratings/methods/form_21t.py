@@ -38,7 +38,9 @@ def rate(plant: Inputs) -> Rating:
 
     rating = Rating()
     if plant.cooling > plant.fuel:
-        rating.notes.append("The cooling is more than the fuel. Check that it is in MWh, and comes from this plant.")
+        rating.doubt(
+            "unit_slip", "The cooling is more than the fuel. Check that it is in MWh, and comes from this plant."
+        )
     step = rating.step
     grid = step("grid_factor", "Primary energy of the grid", _GRID.get(plant.year, _LATER_GRID), "toe/MWh", "by year")
     boiler = 0.75 + 0.03 * math.log10(plant.boiler_power)
@@ -66,7 +68,7 @@ def rate(plant: Inputs) -> Rating:
         "saving_index", "Energy saving index IRE", 100 * index, "%", "1 − fuel / separate production, eq. 121"
     )
     if index <= 0:
-        rating.notes.append("The plant saves nothing against separate production, and so earns no certificate.")
+        rating.caution("no_saving", "The plant saves nothing against separate production, and so earns no certificate.")
     return rating
 
 

@@ -108,7 +108,9 @@ def rate(unit: Inputs) -> Rating:
         rating.result("hper", f"HPER of the dwelling, PSR {own:g}", np.interp(own, ratios, rates), "kg/kWh", formula)
         below, above = max(one for one in ratios if one <= own), min(one for one in ratios if one >= own)
         if skipped := [f"{ratio:g}" for ratio in _SIZE_RATIOS if below < ratio < above]:
-            rating.notes.append(f"The method also asks for a profile at PSR {' and '.join(skipped)}, to interpolate.")
+            rating.caution(
+                "profile_lacking", f"The method also asks for a profile at PSR {' and '.join(skipped)}, to interpolate."
+            )
     if any(profile.days == _MADE_UP_DAYS for profile in profiles):
         rating.note_made_up("The days per load band are")
     for profile, value in zip(profiles, rates, strict=True):
@@ -116,12 +118,16 @@ def rate(unit: Inputs) -> Rating:
         rating.result(f"hper_at_{ratio:g}", f"HPER at PSR {ratio:g}", value, "kg/kWh", "CO₂ × X / heat, eq. 155")
         printed = _EXTENDED_HEATING.get(unit.regime)
         if printed and profile.extended_heating not in (None, printed):
-            rating.notes.append(f"At PSR {ratio:g} your own X is used. For this regime, table 18 has {printed:g}.")
+            rating.info(
+                "own_extended_heating",
+                f"At PSR {ratio:g} your own X is used. For this regime, table 18 has {printed:g}.",
+            )
         implied = 24 * np.dot(profile.days, BANDS) / 100
         if abs(implied / profile.full_load_hours - 1) > 0.05:
-            rating.notes.append(
+            rating.doubt(
+                "hours_disagree",
                 f"At PSR {ratio:g} the days amount to {implied:,.0f} full-load hours, and Nh1 is "
-                f"{profile.full_load_hours:,.0f}. Fuel follows the days and heat follows Nh1, so check both."
+                f"{profile.full_load_hours:,.0f}. Fuel follows the days and heat follows Nh1, so check both.",
             )
     return rating
 

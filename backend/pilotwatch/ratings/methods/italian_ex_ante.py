@@ -70,13 +70,21 @@ def rate(unit: Inputs) -> Rating:
     heat = rating.step("heat", "Heat", sum(heats), "kWh", "Σ days × heat")
     if unit.summer_cooling:
         rating.step("cooling", "Cooling", cooled * unit.summer_cooling.cooling, "kWh", "days × cooling")
-        rating.notes.append("Equation 4 has no term for cooling, so the saving gives no credit for it.")
+        rating.caution(
+            "cooling_not_credited", "Equation 4 has no term for cooling, so the saving gives no credit for it."
+        )
     if unit.nominal.electricity * generator >= 50:
-        rating.notes.append("The method covers units below 50 kW of electric power. This one gives more in 60 minutes.")
+        rating.caution(
+            "out_of_scope", "The method covers units below 50 kW of electric power. This one gives more in 60 minutes."
+        )
     if any(day.electricity > 24 * 1.1 * unit.nominal.electricity for _, day in year.values()):
-        rating.notes.append("A test day's electricity takes more than 24 h at nominal power. Check the tests' lengths.")
+        rating.doubt(
+            "day_too_long", "A test day's electricity takes more than 24 h at nominal power. Check the tests' lengths."
+        )
     if sum(days) != 365:
-        rating.notes.append(f"The days of zone {unit.climate_zone} come to {sum(days)}, as the report prints them.")
+        rating.info(
+            "not_365_days", f"The days of zone {unit.climate_zone} come to {sum(days)}, as the report prints them."
+        )
 
     def annual(kind: str, in_nominal_test: float, in_cycles: float, equation: int) -> float:
         nominal, cycles = 100 * in_nominal_test / unit.nominal.fuel, 100 * in_cycles / fuel

@@ -57,14 +57,17 @@ def rate(house: Inputs) -> Rating:
     )
     demands = house.electricity + house.space_heating + house.hot_water
     if demands > _LARGEST_HOUSE:
-        rating.notes.append("These demands are far above one house's. Give them in GJ, of which one is 278 kWh.")
+        rating.doubt("unit_slip", "These demands are far above one house's. Give them in GJ, of which one is 278 kWh.")
     if whole < demands:
-        rating.notes.append(
+        rating.doubt(
+            "below_demands",
             f"Before the adjustment, the primary energy is less than the demands, {demands:,.4g} GJ. The "
-            "coefficients may expect the electricity as primary energy; the report doesn't say."
+            "coefficients may expect the electricity as primary energy; the report doesn't say.",
         )
     if adjustment < 0:
-        rating.notes.append("The house is below the region's standard, so equation 129 adds to its primary energy.")
+        rating.info(
+            "below_standard", "The house is below the region's standard, so equation 129 adds to its primary energy."
+        )
     rating.note_fraction("The appliances' share", house.appliance_share)
     return rating
 

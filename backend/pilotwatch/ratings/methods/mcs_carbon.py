@@ -40,7 +40,10 @@ def rate(test: Inputs) -> Rating:
     if test.boiler_carbon is None:
         heat = test.hot_water_delivered + shortfall
         boiler, formula = heat / _BOILER_EFFICIENCY * fuel_factor, f"max(H₁, H₂) / 0.9 × {fuel_factor:g}"
-        rating.notes.append("The boiler's value is estimated, for the same fuel. The scheme asks for a measured one.")
+        rating.caution(
+            "boiler_estimated",
+            "The boiler's value is estimated, for the same fuel. The scheme asks for a measured one.",
+        )
     else:
         boiler, formula = test.boiler_carbon, "as measured"
     rating.result("boiler_carbon", "The same for a condensing boiler", boiler, "kg", formula)

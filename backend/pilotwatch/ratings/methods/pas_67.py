@@ -54,9 +54,10 @@ def rate(unit: Inputs) -> Rating:
     if 100 in loads and not full_heat:
         rating.check("full_output", "Heat at full output", 0.0, "kWh", "> 0 kWh", False)
     if full_heat and abs(full_heat / 24 - unit.rated_heat) > 0.1 * unit.rated_heat:
-        rating.notes.append(
+        rating.doubt(
+            "not_rated_output",
             f"In the test at 100 % the mean output is {full_heat / 24:.3g} kW. It should be the rated "
-            f"{unit.rated_heat:g} kW, and the other loads are measured against it."
+            f"{unit.rated_heat:g} kW, and the other loads are measured against it.",
         )
     for test in unit.tests:
         inflow = test.fuel + test.electricity_in
@@ -85,8 +86,12 @@ def rate(unit: Inputs) -> Rating:
             raise refuse("standby.electricity_out", "this is more than the fuel and the electricity used")
         rating.result("standby_loss", "Standby loss in 24 h", loss, "kWh", "fuel + electricity used − generated")
     if unit.load_tolerance is None:
-        rating.notes.append("No permitted deviation was given, so the load that each test reached is not judged.")
-    rating.notes.append("These tests don't compare products. They are the inputs of the heating plant emission rate.")
+        rating.caution(
+            "load_not_judged", "No permitted deviation was given, so the load that each test reached is not judged."
+        )
+    rating.info(
+        "purpose", "These tests don't compare products. They are the inputs of the heating plant emission rate."
+    )
     return rating
 
 

@@ -134,7 +134,9 @@ def rate(plant: Inputs) -> Rating:
     formula = f"{plant.fuel_factor:g} × fuel − {plant.electricity_factor:g} × net electricity"
     rating.result("primary_energy", "Net primary energy", primary.sum(), "kWh", formula)
     if _rated(plant).power > 1000:
-        rating.notes.append("The specification covers units of up to 1,000 kW of electric power. This one is larger.")
+        rating.caution(
+            "out_of_scope", "The specification covers units of up to 1,000 kW of electric power. This one is larger."
+        )
     return rating
 
 
@@ -203,14 +205,16 @@ def _note_doubts(rating: Rating, profile: Profile, points: list[Point]) -> None:
         rating.note_made_up("The coefficients p are")
     offset = max(np.reshape(profile.temperature_profile, (-1, 24)).mean(axis=1), key=abs)
     if abs(offset) > 0.1:
-        rating.notes.append(
+        rating.doubt(
+            "swing_offset",
             f"A day's coefficients p average {offset:.2g}, which shifts its mean temperature. Equation 18 counts them "
-            "from the mean, so they should average 0."
+            "from the mean, so they should average 0.",
         )
     if len(points) == 1:
-        rating.notes.append(
+        rating.caution(
+            "rated_point_only",
             "Only the rated point is given, so the unit is taken not to modulate. Give its part loads or the "
-            "normalised curve; for a unit at a fixed point, the fractional method applies."
+            "normalised curve; for a unit at a fixed point, the fractional method applies.",
         )
 
 
@@ -257,7 +261,9 @@ def _day_type(rating: Rating, demand: Demand, profile: Profile, month: int) -> F
         ("cooling", demand.absorption, np.maximum(outdoors - _COOLS_ABOVE, 0)),
     ):
         if total and not weights.any():
-            rating.notes.append(f"No hour of the day in {_MONTHS[month]} calls for {use}, so it is spread evenly.")
+            rating.info(
+                "spread_evenly", f"No hour of the day in {_MONTHS[month]} calls for {use}, so it is spread evenly."
+            )
         energy += total * (weights / weights.sum() if weights.any() else 1 / 24)
     return np.asarray(np.maximum(energy / _DAYS[month], 0))
 

@@ -144,9 +144,13 @@ def rate(study: Inputs) -> Rating:
         year["cost"] += year["annuity"] + unit.maintenance * year["hours"]
         years[unit.name] = year
         if year["hours"] == 0:
-            rating.notes.append(f"{unit.name} never runs: it has no store, and the load never reaches its output.")
+            rating.caution(
+                "never_runs", f"{unit.name} never runs: it has no store, and the load never reaches its output."
+            )
         elif year["hours"] < year["starts"] / 2:
-            rating.notes.append(f"{unit.name} runs for less than half an hour per start. It needs a larger store.")
+            rating.caution(
+                "short_runs", f"{unit.name} runs for less than half an hour per start. It needs a larger store."
+            )
     _rank(rating, study.rank_by, years, reference)
     return rating
 
@@ -157,9 +161,11 @@ def _note_doubts(rating: Rating, study: Inputs) -> None:
     rating.note_fraction("The discount rate", study.discount_rate, up_to=0.2)
     for unit in study.candidates:
         if unit.fuel > 70:
-            rating.notes.append(f"The guideline covers units of up to 70 kW of fuel. {unit.name} is larger.")
+            rating.caution("out_of_scope", f"The guideline covers units of up to 70 kW of fuel. {unit.name} is larger.")
         if unit.store_capacity > 24 * unit.heat:
-            rating.notes.append(f"{unit.name}'s store holds more than a day of its output. Give it in kWh, not litres.")
+            rating.doubt(
+                "unit_slip", f"{unit.name}'s store holds more than a day of its output. Give it in kWh, not litres."
+            )
 
 
 def _whole_year(demand: Demand) -> tuple[Floats, Floats]:
@@ -248,7 +254,7 @@ def _rank(rating: Rating, by: str, years: dict[str, Year], reference: Year) -> N
         unit, formula = _TABLES["ranking"][key][1], "boiler and grid alone − the best candidate"
         rating.result(f"{key}_saving", f"{saved} that it saves a year", reference[key] - best[key], unit, formula)
     if best[by] >= reference[by]:
-        rating.notes.append("No candidate does better than the boiler and the grid alone.")
+        rating.caution("no_saving", "No candidate does better than the boiler and the grid alone.")
 
 
 def _day(mean: float, swing: float, peak_hour: int) -> list[float]:

@@ -8,20 +8,45 @@ from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
 from pilotwatch import limits
-from pilotwatch.errors import InvalidInput, NotFound, NotSignedIn
+from pilotwatch.errors import InvalidInput, NotFound
 from pilotwatch.flexibility.function import flexibility_function
 from pilotwatch.flexibility.record import Record
+from pilotwatch.flexibility.rows import Average, BalanceStep, BalanceSummary, EventInSteps, Function, Overview
 from pilotwatch.flexibility.study import Study
 from pilotwatch.flexibility.worksheet import SheetOptions, Worksheet, evaluate_worksheet
 from pilotwatch.kpis.periods import window_of
+from pilotwatch.notes import Noted, caution, noted
+from pilotwatch.rows import Origin
 from pilotwatch.services import sites
-from pilotwatch.services.access import Caller
+from pilotwatch.services.access import Caller, require_known
 from pilotwatch.services.context import Context
-from pilotwatch.services.readers.views import Answer, viewing
+from pilotwatch.services.readers.views import viewing
 
 WORKSHEET_BYTES = 24 * limits.MIB
 
 _KEPT_SITES = 8
+_ESTIMATED = caution("estimated_reference", "These figures rest on an estimated reference load, and share its error.")
+
+
+class Events(Origin, Overview):
+    pass
+
+
+class OneEvent(Origin, EventInSteps):
+    pass
+
+
+class Averages(Origin):
+    unit: str
+    averages: list[Average]
+
+
+class SiteFunction(Origin, Function):
+    pass
+
+
+class Savings(Origin, BalanceSummary, Noted):
+    steps: list[BalanceStep]
 
 
 @dataclass
@@ -38,10 +63,10 @@ _keeping = threading.Lock()
 
 
 @contextmanager
-def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Study, Answer, tuple[int, int] | None]]:
+def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Study, Origin, tuple[int, int] | None]]:
     """The study, the origin of its figures and the span of the data. No connection is held while it calculates."""
     with viewing(context, caller, site) as view:
-        origin, span = dict(view.origin), view.span
+        origin, span = view.origin, view.span
         state = view.stored.version, view.derivation.revision, view.derivation.computed_at
         with _keeping:
             kept = _kept[view.stored.id] = _kept.pop(view.stored.id, _Kept())
@@ -57,28 +82,28 @@ def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Stu
         yield study, origin, span
 
 
-def events(context: Context, caller: Caller, site: str) -> Answer:
+def events(context: Context, caller: Caller, site: str) -> Events:
     with _studying(context, caller, site) as (study, origin, _):
-        return origin | study.overview()
+        return {**origin, **study.overview()}
 
 
-def event_steps(context: Context, caller: Caller, site: str, number: int) -> Answer:
+def event_steps(context: Context, caller: Caller, site: str, number: int) -> OneEvent:
     with _studying(context, caller, site) as (study, origin, _):
-        return origin | study.event_steps(number)
+        return {**origin, **study.event_steps(number)}
 
 
-def averages(context: Context, caller: Caller, site: str) -> Answer:
+def averages(context: Context, caller: Caller, site: str) -> Averages:
     with _studying(context, caller, site) as (study, origin, _):
-        return origin | {"unit": study.unit, "averages": study.averages}
+        return {**origin, "unit": study.unit, "averages": study.averages}
 
 
 def function(
     context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None
-) -> Answer:
+) -> SiteFunction:
     with _studying(context, caller, site) as (study, origin, span):
         if start is None and end is None:
-            return origin | study.function
-        return origin | flexibility_function(study.record, window_of(study.record.site, span, start, end))
+            return {**origin, **study.function}
+        return {**origin, **flexibility_function(study.record, window_of(study.record.site, span, start, end))}
 
 
 def savings(
@@ -90,19 +115,18 @@ def savings(
     start: str | None = None,
     end: str | None = None,
     points: int | None = None,
-) -> Answer:
+) -> Savings:
     """Around one event, whose reference may be estimated, or over any window with the reference series."""
     with _studying(context, caller, site) as (study, origin, span):
         if event is not None and (start or end):
             raise InvalidInput("give either `event`, or `from` and `to`")
         if event is None:
             balance = study.balance_between(*(window_of(study.record.site, span, start, end) or (0, 0)))
-            note = study.record.lacking.get("reference")
+            notes = study.record.lacking.get("reference", ())
         else:
             balance = study.balance_of_event(event)
-            is_estimated = study.event(event).row["reference"] not in (None, "series")
-            note = "These figures rest on an estimated reference load, and share its error." if is_estimated else None
-    return origin | balance.summary | {"note": note, "steps": list(balance.rows(points))}
+            notes = (_ESTIMATED,) if study.event(event).row["reference"] not in (None, "series") else ()
+    return {**origin, **balance.summary, **noted(notes, study.record.site), "steps": list(balance.rows(points))}
 
 
 def declare_event(context: Context, caller: Caller, site: str, event: Mapping[str, Any]) -> None:
@@ -128,12 +152,7 @@ def remove_event(context: Context, caller: Caller, site: str, start: str, end: s
     sites.save_site(context, caller, site, document, replaces_version=stored.version)
 
 
-def check_may_evaluate(caller: Caller) -> None:
-    if caller.name is None:
-        raise NotSignedIn("sign in, or send any token, to evaluate a worksheet")
-
-
 def worksheet(caller: Caller, file: BinaryIO, options: SheetOptions) -> Worksheet:
     """Nothing is stored."""
-    check_may_evaluate(caller)
+    require_known(caller, "evaluate a worksheet")
     return evaluate_worksheet(file, options)

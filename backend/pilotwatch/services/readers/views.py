@@ -29,8 +29,6 @@ from pilotwatch.store import grid, results, sites, stale
 from pilotwatch.store.sites import StoredSite
 from pilotwatch.times import DAY
 
-Answer = dict[str, Any]
-
 Asked = ParamSpec("Asked")
 Given = TypeVar("Given")
 

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats import export
 from pilotwatch.ratings.rating import COLUMNS, Rating
+from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import ratings
 from pilotwatch_dashboard.pages.ratings import entries, form, results, schema
 from pilotwatch_dashboard.pages.ratings.entries import Entries
@@ -26,7 +27,7 @@ _ORIGINS = {"report": "The example is the report's.", "illustrative": "The examp
 
 
 def layout(query: parts.Query) -> list[Component]:
-    ratings.check_may_rate(caller())
+    require_known(caller(), "compute a rating")
     names = {method["id"]: method["name"] for method in ratings.catalogue()}
     chooser = parts.select("rating-method", "Method", names, query.get("method", _FIRST))
     buttons = html.Div(
@@ -58,7 +59,7 @@ def layout(query: parts.Query) -> list[Component]:
 
 
 def _method(name: object) -> tuple[parts.Row, schema.Field]:
-    ratings.check_may_rate(caller())
+    require_known(caller(), "compute a rating")
     for method in ratings.catalogue():
         if method["id"] == name:
             return method, schema.read(method["input_schema"])

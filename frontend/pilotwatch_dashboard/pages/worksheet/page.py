@@ -17,6 +17,7 @@ from pilotwatch.flexibility import average, balance, events
 from pilotwatch.flexibility.worksheet import SheetOptions, Unit, Worksheet
 from pilotwatch.formats import export
 from pilotwatch.formats.batch import ReadOptions
+from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import flexibility
 from pilotwatch_dashboard.visitor import caller
 from pilotwatch_dashboard.widgets import parts
@@ -49,7 +50,7 @@ _INTRODUCTION = (
 
 
 def layout(query: parts.Query) -> list[Component]:
-    flexibility.check_may_evaluate(caller())
+    require_known(caller(), "evaluate a worksheet")
     fields = [parts.select(f"sheet-{name}", label, options, None) for name, (label, options) in _CHOICES.items()]
     fields += [
         dmc.TextInput(id=f"sheet-{name}", label=label, placeholder=hint, debounce=True)
@@ -95,7 +96,7 @@ def layout(query: parts.Query) -> list[Component]:
 
 
 def _evaluate(contents: object, values: tuple[Any, ...]) -> Worksheet:
-    flexibility.check_may_evaluate(caller())
+    require_known(caller(), "evaluate a worksheet")
     given: dict[str, Any] = {
         name: str(value or "").strip() or None for name, value in zip(_OPTIONS, values, strict=True)
     }
@@ -170,7 +171,7 @@ def _make_room() -> None:
     """The dashboard's requests are otherwise small. A file travels as base64, which adds a third."""
     if flask.request.method == "POST" and urlsplit(flask.request.referrer or "").path == PATH:
         with suppress(PilotwatchError):
-            flexibility.check_may_evaluate(caller())
+            require_known(caller(), "evaluate a worksheet")
             flask.request.max_content_length = flexibility.WORKSHEET_BYTES * 4 // 3 + limits.DOCUMENT_BYTES
 
 
