@@ -2,8 +2,9 @@
 
 import flask
 
-from pilotwatch.services import access
+from pilotwatch.services import access, sites
 from pilotwatch.services.context import Context
+from pilotwatch.site.model import Site
 
 
 def context() -> Context:
@@ -20,6 +21,10 @@ def caller() -> access.Caller:
         )
     found: access.Caller = flask.g.caller
     return found
+
+
+def site_file(site_id: str, action: access.Action = "view") -> Site:
+    return sites.get_site(context(), caller(), site_id, action).file
 
 
 def server_address() -> str:

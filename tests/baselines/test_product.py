@@ -116,5 +116,5 @@ def test_the_savings_page_and_its_downloads(retrofit, open_page):
 
     page.locator("#savings-method").click()
     page.get_by_role("option", name="Same dates").click()
-    expect(page.locator("#cumulative-words")).to_contain_text(re.compile(r"846,289\skWh less"))
+    expect(page.locator("#cumulative-about")).to_contain_text(re.compile(r"846,289\skWh less"))
     expect(page.locator("#signature-card")).to_be_hidden()

@@ -5,10 +5,11 @@ import json
 import pytest
 from plotly.utils import PlotlyJSONEncoder
 
-from pilotwatch.services import access
+from pilotwatch.services import access, sites
 from pilotwatch_dashboard.app import create_dash
 from pilotwatch_dashboard.pages.overview import page as overview
 from pilotwatch_dashboard.widgets import words
+from tests.dashboard.callbacks import Page, registered
 from tests.frames import hourly
 
 PERIODS = {"baseline": {"from": "2023-01-01", "to": "2023-01-03"}, "future": {"from": "2023-07-01"}}
@@ -24,8 +25,18 @@ def top(context, stored_site, monkeypatch):
         site = stored_site({"a": hourly("grid_import", interval="1d")}, **keys)
         site.post(readings)
         site.refresh()
-        with create_dash(context).server.test_request_context():
-            return json.dumps(overview.content("key", 0, site.id)[0], cls=PlotlyJSONEncoder, ensure_ascii=False)
+        client = create_dash(context).server.test_client()
+        (content,) = [one for one in registered(client) if "overview-table" in one["output"]]
+        page = Page(None, site={"data": site.id}, revision={"data": 0})
+        page.add(
+            json.loads(
+                json.dumps(
+                    overview.layout(sites.get_site(context, access.OPERATOR, site.id).file, {}), cls=PlotlyJSONEncoder
+                )
+            )
+        )
+        answer = client.post("/_dash-update-component", json=next(page.requests(content))).json
+        return json.dumps(answer["response"]["overview"], ensure_ascii=False)
 
     return shown
 

@@ -112,7 +112,7 @@ def test_an_event_is_declared_on_the_page_and_a_reading_leaves_the_form_alone(ap
     site.post(four_hours("reference", 4, 4, 4, 4) + four_hours("load", 1, 2, 6, 6))
     expect(page.locator("#flexibility-kpis")).to_contain_text("31.2 %")  # 5 of 16 kWh
     page.fill("#declare-to", EVENT["to"])
-    page.click("#declare")
+    page.get_by_role("button", name="Declare", exact=True).click()
     expect(page.locator("#event-table")).to_contain_text("02:00 to 04:00 · down · <b>Peak</b>")
     expect(page.locator("#event-graph")).to_contain_text("A = 5.00 kWh")
 
@@ -130,7 +130,7 @@ def test_an_event_is_declared_on_the_page_and_a_reading_leaves_the_form_alone(ap
 
     page.click("#declared")
     page.get_by_role("option").last.click()
-    page.click("#undeclare")
+    page.get_by_role("button", name="Remove", exact=True).click()
     expect(page.locator("#no-events")).to_be_visible()
 
 

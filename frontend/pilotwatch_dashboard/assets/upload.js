@@ -1,4 +1,4 @@
-// Sends a dropped file straight to the API, and hands each answer to the page. See setup/importing.py.
+// Sends a dropped file straight to the API, and hands each answer to the page. See pages/setup/importing.py.
 (() => {
   let file, site, request, job;
   let options = {};
@@ -40,7 +40,7 @@
 
   async function propose() {
     set("file-receipt", { data: null });
-    set("file-problem", { children: null });
+    set("file-message", { children: null });
     set("file-columns", { children: null });
     const body = await send("proposals", options, `Reading ${file.name}`);
     set("file-answer", { data: { file: file.name, options, body, at: Date.now() } });

@@ -1,27 +1,24 @@
 """What surrounds every page: the header, the routing, and the line that says how fresh the results are."""
 
-from types import ModuleType
 from typing import Any
 from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+from dash import ClientsideFunction, Dash, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from pilotwatch import times
 from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError
-from pilotwatch.services import access, sites
+from pilotwatch.services import access
 from pilotwatch.services.readers import status
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.pages import every_page
-from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.shell.listing import PAGES, TABS
+from pilotwatch_dashboard.visitor import caller, context, site_file
 from pilotwatch_dashboard.widgets import parts, words
-from pilotwatch_dashboard.widgets.parts import Query, Row
+from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import Page, Query, Tab, callback, in_browser
 
 _TICK_MS = 2000
-_TABS = {page.TAB[1]: page for page in every_page() if hasattr(page, "TAB")}
-_PAGES = {page.PATH: page for page in every_page() if hasattr(page, "PATH")}
 
 
 def layout() -> Any:
@@ -32,60 +29,51 @@ def layout() -> Any:
     return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page"), problem], theme=theme)
 
 
+@callback("page", "account", on=["address.pathname"], state=["address.search"])
 def route(path: str | None, search: str | None) -> tuple[list[Component], list[Component]]:
     if path is None:
         raise PreventUpdate
+    back = html.P(parts.link("All sites", "/"))
     try:
-        return _page(path, dict(parse_qsl((search or "").lstrip("?")))), _account(path)
+        page = _page(path, dict(parse_qsl((search or "").lstrip("?"))))
     except NotSignedIn:
         sign_in = html.A("Sign in", href=parts.address("/sign-in", next=path + (search or "")), className="button")
-        return [parts.empty("Sign in to see this page", html.P(sign_in))], _account(path)
+        page = [parts.empty("Sign in to see this page", html.P(sign_in))]
     except NotFound:
-        back = html.P(dcc.Link("All sites", href="/", className="button"))
-        return [parts.empty("This page doesn't exist, or isn't shared with you", back)], _account(path)
+        page = [parts.empty("This page doesn't exist, or isn't shared with you", back)]
     except Forbidden as error:
-        back = html.P(dcc.Link("All sites", href="/", className="button"))
-        return [parts.empty("This page isn't open to you", words.sentence(str(error)), back)], _account(path)
+        page = [parts.empty("This page isn't open to you", words.sentence(str(error)), back)]
     except PilotwatchError as error:
-        return [parts.notice(words.sentence(str(error)), "warning")], []
-
-
-def _is_open(page: ModuleType, site: Site | None = None) -> bool:
-    needs = getattr(page, "NEEDS", None)
-    return needs is None or caller().is_admin or (needs == "edit" and site is not None and caller().may("edit", site))
+        return [parts.problem(error)], []
+    return page, _account(path)
 
 
 def _account(path: str) -> list[Component]:
-    links: list[Component] = [
-        dcc.Link(page.LINK, href=to) for to, page in _PAGES.items() if hasattr(page, "LINK") and _is_open(page)
-    ]
-    links.append(html.A("API", href="/api/v1/docs"))
+    open_pages = [page for page in PAGES.values() if page.label and (caller().is_admin or not page.admin_only)]
+    links = [*(dcc.Link(page.label, href=page.path) for page in open_pages), html.A("API", href="/api/v1/docs")]
     if caller().name is None:
         return [*links, html.A("Sign in", href=parts.address("/sign-in", next=path))]
     name = html.A(caller().name, href="/password", title="Change your password") if caller().user_id else None
-    return [
-        *links,
-        name or html.Span(caller().name),
-        html.Form(html.Button("Sign out"), action="/sign-out", method="post"),
-    ]
+    sign_out = html.Form(html.Button("Sign out"), action="/sign-out", method="post")
+    return [*links, name or html.Span(caller().name), sign_out]
 
 
 def _page(path: str, query: Query) -> list[Component]:
-    if path in _PAGES:
-        if not _is_open(_PAGES[path]):
+    if path in PAGES:
+        if PAGES[path].admin_only:
             access.require_admin(caller())
-        return list(_PAGES[path].layout(query))
+        return PAGES[path].layout(query)
     site_id, slash, below = path.removeprefix("/sites/").rstrip("/").partition("/")
     tab, _, section = below.partition("/")
-    page = _TABS.get(slash + tab)
-    if not path.startswith("/sites/") or page is None or (section and section not in getattr(page, "SECTIONS", ())):
+    page = TABS.get(slash + tab)
+    if not path.startswith("/sites/") or page is None or (section and section not in page.sections):
         raise NotFound
-    site = sites.get_site(context(), caller(), site_id, getattr(page, "NEEDS", "view")).file
+    site = site_file(site_id, page.needs)
     state = status.site_status(context(), caller(), site.id)
     links = [
-        dcc.Link(other.TAB[2], href=f"/sites/{site.id}{end}", className="current" if other is page else None)
-        for end, other in _TABS.items()
-        if _is_open(other, site)
+        dcc.Link(other.label, href=f"/sites/{site.id}{other.path}", className="current" if other is page else None)
+        for other in TABS.values()
+        if caller().may(other.needs, site)
     ]
     return [
         dcc.Store(id="site", data=site.id),
@@ -100,30 +88,23 @@ def _page(path: str, query: Query) -> list[Component]:
 
 
 def _freshness(site: Site, state: Row) -> list[Component]:
-    last = (
-        f"Last reading {words.ago(state['last_reading'], site.timezone)}"
-        if state["last_reading"]
-        else "No readings yet"
-    )
+    last = words.last_reading(state["last_reading"], site.timezone)
     progress = "updating results…" if state["pending"] else "results are up to date"
-    said = [last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]
-    lines: list[Component] = [html.P(" · ".join(said), className="dim")]
+    lines = [parts.dim(" · ".join([last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]))]
     if state["error"]:
         lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
     elif state["stale_since"]:
-        since = times.to_datetime(site.instant(state["stale_since"]), site.timezone)
-        text = (
-            f"Results are stale since {words.day(since)}, {since:%H:%M}. Readings are safe; check that the worker runs."
+        since = words.moment(state["stale_since"], site.timezone)
+        lines.append(
+            parts.notice(f"Results are stale since {since}. Readings are safe; check that the worker runs.", "warning")
         )
-        lines.append(parts.notice(text, "warning"))
-    lines += [parts.notice(warning, "warning") for warning in state["warnings"]]
-    if state["silent"]:
-        lines.append(parts.notice(f"Silent: {_listed(state['silent'])}. Check the meter and its gateway.", "warning"))
+    lines += parts.notices(*state["warnings"], kind="warning")
+    if silent := [site.series_name(key) for key in state["silent"]]:
+        lines.append(parts.notice(f"Silent: {_listed(silent)}. Check the meter and its gateway.", "warning"))
     if state["unassigned"]:
         text = f"Stored, and not yet in the site file: {_listed(state['unassigned'])}. "
-        lines.append(
-            html.P([text, parts.setup_link(site, "gateways", "Assign them")], className="notice", role="status")
-        )
+        assign = parts.setup_link(site, "gateways", "Assign them")
+        lines.append(html.P([text, assign], className="notice", role="status"))
     return lines
 
 
@@ -131,25 +112,22 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
-def tick(_: int, site_id: str, revision: int) -> tuple[list[Component], Any]:
+@callback(
+    "freshness",
+    "revision.data",
+    on=["tick.n_intervals"],
+    state=["revision.data"],
+    site="view",
+    prevent_initial_call=True,
+)
+def tick(site: Site, _: int, revision: int) -> tuple[list[Component], Any]:
     """The pages redraw only when the revision moves."""
-    site = sites.get_site(context(), caller(), site_id).file
-    state = status.site_status(context(), caller(), site_id)
+    state = status.site_status(context(), caller(), site.id)
     return _freshness(site, state), no_update if state["revision"] == revision else state["revision"]
 
 
 def register(app: Dash) -> None:
-    app.callback(
-        [Output("page", "children"), Output("account", "children")],
-        Input("address", "pathname"),
-        State("address", "search"),
-    )(route)
-    app.callback(
-        [Output("freshness", "children"), Output("revision", "data")],
-        Input("tick", "n_intervals"),
-        [State("site", "data"), State("revision", "data")],
-        prevent_initial_call=True,
-    )(tick)
-    app.clientside_callback(ClientsideFunction("shell", "name"), Input("page", "children"))
-    for page in every_page():
-        page.register(app)
+    name_the_window = in_browser(ClientsideFunction("shell", "name"), on=["page.children"])
+    pages: list[Page | Tab] = [*PAGES.values(), *TABS.values()]
+    for wire in (route, tick, name_the_window, *(wire for page in pages for wire in page.wires)):
+        wire(app)

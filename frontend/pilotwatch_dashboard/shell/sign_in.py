@@ -7,42 +7,31 @@ from typing import Any
 import flask
 from werkzeug import Response
 
-from pilotwatch.errors import Forbidden, InvalidInput, NotSignedIn, PilotwatchError, Throttled, Unavailable
+from pilotwatch.errors import InvalidInput, NotSignedIn, PilotwatchError
 from pilotwatch.services import access
 from pilotwatch.services.people import accounts, links
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import words
+from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("accounts", __name__)
-
-_STATUS = {NotSignedIn: 401, Forbidden: 403, Throttled: 429, Unavailable: 503}
 
 
 def _sent(name: str) -> str:
     return flask.request.form.get(name, "")
 
 
-def _page(title: str, error: PilotwatchError | None = None, **shown: Any) -> Response:
-    problem = words.sentence(str(error)) if error else None
-    shown = {"email": _sent("email"), "shortest": accounts.SHORTEST_PASSWORD} | shown
-    page = flask.render_template("sign_in.html", title=title, problem=problem, **shown)
-    response = flask.make_response(page, _STATUS.get(type(error), 422) if error else 200)
-    response.headers["Cache-Control"] = "no-store"
-    return response
-
-
 def _form(title: str, submit: Callable[[], Response], **shown: Any) -> Response:
     if flask.request.method != "POST":
-        return _page(title, **shown)
+        return plain_page(title, **shown)
     try:
         return submit()
     except PilotwatchError as error:
-        return _page(title, error, **shown)
+        return plain_page(title, error, **shown)
 
 
 @pages.errorhandler(PilotwatchError)
 def _dead_end(error: PilotwatchError) -> Response:
-    return _page("This didn't work", error)
+    return plain_page("This didn't work", error)
 
 
 def _signed_in(session: str, response: Response | None = None) -> Response:
@@ -92,10 +81,10 @@ def welcome() -> Response:
 def forgot() -> Response:
     def submit() -> Response:
         links.mail_reset(context(), email=_sent("email"))
-        return _page("Check your e-mail", text="If that address has an account, a link is on its way to it.")
+        return plain_page("Check your e-mail", text="If that address has an account, a link is on its way to it.")
 
     if not links.can_mail_resets(context()):
-        return _page("Forgotten password", text="Ask your site's leader or an administrator for a reset link.")
+        return plain_page("Forgotten password", text="Ask your site's leader or an administrator for a reset link.")
     return _form("Forgotten password", submit, asks=("email",), button="Send me a link")
 
 
@@ -105,7 +94,7 @@ def password() -> Response:
         if _sent("password") != _sent("again"):
             raise InvalidInput("the new password and its repetition differ")
         session = accounts.change_password(context(), caller(), current=_sent("current"), password=_sent("password"))
-        return _signed_in(session, _page("Password changed", text="You are signed out everywhere else."))
+        return _signed_in(session, plain_page("Password changed", text="You are signed out everywhere else."))
 
     if caller().user_id is None:
         return flask.redirect("/sign-in?next=/password", 303)

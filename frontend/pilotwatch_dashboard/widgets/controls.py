@@ -1,4 +1,4 @@
-"""Controls and messages that the set-up pages share."""
+"""Controls, and the lists and cards of forms."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -6,21 +6,40 @@ from typing import Any
 from zoneinfo import available_timezones
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, ctx, dcc, html
+from dash import html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
-from pilotwatch.errors import PilotwatchError
-from pilotwatch_dashboard.widgets import words
+from pilotwatch.site.model import Site
+from pilotwatch_dashboard.widgets import parts
 
 Identifier = str | dict[str, Any]
 
 
-def choice(identifier: Identifier, label: str, options: Mapping[str, str], value: Any, **props: Any) -> Component:
-    data = [{"value": key, "label": text} for key, text in options.items()]
-    props = {"searchable": len(options) > 12, "allowDeselect": False, "maxDropdownHeight": 320} | props
-    control: Component = dmc.Select(id=identifier, label=label, data=data, value=value, **props)
+def options(labels: Mapping[str, str]) -> list[dict[str, str]]:
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def choice(identifier: Identifier, label: str, labels: Mapping[str, str], value: Any, **props: Any) -> Component:
+    props = {"searchable": len(labels) > 12, "allowDeselect": False, "maxDropdownHeight": 360} | props
+    control: Component = dmc.Select(id=identifier, label=label, data=options(labels), value=value, **props)
     return control
+
+
+def select(identifier: str, label: str, labels: Mapping[str, str], wanted: str | None, **props: Any) -> Component:
+    """A choice that always holds one of its options."""
+    value = wanted if wanted in labels else next(iter(labels))
+    return choice(identifier, label, labels, value, className="select", **props)
+
+
+def switch(identifier: str, label: str, labels: Mapping[str, str], wanted: str | None) -> Component:
+    value = wanted if wanted in labels else next(iter(labels))
+    control = dmc.SegmentedControl(id=identifier, data=options(labels), value=value)
+    return html.Fieldset([html.Legend(label), control], className="switch", hidden=len(labels) < 2)
+
+
+def view_switch(identifier: str, site: Site, wanted: str | None) -> Component:
+    compared = {"compared": "Baseline and future"} if site.baseline and site.future else {}
+    return switch(identifier, "Show", compared | {"measured": "All readings"}, wanted)
 
 
 @cache
@@ -40,24 +59,13 @@ def button(group: str, action: str, label: str, on: str = "", *, primary: bool =
     return html.Button(label, id=identifier, className="button primary" if primary else "button", **question)
 
 
-def buttons_of(group: str) -> Input:
-    return Input({"group": group, "action": ALL, "on": ALL}, "n_clicks")
-
-
-def pressed() -> tuple[str, str]:
-    """The button's action, and what it is on. Dash also calls back when buttons merely appear."""
-    if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
-        raise PreventUpdate
-    return str(ctx.triggered_id["action"]), str(ctx.triggered_id["on"])
-
-
-def problem(error: PilotwatchError) -> Component:
-    lines = [line if ":" in line.partition(" ")[0] else words.sentence(line) for line in str(error).splitlines()]
-    return html.Div([html.P(line) for line in lines], className="notice warning", role="alert")
-
-
 def card(title: str, intro: str | None, *content: Component | None) -> Component:
-    return html.Section([html.H2(title), intro and html.P(intro, className="dim"), *content], className="card setup")
+    return parts.card(title, intro and parts.dim(intro), *content, kind="setup")
+
+
+def inline(group: str, *controls: Component) -> Component:
+    """A form in one line, above the place where its buttons' callback answers."""
+    return html.Div([html.Div(list(controls), className="inline"), html.Div(id=f"{group}-message")])
 
 
 def grid(controls: Sequence[Component]) -> Component:
@@ -65,8 +73,7 @@ def grid(controls: Sequence[Component]) -> Component:
 
 
 def row(name: str, detail: Any, *actions: Component | None) -> Component:
-    about = html.Div([html.Strong(name), html.Div(detail, className="dim")])
-    return html.Li([about, html.Div(list(actions), className="buttons")])
+    return html.Li([html.Div([html.Strong(name), html.Div(detail, className="dim")]), parts.buttons(*actions)])
 
 
 def rows(items: Sequence[Component], otherwise: str) -> Component:
@@ -76,7 +83,3 @@ def rows(items: Sequence[Component], otherwise: str) -> Component:
 def copyable(content: str, name: str) -> Component:
     copy = html.Button("Copy", className="button", title=f"Copy the {name}")
     return html.Div([html.Pre(content, tabIndex=0), copy], className="copyable")
-
-
-def link(label: str, href: str, primary: bool = False) -> Component:
-    return dcc.Link(label, href=href, className="button primary" if primary else "button")

@@ -5,19 +5,24 @@ from dash.development.base_component import Component
 
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import MEANINGS
+from pilotwatch_dashboard.widgets import parts
 
 
-def explanation(kpi: Kpi) -> list[Component]:
+def formula(kpi: Kpi) -> Component:
+    return dcc.Markdown(f"{kpi.description}\n\n$\\displaystyle {kpi.formula}$", mathjax=True, className="formula")
+
+
+def sources(kpi: Kpi) -> dict[str, str | None]:
+    return {"Source": ", ".join(kpi.sources), "Unlike the source": kpi.departure}
+
+
+def definition(kpi: Kpi) -> list[Component]:
     inputs = [_input(name, form.optional) for name, form in kpi.inputs.items()]
-    facts: dict[str, Component | str | None] = {
-        "Inputs": html.Ul(inputs, className="inputs") if inputs else None,
+    facts = {
+        "Inputs": [html.Ul(inputs, className="inputs")] if inputs else None,
         "Variation": None if kpi.comparison_only else kpi.variation.formula,
-        "Source": ", ".join(kpi.sources),
-        "Unlike the source": kpi.departure,
     }
-    terms = [part for term, fact in facts.items() if fact not in (None, "") for part in (html.Dt(term), html.Dd(fact))]
-    formula = dcc.Markdown(f"{kpi.description}\n\n$\\displaystyle {kpi.formula}$", mathjax=True, className="formula")
-    return [formula, html.Dl(terms, className="definition")]
+    return [formula(kpi), parts.terms(facts | sources(kpi))]
 
 
 def _input(name: str, is_optional: bool) -> Component:

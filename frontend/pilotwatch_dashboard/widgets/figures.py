@@ -2,7 +2,7 @@
 
 import html
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +10,7 @@ from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.parts import Row
 
 Figure = dict[str, Any]
+Trace = dict[str, Any]
 
 COLOURS = {"Baseline": "#8b95a5", "Future": "#1769c2", "Measured": "#1769c2"}
 _TICKS = {"year": {"tickformat": "%Y", "dtick": "M12"}, "month": {"tickformat": "%b\n%Y"}}
@@ -44,6 +45,30 @@ def blank() -> Figure:
     return figure([], "blank", xaxis={"visible": False}, yaxis={"visible": False}, annotations=[text])
 
 
+def scatter(name: str, x: Sequence[object], y: Sequence[object], mode: str = "lines", **options: Any) -> Trace:
+    return {"type": "scatter", "mode": mode, "name": name, "x": x, "y": y} | options
+
+
+def area(name: str, x: Sequence[object], y: Sequence[object], colour: str) -> Trace:
+    return scatter(name, x, y, fill="toself", fillcolor=colour, line={"width": 0}, hoverinfo="skip")
+
+
+def hover(texts: Iterable[str]) -> Trace:
+    return {"hovertext": list(texts), "hoverinfo": "text"}
+
+
+def stroke(scenario: str, **options: Any) -> dict[str, Any]:
+    return {"color": COLOURS[scenario], "dash": "dash" if scenario == "Baseline" else "solid"} | options
+
+
+def amounts(title: str) -> dict[str, Any]:
+    return axis(title, rangemode="tozero", tickformat=",~f")
+
+
+def dates(**options: Any) -> dict[str, Any]:
+    return axis(type="date", showgrid=False, **options)
+
+
 def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as_bars: bool) -> Figure:
     """`lines` maps each legend name to its key in the rows. Low coverage is hatched or hollow, and a gap stays one."""
     if all(row[key] is None for row in rows for key in lines.values()):
@@ -52,32 +77,21 @@ def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as
     weak = [row["status"] == "low_coverage" for row in rows]
     traces = []
     for name, key in lines.items():
-        trace: dict[str, Any] = {
-            "name": name,
-            "x": starts,
-            "y": [row[key] for row in rows],
-            "hovertext": [_hover(row, name, key) for row in rows],
-            "hoverinfo": "text",
-            "showlegend": any(row[key] is not None for row in rows),
-        }
+        values = [row[key] for row in rows]
+        trace: Trace = {"name": name, "x": starts, "y": values, "showlegend": any(one is not None for one in values)}
         if as_bars:
             pattern = {"shape": ["/" if low else "" for low in weak], "fgcolor": "white", "bgcolor": COLOURS[name]}
             trace |= {"type": "bar", "marker": {"color": COLOURS[name], "pattern": pattern}}
         else:
             marker = {"symbol": ["circle-open" if low else "circle" for low in weak], "size": 4 if by == "day" else 8}
-            line = {"color": COLOURS[name], "dash": "dash" if name == "Baseline" else "solid"}
-            trace |= {"type": "scatter", "mode": "lines+markers", "marker": marker, "line": line}
-        traces.append(trace)
+            trace |= {"type": "scatter", "mode": "lines+markers", "marker": marker, "line": stroke(name)}
+        traces.append(trace | hover(described(row, f"{name}: {words.quantity(row[key], row['unit'])}") for row in rows))
     unit = words.unit_label(rows[0]["unit"]) if rows else ""
     ticks: dict[str, Any] = dict(_TICKS.get(by, {}))
     if len(rows) <= 9 and by != "year":
         ticks = {"tickformat": "%e %b\n%Y"} | ticks | {"tickvals": starts}
-    return figure(
-        traces,
-        f"{title}/{by}/{list(lines)}",
-        xaxis=axis(type="date", showgrid=False, **ticks),
-        yaxis=axis(f"{title} ({unit})" if unit else title, rangemode="tozero", tickformat=",~f"),
-    )
+    label = f"{title} ({unit})" if unit else title
+    return figure(traces, f"{title}/{by}/{list(lines)}", xaxis=dates(**ticks), yaxis=amounts(label))
 
 
 def _period_start(start: str, by: str) -> str:
@@ -91,37 +105,19 @@ def _period_start(start: str, by: str) -> str:
     return places.get(by, day).isoformat()
 
 
-def _hover(row: Row, name: str, key: str) -> str:
-    lines = [
-        f"<b>{name}: {plain(words.quantity(row[key], row['unit']))}</b>",
-        words.period(row["from"], row["to"]),
-        f"Coverage {words.coverage(row['coverage'])}",
-    ]
+def described(row: Row, value: str) -> str:
+    """A figure's hover text."""
+    period = words.period(row["from"], row["to"]) if row["from"] and row["to"] else ""
+    lines = [f"<b>{plain(value)}</b>", period, f"Coverage {words.coverage(row['coverage'])}"]
     return "<br>".join(lines + [plain(line) for line in textwrap.wrap(row["note"] or "", 60)])
 
 
 def duration(curves: Mapping[str, Row], title: str) -> Figure:
-    if not curves:
-        return blank()
     traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": [0, *curve["hours"]],
-            "y": [*curve["values"][:1], *curve["values"]],
-            "line": {"color": COLOURS[name], "dash": "dash" if name == "Baseline" else "solid", "width": 2.5},
-            "fill": "none" if name == "Baseline" else "tozeroy",
-            "fillcolor": "rgba(23, 105, 194, 0.10)",
-            "zorder": int(name == "Baseline"),
-            "hovertemplate": f"{name}: at least %{{y:,.3~f}} kW for %{{x:,.1~f}} h<extra></extra>",
-        }
+        scatter(name, [0, *curve["hours"]], [*curve["values"][:1], *curve["values"]], line=stroke(name, width=2.5))
+        | ({"zorder": 1} if name == "Baseline" else {"fill": "tozeroy", "fillcolor": "rgba(23, 105, 194, 0.10)"})
+        | {"hovertemplate": f"{name}: at least %{{y:,.3~f}} kW for %{{x:,.1~f}} h<extra></extra>"}
         for name, curve in curves.items()
     ]
-    return figure(
-        traces,
-        f"{title}/{list(curves)}",
-        xaxis=axis("Hours at or above this load", tickformat=",~f"),
-        yaxis=axis(f"{title} (kW)", rangemode="tozero"),
-        hovermode="x",
-    )
+    hours, load = axis("Hours at or above this load", tickformat=",~f"), axis(f"{title} (kW)", rangemode="tozero")
+    return figure(traces, f"{title}/{list(curves)}", xaxis=hours, yaxis=load, hovermode="x")

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from pilotwatch.services.leaders import members
 from pilotwatch.services.people import links
-from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.visitor import caller, context, server_address
 from pilotwatch_dashboard.widgets import controls, parts, words
 
 
@@ -20,13 +20,25 @@ def open_invitations(group: str, site_id: str | None) -> list[Component]:
     ]
 
 
-def shown_once(link: links.Link) -> Component:
+def act(action: str, on: str, site_id: str | None, email: str | None, role: str) -> Component | None:
+    """Invites, resets a password or withdraws, and returns the link that this makes."""
+    if action == "invite":
+        return _shown_once(
+            links.invite(context(), caller(), email=email or "", site=site_id, role=role, address=server_address())
+        )
+    if action == "reset":
+        return _shown_once(links.reset(context(), caller(), email=on, address=server_address()))
+    if action == "withdraw":
+        members.withdraw(context(), caller(), site_id, email=on)
+    return None
+
+
+def _shown_once(link: links.Link) -> Component:
     told = {
         True: f"Sent by e-mail to {link.email}. You can also pass the link on yourself.",
         False: f"The e-mail could not be sent, so pass this link on to {link.email} yourself.",
         None: f"Send this link to {link.email}.",
     }[link.mailed]
-    notice = parts.notice(
-        f"{told} It works once, and is not shown again.", "warning" if link.mailed is False else "info"
-    )
+    kind = "warning" if link.mailed is False else "info"
+    notice = parts.notice(f"{told} It works once, and is not shown again.", kind)
     return html.Div([notice, controls.copyable(link.url, "link")])

@@ -12,10 +12,15 @@ from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.headlines import value_of, verdict
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import notes, parts, words
-from pilotwatch_dashboard.widgets.explanation import opener
 from pilotwatch_dashboard.widgets.parts import Row
 
 _WORTH_SAYING = 1.0  # % estimated; the explanation gives any share
+
+
+def _opener(site: Site, row: Row, shown: str) -> Component:
+    """On the overview, assets/clicks.js opens it in place. Elsewhere it leads there."""
+    address = parts.address(f"/sites/{site.id}", explain=words.pack(row["kpi"], row["asset"]))
+    return html.A(shown, href=address, className="figure", title="Formula, inputs, factors and source")
 
 
 def figures_of(site: Site, rows: Sequence[Row], opens: bool = True) -> Component:
@@ -31,7 +36,7 @@ def _headline(site: Site, row: Row, opens: bool) -> Component:
     number = words.number(value_of(row), row["unit"])
     lines: list[Component] = [
         _link(site, row),
-        html.Strong([opener(site, row, number) if opens else number, " ", html.Small(unit)]),
+        html.Strong([_opener(site, row, number) if opens else number, " ", html.Small(unit)]),
     ]
     if row.get("baseline") is not None:
         lines.append(html.Span([f"from {words.quantity(row['baseline'], row['unit'])} ", _verdict(row)]))
@@ -46,7 +51,7 @@ def _headline(site: Site, row: Row, opens: bool) -> Component:
 
 
 def _link(site: Site, row: Row) -> Component:
-    address = parts.address(f"/sites/{site.id}/trends", kpi=parts.pack(row["kpi"], row["asset"]))
+    address = parts.address(f"/sites/{site.id}/trends", kpi=words.pack(row["kpi"], row["asset"]))
     if CATALOGUE[row["kpi"]].comparison_only:
         address = f"/sites/{site.id}/savings"
     return dcc.Link(words.kpi_name(site, row["kpi"], row["asset"]), href=address)
@@ -87,7 +92,7 @@ def _line(site: Site, row: Row, head: Sequence[str]) -> Component:
         name.append(html.Small(note, className="note", title=note))
     if row.get("target"):
         name.append(html.Small(_target(row)))
-    value: list[Any] = [opener(site, row, words.quantity(value_of(row), row["unit"]))]
+    value: list[Any] = [_opener(site, row, words.quantity(value_of(row), row["unit"]))]
     cells: list[Any] = [value]
     if "baseline" in row:
         change: Any = words.NONE if row["change"] is None else [_change(row)]
@@ -100,8 +105,7 @@ def _line(site: Site, row: Row, head: Sequence[str]) -> Component:
             _variation(row),
             verdict(row) and _verdict(row),
         ]
-    shown = parts.cells(head[1:], [*cells, _coverage(row)])
-    return html.Tr([html.Th(name, scope="row"), *shown], id=f"kpi-{parts.pack(row['kpi'], row['asset'])}")
+    return parts.line(head, name, *cells, _coverage(row), id=f"kpi-{words.pack(row['kpi'], row['asset'])}")
 
 
 def table(site: Site, rows: Sequence[Row], grouped: bool) -> Component:
@@ -114,4 +118,4 @@ def table(site: Site, rows: Sequence[Row], grouped: bool) -> Component:
         )
         for group, members in groupby(rows, key=lambda row: CATALOGUE[row["kpi"]].group if grouped else "")
     ]
-    return parts.table(head, bodies, "KPIs", stacks=True)
+    return parts.table_of(head, bodies, "KPIs")

@@ -1,22 +1,19 @@
 """Pieces that several pages share."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
-import dash_mantine_components as dmc
-from dash import Dash, Input, dcc, html
+from dash import dcc, html
 from dash.development.base_component import Component
 
+from pilotwatch.errors import PilotwatchError
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller
 from pilotwatch_dashboard.widgets import words
 
 Row = Mapping[str, Any]
-Query = Mapping[str, str]
-
-_UNWANTED_BUTTONS = ("select2d", "lasso2d", "sendChartToCloud", "toImage")
+Content = Any  # what Dash takes as children: text, a component, a list of them, or None
 
 
 def address(path: str, **query: object) -> str:
@@ -38,10 +35,22 @@ def download(identifier: str, label: str = "Download CSV", href: str | None = No
     return html.A(label, id=identifier, href=href, className="button")
 
 
+def csv_file(name: str, table: Iterable[bytes]) -> dict[str, str]:
+    """For a dcc.Download, where the table has no address."""
+    return {"content": b"".join(table).decode(), "filename": f"{name}.csv", "type": "text/csv"}
+
+
+def link(label: str, href: str, primary: bool = False) -> Component:
+    return dcc.Link(label, href=href, className="button primary" if primary else "button")
+
+
 def setup_link(site: Site, section: str, label: str, style: str | None = None) -> Component | None:
     """Only for those who may follow it."""
-    link = dcc.Link(label, href=f"/sites/{site.id}/setup/{section}", className=style)
-    return link if caller().may("edit", site) else None
+    return (
+        dcc.Link(label, href=f"/sites/{site.id}/setup/{section}", className=style)
+        if caller().may("edit", site)
+        else None
+    )
 
 
 def next_step(site: Site, section: str = "import", label: str = "Import a file") -> Component:
@@ -53,91 +62,76 @@ def badges(site: Site) -> list[Component]:
     return [html.Span(text, className=f"badge {text.split()[0].lower()}") for text, applies in shown.items() if applies]
 
 
+def dim(content: Content, **props: Any) -> Component:
+    return html.P(content, className="dim", **props)
+
+
 def notice(text: str, kind: str = "info") -> Component:
     return html.P(text, className=f"notice {kind}", role="status" if kind == "info" else "alert")
+
+
+def notices(*texts: str | None, kind: str = "info") -> list[Component]:
+    return [notice(text, kind) for text in texts if text]
+
+
+def problem(error: PilotwatchError | str) -> Component:
+    """A line that begins with a key, as in `series.a: why`, stays as it is."""
+    lines = [line if ":" in line.partition(" ")[0] else words.sentence(line) for line in str(error).splitlines()]
+    return html.Div([html.P(line) for line in lines], className="notice warning", role="alert")
 
 
 def empty(title: str, *advice: str | Component) -> Component:
     return html.Div([html.H2(title), *(html.P(a) if isinstance(a, str) else a for a in advice)], className="card empty")
 
 
-def graph(identifier: str, **options: Any) -> Component:
-    """It stays in the page while its figure is replaced, which is what keeps the zoom. `options` go to Plotly."""
-    blank = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-    config: Any = {"displaylogo": False, "modeBarButtonsToRemove": _UNWANTED_BUTTONS} | options
-    chart = dcc.Graph(id=identifier, figure=blank, config=config, responsive=True, className="graph")
-    saves = [
-        html.Button(kind.upper(), value=kind, title=f"Save the chart as {kind.upper()}") for kind in ("svg", "png")
-    ]
-    return html.Div([chart, html.Div(["Save as", *saves], className="save")], className="chart")
+def buttons(*items: Content) -> Component:
+    return html.Div(list(items), className="buttons")
 
 
-def heading(title: str | Component, *beside: Component) -> Component:
+def bar(*items: Content, kind: str = "", **props: Any) -> Component:
+    """A row of controls. The last stands at the right, unless the kind is "left"."""
+    return html.Div(list(items), className=f"controls {kind}", **props)
+
+
+def heading(title: Content, *beside: Content) -> Component:
     return html.Div([html.H2(title), *beside], className="heading")
 
 
-def pack(name: str, asset: str | None) -> str:
-    """A KPI or role with its asset, as one choice."""
-    return f"{name}:{asset}" if asset else name
+def card(title: Content, *content: Content, beside: Sequence[Content] = (), kind: str = "", **props: Any) -> Component:
+    return html.Section([heading(title, *beside), *content], className=f"card {kind}", **props)
 
 
-def unpack(choice: object) -> tuple[str, str | None]:
-    name, _, asset = str(choice).partition(":")
-    return name, asset or None
+def terms(facts: Mapping[str, Content]) -> Component:
+    """Those that have something to say."""
+    return html.Dl([part for term, fact in facts.items() if fact for part in (html.Dt(term), html.Dd(fact))])
 
 
-def select(
-    identifier: str, label: str, options: Mapping[str, str], wanted: str | None, searchable: bool = False
-) -> Component:
-    control: Component = dmc.Select(
-        id=identifier,
-        label=label,
-        data=[{"value": value, "label": text} for value, text in options.items()],
-        value=wanted if wanted in options else next(iter(options)),
-        allowDeselect=False,
-        searchable=searchable or len(options) > 12,
-        maxDropdownHeight=360,
-        className="select",
-    )
-    return control
-
-
-def switch(identifier: str, label: str, options: Mapping[str, str], wanted: str | None) -> Component:
-    data = [{"value": value, "label": text} for value, text in options.items()]
-    control = dmc.SegmentedControl(id=identifier, data=data, value=wanted if wanted in options else next(iter(options)))
-    return html.Fieldset([html.Legend(label), control], className="switch", hidden=len(options) < 2)
-
-
-def view_switch(identifier: str, site: Site, query: Query) -> Component:
-    compared = {"compared": "Baseline and future"} if site.baseline and site.future else {}
-    return switch(identifier, "Show", compared | {"measured": "All readings"}, query.get("view"))
-
-
-def keep_in_address(app: Dash, controls: Mapping[str, str]) -> None:
-    """Mirror controls in the query string, so that a link shows the same view."""
-    script = f"""(...values) => {{
-        const names = {json.dumps(list(controls))};
-        const given = names.map((name, i) => [name, values[i]]).filter(([, value]) => (value ?? "") !== "");
-        history.replaceState(history.state, "", "?" + new URLSearchParams(given));
-    }}"""
-    app.clientside_callback(script, *(Input(identifier, "value") for identifier in controls.values()))
-
-
-def cells(names: Sequence[str], contents: Sequence[Any]) -> list[Component]:
-    """Each carries its column's name, which a stacked table shows."""
-    named: list[dict[str, Any]] = [{"data-name": name} for name in names]
-    return [
-        html.Td(content, className="blank" if content in ("", words.NONE) else None, **name)
-        for name, content in zip(named, contents, strict=True)
-    ]
-
-
-def table(head: Sequence[str], bodies: Sequence[Component], label: str, stacks: bool = False) -> Component:
-    """One that `stacks` sets each row's `cells` below its name on a phone."""
-    header = html.Thead(html.Tr([html.Th(text, scope="col") for text in head]))
-    caption = html.Caption(label, className="unseen")
+def tile(name: str, value: str, remark: str | None = None) -> Component:
     return html.Div(
-        html.Table([caption, header, *bodies], className="stacks" if stacks else None),
-        className="card scroll",
-        tabIndex=0,
+        [html.Span(name), html.Strong(value), remark and html.Span(remark, className="dim")], className="headline"
     )
+
+
+def tiles(items: Iterable[Component]) -> Component:
+    return html.Div(list(items), className="headlines compact")
+
+
+def line(head: Sequence[str], name: Content, *cells: Content, **props: Any) -> Component:
+    """Each cell carries its column's name, which a stacked table shows."""
+    named: list[dict[str, Any]] = [{"data-name": column} for column in head[1:]]
+    shown = [
+        html.Td(cell, className="blank" if cell in ("", words.NONE) else None, **column)
+        for column, cell in zip(named, cells, strict=True)
+    ]
+    return html.Tr([html.Th(name, scope="row"), *shown], **props)
+
+
+def table_of(head: Sequence[str], bodies: Sequence[Component], label: str, stacks: bool = True) -> Component:
+    """One that `stacks` sets each row's cells below its name on a phone."""
+    header = html.Thead(html.Tr([html.Th(text, scope="col") for text in head]))
+    content = [html.Caption(label, className="unseen"), header, *bodies]
+    return html.Div(html.Table(content, className="stacks" if stacks else None), className="card scroll", tabIndex=0)
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[Content]], label: str, stacks: bool = True) -> Component:
+    return table_of(head, [html.Tbody([line(head, *row) for row in rows])], label, stacks)

@@ -1,7 +1,7 @@
 """Numbers, dates and names as the pages show them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -54,7 +54,7 @@ def margin(half_width: float | None, unit: str) -> str:
 
 
 def unit_label(unit: str) -> str:
-    return {"kWh/kWh": "", "m3": "m³"}.get(unit, unit)
+    return "" if unit == "kWh/kWh" else unit.replace("m2", "m²").replace("m3", "m³").replace("degC", "°C")
 
 
 def coverage(percent: float) -> str:
@@ -63,8 +63,41 @@ def coverage(percent: float) -> str:
 
 
 def kpi_name(site: Site, kpi: str, asset: str | None) -> str:
-    owner = site.assets[asset].name if asset in site.assets else None
-    return CATALOGUE[kpi].name + (f" · {owner or asset}" if asset else "")
+    return CATALOGUE[kpi].name + (f" · {site.asset_name(asset)}" if asset else "")
+
+
+def kpi_names(site: Site, pairs: Iterable[tuple[str, str | None]]) -> dict[str, str]:
+    """As the options of a control."""
+    return {pack(kpi, asset): kpi_name(site, kpi, asset) for kpi, asset in pairs}
+
+
+def pack(name: str, asset: str | None) -> str:
+    """A KPI or role with its asset, as one choice."""
+    return f"{name}:{asset}" if asset else name
+
+
+def unpack(choice: object) -> tuple[str, str | None]:
+    name, _, asset = str(choice).partition(":")
+    return name, asset or None
+
+
+def stated(value: object) -> str:
+    """A part of the site file, with the keys that it has there."""
+    if isinstance(value, dict):
+        inner = {key: f"({stated(one)})" if isinstance(one, dict | list) else stated(one) for key, one in value.items()}
+        return " · ".join(f"{key}: {text}" for key, text in inner.items())
+    if isinstance(value, list):
+        return "; ".join(map(stated, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def free_name(base: str, joint: str, taken: Collection[str]) -> str:
+    """With a number, if it is taken."""
+    return next(
+        name for n in range(1, len(taken) + 2) if (name := base if n == 1 else f"{base}{joint}{n}") not in taken
+    )
 
 
 def sentence(message: str) -> str:
@@ -73,13 +106,27 @@ def sentence(message: str) -> str:
     return f"{first}{message[1:].rstrip('.')}."
 
 
-def day(moment: datetime) -> str:
-    return f"{moment.day} {moment:%b %Y}"
+def _local(time: datetime | str, timezone: str | None) -> datetime:
+    given = datetime.fromisoformat(time) if isinstance(time, str) else time
+    return given.astimezone(ZoneInfo(timezone)) if timezone else given
+
+
+def day(time: datetime | str, timezone: str | None = None) -> str:
+    local = _local(time, timezone)
+    return f"{local.day} {local:%b %Y}"
+
+
+def moment(time: datetime | str, timezone: str | None = None) -> str:
+    return f"{day(time, timezone)}, {_local(time, timezone):%H:%M}"
+
+
+def between(start: str, end: str) -> str:
+    return f"{moment(start)} to {moment(end).removeprefix(f'{day(start)}, ')}"
 
 
 def period(start: str, end: str) -> str:
     """In days, both included."""
-    first, last = day(datetime.fromisoformat(start)), day(datetime.fromisoformat(end) - timedelta(microseconds=1))
+    first, last = day(start), day(datetime.fromisoformat(end) - timedelta(microseconds=1))
     return first if first == last else f"{first} to {last}"
 
 
@@ -88,7 +135,11 @@ def ago(time: str, timezone: str) -> str:
     for limit, size, unit in ((90, 1, "s"), (5400, 60, "min"), (172_800, 3600, "h")):
         if 0 <= seconds < limit:
             return f"{seconds / size:.0f}\u00a0{unit} ago"
-    return f"on {day(datetime.fromisoformat(time).astimezone(ZoneInfo(timezone)))}" if seconds > 0 else "just now"
+    return f"on {day(time, timezone)}" if seconds > 0 else "just now"
+
+
+def last_reading(time: str | None, timezone: str) -> str:
+    return f"Last reading {ago(time, timezone)}" if time else "No readings yet"
 
 
 def target(row: Mapping[str, Any]) -> str:

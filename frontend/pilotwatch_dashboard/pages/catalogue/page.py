@@ -3,62 +3,43 @@
 from itertools import groupby
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import MATCH, Dash, Input, Output, State, ctx, dcc, html
+from dash import MATCH, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.frameworks import FRAMEWORKS, frameworks_of, has_code
-from pilotwatch.services import sites
 from pilotwatch.services.readers import kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import definitions, parts
-from pilotwatch_dashboard.widgets.parts import Query, Row
+from pilotwatch_dashboard.widgets import controls, definitions, parts, words
+from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import Decorator, Query, Tab, callback, in_address
 
-TAB = (70, "/catalogue", "Catalogue")
-
+_CONTROLS = {"framework": "catalogue-framework", "search": "catalogue-search", "show": "catalogue-show"}
 _MOST_AT_ONCE = 30  # of a longer list, a group is drawn only when it is opened
 _SHOWN = {"all": "All", "applies": "Applying", "locked": "Lacking an input"}
 
 
 def layout(site: Site, query: Query) -> list[Component]:
     frameworks = {"all": "All frameworks"} | {name: name for name in FRAMEWORKS}
-    search = dmc.TextInput(
-        id="catalogue-search", label="Name or code", placeholder="EN 2.1", value=query.get("search", ""), debounce=250
-    )
     tables = parts.address(f"/api/v1/sites/{site.id}/frameworks/hystore", format="xlsx")
-    controls = [
-        parts.select("catalogue-framework", "Framework", frameworks, query.get("framework")),
-        search,
-        parts.switch("catalogue-show", "Show", _SHOWN, query.get("show")),
+    choices = [
+        controls.select("catalogue-framework", "Framework", frameworks, query.get("framework")),
+        controls.text("catalogue-search", "Name or code", query.get("search"), placeholder="EN 2.1", debounce=250),
+        controls.switch("catalogue-show", "Show", _SHOWN, query.get("show")),
         parts.download("catalogue-hystore", "HYSTORE tables 5–7", tables),
     ]
-    return [
-        html.Div(controls, className="controls catalogue-controls"),
-        html.Div(id="catalogue-list"),
-        *_declared(site),
-    ]
+    return [parts.bar(*choices, kind="catalogue-controls"), html.Div(id="catalogue-list"), *_declared(site)]
 
 
 def _declared(site: Site) -> list[Component]:
-    terms: list[Component] = []
-    for name, value in (site.parameters.declared or {}).items():
-        shown = (
-            ("yes" if value else "no")
-            if isinstance(value, bool)
-            else value
-            if isinstance(value, str)
-            else f"{value:,.10g}"
-        )
-        terms += [html.Dt(name), html.Dd(shown)]
-    card = [
-        html.H2("Declared values"),
-        html.P("As stated in the site file.", className="dim"),
-        html.Dl(terms, className="definition"),
-    ]
-    return [html.Div(card, className="card")] if terms else []
+    declared = {name: words.stated(value) for name, value in (site.parameters.declared or {}).items()}
+    return (
+        [parts.card("Declared values", parts.dim("As stated in the site file."), parts.terms(declared))]
+        if declared
+        else []
+    )
 
 
 def _is_found(kpi: Kpi, search: str) -> bool:
@@ -81,8 +62,9 @@ def _applies(states: list[Row]) -> bool:
     return any(row["applies"] for row in states)
 
 
-def listing(framework: str, search: str | None, show: str, site_id: str) -> list[Component]:
-    site, found = sites.get_site(context(), caller(), site_id).file, _found(site_id, framework, search, show)
+@callback("catalogue-list", on=_CONTROLS.values(), site="view")
+def listing(site: Site, framework: str, search: str | None, show: str) -> list[Component]:
+    found = _found(site.id, framework, search, show)
     if not found:
         return [parts.empty("No KPI matches", "Try a name such as storage, or a code such as TECH 2.4 or KPI.3.")]
     cards: list[Component] = []
@@ -101,10 +83,14 @@ def listing(framework: str, search: str | None, show: str, site_id: str) -> list
     return cards
 
 
-def group_entries(_: int, framework: str, search: str | None, show: str, site_id: str) -> list[Component]:
-    opened: Any = ctx.triggered_id
-    site, found = sites.get_site(context(), caller(), site_id).file, _found(site_id, framework, search, show)
-    group = opened["of"] if opened else None
+def _unfolds(opened: str, filled: str, **options: Any) -> Decorator:
+    clicks, place = Input({"part": opened, "of": MATCH}, "n_clicks"), Output({"part": filled, "of": MATCH}, "children")
+    return callback(place, on=[clicks], prevent_initial_call=True, **options)
+
+
+@_unfolds("catalogue-group", "catalogue-entries", state=_CONTROLS.values(), site="view")
+def group_entries(site: Site, _: int, framework: str, search: str | None, show: str) -> list[Component]:
+    found, group = _found(site.id, framework, search, show), ctx.triggered_id and ctx.triggered_id["of"]
     return [_entry(site, CATALOGUE[name], found[name]) for name in found if CATALOGUE[name].group == group]
 
 
@@ -121,38 +107,19 @@ def _entry(site: Site, kpi: Kpi, states: list[Row]) -> Component:
 
 
 def _state(site: Site, kpi: Kpi, row: Row) -> Component:
-    asset = site.assets.get(row["asset"])
-    whose = (asset.name or row["asset"]) if asset else None
+    whose = row["asset"] and site.asset_name(row["asset"])
     if not row["applies"]:
-        return html.P([html.B(f"{whose}: " if whose else ""), row["note"].replace("`", "")], className="dim")
+        return parts.dim([html.B(f"{whose}: " if whose else ""), row["note"].replace("`", "")])
     label = f"✓ Applies to {whose or 'the site'}"
     if kpi.comparison_only:
         return html.P(f"{label}, in the comparison", className="better")
-    trend = parts.address(f"/sites/{site.id}/trends", kpi=parts.pack(kpi.id, row["asset"]))
+    trend = parts.address(f"/sites/{site.id}/trends", kpi=words.pack(kpi.id, row["asset"]))
     return html.P(dcc.Link(label, href=trend, className="better"))
 
 
+@_unfolds("catalogue-open", "catalogue-definition")
 def definition(_: int) -> list[Component]:
-    opened: Any = ctx.triggered_id
-    return definitions.explanation(select([str(opened["of"])])[0]) if opened else []
+    return definitions.definition(select([str(ctx.triggered_id["of"])])[0]) if ctx.triggered_id else []
 
 
-def register(app: Dash) -> None:
-    controls = {"framework": "catalogue-framework", "search": "catalogue-search", "show": "catalogue-show"}
-    app.callback(
-        Output("catalogue-list", "children"),
-        [Input(control, "value") for control in controls.values()],
-        State("site", "data"),
-    )(listing)
-    app.callback(
-        Output({"part": "catalogue-entries", "of": MATCH}, "children"),
-        Input({"part": "catalogue-group", "of": MATCH}, "n_clicks"),
-        [*(State(control, "value") for control in controls.values()), State("site", "data")],
-        prevent_initial_call=True,
-    )(group_entries)
-    app.callback(
-        Output({"part": "catalogue-definition", "of": MATCH}, "children"),
-        Input({"part": "catalogue-open", "of": MATCH}, "n_clicks"),
-        prevent_initial_call=True,
-    )(definition)
-    parts.keep_in_address(app, controls)
+PAGE = Tab("/catalogue", "Catalogue", layout, [listing, group_entries, definition, in_address(_CONTROLS)])

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE
@@ -11,13 +10,11 @@ from pilotwatch.services.readers import flexibility, kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.flexibility import event_form
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import parts
+from pilotwatch_dashboard.widgets import controls, panels, parts
 from pilotwatch_dashboard.widgets.flexibility import text as text
-from pilotwatch_dashboard.widgets.flexibility.charts import BLANK, POINTS, function_chart, savings_chart
+from pilotwatch_dashboard.widgets.flexibility.charts import POINTS, function_chart, savings_chart
 from pilotwatch_dashboard.widgets.flexibility.step_response import step_response
-from pilotwatch_dashboard.widgets.parts import Query
-
-TAB = (50, "/flexibility", "Flexibility")
+from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 _NO_EVENTS = (
     "An event is a time in which the site was asked to use less, or more. Steps in a price or penalty series are "
@@ -28,150 +25,90 @@ _NO_EVENTS = (
 
 def layout(site: Site, query: Query) -> list[Component]:
     """Every part is there from the start and is only hidden, so that new readings reset no zoom and no form."""
-    chooser = dmc.Select(
-        id="event",
-        label="Event",
-        value=query.get("event"),
-        data=[],
-        allowDeselect=False,
-        maxDropdownHeight=360,
-        className="select wide",
-    )
-    downloads = [
-        parts.download("event-csv", "This event as CSV"),
-        parts.download("events-csv", "All events as CSV", parts.csv_address(site.id, "flexibility/events")),
-    ]
-    events = [
-        html.Div([chooser, html.Div(downloads, className="buttons")], className="controls"),
-        html.Div([html.Div(id="event-message"), parts.graph("event-graph")], className="card tall"),
-        html.Div(id="event-table", className="event-list"),
-    ]
+    chooser = controls.choice("event", "Event", {}, query.get("event"), className="select wide")
+    every = parts.download("events-csv", "All events as CSV", parts.csv_address(site.id, "flexibility/events"))
     has_reference = any(series.role == "reference_load" for series in site.series.values())
     scopes = {"event": "This event"} | ({"all": "All readings"} if has_reference else {})
-    elsewhere = html.P(
-        ["Results of a simulation need no site: ", dcc.Link("evaluate a worksheet", href="/worksheet"), "."]
-    )
+    scope = controls.switch("savings-scope", "Over", scopes, query.get("over"))
+    worksheet = dcc.Link("evaluate a worksheet", href="/worksheet")
+    elsewhere = html.P(["Results of a simulation need no site: ", worksheet, "."])
+    none = parts.empty("No flexibility events yet", _NO_EVENTS, html.Div(id="why-no-events"), elsewhere)
     return [
-        html.Div(
-            parts.empty("No flexibility events yet", _NO_EVENTS, html.Div(id="why-no-events"), elsewhere),
-            id="no-events",
-            hidden=True,
-        ),
-        html.Div(events, id="events", hidden=True),
-        text.section(
-            "Signal, loads and savings",
-            [parts.switch("savings-scope", "Over", scopes, query.get("over")), parts.download("savings-csv")],
-            html.Div(id="savings-message"),
-            html.Div(parts.graph("savings-graph"), id="savings-chart", className="tall"),
-            id="savings",
-            hidden=True,
-        ),
-        text.section(
-            "Flexibility function",
-            [parts.download("function-csv", href=parts.csv_address(site.id, "flexibility/function"))],
-            html.Div(id="function-message"),
-            html.Div(parts.graph("function-graph"), id="function-chart", hidden=True),
-        ),
+        html.Div(none, id="no-events", hidden=True),
+        panels.panel("event", "Step response", chooser, every, csv="This event as CSV", hidden=True),
+        html.Div(id="event-table", className="event-list"),
+        panels.panel("savings", "Signal, loads and savings", scope, hidden=True),
+        panels.panel("function", "Flexibility function"),
         html.Div(id="flexibility-kpis"),
         *event_form.layout(site),
         text.key(),
     ]
 
 
-def event_list(_: int, site_id: str, chosen: str | None) -> tuple[Any, ...]:
-    overview = flexibility.events(context(), caller(), site_id)
+@draws("event-table", "event.data", "event.value", "no-events.hidden", "why-no-events", state=["event"])
+def event_list(site: Site, chosen: str | None) -> tuple[Any, ...]:
+    overview = flexibility.events(context(), caller(), site.id)
     choices = text.choices(overview)
-    options = [{"value": value, "label": label} for value, label in choices.items()]
     value = no_update if chosen in choices else text.first_choice(overview)
-    return text.event_table(overview), options, value, not choices, bool(choices), text.notices(overview["note"])
+    return text.event_table(overview), controls.options(choices), value, bool(choices), parts.notices(overview["note"])
 
 
 def _number(chosen: object) -> int | None:
     return int(chosen) if isinstance(chosen, str) and chosen.isdecimal() and len(chosen) < 9 else None
 
 
-def event_chart(chosen: str | None, _: int, site_id: str) -> tuple[Any, ...]:
+@draws(*panels.outputs("event"), on=["event"])
+def event_chart(site: Site, chosen: str | None) -> panels.Shown:
     if number := _number(chosen):
-        answer = flexibility.event_steps(context(), caller(), site_id, number)
-        csv = parts.csv_address(site_id, f"flexibility/events/{number}")
-        return step_response(answer["event"], answer["steps"]), csv, text.verdict(answer["event"], answer["estimates"])
-    for average in flexibility.averages(context(), caller(), site_id)["averages"]:
+        answer = flexibility.event_steps(context(), caller(), site.id, number)
+        csv = parts.csv_address(site.id, f"flexibility/events/{number}")
+        verdict = text.verdict(answer["event"], answer["estimates"])
+        return panels.shown(step_response(answer["event"], answer["steps"]), csv, *verdict)
+    for average in flexibility.averages(context(), caller(), site.id)["averages"]:
         if average["direction"] == chosen:
-            csv = parts.csv_address(site_id, "flexibility/average")
-            return step_response(average, average["steps"]), csv, text.verdict(average)
-    return BLANK, None, []
+            csv = parts.csv_address(site.id, "flexibility/average")
+            return panels.shown(step_response(average, average["steps"]), csv, *text.verdict(average))
+    return panels.HIDDEN
 
 
-def savings(chosen: str | None, scope: str, _: int, site_id: str) -> tuple[Any, ...]:
+@draws(*panels.outputs("savings"), on=["event", "savings-scope"])
+def savings(site: Site, chosen: str | None, scope: str) -> panels.Shown:
     """An average has no savings of its own, so all readings stand in for it."""
     number = _number(chosen) if scope == "event" else None
-    answer = flexibility.savings(context(), caller(), site_id, event=number, points=POINTS)
+    answer = flexibility.savings(context(), caller(), site.id, event=number, points=POINTS)
     if not any(step["reference"] is not None for step in answer["steps"]):
-        return BLANK, None, text.notices("There is no reference load to compare with here."), True, scope == "event"
+        why = parts.notice("There is no reference load to compare with here.")
+        return panels.HIDDEN if scope == "event" else panels.shown(None, None, why)
     span = "From just before the event to the end of its recovery." if number else "Over all readings."
-    message = [html.P(span, className="dim"), *text.notices(answer["note"]), text.indicators(answer)]
+    message = [parts.dim(span), *parts.notices(answer["note"]), text.indicators(answer)]
     if answer["savings"] is None:
-        message += text.notices("Savings need a price or penalty for the same steps.")
+        message += parts.notices("Savings need a price or penalty for the same steps.")
     view = answer["steps"][0]["time"] if number else "all"
     figure = savings_chart(answer, answer["steps"], view, "Hours since the event began" if number else None)
-    return figure, parts.csv_address(site_id, "flexibility/savings", event=number), message, figure is BLANK, False
+    return panels.shown(figure, parts.csv_address(site.id, "flexibility/savings", event=number), *message)
 
 
-def function(_: int, site_id: str) -> tuple[Any, ...]:
-    answer = flexibility.function(context(), caller(), site_id)
-    return function_chart(answer), text.function_summary(answer), not answer["hours"], not answer["hours"]
+@draws(*panels.outputs("function"))
+def function(site: Site) -> panels.Shown:
+    answer = flexibility.function(context(), caller(), site.id)
+    csv = parts.csv_address(site.id, "flexibility/function") if answer["hours"] else None
+    return panels.shown(function_chart(answer), csv, *text.function_summary(answer))
 
 
-def site_kpis(_: int, site_id: str) -> list[Component]:
-    rows = [
-        row
-        for row in kpis.kpis(context(), caller(), site_id)["results"]
-        if CATALOGUE[row["kpi"]].group == "Flexibility"
-    ]
-    if not rows:
-        return []
-    csv = parts.csv_address(site_id, "kpis", kpi=",".join(row["kpi"] for row in rows))
-    tiles = html.Div(text.kpi_headlines(rows), className="headlines compact")
-    return [text.section("KPIs over all readings", [parts.download("flexibility-kpis-csv", href=csv)], tiles)]
+@draws("flexibility-kpis")
+def site_kpis(site: Site) -> Component | None:
+    every = kpis.kpis(context(), caller(), site.id)["results"]
+    if not (rows := [row for row in every if CATALOGUE[row["kpi"]].group == "Flexibility"]):
+        return None
+    csv = parts.csv_address(site.id, "kpis", kpi=",".join(row["kpi"] for row in rows))
+    download = parts.download("flexibility-kpis-csv", href=csv)
+    return parts.card("KPIs over all readings", parts.tiles(text.kpi_headlines(rows)), beside=[download])
 
 
-def _outputs(*names: str) -> list[Output]:
-    return [Output(identifier, prop) for identifier, prop in (name.split(".") for name in names)]
-
-
-def register(app: Dash) -> None:
-    revision, site, event = Input("revision", "data"), State("site", "data"), Input("event", "value")
-    app.callback(
-        _outputs(
-            "event-table.children",
-            "event.data",
-            "event.value",
-            "events.hidden",
-            "no-events.hidden",
-            "why-no-events.children",
-        ),
-        revision,
-        [site, State("event", "value")],
-    )(event_list)
-    app.callback(_outputs("event-graph.figure", "event-csv.href", "event-message.children"), [event, revision], site)(
-        event_chart
-    )
-    app.callback(
-        _outputs(
-            "savings-graph.figure",
-            "savings-csv.href",
-            "savings-message.children",
-            "savings-chart.hidden",
-            "savings.hidden",
-        ),
-        [event, Input("savings-scope", "value"), revision],
-        site,
-    )(savings)
-    app.callback(
-        _outputs("function-graph.figure", "function-message.children", "function-chart.hidden", "function-csv.hidden"),
-        revision,
-        site,
-    )(function)
-    app.callback(Output("flexibility-kpis", "children"), revision, site)(site_kpis)
-    event_form.register(app)
-    parts.keep_in_address(app, {"event": "event", "over": "savings-scope"})
+_KEPT = in_address({"event": "event", "over": "savings-scope"})
+PAGE = Tab(
+    "/flexibility",
+    "Flexibility",
+    layout,
+    [event_list, event_chart, savings, function, site_kpis, event_form.change, _KEPT],
+)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.widgets import time_axis
-from pilotwatch_dashboard.widgets.figures import INK, Figure, axis, figure
+from pilotwatch_dashboard.widgets.figures import INK, Figure, axis, figure, scatter
 from pilotwatch_dashboard.widgets.parts import Row
 
 _POWER_LINES = {
@@ -27,18 +27,11 @@ def power(steps: Sequence[Row], timezone: str) -> Figure:
     traces = []
     for role, members in groupby(steps, key=lambda step: step["role"]):
         own, (colour, dash) = list(members), _POWER_LINES[role]
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "name": ROLES[role].label,
-                "x": [*(time_axis.place(step["from"]) for step in own), time_axis.place(own[-1]["to"])],
-                "y": [step["value"] for step in (*own, own[-1])],
-                "text": [time_axis.moment(step["from"]) for step in (*own, own[-1])],
-                "line": {"color": colour, "dash": dash, "shape": "hv", "width": 1.6},
-                "hovertemplate": f"{ROLES[role].label}: %{{y:,.2f}} kW<br>%{{text}}<extra></extra>",
-            }
-        )
+        x = [*(time_axis.place(step["from"]) for step in own), time_axis.place(own[-1]["to"])]
+        y, moments = zip(*((step["value"], time_axis.moment(step["from"])) for step in (*own, own[-1])), strict=True)
+        line = {"color": colour, "dash": dash, "shape": "hv", "width": 1.6}
+        template = f"{ROLES[role].label}: %{{y:,.2f}} kW<br>%{{text}}<extra></extra>"
+        traces.append(scatter(ROLES[role].label, x, y, text=moments, line=line, hovertemplate=template))
     times = time_axis.between(steps[0]["from"], steps[-1]["to"], timezone)
     del times["range"]  # one that moves with each new step would undo a zoom
     return figure(traces, "power", xaxis=times, yaxis=axis("kW", rangemode="tozero"))

@@ -4,40 +4,34 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from dash import Dash, Input, Output, State, html
+from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import headlines, key_rows
-from pilotwatch.services import sites
 from pilotwatch.services.readers import comparison, portfolio, status
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED
-from pilotwatch_dashboard.pages.overview import energy
+from pilotwatch_dashboard.pages.overview import energy, explanation
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import explanation, kpi_table, notes, parts, words
-from pilotwatch_dashboard.widgets.parts import Query, Row
-
-TAB = (10, "", "Overview")
+from pilotwatch_dashboard.widgets import controls, kpi_table, notes, panels, parts, words
+from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 
 def layout(site: Site, query: Query) -> list[Component]:
     """Every part is there from the start and is only hidden, so that new readings reset no zoom."""
-    controls = [
-        parts.switch("overview-show", "Show", {"key": "Key KPIs", "all": "All KPIs"}, query.get("show")),
-        parts.download("overview-csv"),
-    ]
-    head = parts.heading(html.Span(id="overview-title"), html.Div(controls, className="buttons"))
+    show = controls.switch("overview-show", "Show", {"key": "Key KPIs", "all": "All KPIs"}, query.get("show"))
+    head = parts.heading(html.Span(id="overview-title"), show, parts.download("overview-csv"))
     folded = [html.Summary(id="cautions-title"), html.Div(id="cautions-list")]
-    flows, power = energy.sections(site)
     return [
         html.Div(id="overview"),
         html.Details(folded, id="cautions", className="cautions", hidden=True),
-        flows,
+        panels.panel("flows", "Energy flows", hidden=True, displayModeBar=False),
         html.Section([head, html.Div(id="overview-table")], id="overview-kpis", className="card", hidden=True),
-        power,
+        panels.panel("power", html.Span(id="power-title"), hidden=True),
         *explanation.dialog(query),
     ]
 
@@ -78,11 +72,12 @@ def _nothing_yet(site: Site) -> Component:
     return parts.empty("No results yet", advice, html.P(steps, className="buttons"))
 
 
-def cautions(_: int, site_id: str) -> tuple[Any, ...]:
+@draws("cautions-title", "cautions-list", "cautions.hidden")
+def cautions(site: Site) -> tuple[Any, ...]:
     """These take a fit of the weather models, which the figures shouldn't wait for."""
     warnings = []
     with suppress(NoPeriods):
-        warnings = comparison.comparison(context(), caller(), site_id, with_models=True)["warnings"]
+        warnings = comparison.comparison(context(), caller(), site.id, with_models=True)["warnings"]
     title = f"⚠ {len(warnings)} caution{'s' * (len(warnings) > 1)} about the baseline"
     return title, [html.P(warning) for warning in warnings], not warnings
 
@@ -95,38 +90,25 @@ def _top(site: Site, rows: list[dict[str, Any]]) -> Component:
     return html.Div([html.H2(title), tiles, html.P(about, className="dim about")], className="card")
 
 
-def content(show: str, _: int, site_id: str) -> tuple[Any, ...]:
-    site = sites.get_site(context(), caller(), site_id).file
+@draws(
+    "overview", "overview-title", "overview-table", "overview-csv.href", "overview-kpis.hidden", on=["overview-show"]
+)
+def content(site: Site, show: str) -> tuple[Any, ...]:
     rows = portfolio.standing(context(), caller(), site)
     if not rows:
         return _nothing_yet(site), None, None, None, True
     compared, is_all = "baseline" in rows[0], show == "all"
     shown = rows if is_all else key_rows(site, rows) or rows
-    count = html.P(
-        f"{len(shown)} of the {len(rows)} KPIs that apply. A figure opens to how it is made.",
-        className="dim",
-        hidden=len(shown) == len(rows),
-    )
-    table = [kpi_table.table(site, shown, grouped=is_all), count]
+    count = f"{len(shown)} of the {len(rows)} KPIs that apply. A figure opens to how it is made."
+    table = [kpi_table.table(site, shown, grouped=is_all), parts.dim(count, hidden=len(shown) == len(rows))]
     csv = parts.csv_address(site.id, "comparison" if compared else "kpis")
     return _top(site, rows), "Baseline and future" if compared else "KPIs", table, csv, False
 
 
-def register(app: Dash) -> None:
-    app.callback(
-        [
-            *(Output(name, "children") for name in ("overview", "overview-title", "overview-table")),
-            Output("overview-csv", "href"),
-            Output("overview-kpis", "hidden"),
-        ],
-        [Input("overview-show", "value"), Input("revision", "data")],
-        State("site", "data"),
-    )(content)
-    app.callback(
-        [Output("cautions-title", "children"), Output("cautions-list", "children"), Output("cautions", "hidden")],
-        Input("revision", "data"),
-        State("site", "data"),
-    )(cautions)
-    energy.register(app)
-    explanation.register(app)
-    parts.keep_in_address(app, {"show": "overview-show", "explain": "explained"})
+_KEPT = in_address({"show": "overview-show", "explain": "explained"})
+PAGE = Tab(
+    "",
+    "Overview",
+    layout,
+    [content, cautions, energy.flows, energy.power, explanation.content, explanation.forget, _KEPT],
+)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pilotwatch_dashboard.widgets import words
-from pilotwatch_dashboard.widgets.figures import COLOURS, Figure, axis, figure, plain
+from pilotwatch_dashboard.widgets.figures import COLOURS, Figure, axis, described, figure, hover, plain
 from pilotwatch_dashboard.widgets.parts import Row
 
 
@@ -13,7 +13,7 @@ def across_sites(rows: Sequence[Row], title: str, per_area: bool) -> Figure:
     """Each bar carries its own unit and coverage, since sites may differ in currency."""
     key, suffix = ("value_per_m2", " per m²") if per_area else ("value", "")
     names = [row["name"] + (f" · {row['asset']}" if row["asset"] else "") for row in rows]
-    labels = [plain(words.quantity(row[key], row["unit"])) + suffix for row in rows]
+    labels = [words.quantity(row[key], row["unit"]) + suffix for row in rows]
     weak = [row["status"] == "low_coverage" for row in rows]
     colour = COLOURS["Measured"]
     trace: dict[str, Any] = {
@@ -22,18 +22,12 @@ def across_sites(rows: Sequence[Row], title: str, per_area: bool) -> Figure:
         "y": list(range(len(rows))),
         "x": [row[key] for row in rows],
         "text": [
-            label + (f", ⚠ coverage {words.coverage(row['coverage'])}" if low else "")
+            plain(label) + (f", ⚠ coverage {words.coverage(row['coverage'])}" if low else "")
             for label, row, low in zip(labels, rows, weak, strict=True)
         ],
         "textposition": "auto",
         "textangle": 0,
-        "hovertext": [
-            f"{label}<br>{words.period(row['from'], row['to']) if row['from'] else ''}<br>"
-            f"Coverage {words.coverage(row['coverage'])}<br>"
-            + "<br>".join(map(plain, textwrap.wrap(row["note"] or "", 60)))
-            for label, row in zip(labels, rows, strict=True)
-        ],
-        "hoverinfo": "text",
+        **hover(map(described, rows, labels)),
         "marker": {"color": ["#cfe3f7" if low else colour for low in weak], "line": {"color": colour, "width": 1}},
     }
     wrapped = ["<br>".join(map(plain, textwrap.wrap(name, 22, max_lines=2, placeholder="…"))) for name in names]

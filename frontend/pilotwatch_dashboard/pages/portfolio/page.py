@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE, select
@@ -15,48 +15,42 @@ from pilotwatch.services.readers import portfolio
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.portfolio import figures
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import kpi_table, parts, words
+from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
 from pilotwatch_dashboard.widgets.parts import Row
-
-PATH = "/"
+from pilotwatch_dashboard.widgets.wiring import Page, Query, callback, in_address
 
 _LATEST = "latest"
 _CONTROLS = {"kpi": "benchmark-kpi", "year": "benchmark-year", "per": "benchmark-per"}
 
 
-def layout(query: parts.Query) -> list[Component]:
-    new = [dcc.Link("New site", href="/new", className="button primary")] if caller().is_admin else []
+def layout(query: Query) -> list[Component]:
+    new = parts.link("New site", "/new", primary=True) if caller().is_admin else None
     kpi = query.get("kpi", "") if query.get("kpi") in CATALOGUE else "final_energy"
     year = query["year"] if re.fullmatch("(199|20[0-9])[0-9]", query.get("year", "")) else _LATEST
-    controls = [
-        parts.select("benchmark-kpi", "KPI", {kpi: CATALOGUE[kpi].name}, kpi, searchable=True),
-        parts.select("benchmark-year", "Period", {year: year}, year),
-        parts.switch("benchmark-per", "Amounts", {"site": "Whole site", "m2": "Per m²"}, query.get("per")),
+    choices = [
+        controls.select("benchmark-kpi", "KPI", {kpi: CATALOGUE[kpi].name}, kpi, searchable=True),
+        controls.select("benchmark-year", "Period", {year: year}, year),
+        controls.switch("benchmark-per", "Amounts", {"site": "Whole site", "m2": "Per m²"}, query.get("per")),
     ]
-    across = [
-        parts.heading("Across sites", parts.download("benchmark-csv")),
-        html.Div(controls, className="controls left"),
-        parts.graph("benchmark-graph", displayModeBar=False),
-        html.Div(id="benchmark-about"),
-    ]
+    across = panels.panel("benchmark", "Across sites", *choices, displayModeBar=False)
     tables = {"portfolio/kpis": "All KPIs", "portfolio/comparison": "All comparisons", "portfolio": "Data health"}
     downloads = [
         parts.download(f"{route.replace('/', '-')}-csv", f"{label} as CSV", parts.table_address(route, []))
         for route, label in tables.items()
     ]
     return [
-        html.Div([html.H1("Sites"), *new], className="heading"),
+        html.Div([html.H1("Sites"), new], className="heading"),
         html.Div(id="portfolio", className="portfolio"),
-        html.Div(
-            [html.Section(across, id="benchmark", className="card"), html.Div(downloads, className="buttons")],
-            id="all-sites",
-            hidden=True,
-        ),
+        html.Div([across, parts.buttons(*downloads)], id="all-sites", hidden=True),
         dcc.Store(id="portfolio-spans"),
         dcc.Interval(id="portfolio-tick", interval=5000),
     ]
 
 
+_LISTED = ("portfolio", "portfolio-spans.data", "benchmark-kpi.data", "benchmark-year.data", "all-sites.hidden")
+
+
+@callback(*_LISTED, on=["portfolio-tick.n_intervals"], state=["portfolio-spans.data", "benchmark-kpi"])
 def cards(_: int, known_spans: Any, kpi: str) -> tuple[Any, ...]:
     """The chart across sites is redrawn only when a site's results reach another day."""
     files = {site.file.id: site.file for site in sites.list_sites(context(), caller())}
@@ -67,7 +61,7 @@ def cards(_: int, known_spans: Any, kpi: str) -> tuple[Any, ...]:
     if spans == known_spans:
         return shown, no_update, no_update, no_update, no_update
     applying = {kpi, *(name for row in rows for name in row["kpis"])}
-    kpis = [{"value": name, "label": one.name} for name, one in CATALOGUE.items() if name in applying]
+    kpis = controls.options({name: one.name for name, one in CATALOGUE.items() if name in applying})
     years = {year for row in loaded for year in range(int(row["from"][:4]), _last_year(row["to"]) + 1)}
     periods = [{"value": _LATEST, "label": "Each site's last 12 months"}, *map(str, sorted(years, reverse=True))]
     return shown, spans, kpis, periods, len(loaded) < 2
@@ -78,12 +72,8 @@ def _last_year(end: str) -> int:
 
 
 def _card(site: Site, row: Row) -> Component:
-    last = f"Last reading {words.ago(row['last_reading'], site.timezone)}" if row["last_reading"] else "No readings yet"
-    head = [
-        html.H2(dcc.Link(site.title, href=f"/sites/{site.id}")),
-        *parts.badges(site),
-        html.Span(last, className="dim"),
-    ]
+    last = html.Span(words.last_reading(row["last_reading"], site.timezone), className="dim")
+    head = [html.H2(dcc.Link(site.title, href=f"/sites/{site.id}")), *parts.badges(site), last]
     body = [kpi_table.figures_of(site, row["headlines"])] if row["headlines"] else []
     if row["error"] or (row["stale_since"] and row["from"]):
         body.insert(0, parts.notice("Results are out of date; the site's page says why.", "warning"))
@@ -124,13 +114,14 @@ def _no_sites() -> Component:
         return parts.empty("Sites are private", html.P(html.A("Sign in", href="/sign-in", className="button")))
     if not caller().is_admin:
         return parts.empty("No site is shared with you yet", "Ask an administrator to add you to one.")
-    start = html.P(dcc.Link("Create the first site", href="/new", className="button primary"))
+    start = html.P(parts.link("Create the first site", "/new", primary=True))
     return parts.empty("No sites yet", "Start from a template, then drop a meter file on it.", start)
 
 
+@callback(*panels.outputs("benchmark"), "benchmark-card.style", on=[*_CONTROLS.values(), "portfolio-spans.data"])
 def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
     if len(spans or ()) < 2:
-        return no_update, None, [], no_update
+        return *panels.HIDDEN, no_update
     (kpi,) = select([name])
     year = int(period) if str(period).isdecimal() and not kpi.comparison_only else None
     rows = portfolio.benchmark(context(), caller(), kpi=kpi.id, year=year)
@@ -149,25 +140,9 @@ def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
         f"No value: {', '.join(no_value)}.": no_value,
         f"No floor area is set: {', '.join(no_area)}.": no_area,
     }
-    about = [html.P(text, className="dim") for text, applies in said.items() if applies]
+    about = [parts.dim(text) for text, applies in said.items() if applies]
     csv = parts.table_address("portfolio/benchmark", [("kpi", kpi.id), ("year", year)])
-    return figures.across_sites(drawn, kpi.name, per_area), csv, about, {"--rows": len(drawn)}
+    return *panels.shown(figures.across_sites(drawn, kpi.name, per_area), csv, *about), {"--rows": len(drawn)}
 
 
-def register(app: Dash) -> None:
-    choices = [Output("benchmark-kpi", "data"), Output("benchmark-year", "data")]
-    app.callback(
-        [Output("portfolio", "children"), Output("portfolio-spans", "data"), *choices, Output("all-sites", "hidden")],
-        Input("portfolio-tick", "n_intervals"),
-        [State("portfolio-spans", "data"), State("benchmark-kpi", "value")],
-    )(cards)
-    drawn = [
-        Output("benchmark-graph", "figure"),
-        Output("benchmark-csv", "href"),
-        Output("benchmark-about", "children"),
-    ]
-    app.callback(
-        [*drawn, Output("benchmark", "style")],
-        [*(Input(control, "value") for control in _CONTROLS.values()), Input("portfolio-spans", "data")],
-    )(across)
-    parts.keep_in_address(app, _CONTROLS)
+PAGE = Page("/", None, layout, [cards, across, in_address(_CONTROLS)])

@@ -8,6 +8,8 @@ from dash.development.base_component import Component
 
 from pilotwatch_dashboard.pages.ratings.entries import Entries, cells
 from pilotwatch_dashboard.pages.ratings.schema import Field, below
+from pilotwatch_dashboard.widgets import parts
+from pilotwatch_dashboard.widgets.controls import choice
 
 ENTRY, ACTION = "rating-entry", "rating-action"
 
@@ -29,25 +31,25 @@ def button(label: str, action: str, table: str = "", row: int = 0, **props: Any)
 
 
 def _placeholder(field: Field) -> str:
-    return "optional" if field.optional else "" if field.default is None else f"{field.default:g}"
+    return (
+        "optional"
+        if field.optional
+        else ""
+        if field.default is None or field.kind == "choice"
+        else f"{field.default:g}"
+    )
 
 
 def _control(field: Field, path: str, entry: Any) -> Component:
     named = {"id": {ENTRY: path}, "label": field.label, "description": field.hint}
-    typed = {
-        "value": entry or "",
-        "placeholder": _placeholder(field) if field.kind != "choice" else "",
-        "debounce": True,
-    }
+    typed = {"value": entry or "", "placeholder": _placeholder(field), "debounce": True}
     control: Component
     match field.kind:
         case "flag":
             control = dmc.Checkbox(checked=bool(entry), **named)
         case "choice":
-            data = [
-                {"value": one, "label": _SPELT.get(one, one.replace("_", " ").capitalize())} for one in field.choices
-            ]
-            control = dmc.Select(data=data, value=entry, allowDeselect=False, **named)
+            labels = {one: _SPELT.get(one, one.replace("_", " ").capitalize()) for one in field.choices}
+            control = choice({ENTRY: path}, field.label, labels, entry, description=field.hint, searchable=False)
         case "values":
             named["description"] = f"{field.hint}. Paste a column or a row, or type values with spaces between them."
             control = dmc.Textarea(autosize=True, maxRows=6, className="values", **named, **typed)
@@ -61,7 +63,7 @@ def _block(field: Field, path: str, entries: Entries) -> Component:
     if field.optional:
         title = dmc.Checkbox(id={ENTRY: path}, label=field.title, checked=bool(entries.get(path)))
     body = controls(field, entries, path) if field.kind == "group" else _table(field, path, entries)
-    hint = html.P(field.hint, className="dim", hidden=not field.hint)
+    hint = parts.dim(field.hint, hidden=not field.hint)
     return html.Fieldset([html.Legend(title), hint, html.Div(body, className="body")])
 
 

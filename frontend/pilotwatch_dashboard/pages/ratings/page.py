@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Input, State, ctx, dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.errors import InvalidInput
@@ -13,10 +13,12 @@ from pilotwatch.services.readers import ratings
 from pilotwatch_dashboard.pages.ratings import entries, form, results, schema
 from pilotwatch_dashboard.pages.ratings.entries import Entries
 from pilotwatch_dashboard.visitor import caller
-from pilotwatch_dashboard.widgets import parts, words
+from pilotwatch_dashboard.widgets import controls, parts, words
+from pilotwatch_dashboard.widgets.wiring import Page, Query, callback, in_address
 
-PATH, LINK = "/ratings", "Ratings"
-
+_ENTERED = [({form.ENTRY: ALL}, "value"), ({form.ENTRY: ALL}, "checked")]
+_STATES = [State(*source) for source in _ENTERED]
+_BUTTONS = Input({form.ACTION: ALL, "table": ALL, "row": ALL}, "n_clicks")
 _FIRST = "en-14825"
 _INTRODUCTION = (
     "Rate a heat pump or CHP unit from test-bench or design figures. Results follow published summaries of the "
@@ -26,31 +28,20 @@ _ADVICE = "Results follow when you leave a field. You can paste a block from a s
 _ORIGINS = {"report": "The example is the report's.", "illustrative": "The example is illustrative."}
 
 
-def layout(query: parts.Query) -> list[Component]:
+def layout(query: Query) -> list[Component]:
     require_known(caller(), "compute a rating")
     names = {method["id"]: method["name"] for method in ratings.catalogue()}
-    chooser = parts.select("rating-method", "Method", names, query.get("method", _FIRST))
-    buttons = html.Div(
-        [form.button("Fill in the example", "example"), form.button("Clear", "clear")], className="buttons"
+    chooser = controls.select("rating-method", "Method", names, query.get("method", _FIRST))
+    buttons = [form.button("Fill in the example", "example"), form.button("Clear", "clear")]
+    csv = html.Button("Download CSV", id="rating-csv", className="button", disabled=True)
+    bar = html.Div(
+        [html.Div(id="rating-pasting"), html.Div(id="rating-summary", role="status"), csv], className="rating-bar"
     )
-    inputs = [
-        parts.heading("Inputs", buttons),
-        html.P(_ADVICE, className="dim"),
-        html.Div(id="rating-form"),
-        html.Div(
-            [
-                html.Div(id="rating-pasting"),
-                html.Div(id="rating-summary", role="status"),
-                html.Button("Download CSV", id="rating-csv", className="button", disabled=True),
-            ],
-            className="rating-bar",
-        ),
-    ]
     return [
         html.H1("Ratings"),
-        html.P(_INTRODUCTION, className="dim"),
+        parts.dim(_INTRODUCTION),
         html.Div([chooser, html.Div(id="rating-about")], className="card"),
-        html.Div(inputs, className="card"),
+        parts.card("Inputs", parts.dim(_ADVICE), html.Div(id="rating-form"), bar, beside=buttons),
         html.Div(id="rating-results"),
         dcc.Store(id="rating-shown"),
         dcc.Store(id="rating-paste"),
@@ -81,7 +72,7 @@ def _about(method: parts.Row) -> list[Component]:
     example = f"{_ORIGINS[method['example_origin']]} {method['example_note']}"
     return [
         html.P(method["summary"]),
-        html.P(f"Source: {method['source']}. {example}", className="dim"),
+        parts.dim(f"Source: {method['source']}. {example}"),
         html.Details(departures, hidden=not method["departures"]),
     ]
 
@@ -103,6 +94,10 @@ def _edited(root: schema.Field, action: dict[str, Any]) -> Entries:
     return entries.with_cells(entered, path, table, rows[: table.most])
 
 
+_FORM = ("rating-about", "rating-form", "rating-shown.data", "rating-pasting")
+
+
+@callback(*_FORM, on=["rating-method", _BUTTONS, "rating-paste.data"], state=_STATES, problems="rating-pasting")
 def show_form(name: str, _: object, paste: object, *__: object) -> tuple[Any, ...]:
     method, root = _method(name)
     action = paste if ctx.triggered_id == "rating-paste" else ctx.triggered_id
@@ -111,10 +106,7 @@ def show_form(name: str, _: object, paste: object, *__: object) -> tuple[Any, ..
     elif action.get(form.ACTION) == "clear":
         entered = entries.from_inputs(root, None)
     else:
-        try:
-            entered = _edited(root, action)
-        except InvalidInput as error:
-            return no_update, no_update, no_update, parts.notice(words.sentence(str(error)), "warning")
+        entered = _edited(root, action)
     return _about(method), form.controls(root, entered), name, []
 
 
@@ -126,6 +118,12 @@ def _rate(name: str) -> Rating:
         raise InvalidInput("\n".join(schema.in_words(root, line) for line in str(error).splitlines())) from None
 
 
+@callback(
+    "rating-summary",
+    "rating-results",
+    "rating-csv.disabled",
+    on=["rating-shown.data", *(Input(*source) for source in _ENTERED)],
+)
 def show_results(name: str, *_: object) -> tuple[Any, ...]:
     try:
         rating = _rate(name)
@@ -136,35 +134,11 @@ def show_results(name: str, *_: object) -> tuple[Any, ...]:
     return results.summary(rating), results.details(rating), False
 
 
+@callback(
+    "rating-download.data", on=["rating-csv.n_clicks"], state=["rating-shown.data", *_STATES], prevent_initial_call=True
+)
 def download(_: int, name: str, *__: object) -> dict[str, str]:
-    table = export.to_csv(COLUMNS, _rate(name).rows())
-    return {"content": b"".join(table).decode(), "filename": f"{name}.csv", "type": "text/csv"}
+    return parts.csv_file(name, export.to_csv(COLUMNS, _rate(name).rows()))
 
 
-def register(app: Dash) -> None:
-    entered = [({form.ENTRY: ALL}, "value"), ({form.ENTRY: ALL}, "checked")]
-    parts.keep_in_address(app, {"method": "rating-method"})
-    app.callback(
-        [
-            Output("rating-about", "children"),
-            Output("rating-form", "children"),
-            Output("rating-shown", "data"),
-            Output("rating-pasting", "children"),
-        ],
-        [
-            Input("rating-method", "value"),
-            Input({form.ACTION: ALL, "table": ALL, "row": ALL}, "n_clicks"),
-            Input("rating-paste", "data"),
-        ],
-        [State(*source) for source in entered],
-    )(show_form)
-    app.callback(
-        [Output("rating-summary", "children"), Output("rating-results", "children"), Output("rating-csv", "disabled")],
-        [Input("rating-shown", "data"), *(Input(*source) for source in entered)],
-    )(show_results)
-    app.callback(
-        Output("rating-download", "data"),
-        Input("rating-csv", "n_clicks"),
-        [State("rating-shown", "data"), *(State(*source) for source in entered)],
-        prevent_initial_call=True,
-    )(download)
+PAGE = Page("/ratings", "Ratings", layout, [show_form, show_results, download, in_address({"method": "rating-method"})])

@@ -1,12 +1,12 @@
 """A rating as the page shows it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch.ratings.rating import Criterion, Figure, Rating, Table, Value
+from pilotwatch.ratings.rating import Criterion, Rating, Table, Value
 from pilotwatch_dashboard.widgets import parts, words
 
 
@@ -36,44 +36,25 @@ def summary(rating: Rating) -> list[Component]:
 
 
 def details(rating: Rating) -> list[Component]:
-    headlines = [
-        html.Div(
-            [html.Span(one.name), html.Strong(_shown(one.value, one.unit)), html.Span(one.formula, className="dim")],
-            className="headline",
-        )
-        for one in rating.results
-    ]
-    top = [html.H2("Results"), html.Div(headlines, className="headlines compact"), *map(parts.notice, rating.notes)]
-    sections: list[Component] = [html.Div(top, className="card")]
+    tiles = parts.tiles(parts.tile(one.name, _shown(one.value, one.unit), one.formula) for one in rating.results)
+    sections = [parts.card("Results", tiles, *parts.notices(*rating.notes))]
     if rating.criteria:
-        sections.append(_criteria(rating.criteria))
+        sections.append(
+            _section("Criteria", ("Criterion", "Value", "Verdict"), map(_criterion, rating.criteria), "criteria")
+        )
     if rating.steps:
-        sections.append(_steps(rating.steps))
+        steps = [([one.name, html.Small(one.formula)], _shown(one.value, one.unit)) for one in rating.steps]
+        sections.append(_section("Steps", ("Step", "Value"), steps, "steps"))
     return [*sections, *map(_table, rating.tables)]
 
 
-def _section(title: str, head: Sequence[str], rows: Sequence[Sequence[Component | str]], kind: str) -> Component:
-    lines = [html.Tr([html.Th(first, scope="row"), *map(html.Td, others)]) for first, *others in rows]
-    return html.Div([html.H2(title), parts.table(head, [html.Tbody(lines)], title)], className=f"card {kind}")
+def _section(title: str, head: Sequence[str], rows: Iterable[Sequence[parts.Content]], kind: str) -> Component:
+    return parts.card(title, parts.table(head, rows, title, stacks=False), kind=kind)
 
 
-def _criteria(criteria: Sequence[Criterion]) -> Component:
-    rows: list[list[Component | str]] = [
-        [
-            html.Span([one.name, html.Small(f"Required: {one.requirement}")]),
-            _shown(one.value, one.unit),
-            _verdict(one.passed, "Met", "Missed"),
-        ]
-        for one in criteria
-    ]
-    return _section("Criteria", ("Criterion", "Value", "Verdict"), rows, "criteria")
-
-
-def _steps(steps: Sequence[Figure]) -> Component:
-    rows: list[list[Component | str]] = [
-        [html.Span([one.name, html.Small(one.formula)]), _shown(one.value, one.unit)] for one in steps
-    ]
-    return _section("Steps", ("Step", "Value"), rows, "steps")
+def _criterion(one: Criterion) -> Sequence[parts.Content]:
+    name = [one.name, html.Small(f"Required: {one.requirement}")]
+    return name, _shown(one.value, one.unit), _verdict(one.passed, "Met", "Missed")
 
 
 def _table(table: Table) -> Component:

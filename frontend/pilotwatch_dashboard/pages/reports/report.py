@@ -2,25 +2,22 @@
 
 import json
 from collections.abc import Callable, Sequence
-from datetime import datetime
 from itertools import groupby
 from typing import Any
 
 import flask
 from werkzeug import Response
 
-from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError, Unavailable
+from pilotwatch.errors import NotSignedIn, PilotwatchError
 from pilotwatch.kpis.headlines import value_of
 from pilotwatch.services.readers import report, snapshots
-from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.visitor import caller, context, server_address
 from pilotwatch_dashboard.widgets import figures, flow_diagram, parts, words
-from pilotwatch_dashboard.widgets.explanation import stated
 from pilotwatch_dashboard.widgets.notes import cautions
 from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("report", __name__)
-
-_STATUS = {NotFound: 404, Forbidden: 403, Unavailable: 503}
 
 
 @pages.get("/sites/<site>/report")
@@ -33,8 +30,7 @@ def live(site: str) -> str:
 @pages.get("/sites/<site>/snapshots/<key>")
 def frozen(site: str, key: str) -> str:
     snapshot = snapshots.get_snapshot(context(), caller(), site, key)
-    origin = (context().settings.public_url or flask.request.host_url).rstrip("/")
-    cited = snapshot | {"link": origin + snapshot["link"]}
+    cited = snapshot | {"link": server_address() + snapshot["link"]}
     return render(snapshot["content"], cited, lambda table: parts.csv_address(site, f"snapshots/{key}", table=table))
 
 
@@ -42,8 +38,7 @@ def frozen(site: str, key: str) -> str:
 def refused(error: PilotwatchError) -> Response:
     if isinstance(error, NotSignedIn):
         return flask.redirect(parts.address("/sign-in", next=flask.request.full_path.rstrip("?")))
-    page = flask.render_template("no_report.html", problem=words.sentence(str(error)))
-    return flask.make_response(page, _STATUS.get(type(error), 422))
+    return plain_page("No report", error)
 
 
 def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str:
@@ -70,7 +65,7 @@ def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str
         report=content,
         site=site,
         snapshot=snapshot,
-        made=words.day(datetime.fromisoformat(content["made_at"])),
+        title=site.get("name") or site["id"],
         compared=grouped(compared),
         measured=grouped(measured),
         notes=notes,
@@ -80,7 +75,6 @@ def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str
         charts=_charts(content, name),
         name=name,
         value_of=value_of,
-        stated=stated,
         cautions=cautions,
         words=words,
         csv=csv,

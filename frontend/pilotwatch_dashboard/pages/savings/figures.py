@@ -2,43 +2,51 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from statistics import fmean
 from typing import Any
 
 from pilotwatch_dashboard.widgets import words
-from pilotwatch_dashboard.widgets.figures import COLOURS, INK, Figure, axis, figure, plain
+from pilotwatch_dashboard.widgets.figures import (
+    COLOURS,
+    INK,
+    Figure,
+    Trace,
+    amounts,
+    area,
+    axis,
+    dates,
+    figure,
+    hover,
+    plain,
+    scatter,
+    stroke,
+)
 from pilotwatch_dashboard.widgets.parts import Row
-
-Trace = dict[str, Any]
 
 _BAND = "rgba(23, 105, 194, 0.16)"
 _SCENARIOS = {"baseline": "Baseline", "future": "Future", "successor": "Future: plant electricity"}
+_TOTAL = stroke("Future", width=2.5)
 _GAIN, _LOSS = "#7cc0aa", "#e0a189"
 
 
 def signature(points: Sequence[Row], title: str, model: Row) -> Figure:
-    unit = points[0]["unit"].replace("m3", "m³")
+    unit = words.unit_label(points[0]["unit"])
     traces = []
     for scenario, name in _SCENARIOS.items():
         own = [point for point in points if point["scenario"] == scenario]
-        hover = [
+        texts = [
             f"<b>{name}: {words.quantity(point['measured'], unit)}</b><br>{words.period(point['from'], point['to'])}"
             f"<br>{point['temperature']:.1f} °C; the model gives {words.quantity(point['modelled'], unit)}"
             for point in own
         ]
         marker = {"color": COLOURS[name.partition(":")[0]], "size": 10 if len(own) < 40 else 5, "opacity": 0.7}
         marker |= {"symbol": "diamond"} if name == "Baseline" else {}
-        traces.append(_xy(name, own, "measured") | {"mode": "markers", "marker": marker, "hovertext": hover})
+        x, y = [point["temperature"] for point in own], [point["measured"] for point in own]
+        traces.append(scatter(name, x, y, "markers", marker=marker) | hover(texts))
+    outdoor = axis("Mean outdoor temperature (°C)", zeroline=False)
     return figure(
-        [*traces, *_model_lines(points, model)],
-        f"signature/{title}",
-        xaxis=axis("Mean outdoor temperature (°C)", zeroline=False),
-        yaxis=axis(f"{title} ({unit})", rangemode="tozero", tickformat=",~f"),
+        traces + _model_lines(points, model), f"signature/{title}", xaxis=outdoor, yaxis=amounts(f"{title} ({unit})")
     )
-
-
-def _xy(name: str, points: Sequence[Row], key: str) -> Trace:
-    x, y = [point["temperature"] for point in points], [point[key] for point in points]
-    return {"type": "scatter", "name": name, "x": x, "y": y, "hoverinfo": "text"}
 
 
 def _model_lines(points: Sequence[Row], model: Row) -> list[Trace]:
@@ -54,12 +62,10 @@ def _model_lines(points: Sequence[Row], model: Row) -> list[Trace]:
         bins: dict[int, list[Row]] = {}
         for point in sorted(own, key=lambda point: point["temperature"]):
             bins.setdefault(round(point["temperature"]), []).append(point)
-        means = [
-            {key: sum(point[key] for point in members) / len(members) for key in ("temperature", "line")}
-            for members in bins.values()
-        ]
+        x = [fmean(point["temperature"] for point in members) for members in bins.values()]
+        y = [fmean(point["line"] for point in members) for members in bins.values()]
         line = {"color": INK, "width": 2, "dash": "dot" if place else "solid"}
-        lines.append(_xy(name, means, "line") | {"mode": "lines", "line": line, "hoverinfo": "skip"})
+        lines.append(scatter(name, x, y, line=line, hoverinfo="skip"))
     return lines
 
 
@@ -69,8 +75,7 @@ def _band(x: Sequence[Any], rows: Sequence[Row]) -> list[Trace]:
         return []
     outline = [(place, row["upper"]) for place, row in known] + [(place, row["lower"]) for place, row in known[::-1]]
     places, values = zip(*outline, strict=True)
-    style = {"mode": "lines", "fill": "toself", "fillcolor": _BAND, "line": {"width": 0}, "hoverinfo": "skip"}
-    return [{"type": "scatter", "name": "90 % interval", "x": places, "y": values, **style}]
+    return [area("90 % interval", places, values, _BAND)]
 
 
 def running_total(row: Row) -> str:
@@ -81,27 +86,13 @@ def running_total(row: Row) -> str:
 def cumulative(rows: Sequence[Row], title: str) -> Figure:
     """Each total stands on the last day that it includes."""
     last_days = [datetime.fromisoformat(row["to"]) - timedelta(microseconds=1) for row in rows]
-    dates = [day.date().isoformat() for day in last_days]
-    line = {
-        "type": "scatter",
-        "mode": "lines" if len(rows) > 20 else "lines+markers",
-        "name": "Saved so far",
-        "x": dates,
-        "y": [row["cumulative"] for row in rows],
-        "line": {"color": COLOURS["Future"], "width": 2.5},
-        "hovertext": [
-            f"<b>{plain(running_total(row))}</b><br>to {words.day(day)}"
-            for row, day in zip(rows, last_days, strict=True)
-        ],
-        "hoverinfo": "text",
-    }
-    label = f"{title} saved ({words.unit_label(rows[0]['unit'])})"
-    return figure(
-        [*_band(dates, rows), line],
-        f"cumulative/{title}",
-        xaxis=axis(type="date", showgrid=False),
-        yaxis=axis(label, rangemode="tozero", tickformat=",~f"),
+    days, totals = [day.date().isoformat() for day in last_days], [row["cumulative"] for row in rows]
+    line = scatter("Saved so far", days, totals, "lines" if len(rows) > 20 else "lines+markers", line=_TOTAL)
+    line |= hover(
+        f"<b>{plain(running_total(row))}</b><br>to {words.day(day)}" for row, day in zip(rows, days, strict=True)
     )
+    label = f"{title} saved ({words.unit_label(rows[0]['unit'])})"
+    return figure([*_band(days, rows), line], f"cumulative/{title}", xaxis=dates(), yaxis=amounts(label))
 
 
 def cash_flow(rows: Sequence[Row], payback: float | None) -> Figure:
@@ -112,20 +103,10 @@ def cash_flow(rows: Sequence[Row], payback: float | None) -> Figure:
         "x": years,
         "y": [row["discounted"] for row in rows],
         "marker": {"color": [_GAIN if row["discounted"] >= 0 else _LOSS for row in rows]},
-        "hovertext": [f"Year {row['year']}: {words.quantity(row['discounted'], unit)}" for row in rows],
-        "hoverinfo": "text",
         "textposition": "none",
-    }
-    line = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "name": "Running total",
-        "x": years,
-        "y": [row["cumulative"] for row in rows],
-        "line": {"color": COLOURS["Future"], "width": 2.5},
-        "hovertext": [f"<b>{running_total(row)}</b><br>after year {row['year']}" for row in rows],
-        "hoverinfo": "text",
-    }
+    } | hover(f"Year {row['year']}: {words.quantity(row['discounted'], unit)}" for row in rows)
+    line = scatter("Running total", years, [row["cumulative"] for row in rows], "lines+markers", line=_TOTAL)
+    line |= hover(f"<b>{running_total(row)}</b><br>after year {row['year']}" for row in rows)
     mark = {"x": payback, "y": 0, "text": f"Paid back after {payback or 0:.1f} years", "ax": 0, "ay": 55}
     return figure(
         [bars, *_band(years, rows), line],

@@ -1,25 +1,23 @@
 """The saving and the evidence for it: its running total, the weather model, and the cash flow to payback."""
 
 from collections.abc import Sequence
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
-from dash import Dash, Input, Output, State, html
+from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.periods import By
-from pilotwatch.services import sites
 from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
 from pilotwatch_dashboard.pages.savings import figures
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import kpi_table, parts, words
-from pilotwatch_dashboard.widgets.parts import Query, Row
-
-TAB = (40, "/savings", "Savings")
+from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
+from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 _AMOUNTS = (
     *("final_energy", "primary_energy_nonrenewable", "co2", "energy_cost"),
@@ -38,17 +36,14 @@ def layout(site: Site, query: Query) -> list[Component]:
         return [parts.empty("Nothing to compare yet", advice, parts.next_step(site, "periods", "Set the periods"))]
     applying = {row["kpi"] for row in rows}
     amounts = {name: CATALOGUE[name].name for name in _AMOUNTS if name in applying or not applying & set(_AMOUNTS)}
-    controls = [
-        parts.select("savings-method", "Baseline", _methods(site), query.get("method")),
-        parts.select("savings-kpi", "Saving of", amounts, query.get("kpi")),
-    ]
+    method = controls.select("savings-method", "Baseline", _methods(site), query.get("method"))
     return [
-        html.Div(controls, className="controls savings-controls"),
+        parts.bar(method, controls.select("savings-kpi", "Saving of", amounts, query.get("kpi")), kind="left"),
         html.Div(id="savings-summary"),
-        _card("cumulative", "Saved so far"),
-        _card("signature", "Energy signature", parts.select("savings-series", "Meter", {"": ""}, None)),
+        panels.panel("cumulative", "Saved so far"),
+        panels.panel("signature", "Energy signature", controls.select("savings-series", "Meter", {"": ""}, None)),
         html.Div(id="savings-models"),
-        _card("cash", "Discounted cash flow"),
+        panels.panel("cash", "Discounted cash flow"),
     ]
 
 
@@ -62,47 +57,38 @@ def _methods(site: Site) -> dict[str, str]:
     return {own: f"{words.METHOD_NAMES[own]} (the site's own)"} | {name: words.METHOD_NAMES[name] for name in others}
 
 
-def _card(name: str, title: str, *controls: Component) -> Component:
-    head = html.Div([html.H2(title), *controls, parts.download(f"{name}-csv")], className="controls")
-    chart = html.Div(parts.graph(f"{name}-graph"), id=f"{name}-chart")
-    return html.Section([head, html.Div(id=f"{name}-words"), chart], id=f"{name}-card", className="card savings")
-
-
-def _outputs(name: str) -> list[Output]:
-    wanted = {"graph": "figure", "chart": "hidden", "words": "children", "csv": "href"}
-    return [Output(f"{name}-{part}", attribute) for part, attribute in wanted.items()]
-
-
-def _site_and_method(site_id: str, choice: str) -> tuple[Site, Method | None]:
+def _method(site: Site, choice: str) -> Method | None:
     """None for the site's own method, whose results are stored."""
-    site = sites.get_site(context(), caller(), site_id).file
-    return site, cast(Method, choice) if choice in _methods(site) and choice != default_method(site) else None
+    return cast(Method, choice) if choice in _methods(site) and choice != default_method(site) else None
 
 
-def summary(choice: str, _: int, site_id: str) -> list[Component]:
-    site, method = _site_and_method(site_id, choice)
-    answer = comparison.comparison(context(), caller(), site_id, ids=_HEADLINES, method=method, with_models=True)
+@draws("savings-summary", on=["savings-method"])
+def summary(site: Site, choice: str) -> list[Component]:
+    method = _method(site, choice)
+    answer = comparison.comparison(context(), caller(), site.id, ids=_HEADLINES, method=method, with_models=True)
     shown = [row for row in answer["results"] if row["future"] is not None][:4]
     return [
-        html.P(words.METHODS[method or default_method(site)], className="dim"),
+        parts.dim(words.METHODS[method or default_method(site)]),
         html.Div(kpi_table.figures_of(site, shown, opens=method is None), className="card", hidden=not shown),
-        *(parts.notice(warning, "warning") for warning in answer["warnings"]),
+        *parts.notices(*answer["warnings"], kind="warning"),
     ]
 
 
-def running_total(choice: str, kpi: str, _: int, site_id: str) -> tuple[Any, ...]:
-    site, method = _site_and_method(site_id, choice)
+@draws(*panels.outputs("cumulative"), on=["savings-method", "savings-kpi"])
+def running_total(site: Site, choice: str, kpi: str) -> panels.Shown:
+    method = _method(site, choice)
     start = site.instant(site.future.start) if site.future else 0
     end = site.instant(site.future.end) if site.future and site.future.end else times.now()
     by: By = "week" if end - start > _LONG * times.DAY else "day"
-    rows = comparison.cumulative_saving(context(), caller(), site_id, kpi=kpi, by=by, method=method)["results"]
-    address = parts.csv_address(site_id, "comparison/cumulative", kpi=kpi, by=by, method=method)
-    known = [row for row in rows if row["cumulative"] is not None]
-    if not known:
-        return {}, True, [parts.notice(rows[0]["note"] if rows else "The future has no readings yet.")], address
-    (whole,) = comparison.comparison(context(), caller(), site_id, ids=[kpi], method=method)["results"]
-    lines = [html.P(_saved(whole), className="finding"), html.P(whole["note"], className="dim")]
-    return figures.cumulative(rows, CATALOGUE[kpi].name), False, lines, address
+    rows = comparison.cumulative_saving(context(), caller(), site.id, kpi=kpi, by=by, method=method)["results"]
+    address = parts.csv_address(site.id, "comparison/cumulative", kpi=kpi, by=by, method=method)
+    if all(row["cumulative"] is None for row in rows):
+        return panels.shown(
+            None, address, *parts.notices(rows[0]["note"] if rows else "The future has no readings yet.")
+        )
+    (whole,) = comparison.comparison(context(), caller(), site.id, ids=[kpi], method=method)["results"]
+    lines = [html.P(_saved(whole), className="finding"), parts.dim(whole["note"])]
+    return panels.shown(figures.cumulative(rows, CATALOGUE[kpi].name), address, *lines)
 
 
 def _saved(row: Row) -> list[Component | str]:
@@ -117,38 +103,26 @@ def _saved(row: Row) -> list[Component | str]:
     ]
 
 
-def signature(choice: str, series: str | None, _: int, site_id: str) -> tuple[Any, ...]:
-    site, method = _site_and_method(site_id, choice)
-    if (method or default_method(site)) != "weather_adjusted":
-        return {}, True, [], None, True, [], None, []
-    answer = comparison.energy_signature(context(), caller(), site_id)
+_METERS = ("savings-series.data", "savings-series.value", "savings-models")
+
+
+@draws(*panels.outputs("signature"), *_METERS, on=["savings-method", "savings-series"])
+def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
+    is_modelled = (_method(site, choice) or default_method(site)) == "weather_adjusted"
+    answer = comparison.energy_signature(context(), caller(), site.id) if is_modelled else None
+    if not answer or not answer["models"]:
+        return *panels.HIDDEN, [], None, []
     models = {model["series"]: model for model in answer["models"]}
-    if not models:
-        return {}, True, [], None, True, [], None, []
-    series = series if series in models else next(iter(models))
+    series = series if series and series in models else next(iter(models))
     points = [point for point in answer["points"] if point["series"] == series]
-    figure = figures.signature(points, _meter_name(site, models[series]), models[series])
+    figure = figures.signature(points, site.series_name(series), models[series])
     about = f"Each point is a {models[series]['resolution']}. The saving is how far the future lies below the model."
-    address = parts.csv_address(site_id, "comparison/signature", series=series)
-    options = [{"value": name, "label": _meter_name(site, model)} for name, model in models.items()]
-    return (
-        figure,
-        False,
-        html.P(about, className="dim"),
-        address,
-        False,
-        options,
-        series,
-        _models(site, answer["models"]),
-    )
+    address = parts.csv_address(site.id, "comparison/signature", series=series)
+    options = controls.options({key: site.series_name(key) for key in models})
+    return *panels.shown(figure, address, parts.dim(about)), options, series, _models(site, answer["models"])
 
 
-def _meter_name(site: Site, model: Row) -> str:
-    declared = site.series.get(model["series"])
-    return declared.name if declared and declared.name else str(model["series"])
-
-
-def _models(site: Site, models: Sequence[Row]) -> list[Component]:
+def _models(site: Site, models: Sequence[Row]) -> Component:
     head, lines = ["Model", "Fitted to", "R²", "CV(RMSE)", "Bias", "Autocorrelation"], []
     for model in models:
         points = [model[key] for key in ("heating_change_point", "cooling_change_point") if model[key] is not None]
@@ -161,41 +135,24 @@ def _models(site: Site, models: Sequence[Row]) -> list[Component]:
             words.quantity(model["bias"], "%", signed=True),
             f"{model['autocorrelation']:.2f}",
         ]
-        name = html.Th([_meter_name(site, model), html.Small(words.sentence(about))], scope="row")
-        lines.append(html.Tr([name, *parts.cells(head[1:], cells)]))
+        lines.append([[site.series_name(model["series"]), html.Small(words.sentence(about))], *cells])
     csv = parts.download("models-csv", href=parts.csv_address(site.id, "comparison/models"))
-    return [
-        html.Div([html.H2("How well the models fit"), csv], className="controls savings"),
-        parts.table(head, [html.Tbody(lines)], "The weather models", stacks=True),
-    ]
+    return parts.card("How well the models fit", parts.table(head, lines, "The weather models"), beside=[csv])
 
 
-def cash_flow(choice: str, _: int, site_id: str) -> tuple[Any, ...]:
-    _site, method = _site_and_method(site_id, choice)
-    answer = comparison.cash_flow(context(), caller(), site_id, method=method)
+@draws(*panels.outputs("cash"), on=["savings-method"])
+def cash_flow(site: Site, choice: str) -> panels.Shown:
+    method = _method(site, choice)
+    answer = comparison.cash_flow(context(), caller(), site.id, method=method)
     years, payback = answer["years"], answer["payback"]
     if not years:
-        return {}, True, [parts.notice(answer["note"])], None
+        return panels.shown(None, None, *parts.notices(answer["note"]))
     verdict = "It doesn't pay back within its lifetime." if payback is None else f"It pays back in {payback:.1f} years."
     value = html.Strong(figures.running_total(years[-1]))
     finding = html.P([f"{verdict} Its net present value is ", value, "."], className="finding")
-    address = parts.csv_address(site_id, "comparison/cash-flow", method=method)
-    return figures.cash_flow(years, payback), False, [finding, html.P(answer["note"], className="dim")], address
+    address = parts.csv_address(site.id, "comparison/cash-flow", method=method)
+    return panels.shown(figures.cash_flow(years, payback), address, finding, parts.dim(answer["note"]))
 
 
-def register(app: Dash) -> None:
-    method, common = Input("savings-method", "value"), (Input("revision", "data"), State("site", "data"))
-    app.callback(Output("savings-summary", "children"), method, *common)(summary)
-    app.callback(*_outputs("cumulative"), method, Input("savings-kpi", "value"), *common)(running_total)
-    app.callback(
-        *_outputs("signature"),
-        Output("signature-card", "hidden"),
-        Output("savings-series", "data"),
-        Output("savings-series", "value"),
-        Output("savings-models", "children"),
-        method,
-        Input("savings-series", "value"),
-        *common,
-    )(signature)
-    app.callback(*_outputs("cash"), method, *common)(cash_flow)
-    parts.keep_in_address(app, {"method": "savings-method", "kpi": "savings-kpi"})
+_KEPT = in_address({"method": "savings-method", "kpi": "savings-kpi"})
+PAGE = Tab("/savings", "Savings", layout, [summary, running_total, signature, cash_flow, _KEPT])

@@ -3,18 +3,17 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, Input, Output, State, html
+from dash import ClientsideFunction, html
 from dash.development.base_component import Component
 
-from pilotwatch.services import sites
 from pilotwatch.services.readers import series
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import figures, parts, time_axis, words
-from pilotwatch_dashboard.widgets.parts import Query, Row
+from pilotwatch_dashboard.widgets import controls, figures, panels, parts, time_axis, words
+from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address, in_browser
 
-TAB = (35, "/series", "Series")
-
+_CONTROLS = {"series": "series-names", "from": "series-from", "to": "series-to"}
 _MOST_SERIES = 4
 _POINTS = 6000  # shared between the series, but at most half to one
 _COLOURS = ("#1769c2", "#d55e00", "#009e73", "#785ea0")
@@ -34,39 +33,41 @@ def layout(site: Site, query: Query) -> list[Component]:
     choice = dmc.MultiSelect(
         id="series-names",
         label=f"Series, up to {_MOST_SERIES}",
-        data=[{"value": name, "label": _label(site, name)} for name in names],
+        data=controls.options({name: _label(site, name) for name in names}),
         value=chosen[:_MOST_SERIES] or names[:1],
         maxValues=_MOST_SERIES,
         searchable=True,
         className="summary",
     )
-    downloads = [parts.download("series-csv", "Chart as CSV"), parts.download("series-readings", "Readings as CSV")]
-    moves = [html.Button(label, id=f"series-{move}", className="button") for move, label in _MOVES.items()]
-    chart = parts.graph("series-graph", displayModeBar=False, doubleClick="autosize")
+    moves = parts.buttons(
+        *(html.Button(label, id=f"series-{move}", className="button") for move, label in _MOVES.items())
+    )
+    bar = [choice, moves, parts.download("series-readings", "Readings as CSV")]
     return [
         *(html.Data(id=f"series-{edge}", value=query.get(edge, ""), hidden=True) for edge in ("from", "to")),
-        html.Div([choice, html.Div(downloads, className="buttons")], className="controls"),
-        html.Div([html.Div(moves, className="buttons"), chart, html.Div(id="series-about")], className="card"),
+        panels.panel("series", None, *bar, csv="Chart as CSV", displayModeBar=False, doubleClick="autosize"),
     ]
 
 
 def _label(site: Site, name: str) -> str:
-    title = site.series[name].name if name in site.series else None
-    return f"{title} ({name})" if title else name
+    """Series may share a name, and a gateway knows only the key."""
+    return name if site.series_name(name) == name else f"{site.series_name(name)} ({name})"
 
 
-def chart(names: list[str], start: str, end: str, _: int, site_id: str) -> tuple[Any, ...]:
-    site, names = sites.get_site(context(), caller(), site_id).file, (names or [])[:_MOST_SERIES]
+@draws(*panels.outputs("series"), "series-readings.href", on=_CONTROLS.values())
+def chart(site: Site, names: list[str], start: str, end: str) -> panels.Shown:
+    names = (names or [])[:_MOST_SERIES]
     window: dict[str, Any] = {"start": start or None, "end": end or None, "points": _POINTS // max(len(names), 2)}
-    answer = series.explore(context(), caller(), site_id, series=names, **window) if names else {"series": []}
+    answer = series.explore(context(), caller(), site.id, series=names, **window) if names else {"series": []}
     if not answer["series"]:
-        return figures.blank(), None, None, parts.notice("These have no readings yet." if names else "Choose a series.")
+        why = parts.notice("These have no readings yet." if names else "Choose a series.")
+        return *panels.shown(None, None, why), None
     chosen = [*(("series", name) for name in names), ("from", start), ("to", end)]
-    csv, readings = (parts.table_address(f"sites/{site_id}/{route}", chosen) for route in ("points", "readings"))
-    about = html.P(_LEVELS[all(one["level"] == "readings" for one in answer["series"])], className="dim")
+    csv, readings = (parts.table_address(f"sites/{site.id}/{route}", chosen) for route in ("points", "readings"))
+    about = parts.dim(_LEVELS[all(one["level"] == "readings" for one in answer["series"])])
     if not any(one["points"] for one in answer["series"]):
-        about = html.P("There are no readings in this window. Choose All to see those there are.", className="notice")
-    return _figure(site, answer), csv, readings, about
+        about = parts.notice("There are no readings in this window. Choose All to see those there are.")
+    return *panels.shown(_figure(site, answer), csv, about), readings
 
 
 def _figure(site: Site, answer: Row) -> figures.Figure:
@@ -77,61 +78,38 @@ def _figure(site: Site, answer: Row) -> figures.Figure:
         for one, colour in zip(answer["series"], _COLOURS, strict=False)
     ]
     height = 1 / len(units)
-    panels = {
-        f"yaxis{place + 1 if place else ''}": figures.axis(
-            _unit(unit),
-            fixedrange=True,
-            domain=[max(1 - (place + 1) * height, 0), 1 - place * height - 0.05 * bool(place)],
+    axes = {}
+    for place, unit in enumerate(units):
+        domain = [max(1 - (place + 1) * height, 0), 1 - place * height - 0.05 * bool(place)]
+        axes[f"yaxis{place + 1 if place else ''}"] = figures.axis(
+            words.unit_label(unit or ""), fixedrange=True, domain=domain
         )
-        for place, unit in enumerate(units)
-    }
     times = time_axis.between(answer["from"], answer["to"], site.timezone) | {"anchor": f"y{len(units)}"}
-    return figures.figure(traces, f"{answer['from']}/{answer['to']}", xaxis=times, **panels)
-
-
-def _unit(unit: str | None) -> str:
-    return (unit or "").replace("degC", "°C")
+    return figures.figure(traces, f"{answer['from']}/{answer['to']}", xaxis=times, **axes)
 
 
 def _trace(one: Row, name: str, colour: str) -> dict[str, Any]:
     drawn: list[tuple[int, float | None, str]] = []
     for place, point in enumerate(one["points"], 1):
-        text = f"{words.quantity(point['value'], _unit(one['unit']))} from {time_axis.moment(point['from'])}"
+        text = f"{words.quantity(point['value'], one['unit'] or '')} from {time_axis.moment(point['from'])}"
         text = figures.plain(text + ", estimated" * point["estimated"])
         if point["reading"] is not None:
-            text += figures.plain(f"\nSent as {point['reading']:.12g} {point['reading_unit'] or ''}").replace(
-                "\n", "<br>"
-            )
+            text += "<br>" + figures.plain(f"Sent as {point['reading']:.12g} {point['reading_unit'] or ''}")
         drawn.append((time_axis.place(point["from"]), point["value"], text))
         if point["gap_after"] or place == len(one["points"]):
             end = time_axis.place(point["to"])
             drawn += [(end, point["value"], text), (end, None, "")]
     places, values, texts = zip(*drawn, strict=True) if drawn else ((), (), ())
     line = {"color": colour, "width": 1.2, "shape": "hv" if one["level"] == "readings" else "linear"}
-    hover = {"hovertext": texts, "hoverinfo": "text"}
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": figures.plain(name),
-        "x": places,
-        "y": values,
-        "line": line,
-    } | hover
+    return figures.scatter(figures.plain(name), places, values, line=line) | figures.hover(texts)
 
 
-def register(app: Dash) -> None:
-    controls = {"series": "series-names", "from": "series-from", "to": "series-to"}
-    links = [Output("series-csv", "href"), Output("series-readings", "href")]
-    app.callback(
-        [Output("series-graph", "figure"), *links, Output("series-about", "children")],
-        [*(Input(control, "value") for control in controls.values()), Input("revision", "data")],
-        State("site", "data"),
-    )(chart)
-    app.clientside_callback(
-        ClientsideFunction("series", "move"),
-        [Output("series-from", "value"), Output("series-to", "value")],
-        [Input("series-graph", "relayoutData"), *(Input(f"series-{move}", "n_clicks") for move in _MOVES)],
-        State("series-graph", "figure"),
-        prevent_initial_call=True,
-    )
-    parts.keep_in_address(app, controls)
+move = in_browser(
+    ClientsideFunction("series", "move"),
+    "series-from.value",
+    "series-to.value",
+    on=["series-graph.relayoutData", *(f"series-{name}.n_clicks" for name in _MOVES)],
+    state=["series-graph.figure"],
+    prevent_initial_call=True,
+)
+PAGE = Tab("/series", "Series", layout, [chart, move, in_address(_CONTROLS)])

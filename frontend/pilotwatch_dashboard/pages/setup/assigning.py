@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, MATCH, Dash, Input, Output, State, html
+from dash import ALL, MATCH, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch.errors import Conflict, InvalidInput
@@ -19,6 +19,7 @@ from pilotwatch_dashboard.pages.setup import history, wording
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, parts, words
 from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import in_browser
 
 ANSWERS = State({"column": ALL, "asks": ALL}, "value")
 
@@ -30,11 +31,11 @@ _UNITS = ["kWh", "Wh", "MWh", "kW", "W", "MW", "m3", "l", "degC", "degF", "%", "
 
 def _roles(site: Site) -> dict[str, str]:
     options = {_NO_ROLE: "No role: in no KPI"} | {key: r.label for key, r in ROLES.items() if r.scope == "site"}
-    for key, asset in site.assets.items():
-        name = asset.name or key
-        options |= {parts.pack(role, key): f"{name}: {r.label}" for role, r in ROLES.items() if r.scope == "asset"}
+    for key in site.assets:
+        name = site.asset_name(key)
+        options |= {words.pack(role, key): f"{name}: {r.label}" for role, r in ROLES.items() if r.scope == "asset"}
     if _HEAT_PUMP not in site.assets and not _heat_pumps(site):
-        options |= {parts.pack(role, _HEAT_PUMP): f"Heat pump: {ROLES[role].label}" for role in _HEAT_PUMP_ROLES}
+        options |= {words.pack(role, _HEAT_PUMP): f"Heat pump: {ROLES[role].label}" for role in _HEAT_PUMP_ROLES}
     return options
 
 
@@ -46,7 +47,7 @@ def _proposed_role(site: Site, role: str | None, options: Mapping[str, str]) -> 
     if role is None or ROLES[role].scope == "site":
         return role
     owners = _heat_pumps(site) or [_HEAT_PUMP]
-    return parts.pack(role, owners[0]) if len(owners) == 1 and parts.pack(role, owners[0]) in options else None
+    return words.pack(role, owners[0]) if len(owners) == 1 and words.pack(role, owners[0]) in options else None
 
 
 def form(site: Site, columns: Sequence[Row]) -> Component:
@@ -82,8 +83,8 @@ def _column(site: Site, place: int, column: Row, is_alone: bool, roles: Mapping[
     ]
     samples = ", ".join(f"{value:.10g}" for value in column["samples"])
     about = f"Starts {samples} · ranges from {column['lowest']:.10g} to {column['highest']:.10g}"
-    head = [html.Div([html.H3(column["name"]), html.P(about, className="dim")])]
-    why = [html.P(words.sentence("; ".join(column["reasons"])), className="dim")] if column["reasons"] else []
+    head = [html.Div([html.H3(column["name"]), parts.dim(about)])]
+    why = [parts.dim(words.sentence("; ".join(column["reasons"])))] if column["reasons"] else []
     doubts = [html.P(f"⚠\u00a0{words.sentence(doubt)}", className="doubt") for doubt in column["doubts"]]
     codes = [note["code"] for note in column["notes"] if note["severity"] == "doubt"]
     twin = [line for line, code in zip(doubts, codes, strict=True) if code == "twin"]
@@ -102,11 +103,11 @@ def _free_key(name: str, role: str | None, taken: Mapping[str, Any]) -> str:
     """One that a formula can use."""
     base = role or re.sub(r"[^a-z0-9]+", "_", plain(split_unit(name)[0]).lower()).strip("_")[:40]
     base = base if base[:1].isalpha() else f"series_{base}".rstrip("_")
-    return next(key for n in range(1, len(taken) + 2) if (key := base if n == 1 else f"{base}_{n}") not in taken)
+    return words.free_name(base, "_", taken)
 
 
 def _series(name: str, answers: Row) -> dict[str, Any]:
-    role, asset = parts.unpack(answers.get("role"))
+    role, asset = words.unpack(answers.get("role"))
     needed = ["role", "kind", "interval"] + ["stamp"] * (answers.get("kind") in ("interval", "mean"))
     needed += ["unit"] * (role in ROLES and ROLES[role].quantity.unit is not None)
     if missing := [key for key in needed if not answers.get(key)]:
@@ -172,9 +173,8 @@ def confirm(site_id: str, proposal: Row, states: Sequence[Row], keeps_names: boo
     return sites.save_site(context(), caller(), site_id, document, replaces_version=stored.version).file, keys
 
 
-def register(app: Dash) -> None:
-    app.clientside_callback(
-        f"target => target !== '{_NEW}'",
-        Output({"column": MATCH, "part": "details"}, "hidden"),
-        Input({"column": MATCH, "asks": "target"}, "value"),
-    )
+unfold = in_browser(
+    f"target => target !== '{_NEW}'",
+    Output({"column": MATCH, "part": "details"}, "hidden"),
+    on=[Input({"column": MATCH, "asks": "target"}, "value")],
+)

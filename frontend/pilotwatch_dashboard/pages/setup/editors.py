@@ -16,6 +16,7 @@ from pilotwatch.site.roles import ROLES
 from pilotwatch.site.series import Exclusion, Series
 from pilotwatch_dashboard.pages.setup import wording
 from pilotwatch_dashboard.pages.setup.fields import Field, Path, fields_of
+from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.controls import timezones
 
 Document = dict[str, Any]
@@ -74,11 +75,11 @@ def _options(site: Site) -> dict[str, Mapping[str, str]]:
         "timezone": timezones(),
         "step": {step: step for step in ("1min", "5min", "10min", "15min", "30min", "60min", site.step)},
         "role": {key: role.label for key, role in ROLES.items()},
-        "asset": {key: asset.name or key for key, asset in site.assets.items()},
+        "asset": {key: site.asset_name(key) for key in site.assets},
         "kind": wording.KINDS,
         "stamp": wording.STAMPS,
         "use": wording.USES,
-        "baseline.method": wording.METHODS,
+        "baseline.method": words.METHOD_NAMES,
     }
 
 
@@ -108,7 +109,7 @@ EDITORS = {
         Exclusion,
         noun="range",
         key_label="Series",
-        key_options=lambda site: {key: series.name or key for key, series in site.series.items()},
+        key_options=lambda site: {key: site.series_name(key) for key in site.series},
     ),
     "site": Editor(
         "Site",

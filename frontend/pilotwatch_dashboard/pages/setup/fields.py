@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 from pilotwatch.errors import InvalidInput
 from pilotwatch.site.fields import Section
 from pilotwatch_dashboard.pages.setup.wording import FIELDS
-from pilotwatch_dashboard.widgets import controls
+from pilotwatch_dashboard.widgets import controls, words
 
 Path = tuple[str | int, ...]
 Kind = Literal["text", "number", "flag", "choice", "names"]
@@ -72,7 +72,7 @@ def _fields(section: dict[str, Any], definitions: dict[str, Any], above: tuple[s
 
 
 def _spoken(value: Any) -> str:
-    return ("yes" if value else "no") if isinstance(value, bool) else str(value).replace("_", " ")
+    return words.stated(value).replace("_", " ")
 
 
 def value_at(document: Any, path: Path) -> Any:

@@ -4,17 +4,18 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import yaml
-from dash import ALL, Dash, Output, State, ctx, dcc, html, no_update
+from dash import ALL, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from pilotwatch.errors import Conflict, NotFound, PilotwatchError
+from pilotwatch.errors import Conflict, NotFound
 from pilotwatch.services import sites
 from pilotwatch.site.loading import read_yaml
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import fields, history
 from pilotwatch_dashboard.pages.setup.editors import EDITORS, Document, Editor
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import controls, parts
+from pilotwatch_dashboard.widgets import controls, parts, words
+from pilotwatch_dashboard.widgets.wiring import acts
 
 _NEW_KEY = "(key)"
 
@@ -27,7 +28,7 @@ def _view(site_id: str, section: str, name: str | None = None, said: str | None 
     """`name` is the entry that is open, or "" for a new one."""
     stored = sites.get_site(context(), caller(), site_id, "edit")
     site, document = stored.file, stored.file.document()
-    message = html.Div(parts.notice(said) if said else None, id="form-message")
+    message = html.Div(parts.notices(said), id="form-message")
     if section == "history":
         card = history.card(site, message)
     elif section == "yaml":
@@ -41,7 +42,7 @@ def _view(site_id: str, section: str, name: str | None = None, said: str | None 
 
 def _actions(message: Component, *others: Component) -> Component:
     save = controls.button("form", "save", "Save", primary=True)
-    return html.Div([message, html.Div([save, *others], className="buttons")], className="actions")
+    return html.Div([message, parts.buttons(save, *others)], className="actions")
 
 
 def _yaml_card(document: Document, message: Component) -> Component:
@@ -56,7 +57,7 @@ def _list_card(editor: Editor, site: Site, message: Component) -> Component:
     items = [
         controls.row(
             titles.get(name, name),
-            history.in_brief(fields.value_at(document, path)),
+            words.stated(fields.value_at(document, path)),
             controls.button("form", "open", "Edit", name),
             controls.button("form", "remove", "Remove", name, asks=f"Remove {name}? The history can bring it back."),
         )
@@ -116,31 +117,19 @@ def _changed(site: Site, state: dict[str, Any], action: str, on: str) -> Any:
     return document
 
 
-def act(_: Any, __: Any, ___: Any, state: dict[str, Any], site_id: str) -> tuple[Any, Any]:
-    action, on = controls.pressed()
-    try:
-        stored = sites.get_site(context(), caller(), site_id, "edit")
-        if action == "close":
-            return _view(site_id, state["section"]), no_update
-        if stored.version != state["version"]:
-            raise Conflict(history.who_was_first(stored.file))
-        if action == "open":
-            return _view(site_id, state["section"], on), no_update
-        document = _changed(stored.file, state, action, on)
-        saved = sites.save_site(context(), caller(), site_id, document, replaces_version=state["version"])
-    except PilotwatchError as error:
-        return no_update, controls.problem(error)
+_ENTERED = [State({"field": ALL}, "value"), State({"flag": ALL}, "checked")]
+
+
+@acts("form", "form", state=[*_ENTERED, "form-state.data", "site.data"])
+def act(action: str, on: str, _fields: object, _flags: object, state: dict[str, Any], site_id: str) -> tuple[Any, Any]:
+    stored = sites.get_site(context(), caller(), site_id, "edit")
+    if action == "close":
+        return _view(site_id, state["section"]), no_update
+    if stored.version != state["version"]:
+        raise Conflict(history.who_was_first(stored.file))
+    if action == "open":
+        return _view(site_id, state["section"], on), no_update
+    document = _changed(stored.file, state, action, on)
+    saved = sites.save_site(context(), caller(), site_id, document, replaces_version=state["version"])
     said = "Nothing has changed." if saved.version == stored.version else f"Saved as version {saved.version}."
     return _view(site_id, state["section"], said=said), no_update
-
-
-def register(app: Dash) -> None:
-    app.callback(
-        [Output("form", "children"), Output("form-message", "children")],
-        controls.buttons_of("form"),
-        State({"field": ALL}, "value"),
-        State({"flag": ALL}, "checked"),
-        State("form-state", "data"),
-        State("site", "data"),
-        prevent_initial_call=True,
-    )(act)

@@ -1,19 +1,17 @@
 """Tokens for gateways and scripts, and the names that they send and the site doesn't know yet."""
 
-from typing import Any
-
 import dash_mantine_components as dmc
-from dash import Dash, Output, State, ctx, dcc, html, no_update
+from dash import ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from pilotwatch.errors import InvalidInput, PilotwatchError
-from pilotwatch.services import sites
+from pilotwatch.errors import InvalidInput
 from pilotwatch.services.leaders import proposals, tokens
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import assigning, snippets
-from pilotwatch_dashboard.visitor import caller, context, server_address
+from pilotwatch_dashboard.visitor import caller, context, server_address, site_file
 from pilotwatch_dashboard.widgets import controls, parts, words
 from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import acts
 
 _SCOPES = {"write": "Write: only sends readings", "read": "Read: only reads this site"}
 
@@ -24,16 +22,9 @@ def layout(site: Site, section: str) -> list[Component]:
         controls.choice("token-scope", "Scope", _SCOPES, "write"),
         controls.button("tokens", "create", "Create token", primary=True),
     ]
-    return [
-        controls.card(
-            "Tokens",
-            "Give each gateway or script a token of its own, so that it can be revoked alone.",
-            html.Div(create, className="inline"),
-            html.Div(id="token-message"),
-            html.Div(_tokens(site.id), id="tokens"),
-        ),
-        html.Div(_new_names(site.id), id="names"),
-    ]
+    intro = "Give each gateway or script a token of its own, so that it can be revoked alone."
+    card = controls.card("Tokens", intro, controls.inline("tokens", *create), html.Div(_tokens(site.id), id="tokens"))
+    return [card, html.Div(_new_names(site.id), id="names")]
 
 
 def _tokens(site_id: str) -> Component:
@@ -57,59 +48,34 @@ def _shown_once(site_id: str, token: Row) -> Component:
     return html.Div([notice, controls.copyable(token["token"], "token"), dmc.Tabs([heads, *panels], value="curl")])
 
 
-def act(_: Any, name: str | None, scope: str, site_id: str) -> tuple[Any, Any]:
-    action, on = controls.pressed()
-    try:
-        if action == "revoke" and on.isdecimal():
-            tokens.revoke_token(context(), caller(), site_id, int(on))
-            return _tokens(site_id), parts.notice("The token is revoked.")
-        if scope not in _SCOPES:
-            raise InvalidInput("choose a scope")
-        kind: tokens.Scope = "write" if scope == "write" else "read"
-        token = tokens.create_token(context(), caller(), site_id, name=(name or "").strip(), scope=kind)
-        return _tokens(site_id), _shown_once(site_id, token)
-    except PilotwatchError as error:
-        return no_update, controls.problem(error)
+@acts("tokens", "tokens", state=["token-name", "token-scope"], site="edit")
+def act(site: Site, action: str, on: str, name: str | None, scope: str) -> tuple[Component, Component]:
+    if action == "revoke" and on.isdecimal():
+        tokens.revoke_token(context(), caller(), site.id, int(on))
+        return _tokens(site.id), parts.notice("The token is revoked.")
+    if scope not in _SCOPES:
+        raise InvalidInput("choose a scope")
+    kind: tokens.Scope = "write" if scope == "write" else "read"
+    token = tokens.create_token(context(), caller(), site.id, name=(name or "").strip(), scope=kind)
+    return _tokens(site.id), _shown_once(site.id, token)
 
 
 def _new_names(site_id: str, said: str | None = None) -> Component:
-    site = sites.get_site(context(), caller(), site_id, "edit").file
+    site = site_file(site_id, "edit")
     proposal = proposals.for_unassigned(context(), caller(), site_id)
     buttons = [controls.button("names", "look", "Look again")]
     intro = "None. A name that a gateway sends and the site doesn't know is stored, and waits here."
     if proposal["columns"]:
         buttons.insert(0, controls.button("names", "confirm", "Confirm", primary=True))
         intro = "These are proposals, from the latest readings. Once confirmed, the readings stored so far count too."
-    return controls.card(
-        "New series",
-        intro,
-        assigning.form(site, proposal["columns"]),
-        html.Div(parts.notice(said) if said else None, id="names-message"),
-        html.Div(buttons, className="buttons"),
-        dcc.Store(id="names-proposal", data=dict(proposal)),
-    )
+    form, message = assigning.form(site, proposal["columns"]), html.Div(parts.notices(said), id="names-message")
+    kept = dcc.Store(id="names-proposal", data=dict(proposal))
+    return controls.card("New series", intro, form, message, parts.buttons(*buttons), kept)
 
 
-def assign(_: Any, __: Any, proposal: Row, site_id: str) -> tuple[Any, Any]:
-    try:
-        if controls.pressed()[0] == "look":
-            return _new_names(site_id), no_update
-        keys = assigning.confirm(site_id, proposal, ctx.states_list[0], keeps_names=True)[1]
-        return _new_names(site_id, f"Assigned: {', '.join(keys)}."), no_update
-    except PilotwatchError as error:
-        return no_update, controls.problem(error)
-
-
-def register(app: Dash) -> None:
-    app.callback(
-        [Output("tokens", "children"), Output("token-message", "children")],
-        controls.buttons_of("tokens"),
-        [State("token-name", "value"), State("token-scope", "value"), State("site", "data")],
-        prevent_initial_call=True,
-    )(act)
-    app.callback(
-        [Output("names", "children"), Output("names-message", "children")],
-        controls.buttons_of("names"),
-        [assigning.ANSWERS, State("names-proposal", "data"), State("site", "data")],
-        prevent_initial_call=True,
-    )(assign)
+@acts("names", "names", state=[assigning.ANSWERS, "names-proposal.data"], site="edit")
+def assign(site: Site, action: str, _on: str, _answers: object, proposal: Row) -> tuple[Component, object]:
+    if action == "look":
+        return _new_names(site.id), no_update
+    keys = assigning.confirm(site.id, proposal, ctx.states_list[0], keeps_names=True)[1]
+    return _new_names(site.id, f"Assigned: {', '.join(keys)}."), no_update

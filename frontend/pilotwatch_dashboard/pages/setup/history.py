@@ -6,7 +6,6 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch import times
 from pilotwatch.errors import NotFound
 from pilotwatch.services import sites
 from pilotwatch.site.model import Site
@@ -16,17 +15,6 @@ from pilotwatch_dashboard.widgets import controls, words
 _VERSIONS_SHOWN, _CHANGES_SHOWN = 100, 30
 
 
-def in_brief(value: Any) -> str:
-    if isinstance(value, dict):
-        inner = {
-            key: f"({in_brief(one)})" if isinstance(one, dict | list) else in_brief(one) for key, one in value.items()
-        }
-        return " · ".join(f"{key}: {text}" for key, text in inner.items())
-    if isinstance(value, list):
-        return "; ".join(map(in_brief, value))
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
 def changes(before: Any, after: Any, path: str = "") -> Iterator[str]:
     if "." not in path and {type(before), type(after)} == {dict, type(None)}:
         before, after = before or {}, after or {}  # a whole new section is told entry by entry
@@ -34,16 +22,11 @@ def changes(before: Any, after: Any, path: str = "") -> Iterator[str]:
         for key in before | after:
             yield from changes(before.get(key), after.get(key), f"{path}.{key}" if path else key)
     elif before is None and after is not None:
-        yield f"{path} added: {in_brief(after)}"
+        yield f"{path} added: {words.stated(after)}"
     elif after is None and before is not None:
-        yield f"{path} removed; it was {in_brief(before)}"
+        yield f"{path} removed; it was {words.stated(before)}"
     elif before != after:
-        yield f"{path}: {in_brief(before)} → {in_brief(after)}"
-
-
-def _when(site: Site, version: dict[str, Any]) -> str:
-    moment = times.to_datetime(times.to_instant(version["changed_at"]), site.timezone)
-    return f"{words.day(moment)}, {moment:%H:%M}"
+        yield f"{path}: {words.stated(before)} → {words.stated(after)}"
 
 
 def card(site: Site, message: Component) -> Component:
@@ -53,7 +36,7 @@ def card(site: Site, message: Component) -> Component:
         more = [f"and {len(lines) - _CHANGES_SHOWN} more"] if len(lines) > _CHANGES_SHOWN else []
         number = version["version"]
         restore = controls.button("form", "restore", "Restore", str(number), asks=f"Go back to version {number}?")
-        title = f"Version {number} · {_when(site, version)} · {version['changed_by']}"
+        title = f"Version {number} · {words.moment(version['changed_at'], site.timezone)} · {version['changed_by']}"
         detail = [html.P(line) for line in lines[:_CHANGES_SHOWN] + more]
         items.append(controls.row(title, detail, None if version is versions[0] else restore))
     intro = "Every version is kept. Restoring one saves it as a new version."
@@ -69,7 +52,5 @@ def document_of(site: Site, number: str) -> Any:
 
 def who_was_first(site: Site) -> str:
     newest = sites.site_history(context(), caller(), site.id)[0]
-    return (
-        f"nothing was saved: {newest['changed_by']} changed this site on {_when(site, newest)}, after you opened "
-        "this page; load it again and repeat your change"
-    )
+    who = f"{newest['changed_by']} changed this site on {words.moment(newest['changed_at'], site.timezone)}"
+    return f"nothing was saved: {who}, after you opened this page; load it again and repeat your change"

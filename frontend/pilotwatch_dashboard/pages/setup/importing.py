@@ -5,22 +5,18 @@ itself if the dry run has nothing to report.
 """
 
 from collections import Counter
-from datetime import datetime
-from typing import Any
-from zoneinfo import ZoneInfo
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, ClientsideFunction, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from pilotwatch.errors import InvalidInput, PilotwatchError
-from pilotwatch.services import sites
+from pilotwatch.errors import InvalidInput
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import assigning
-from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, parts, words
 from pilotwatch_dashboard.widgets.controls import timezones
 from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets.wiring import acts, callback, in_browser
 
 _OPTIONS: dict[str, tuple[str, dict[str, str] | None]] = {
     "timezone": ("Time zone of the file", timezones()),
@@ -48,7 +44,7 @@ def layout(site: Site, section: str) -> list[Component]:
     zone = [
         html.P("Drop a meter file here, as its portal or logger wrote it"),
         html.Button("Choose a file", id="file-choose", className="button primary"),
-        html.P("CSV, TSV, xlsx, xls, ods or EPW", className="dim"),
+        parts.dim("CSV, TSV, xlsx, xls, ods or EPW"),
     ]
     progress = html.Div(
         [html.Div(id="file-doing", role="status"), html.Progress(id="file-bar")], id="file-progress", hidden=True
@@ -56,7 +52,7 @@ def layout(site: Site, section: str) -> list[Component]:
     return [
         controls.card("Import a file", None, html.Div(zone, id="file-drop"), html.Div(id="file-read")),
         html.Div(id="file-columns"),
-        html.Div([html.Div(id="file-problem"), html.Div(id="file-outcome"), progress], className="outcome"),
+        html.Div([html.Div(id="file-message"), html.Div(id="file-outcome"), progress], className="outcome"),
         *(dcc.Store(id=f"file-{name}") for name in ("answer", "job", "receipt")),
     ]
 
@@ -82,13 +78,13 @@ def _facts(understood: Row) -> Component:
     return html.Dl([html.Div([html.Dt(label), html.Dd(fact)]) for label, fact in facts.items()], className="facts")
 
 
-def show_proposal(answer: Row | None, site_id: str) -> tuple[list[Component], Component | None]:
-    site = sites.get_site(context(), caller(), site_id, "edit").file
+@callback("file-read", "file-columns", on=["file-answer.data"], site="edit", prevent_initial_call=True)
+def show_proposal(site: Site, answer: Row | None) -> tuple[list[Component], Component | None]:
     if not answer:
         return [], None
     name, body = html.H3(answer["file"]), answer["body"]
     if "columns" not in body:
-        refusal = controls.problem(InvalidInput(f"nothing was stored: {body.get('detail')}"))
+        refusal = parts.problem(f"nothing was stored: {body.get('detail')}")
         return [name, refusal, *_options(answer["options"], body.get("option"))], None
     warnings = body["warnings"] + ([] if body["columns"] else ["no column holds numbers with a readable time"])
     notices = [parts.notice(words.sentence(warning), "warning") for warning in warnings]
@@ -113,27 +109,22 @@ def _mapping(site: Site, columns: list[Row], keys: Row) -> list[str]:
     return pairs
 
 
-def confirm(_: Any, __: Any, answer: Row | None, site_id: str) -> tuple[Any, Any, Any]:
-    controls.pressed()
+_COLUMNS = Output("file-columns", "children", allow_duplicate=True)
+
+
+@acts("file", "file-job.data", _COLUMNS, state=[assigning.ANSWERS, "file-answer.data"], site="edit")
+def confirm(site: Site, _action: str, _on: str, _answers: object, answer: Row | None) -> tuple[object, None, None]:
     if not answer:
         raise PreventUpdate
-    try:
-        site, keys = assigning.confirm(site_id, answer["body"], ctx.states_list[0])
-        job = {"map": _mapping(site, answer["body"]["columns"], keys), "options": answer["options"]}
-    except PilotwatchError as error:
-        return no_update, controls.problem(error), no_update
-    return job, None, None
+    site, keys = assigning.confirm(site.id, answer["body"], ctx.states_list[0])
+    return {"map": _mapping(site, answer["body"]["columns"], keys), "options": answer["options"]}, None, None
 
 
 def _spans(site: Site, series: Row) -> Component:
-    def local(time: str) -> str:
-        moment = datetime.fromisoformat(time).astimezone(ZoneInfo(site.timezone))
-        return f"{words.day(moment)} {moment:%H:%M}"
-
-    lines = [
-        controls.row(key, f"{one['readings']:,} readings, {local(one['first'])} to {local(one['last'])}")
-        for key, one in series.items()
-    ]
+    lines = []
+    for key, one in series.items():
+        first, last = (words.moment(time, site.timezone) for time in (one["first"], one["last"]))
+        lines.append(controls.row(site.series_name(key), f"{one['readings']:,} readings, {first} to {last}"))
     return controls.rows(lines, "No readings.")
 
 
@@ -142,23 +133,21 @@ def _findings(receipt: Row) -> list[Component]:
     if receipt.get("updated"):
         verb = "would be" if receipt["dry_run"] else "were"
         found.append(f"{receipt['updated']:,} stored readings {verb} replaced by other values; the old ones are logged")
-    notices = [controls.problem(InvalidInput(text)) for text in found]
     if receipt.get("rejected"):
         listed = receipt["errors"][:_ERRORS_SHOWN]
         rows = [f"row {one['row']}{', ' + one['series'] if one['series'] else ''}: {one['message']}" for one in listed]
-        notices.append(controls.problem(InvalidInput("\n".join([f"rejected: {receipt['rejected']:,}", *rows]))))
-    return notices
+        found.append("\n".join([f"rejected: {receipt['rejected']:,}", *rows]))
+    return list(map(parts.problem, found))
 
 
-def show_receipt(receipt: Row | None, site_id: str) -> Component | None:
-    site = sites.get_site(context(), caller(), site_id, "edit").file
+@callback("file-outcome", on=["file-receipt.data"], site="edit", prevent_initial_call=True)
+def show_receipt(site: Site, receipt: Row | None) -> Component | None:
     if not receipt:
         return None
     again = html.Button("Back to the columns", id="file-again", className="button")
-    mend = controls.link("Mend a series", f"/sites/{site.id}/setup/series")
+    mend = parts.link("Mend a series", f"/sites/{site.id}/setup/series")
     if "detail" in receipt:
-        refusal = controls.problem(InvalidInput(receipt["detail"]))
-        buttons = html.Div([again, mend], className="buttons")
+        refusal, buttons = parts.problem(receipt["detail"]), parts.buttons(again, mend)
         return controls.card("The file was not imported", None, refusal, *_findings(receipt), buttons)
     counts = f"{receipt['stored']:,} new readings" + (
         f", {receipt['unchanged']:,} already there" * bool(receipt["unchanged"])
@@ -169,36 +158,16 @@ def show_receipt(receipt: Row | None, site_id: str) -> Component | None:
     else:
         title = "Imported"
         actions = [
-            controls.link("See the results", f"/sites/{site.id}", primary=True),
-            controls.link("Add prices and factors", f"/sites/{site.id}/setup/carriers"),
-            controls.link("Invite people", f"/sites/{site.id}/setup/people"),
+            parts.link("See the results", f"/sites/{site.id}", primary=True),
+            parts.link("Add prices and factors", f"/sites/{site.id}/setup/carriers"),
+            parts.link("Invite people", f"/sites/{site.id}/setup/people"),
         ]
     spans = _spans(site, receipt["series"])
-    return controls.card(title, f"{counts}.", *_findings(receipt), spans, html.Div(actions, className="buttons"))
+    return controls.card(title, f"{counts}.", *_findings(receipt), spans, parts.buttons(*actions))
 
 
-def register(app: Dash) -> None:
-    site = State("site", "data")
-    app.callback(
-        [Output("file-read", "children"), Output("file-columns", "children")],
-        Input("file-answer", "data"),
-        site,
-        prevent_initial_call=True,
-    )(show_proposal)
-    app.callback(
-        Output("file-job", "data"),
-        Output("file-problem", "children"),
-        Output("file-columns", "children", allow_duplicate=True),
-        controls.buttons_of("file"),
-        assigning.ANSWERS,
-        State("file-answer", "data"),
-        site,
-        prevent_initial_call=True,
-    )(confirm)
-    app.callback(Output("file-outcome", "children"), Input("file-receipt", "data"), site, prevent_initial_call=True)(
-        show_receipt
-    )
-    app.clientside_callback(ClientsideFunction("upload", "run"), Input("file-job", "data"), prevent_initial_call=True)
-    app.clientside_callback(
-        ClientsideFunction("upload", "reread"), Input({"option": ALL}, "value"), prevent_initial_call=True
-    )
+run = in_browser(ClientsideFunction("upload", "run"), on=["file-job.data"], prevent_initial_call=True)
+reread = in_browser(
+    ClientsideFunction("upload", "reread"), on=[Input({"option": ALL}, "value")], prevent_initial_call=True
+)
+WIRES = [show_proposal, confirm, show_receipt, run, reread]

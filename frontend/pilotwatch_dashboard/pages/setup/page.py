@@ -1,15 +1,13 @@
 """Setting a site up: its files, its site file, its gateways and its people."""
 
-from dash import Dash, dcc, html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import assigning, forms, gateways, importing, people
 from pilotwatch_dashboard.pages.setup.editors import EDITORS
-from pilotwatch_dashboard.widgets.parts import Query
+from pilotwatch_dashboard.widgets.wiring import Query, Tab
 
-TAB = (90, "/setup", "Set-up")
-NEEDS = "edit"
 SECTIONS = {
     "import": ("Import a file", importing.layout),
     "gateways": ("Gateways and tokens", gateways.layout),
@@ -31,6 +29,5 @@ def layout(site: Site, query: Query) -> list[Component]:
     return [html.Div([html.Nav(links, className="sections"), body], className="with-sections")]
 
 
-def register(app: Dash) -> None:
-    for module in (assigning, forms, gateways, importing, people):
-        module.register(app)
+_WIRES = [assigning.unfold, forms.act, gateways.act, gateways.assign, people.act, *importing.WIRES]
+PAGE = Tab("/setup", "Set-up", layout, _WIRES, needs="edit", sections=SECTIONS)

@@ -1,18 +1,13 @@
 """A site's leaders and partners, and invitations."""
 
-from typing import Any
-
-from dash import Dash, Output, State, html, no_update
+from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch.errors import PilotwatchError
-from pilotwatch.services import sites
 from pilotwatch.services.leaders import members
-from pilotwatch.services.people import links
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.visitor import caller, context, server_address
-from pilotwatch_dashboard.widgets import controls, parts
-from pilotwatch_dashboard.widgets.invitations import open_invitations, shown_once
+from pilotwatch_dashboard.visitor import caller, context
+from pilotwatch_dashboard.widgets import controls, invitations, parts
+from pilotwatch_dashboard.widgets.wiring import acts
 
 _ROLES = {"partner": "Partner: views and downloads", "leader": "Leader: also edits and uploads"}
 
@@ -24,7 +19,7 @@ def layout(site: Site, section: str) -> list[Component]:
         controls.button("people", "invite", "Invite", primary=True),
     ]
     return [
-        controls.card("Invite someone", None, html.Div(invite, className="inline"), html.Div(id="people-message")),
+        controls.card("Invite someone", None, controls.inline("people", *invite)),
         controls.card("People", "Administrators see every site too.", html.Div(_list(site.id), id="people")),
     ]
 
@@ -39,33 +34,14 @@ def _list(site_id: str) -> Component:
             controls.button("people", "remove", "Remove", email, asks=f"Remove {email} from this site?"),
         ]
         items.append(controls.row(email, member["role"].capitalize(), *actions))
-    return controls.rows(items + open_invitations("people", site_id), "No one has been invited yet.")
+    return controls.rows(items + invitations.open_invitations("people", site_id), "No one has been invited yet.")
 
 
-def act(_: Any, email: str | None, role: str, site_id: str) -> tuple[Any, Any]:
-    action, on = controls.pressed()
-    who, link = (context(), caller()), None
-    try:
-        sites.get_site(*who, site_id, "edit")
-        if action == "invite":
-            link = links.invite(*who, email=email or "", site=site_id, role=role, address=server_address())
-        elif action == "reset":
-            link = links.reset(*who, email=on, address=server_address())
-        elif action == "withdraw":
-            members.withdraw(*who, site_id, email=on)
-        else:
-            members.change_role(*who, site_id, email=on, role=None if action == "remove" else action)
-            if on == caller().name and not caller().is_admin:
-                return parts.notice("You no longer lead this site."), None
-        return _list(site_id), link and shown_once(link)
-    except PilotwatchError as error:
-        return no_update, controls.problem(error)
-
-
-def register(app: Dash) -> None:
-    app.callback(
-        [Output("people", "children"), Output("people-message", "children")],
-        controls.buttons_of("people"),
-        [State("invite-email", "value"), State("invite-role", "value"), State("site", "data")],
-        prevent_initial_call=True,
-    )(act)
+@acts("people", "people", state=["invite-email", "invite-role"], site="edit")
+def act(site: Site, action: str, on: str, email: str | None, role: str) -> tuple[Component, Component | None]:
+    if action in ("remove", *_ROLES):
+        members.change_role(context(), caller(), site.id, email=on, role=None if action == "remove" else action)
+        if on == caller().name and not caller().is_admin:
+            return parts.notice("You no longer lead this site."), None
+    link = invitations.act(action, on, site.id, email, role)
+    return _list(site.id), link

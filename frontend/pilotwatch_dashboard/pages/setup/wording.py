@@ -12,13 +12,6 @@ KINDS = {
 }
 STAMPS = {"start": "Start of interval", "end": "End of interval"}
 USES = {"heating": "Heating", "cooling": "Cooling", "dhw": "Hot water"}
-METHODS = {
-    "same_dates": "Same dates of the baseline period",
-    "period": "The baseline period as it is",
-    "weather_adjusted": "Adjusted for weather",
-    "simulated": "Simulated series",
-    "reference": "A conventional system",
-}
 
 FIELDS = {
     "timezone": ("Time zone", "of days, months, and times without an offset"),

@@ -1,21 +1,13 @@
 """Every account, for administrators."""
 
-from typing import Any
-
-from dash import Dash, Output, State, html, no_update
+from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch.errors import PilotwatchError
-from pilotwatch.services import access
-from pilotwatch.services.leaders import members
-from pilotwatch.services.people import accounts, links
-from pilotwatch_dashboard.visitor import caller, context, server_address
+from pilotwatch.services import access, sites
+from pilotwatch.services.people import accounts
+from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, invitations
-from pilotwatch_dashboard.widgets.parts import Query
-
-PATH = "/users"
-LINK = "Users"
-NEEDS = "admin"
+from pilotwatch_dashboard.widgets.wiring import Page, Query, acts
 
 
 def layout(query: Query) -> list[Component]:
@@ -26,51 +18,35 @@ def layout(query: Query) -> list[Component]:
     intro = "An administrator sees and changes everything. Leaders and partners are invited on a site's Set-up tab."
     return [
         html.H1("Users"),
-        controls.card(
-            "Invite an administrator", intro, html.Div(invite, className="inline"), html.Div(id="users-message")
-        ),
+        controls.card("Invite an administrator", intro, controls.inline("users", *invite)),
         controls.card("Accounts", None, html.Div(_list(), id="users")),
     ]
 
 
 def _list() -> Component:
-    items = []
+    titles, items = {site.file.id: site.file.title for site in sites.list_sites(context(), caller())}, []
     for user in accounts.list_users(context(), caller()):
         email = user["email"]
-        roles = ["Administrator"] * user["is_admin"] + [f"{role} of {key}" for key, role in user["roles"].items()]
+        roles = ["Administrator"] * user["is_admin"] + [
+            f"{role} of {titles.get(key, key)}" for key, role in user["roles"].items()
+        ]
         demote = controls.button("users", "demote", "End administration", email, asks=f"End it for {email}?")
         remove = controls.button("users", "remove", "Remove", email, asks=f"Remove the account {email} for good?")
         reset = controls.button("users", "reset", "Reset password", email)
-        items.append(
-            controls.row(email, ", ".join(roles) or "No site", demote if user["is_admin"] else None, reset, remove)
-        )
+        actions = [demote, reset, remove] if user["is_admin"] else [reset, remove]
+        items.append(controls.row(email, ", ".join(roles) or "No site", *actions))
     return controls.rows(items + invitations.open_invitations("users", None), "No accounts yet.")
 
 
-def act(_: Any, email: str | None) -> tuple[Any, Any]:
-    action, on = controls.pressed()
-    who, link = (context(), caller()), None
-    try:
-        access.require_admin(caller())
-        if action == "invite":
-            link = links.invite(*who, email=email or "", site=None, role="administrator", address=server_address())
-        elif action == "reset":
-            link = links.reset(*who, email=on, address=server_address())
-        elif action == "withdraw":
-            members.withdraw(*who, None, email=on)
-        elif action == "demote":
-            accounts.set_admin(*who, email=on, is_admin=False)
-        elif action == "remove":
-            accounts.remove_user(*who, email=on)
-        return _list(), link and invitations.shown_once(link)
-    except PilotwatchError as error:
-        return no_update, controls.problem(error)
+@acts("users", "users", state=["admin-email"])
+def act(action: str, on: str, email: str | None) -> tuple[Component, Component | None]:
+    access.require_admin(caller())
+    if action == "demote":
+        accounts.set_admin(context(), caller(), email=on, is_admin=False)
+    elif action == "remove":
+        accounts.remove_user(context(), caller(), email=on)
+    link = invitations.act(action, on, None, email, "administrator")
+    return _list(), link
 
 
-def register(app: Dash) -> None:
-    app.callback(
-        [Output("users", "children"), Output("users-message", "children")],
-        controls.buttons_of("users"),
-        State("admin-email", "value"),
-        prevent_initial_call=True,
-    )(act)
+PAGE = Page("/users", "Users", layout, [act], admin_only=True)

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import dash_mantine_components as dmc
 import flask
-from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import Dash, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch import limits
@@ -20,15 +20,17 @@ from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import flexibility
 from pilotwatch_dashboard.visitor import caller
-from pilotwatch_dashboard.widgets import parts
+from pilotwatch_dashboard.widgets import controls, figures, panels, parts, words
 from pilotwatch_dashboard.widgets.flexibility import text as text
-from pilotwatch_dashboard.widgets.flexibility.charts import BLANK, POINTS, savings_chart
+from pilotwatch_dashboard.widgets.flexibility.charts import POINTS, savings_chart
 from pilotwatch_dashboard.widgets.flexibility.step_response import step_response
-
-PATH, LINK = "/worksheet", "Worksheet"
+from pilotwatch_dashboard.widgets.wiring import Page, Query, callback
 
 _CHOICES = {
-    "unit": ("Unit of the loads", {"": "As in the headers"} | {unit: text.load_unit(unit) for unit in get_args(Unit)}),
+    "unit": (
+        "Unit of the loads",
+        {"": "As in the headers"} | {unit: words.unit_label(unit) for unit in get_args(Unit)},
+    ),
     "stamp": ("A row's time marks", {"start": "Its start", "end": "Its end"}),
     "date_order": ("Dates", {"": "As the file shows", "dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}),
     "decimal": ("Decimal mark", {"": "As the file shows", "point": "Point", "comma": "Comma"}),
@@ -42,6 +44,7 @@ _TEXTS = {
     "sheet": ("Sheet", "name or number"),
 }
 _OPTIONS = (*_CHOICES, *_TEXTS)
+_SENT = ["sheet-file.contents", *(f"sheet-{name}" for name in _OPTIONS)]
 _INTRODUCTION = (
     "Upload a table with three columns: the reference load, the load under flexible operation, and the cost or other "
     "penalty. Loads are in W or kW, or per m²; a time column is optional. You get the results of the IEA EBC Annex 67 "
@@ -49,46 +52,34 @@ _INTRODUCTION = (
 )
 
 
-def layout(query: parts.Query) -> list[Component]:
+def layout(query: Query) -> list[Component]:
     require_known(caller(), "evaluate a worksheet")
-    fields = [parts.select(f"sheet-{name}", label, options, None) for name, (label, options) in _CHOICES.items()]
+    fields = [controls.select(f"sheet-{name}", label, options, None) for name, (label, options) in _CHOICES.items()]
     fields += [
         dmc.TextInput(id=f"sheet-{name}", label=label, placeholder=hint, debounce=True)
         for name, (label, hint) in _TEXTS.items()
     ]
     prompt = html.Button(f"Choose or drop a CSV or xlsx file, up to {flexibility.WORKSHEET_BYTES // limits.MIB} MiB")
     upload = dcc.Upload(prompt, id="sheet-file", className="sheet-drop", max_size=flexibility.WORKSHEET_BYTES)
-    chooser = dmc.Select(
-        id="sheet-event", data=[], allowDeselect=False, className="select wide", **{"aria-label": "Event"}
-    )
+    chooser = controls.choice("sheet-event", "Event", {}, None, className="select wide")
 
     def download(name: str, label: str) -> Component:
         return html.Button(label, id=f"sheet-{name}-csv", className="button")
 
-    step_responses = [
-        text.section(
-            "Step response",
-            [chooser, download("event", "This event as CSV"), download("events", "All events as CSV")],
-            html.Div(id="sheet-event-message"),
-            parts.graph("sheet-event-graph"),
-            className="card tall",
-        ),
+    event = [html.Div(id="sheet-event-message"), panels.graph("sheet-event")]
+    choices = [chooser, download("event", "This event as CSV"), download("events", "All events as CSV")]
+    response, table = (
+        parts.card("Step response", *event, beside=choices),
         html.Div(id="sheet-table", className="event-list"),
-        text.key(),
-    ]
+    )
+    balance = [html.Div(id="sheet-indicators"), panels.graph("sheet")]
     results = [
-        text.section(
-            "Signal, loads and savings",
-            [download("steps", "Download CSV")],
-            html.Div(id="sheet-indicators"),
-            parts.graph("sheet-graph"),
-            className="card tall",
-        ),
-        html.Div(step_responses, id="sheet-events"),
+        parts.card("Signal, loads and savings", *balance, beside=[download("steps", "Download CSV")]),
+        html.Div([response, table, text.key()], id="sheet-events"),
     ]
     return [
         html.H1("Evaluate a worksheet"),
-        html.P(_INTRODUCTION, className="dim"),
+        parts.dim(_INTRODUCTION),
         html.Div([upload, html.Div(fields, className="sheet-options"), html.Div(id="sheet-message")], className="card"),
         html.Div(results, id="sheet-results", hidden=True),
         dcc.Download(id="sheet-download"),
@@ -111,6 +102,11 @@ def _evaluate(contents: object, values: tuple[Any, ...]) -> Worksheet:
     return flexibility.worksheet(caller(), io.BytesIO(data), SheetOptions(**given, reading=reading))
 
 
+_RESULTS = ("sheet-message", "sheet-results.hidden", "sheet-indicators", "sheet-graph.figure")
+_EVENTS = ("sheet-table", "sheet-events.hidden", "sheet-event.data", "sheet-event.value")
+
+
+@callback(*_RESULTS, *_EVENTS, on=_SENT, state=["sheet-file.filename"], prevent_initial_call=True)
 def results(contents: str | None, *rest: Any) -> tuple[Any, ...]:
     values, name = rest[:-1], rest[-1]
     if not contents:
@@ -126,14 +122,13 @@ def results(contents: str | None, *rest: Any) -> tuple[Any, ...]:
         f"the flexible load “{columns['flexible']}” and the cost “{columns['cost']}”."
     )
     warnings = [warning.replace("`", "") for warning in answer["warnings"]]
-    message = [html.P(read), *text.notices(*warnings, kind="warning")]
+    message = [html.P(read), *parts.notices(*warnings, kind="warning")]
     if not answer["events"]:
-        message += text.notices("The cost has no clear step, so there is no step response.")
+        message += parts.notices("The cost has no clear step, so there is no step response.")
     view = f"{name}/{len(contents)}/{values}"
-    figure = savings_chart(
-        answer, list(sheet.balance.rows(POINTS)), view, None if dated else "Hours from the first row"
-    )
-    choices = [{"value": value, "label": label} for value, label in text.choices(answer, dated=dated).items()]
+    hours_title = None if dated else "Hours from the first row"
+    figure = savings_chart(answer, list(sheet.balance.rows(POINTS)), view, hours_title) or figures.blank()
+    choices = controls.options(text.choices(answer, dated=dated))
     table = text.event_table(answer, answer["unit"], dated=dated)
     return message, False, text.indicators(answer), figure, table, not choices, choices, text.first_choice(answer)
 
@@ -147,14 +142,25 @@ def _chosen(sheet: Worksheet, choice: object) -> tuple[parts.Row, list[Any], tup
     return answer["event"], answer["steps"], events.STEP_COLUMNS
 
 
+@callback(
+    "sheet-event-graph.figure",
+    "sheet-event-message",
+    on=["sheet-event", "sheet-event.data"],
+    state=_SENT,
+    prevent_initial_call=True,
+)
 def event_chart(choice: str | None, _: object, contents: str | None, *values: Any) -> tuple[Any, ...]:
     with suppress(PilotwatchError):  # `results` says what is wrong
         sheet = _evaluate(contents, values)
         event, steps, _columns = _chosen(sheet, choice)
-        return step_response(event, steps, dated=sheet.facts["dated"]), text.verdict(event)
-    return BLANK, []
+        return step_response(event, steps, dated=sheet.facts["dated"]) or figures.blank(), text.verdict(event)
+    return figures.blank(), []
 
 
+_DOWNLOADS = [f"sheet-{name}-csv.n_clicks" for name in ("steps", "events", "event")]
+
+
+@callback("sheet-download.data", on=_DOWNLOADS, state=["sheet-event", *_SENT], prevent_initial_call=True)
 def download(_: int, __: int, ___: int, choice: str | None, contents: str | None, *values: Any) -> Any:
     sheet, name = _evaluate(contents, values), str(ctx.triggered_id).split("-")[1]
     if name == "steps":
@@ -164,44 +170,19 @@ def download(_: int, __: int, ___: int, choice: str | None, contents: str | None
     else:
         _event, steps, columns = _chosen(sheet, choice)
         table = export.to_csv(columns, steps)
-    return {"content": b"".join(table).decode(), "filename": f"worksheet-{name}.csv", "type": "text/csv"}
+    return parts.csv_file(f"worksheet-{name}", table)
 
 
 def _make_room() -> None:
     """The dashboard's requests are otherwise small. A file travels as base64, which adds a third."""
-    if flask.request.method == "POST" and urlsplit(flask.request.referrer or "").path == PATH:
+    if flask.request.method == "POST" and urlsplit(flask.request.referrer or "").path == PAGE.path:
         with suppress(PilotwatchError):
             require_known(caller(), "evaluate a worksheet")
             flask.request.max_content_length = flexibility.WORKSHEET_BYTES * 4 // 3 + limits.DOCUMENT_BYTES
 
 
-def register(app: Dash) -> None:
+def _take_large_requests(app: Dash) -> None:
     cast("flask.Flask", app.server).before_request(_make_room)
-    sent = [("sheet-file", "contents"), *((f"sheet-{name}", "value") for name in _OPTIONS)]
-    app.callback(
-        [
-            Output("sheet-message", "children"),
-            Output("sheet-results", "hidden"),
-            Output("sheet-indicators", "children"),
-            Output("sheet-graph", "figure"),
-            Output("sheet-table", "children"),
-            Output("sheet-events", "hidden"),
-            Output("sheet-event", "data"),
-            Output("sheet-event", "value"),
-        ],
-        [Input(*source) for source in sent],
-        State("sheet-file", "filename"),
-        prevent_initial_call=True,
-    )(results)
-    app.callback(
-        [Output("sheet-event-graph", "figure"), Output("sheet-event-message", "children")],
-        [Input("sheet-event", "value"), Input("sheet-event", "data")],
-        [State(*source) for source in sent],
-        prevent_initial_call=True,
-    )(event_chart)
-    app.callback(
-        Output("sheet-download", "data"),
-        [Input(f"sheet-{name}-csv", "n_clicks") for name in ("steps", "events", "event")],
-        [State("sheet-event", "value"), *(State(*source) for source in sent)],
-        prevent_initial_call=True,
-    )(download)
+
+
+PAGE = Page("/worksheet", "Worksheet", layout, [_take_large_requests, results, event_chart, download])

@@ -5,32 +5,27 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from pilotwatch_dashboard.widgets.figures import COLOURS, Figure, axis, figure, plain
-from pilotwatch_dashboard.widgets.flexibility.text import load_unit
+from pilotwatch_dashboard.widgets import words
+from pilotwatch_dashboard.widgets.figures import Figure, Trace, area, axis, figure, plain, scatter, stroke
 from pilotwatch_dashboard.widgets.parts import Row
 
 POINTS = 3000
-BLANK: Figure = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-
-_REFERENCE, _FLEXIBLE = {"color": COLOURS["Baseline"], "dash": "dash"}, {"color": COLOURS["Future"]}
+_REFERENCE, _FLEXIBLE = stroke("Baseline"), stroke("Future")
 
 
-def band(
-    name: str, starts: Sequence[float], width: float, lower: Sequence[float], upper: Sequence[float]
-) -> dict[str, Any]:
+def band(name: str, starts: Sequence[float], width: float, lower: Sequence[float], upper: Sequence[float]) -> Trace:
     """A box for each step, so that a gap stays one."""
     x, y = [], []
     for start, low, high in zip(starts, lower, upper, strict=True):
         x += [start, start + width, start + width, start, None]
         y += [low, low, high, high, None]
-    style = {"fill": "toself", "fillcolor": "rgba(139, 149, 165, 0.22)", "line": {"width": 0}, "hoverinfo": "skip"}
-    return {"type": "scatter", "mode": "lines", "name": name, "legendgroup": name, "x": x, "y": y} | style
+    return area(name, x, y, "rgba(139, 149, 165, 0.22)") | {"legendgroup": name}
 
 
-def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: str | None) -> Figure:
+def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: str | None) -> Figure | None:
     """With `hours_title` the axis is in hours. Else it keeps the first step's UTC offset, so no hour comes twice."""
     if all(step["signal"] is None for step in steps):
-        return BLANK
+        return None
     moments = [datetime.fromisoformat(step["time"]) for step in steps]
     if hours_title:
         x: list[Any] = [step["hours"] for step in steps]
@@ -45,19 +40,13 @@ def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: st
 
     def line(name: str, key: str, panel: str, style: dict[str, Any], **options: Any) -> dict[str, Any]:
         values = [step[key] for step in steps]
-        is_total = panel == "y3"
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "legendgroup": name,
-            "yaxis": panel,
-            "x": [x[0], *ends] if is_total else [*x, ends[-1]],
-            "y": [0, *values] if is_total else [*values, values[-1]],
-            "text": ["", *labels] if is_total else [*labels, ""],
-            "line": style | {"shape": "linear" if is_total else "hv", "width": 2 if len(x) < 500 else 1.2},
-            "hovertemplate": f"{name}: %{{y:,.5~g}}<br>%{{text}}<extra></extra>",
-        } | options
+        if panel == "y3":
+            trace = scatter(name, [x[0], *ends], [0, *values], text=["", *labels])
+        else:
+            trace = scatter(name, [*x, ends[-1]], [*values, values[-1]], text=[*labels, ""])
+        trace["line"] = style | {"shape": "linear" if panel == "y3" else "hv", "width": 2 if len(x) < 500 else 1.2}
+        trace["hovertemplate"] = f"{name}: %{{y:,.5~g}}<br>%{{text}}<extra></extra>"
+        return trace | {"legendgroup": name, "yaxis": panel} | options
 
     traces = [
         line("Signal", "signal", "y", {"color": "#c77700"}),
@@ -70,7 +59,7 @@ def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: st
 
     def panel(name: str, unit: str, low: float, high: float) -> dict[str, Any]:
         made = axis(domain=[low, high], rangemode="tozero")
-        made["title"]["text"] = f"{name}<br>({plain(load_unit(unit))})" if unit else name
+        made["title"]["text"] = f"{name}<br>({plain(words.unit_label(unit))})" if unit else name
         return made
 
     return figure(
@@ -83,22 +72,15 @@ def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: st
     )
 
 
-def function_chart(function: Row) -> Figure:
+def function_chart(function: Row) -> Figure | None:
     hours, response = function["hours"], function["response"]
     if not hours:
-        return BLANK
+        return None
     step = hours[1] - hours[0]
     bounds = [*zip(function["lower"], function["upper"], strict=True)]
-    curve = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": "Change in load",
-        "x": [*hours, hours[-1] + step],
-        "y": [*response, response[-1]],
-        "customdata": [*bounds, bounds[-1]],
-        "line": _FLEXIBLE | {"shape": "hv", "width": 2.5},
-        "hovertemplate": "%{y:.3~g} (%{customdata[0]:.3~g} to %{customdata[1]:.3~g}) after %{x} h<extra></extra>",
-    }
+    curve = scatter("Change in load", [*hours, hours[-1] + step], [*response, response[-1]])
+    curve |= {"customdata": [*bounds, bounds[-1]], "line": _FLEXIBLE | {"shape": "hv", "width": 2.5}}
+    curve["hovertemplate"] = "%{y:.3~g} (%{customdata[0]:.3~g} to %{customdata[1]:.3~g}) after %{x} h<extra></extra>"
     return figure(
         [band("95 % band", hours, step, function["lower"], function["upper"]), curve],
         "function",

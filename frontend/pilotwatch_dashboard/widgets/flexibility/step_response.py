@@ -9,19 +9,20 @@ from itertools import groupby
 from typing import Any
 
 from pilotwatch.flexibility.step_response import THRESHOLD, is_responding
-from pilotwatch_dashboard.widgets.figures import COLOURS, INK, Figure, axis, figure
-from pilotwatch_dashboard.widgets.flexibility.charts import BLANK, band
-from pilotwatch_dashboard.widgets.flexibility.text import amount, energy_unit, load_unit
+from pilotwatch_dashboard.widgets import words
+from pilotwatch_dashboard.widgets.figures import INK, Figure, axis, figure, scatter, stroke
+from pilotwatch_dashboard.widgets.flexibility.charts import band
+from pilotwatch_dashboard.widgets.flexibility.text import amount, energy_unit
 from pilotwatch_dashboard.widgets.parts import Row
 
 _ASKED, _REBOUND = "rgba(18, 135, 104, 0.55)", "rgba(222, 122, 22, 0.55)"
 
 
-def step_response(event: Row, steps: Sequence[Row], *, dated: bool = True) -> Figure:
+def step_response(event: Row, steps: Sequence[Row], *, dated: bool = True) -> Figure | None:
     """`event` is one event's row, or an average of several."""
     if len(steps) < 2:
-        return BLANK
-    step_hours, unit = steps[1]["hours"] - steps[0]["hours"], load_unit(steps[0]["unit"])
+        return None
+    step_hours, unit = steps[1]["hours"] - steps[0]["hours"], words.unit_label(steps[0]["unit"])
     steps = [{**step, "clock": _clock(step) if dated and "time" in step else "", "unit": unit} for step in steps]
     window = [step for step in steps if step["hours"] >= 0 and step["response"] is not None]
     before = [step for step in steps if step["hours"] < 0]
@@ -29,8 +30,8 @@ def step_response(event: Row, steps: Sequence[Row], *, dated: bool = True) -> Fi
     reference = "Estimated reference" if event.get("reference") not in (None, "series") else "Reference load"
     traces = [
         *_bands(event, steps, step_hours),
-        _load(reference, "reference", steps, step_hours, {"color": COLOURS["Baseline"], "dash": "dash"}),
-        _load("Flexible load", "load", steps, step_hours, {"color": COLOURS["Future"]}),
+        _load(reference, "reference", steps, step_hours, stroke("Baseline")),
+        _load("Flexible load", "load", steps, step_hours, stroke("Future")),
         _bars(f"A: {asked}", [step for step in window if step["response"] >= 0], step_hours, _ASKED),
         _bars("B: rebound", [step for step in window if step["response"] < 0], step_hours, _REBOUND),
         _bars("Before the event", before, step_hours, "rgba(139, 149, 165, 0.45)"),
@@ -41,21 +42,14 @@ def step_response(event: Row, steps: Sequence[Row], *, dated: bool = True) -> Fi
     labels = [_label("Event", hours / 2, 0.635, yref="paper", bgcolor="rgba(0,0,0,0)")]
     if event["tau"] is not None:
         _measures(event, window, step_hours, shapes, labels)
-    return figure(
-        traces,
-        f"event {event.get('from', event['direction'])}",
-        xaxis=axis(
-            "Hours since the event began",
-            anchor="y2",
-            zeroline=False,
-            range=[steps[0]["hours"], steps[-1]["hours"] + step_hours],
-        ),
-        yaxis=axis(f"Load ({unit})", domain=[0.66, 1], rangemode="tozero"),
-        yaxis2=axis(f"Response: load {asked} ({unit})", domain=[0, 0.61]),
-        shapes=shapes,
-        annotations=labels,
-        barmode="overlay",
-    )
+    span = [steps[0]["hours"], steps[-1]["hours"] + step_hours]
+    axes = {
+        "xaxis": axis("Hours since the event began", anchor="y2", zeroline=False, range=span),
+        "yaxis": axis(f"Load ({unit})", domain=[0.66, 1], rangemode="tozero"),
+        "yaxis2": axis(f"Response: load {asked} ({unit})", domain=[0, 0.61]),
+    }
+    view = f"event {event.get('from', event['direction'])}"
+    return figure(traces, view, shapes=shapes, annotations=labels, barmode="overlay", **axes)
 
 
 def _hours(start: str, end: str) -> float:
@@ -72,10 +66,8 @@ def _bands(event: Row, steps: Sequence[Row], step_hours: float) -> list[dict[str
     if not steps:
         return []
     hours, widths = [step["hours"] for step in steps], [step["uncertainty"] for step in steps]
-    noise = band("Noise (95 %)", hours, step_hours, [-width for width in widths], widths) | {
-        "yaxis": "y2",
-        "zorder": -1,
-    }
+    noise = band("Noise (95 %)", hours, step_hours, [-width for width in widths], widths)
+    noise |= {"yaxis": "y2", "zorder": -1}
     if "duration" in event:
         return [noise]
     lower, upper = ([step["reference"] + sign * step["uncertainty"] for step in steps] for sign in (-1, 1))
@@ -83,16 +75,10 @@ def _bands(event: Row, steps: Sequence[Row], step_hours: float) -> list[dict[str
 
 
 def _load(name: str, key: str, steps: Sequence[Row], step_hours: float, line: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": [step["hours"] + edge for step in steps for edge in (0, step_hours)],
-        "y": [step[key] for step in steps for _ in range(2)],
-        "text": [step["clock"] for step in steps for _ in range(2)],
-        "line": line,
-        "hovertemplate": f"{name}: %{{y:.4~g}} {steps[0]['unit']}<br>%{{text}}<extra></extra>",
-    }
+    ends = [(step["hours"] + edge, step[key], step["clock"]) for step in steps for edge in (0, step_hours)]
+    x, y, clocks = zip(*ends, strict=True)
+    template = f"{name}: %{{y:.4~g}} {steps[0]['unit']}<br>%{{text}}<extra></extra>"
+    return scatter(name, x, y, text=clocks, line=line, hovertemplate=template)
 
 
 def _bars(name: str, steps: Sequence[Row], step_hours: float, colour: str) -> dict[str, Any]:
@@ -161,12 +147,8 @@ def _measures(
     largest_gain = _centre([step for step in window if step["response"] > 0]) + step_hours / 2
     labels.append(_label(said("A", "a", energy_unit(power)), largest_gain, 0.35 * delta))
     deepest = min(window, key=lambda step: step["response"])
-    beside(
-        said("B", "b", energy_unit(power)),
-        deepest["hours"] + step_hours / 2,
-        min(deepest["response"], 0),
-        yanchor="top",
-    )
+    rebound = said("B", "b", energy_unit(power))
+    beside(rebound, deepest["hours"] + step_hours / 2, min(deepest["response"], 0), yanchor="top")
 
 
 def _centre(steps: Sequence[Row]) -> float:

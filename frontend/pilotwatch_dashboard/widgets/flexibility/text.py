@@ -30,10 +30,6 @@ _REFERENCES = {
 }
 
 
-def load_unit(unit: str) -> str:
-    return unit.replace("m2", "m²")
-
-
 def energy_unit(power: str) -> str:
     return power.replace("kW", "kWh", 1)
 
@@ -50,11 +46,8 @@ def title(event: Row, *, dated: bool = True) -> str:
     """Without dates, times are hours from the first row."""
     if "from" not in event:
         return f"Average of {event['events']} {event['direction']} events"
-    start, end = datetime.fromisoformat(event["from"]), datetime.fromisoformat(event["to"])
-    until = f"{end:%H:%M}" if end.date() == start.date() else f"{words.day(end)}, {end:%H:%M}"
-    when = f"{words.day(start)}, {start:%H:%M} to {until}"
-    if not dated:
-        when = f"Hour {start.timestamp() / 3600:g} to {end.timestamp() / 3600:g}"
+    hours = (f"{datetime.fromisoformat(time).timestamp() / 3600:g}" for time in (event["from"], event["to"]))
+    when = words.between(event["from"], event["to"]) if dated else f"Hour {' to '.join(hours)}"
     return " · ".join(filter(None, [when, event["direction"], event["name"], "detected" if event["detected"] else ""]))
 
 
@@ -71,23 +64,24 @@ def first_choice(overview: Row) -> str | None:
 
 
 def _amounts(row: Row, unit: str, keys: Sequence[str]) -> list[str]:
-    units = {"time": "h", "power": load_unit(unit), "energy": energy_unit(load_unit(unit)), "ratio": ""}
+    units = {"time": "h", "power": words.unit_label(unit), "energy": energy_unit(words.unit_label(unit)), "ratio": ""}
     return [amount(row[key], units[_FIGURES[key][1]]) for key in keys]
 
 
 def _mean(row: Row, unit: str) -> str:
     if row["uncertainty"] is None:
-        return amount(row["mean_response"], load_unit(unit))
-    return f"{amount(row['mean_response'], '')} ± {amount(row['uncertainty'], load_unit(unit))}"
+        return amount(row["mean_response"], words.unit_label(unit))
+    return f"{amount(row['mean_response'], '')} ± {amount(row['uncertainty'], words.unit_label(unit))}"
 
 
 def event_table(overview: Row, unit: str = "kW", *, dated: bool = True) -> list[Component]:
+    head = ["Event", *(symbol for symbol, _, _ in _FIGURES.values()), "Mean", "Coverage"]
+
     def line(event: Row) -> Component:
         name: list[Any] = [title(event, dated=dated), *([html.Small(event["note"])] if event["note"] else [])]
         coverage = words.coverage(event["coverage"]) if "coverage" in event else ""
         cells = [*_amounts(event, unit, list(_FIGURES)), _mean(event, unit), coverage]
-        kind = "noise" if event["significant"] is False else None
-        return html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)], className=kind)
+        return parts.line(head, name, *cells, className="noise" if event["significant"] is False else None)
 
     if not overview["events"]:
         return []
@@ -96,17 +90,12 @@ def event_table(overview: Row, unit: str = "kW", *, dated: bool = True) -> list[
         for key in ("averages", "events")
         if overview[key]
     ]
-    head = ["Event", *(symbol for symbol, _, _ in _FIGURES.values()), "Mean", "Coverage"]
-    return [*notices(overview["note"]), parts.table(head, bodies, "All events")]
-
-
-def notices(*notes: str | None, kind: str = "info") -> list[Component]:
-    return [parts.notice(note, kind) for note in notes if note]
+    return [*parts.notices(overview["note"]), parts.table_of(head, bodies, "All events", stacks=False)]
 
 
 def verdict(event: Row, estimates: Sequence[Row] = ()) -> list[Component]:
     """What stands above an event's chart: its note, and how each estimate of the reference fared."""
-    shown = notices(event["note"], kind="warning" if event["significant"] is False else "info")
+    shown = parts.notices(event["note"], kind="warning" if event["significant"] is False else "info")
     if not estimates:
         return shown
     answers = {True: "clear of the noise", False: "within the noise", None: "error unknown"}
@@ -121,11 +110,6 @@ def verdict(event: Row, estimates: Sequence[Row] = ()) -> list[Component]:
     return [*shown, html.Div([lead, html.Ul(lines)], className="dim estimates")]
 
 
-def _headline(name: str, value: str, remark: str | None = None) -> Component:
-    remarks = [html.Span(remark, className="dim")] if remark else []
-    return html.Div([html.Span(name), html.Strong(value), *remarks], className="headline")
-
-
 def _about(row: Row) -> str:
     if row["value"] is None:
         return in_short(row)
@@ -135,25 +119,20 @@ def _about(row: Row) -> str:
 
 def kpi_headlines(rows: Sequence[Row]) -> list[Component]:
     return [
-        _headline(
-            CATALOGUE[row["kpi"]].name,
-            words.quantity(row["value"], row["unit"]),
-            _about(row),
-        )
-        for row in rows
+        parts.tile(CATALOGUE[row["kpi"]].name, words.quantity(row["value"], row["unit"]), _about(row)) for row in rows
     ]
 
 
 def indicators(balance: Row) -> Component:
-    saved = amount(balance["savings"], load_unit(balance["weighted_unit"]))
+    saved = amount(balance["savings"], words.unit_label(balance["weighted_unit"]))
     known = [row for row in balance["results"] if row["status"] != "missing_input"]
-    money = [_headline("Savings", saved)] if balance["savings"] is not None else []
-    return html.Div([*money, *kpi_headlines(known)], className="headlines compact")
+    money = [parts.tile("Savings", saved)] if balance["savings"] is not None else []
+    return parts.tiles([*money, *kpi_headlines(known)])
 
 
 def function_summary(function: Row) -> list[Component]:
     if not function["hours"]:
-        return notices(function["note"])
+        return parts.notices(function["note"])
     rise = f"1 {function['signal_unit']}" if function["signal_unit"] else "one unit"
     deviation = words.quantity(function["signal_deviation"], function["signal_unit"])
     basis = (
@@ -163,19 +142,12 @@ def function_summary(function: Row) -> list[Component]:
     )
     keys = list(_FIGURES)[:6] if function["significant"] else []
     tiles = [
-        _headline(_FIGURES[key][0], value) for key, value in zip(keys, _amounts(function, "kW", keys), strict=True)
+        parts.tile(_FIGURES[key][0], value) for key, value in zip(keys, _amounts(function, "kW", keys), strict=True)
     ]
-    return [html.P(basis, className="dim"), *notices(function["note"]), html.Div(tiles, className="headlines compact")]
+    return [parts.dim(basis), *parts.notices(function["note"]), parts.tiles(tiles)]
 
 
 def key() -> Component:
     meanings = {symbol: meaning for symbol, _, meaning in _FIGURES.values()}
     meanings["Mean"] = "the mean response during the event; figures in italics can't be told from noise"
-    terms = [part for symbol, meaning in meanings.items() for part in (html.Dt(symbol), html.Dd(meaning))]
-    return html.Div([html.H2("After IEA EBC Annex 67"), html.Dl(terms)], className="card")
-
-
-def section(heading: str, controls: Sequence[Component], *content: Component, **options: Any) -> Component:
-    head = html.Div([html.H2(heading), html.Div(list(controls), className="buttons")], className="controls heading")
-    options.setdefault("className", "card")
-    return html.Section([head, *content], **options)
+    return parts.card("After IEA EBC Annex 67", parts.terms(meanings))
