@@ -11,11 +11,11 @@ from dash.exceptions import PreventUpdate
 from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError
 from pilotwatch.services import access
 from pilotwatch.services.readers import status
+from pilotwatch.services.readers.status import SiteStatus
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.shell.listing import PAGES, TABS
 from pilotwatch_dashboard.visitor import caller, context, site_file
 from pilotwatch_dashboard.widgets import parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Page, Query, Tab, callback, in_browser
 
 _TICK_MS = 2000
@@ -87,7 +87,7 @@ def _page(path: str, query: Query) -> list[Component]:
     ]
 
 
-def _freshness(site: Site, state: Row) -> list[Component]:
+def _freshness(site: Site, state: SiteStatus) -> list[Component]:
     last = words.last_reading(state["last_reading"], site.timezone)
     progress = "updating results…" if state["pending"] else "results are up to date"
     lines = [parts.dim(" · ".join([last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]))]

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from pilotwatch_dashboard.widgets import words
-from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch.charts.duration import Curve
+from pilotwatch.kpis.rows import AnyRow, is_compared, value_of
+from pilotwatch.services.readers.portfolio import Benchmark
+from pilotwatch_dashboard.widgets import notes, words
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -69,15 +71,23 @@ def dates(**options: Any) -> dict[str, Any]:
     return axis(type="date", showgrid=False, **options)
 
 
-def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as_bars: bool) -> Figure:
-    """`lines` maps each legend name to its key in the rows. Low coverage is hatched or hollow, and a gap stays one."""
-    if all(row[key] is None for row in rows for key in lines.values()):
+def sides(rows: Sequence[AnyRow]) -> dict[str, list[float | None]]:
+    """The values of each line, by its name in the legend."""
+    values = list(map(value_of, rows))
+    baseline = [row["baseline"] for row in rows if is_compared(row)]
+    return {"Baseline": baseline, "Future": values} if baseline else {"Measured": values}
+
+
+def trend(rows: Sequence[AnyRow], title: str, by: str, as_bars: bool) -> Figure:
+    """Low coverage is hatched or hollow, and a gap stays one."""
+    rows = [row for row in rows if row["from"]]  # on a site without readings, a design figure has no period
+    lines = sides(rows)
+    if all(value is None for values in lines.values() for value in values):
         return blank()
-    starts = [_period_start(row["from"], by) for row in rows]
+    starts = [_period_start(start, by) for row in rows if (start := row["from"])]
     weak = [row["status"] == "low_coverage" for row in rows]
     traces = []
-    for name, key in lines.items():
-        values = [row[key] for row in rows]
+    for name, values in lines.items():
         trace: Trace = {"name": name, "x": starts, "y": values, "showlegend": any(one is not None for one in values)}
         if as_bars:
             pattern = {"shape": ["/" if low else "" for low in weak], "fgcolor": "white", "bgcolor": COLOURS[name]}
@@ -85,8 +95,9 @@ def trend(rows: Sequence[Row], lines: Mapping[str, str], title: str, by: str, as
         else:
             marker = {"symbol": ["circle-open" if low else "circle" for low in weak], "size": 4 if by == "day" else 8}
             trace |= {"type": "scatter", "mode": "lines+markers", "marker": marker, "line": stroke(name)}
-        traces.append(trace | hover(described(row, f"{name}: {words.quantity(row[key], row['unit'])}") for row in rows))
-    unit = words.unit_label(rows[0]["unit"]) if rows else ""
+        shown = [f"{name}: {words.quantity(value, row['unit'])}" for row, value in zip(rows, values, strict=True)]
+        traces.append(trace | hover(map(described, rows, shown)))
+    unit = words.unit_label(rows[0]["unit"])
     ticks: dict[str, Any] = dict(_TICKS.get(by, {}))
     if len(rows) <= 9 and by != "year":
         ticks = {"tickformat": "%e %b\n%Y"} | ticks | {"tickvals": starts}
@@ -105,14 +116,13 @@ def _period_start(start: str, by: str) -> str:
     return places.get(by, day).isoformat()
 
 
-def described(row: Row, value: str) -> str:
+def described(row: AnyRow | Benchmark, value: str) -> str:
     """A figure's hover text."""
-    period = words.period(row["from"], row["to"]) if row["from"] and row["to"] else ""
-    lines = [f"<b>{plain(value)}</b>", period, f"Coverage {words.coverage(row['coverage'])}"]
-    return "<br>".join(lines + [plain(line) for line in textwrap.wrap(row["note"] or "", 60)])
+    lines = [f"<b>{plain(value)}</b>", words.period(row), f"Coverage {words.coverage(row['coverage'])}"]
+    return "<br>".join(lines + [plain(line) for line in textwrap.wrap(notes.plainly(row["notes"]), 60)])
 
 
-def duration(curves: Mapping[str, Row], title: str) -> Figure:
+def duration(curves: Mapping[str, Curve], title: str) -> Figure:
     traces = [
         scatter(name, [0, *curve["hours"]], [*curve["values"][:1], *curve["values"]], line=stroke(name, width=2.5))
         | ({"zorder": 1} if name == "Baseline" else {"fill": "tozeroy", "fillcolor": "rgba(23, 105, 194, 0.10)"})

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from pilotwatch.charts.energy_flows import Link
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.figures import INK, Figure, figure, plain
-from pilotwatch_dashboard.widgets.parts import Row
 
 _CARRIERS = {
     "electricity": "rgba(240, 180, 41, 0.5)",
@@ -16,19 +16,18 @@ _DEPTHS = {"electricity": 0, "fuel": 1, "heat": 2, "cold": 3}
 _REMAINDER = "rgba(139, 149, 165, 0.25)"
 
 
-def _depth(node: str, links: Sequence[Row]) -> float:
+def _depth(node: str, links: Sequence[Link]) -> float:
     """Electricity runs along the top and losses along the bottom, so that few flows cross."""
     own = [link for link in links if node in (link["source"], link["target"])]
     depths = [_DEPTHS.get(link["carrier"], len(_DEPTHS)) * link["value"] for link in own]
     return float(sum(depths) / (sum(link["value"] for link in own) or 1))
 
 
-def sankey(links: Sequence[Row], font_size: int = 12) -> Figure:
-    names = dict.fromkeys(link[end] for link in links for end in ("source", "target"))
+def sankey(links: Sequence[Link], font_size: int = 12) -> Figure:
+    names = dict.fromkeys(node for link in links for node in (link["source"], link["target"]))
     nodes = sorted(names, key=lambda node: _depth(node, links))
-    sizes = [
-        max(sum(one["value"] for one in links if one[end] == node) for end in ("source", "target")) for node in nodes
-    ]
+    inflows = [sum(link["value"] for link in links if link["target"] == node) for node in nodes]
+    outflows = [sum(link["value"] for link in links if link["source"] == node) for node in nodes]
     trace = {
         "type": "sankey",
         "arrangement": "fixed",
@@ -36,7 +35,7 @@ def sankey(links: Sequence[Row], font_size: int = 12) -> Figure:
         "node": {
             "label": [
                 f"{plain(node).replace(' and ', ' and<br>')}<br>{words.quantity(size, 'kWh')}"
-                for node, size in zip(nodes, sizes, strict=True)
+                for node, size in zip(nodes, map(max, inflows, outflows), strict=True)
             ],
             "color": "#5b6675",
             "line": {"width": 0},

@@ -1,43 +1,28 @@
-"""What of a KPI's note is shown at first sight. The figure opens to all of it."""
+"""Which of a row's notes are shown at first sight. The figure opens to all of them."""
 
-import re
+from collections.abc import Iterable, Sequence
 
-from pilotwatch_dashboard.widgets.parts import Row
-
-# How a figure is made. Whatever isn't listed here stays in the table.
-_ROUTINE = re.compile(
-    r".* is (modelled \(.*|simulated\.)$|The change in % is undefined|Boundary:"
-    r"|Steps estimated|Steps in which|Of this:|Heat from a boiler|Fuel is counted"
-    r"|The period is taken as it is|Its amount is scaled|Only \d+ % of the period has readings"
-)
-# Why a figure may be wrong. These also stand under a headline.
-_CAUTION = re.compile(
-    r"Outside |Includes |Check |Uses the default|Extrapolated|Less than a year|It covers other seasons"
-)
+from pilotwatch.kpis.rows import AnyRow, is_compared
+from pilotwatch.notes import NoteRow, as_text
 
 
-def sentences(note: str | None) -> list[str]:
-    return re.split(r"(?<=\.) (?=[A-Z]|\S+ is (?:modelled|simulated))", note) if note else []
+def plainly(notes: Iterable[NoteRow]) -> str:
+    return as_text(notes).replace("`", "")
 
 
-def _by_side(note: str | None) -> dict[str, list[str]]:
-    shared, *rest = re.split(r"(?:^|(?<=\.) )(Baseline: |Future: )", (note or "").replace("`", ""))
-    return {side: sentences(text) for side, text in zip(["", *rest[::2]], [shared, *rest[1::2]], strict=True)}
+def at_first_sight(row: AnyRow) -> list[str]:
+    """Why the figure may be wrong, and then what limits it. What a missing baseline lacks does neither."""
+    stands_alone = is_compared(row) and row["future"] is not None and row["baseline"] is None and row["change"] is None
+    doubts = [note for note in row["notes"] if note["severity"] == "doubt"]
+    cautions = [note for note in row["notes"] if note["severity"] == "caution"]
+    limits = [note for note in cautions if not (stands_alone and note["side"] == "baseline")]
+    return [plainly(notes) for notes in (doubts, limits) if notes]
 
 
-def in_short(row: Row) -> str:
-    """Without the routine, and without the reason for a baseline that isn't there."""
-    sides = _by_side(row["note"])
-    if row.get("change") is None and row.get("future") is not None:
-        sides["Baseline: "] = [one for one in sides.get("Baseline: ", []) if _CAUTION.match(one)]
-    kept = {side: " ".join(one for one in said if not _ROUTINE.match(one)) for side, said in sides.items()}
-    return " ".join(side + text for side, text in kept.items() if text)
+def about_baseline(row: AnyRow) -> str:
+    return plainly({**note, "side": None} for note in row["notes"] if note["side"] == "baseline")
 
 
-def about_baseline(row: Row) -> str:
-    return " ".join(_by_side(row["note"]).get("Baseline: ", []))
-
-
-def cautions(row: Row) -> list[str]:
-    found = ((side, one) for side, said in _by_side(row["note"]).items() for one in said if _CAUTION.match(one))
-    return [one if side == "Future: " else side + one for side, one in found]
+def shared(rows: Sequence[AnyRow]) -> str:
+    """What holds for every row, such as a boundary or a default factor."""
+    return plainly(note for first in rows[:1] for note in first["notes"] if all(note in row["notes"] for row in rows))

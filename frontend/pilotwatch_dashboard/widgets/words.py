@@ -1,13 +1,16 @@
 """Numbers, dates and names as the pages show them."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable
 from datetime import UTC, datetime, timedelta
-from typing import Any
 from zoneinfo import ZoneInfo
 
 from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.rows import ComparisonRow, JudgedRow
+from pilotwatch.rows import OpenSpan, Span
 from pilotwatch.site.model import Site
+from pilotwatch.site.roles import ROLES
 
 NONE = "–"
 
@@ -57,8 +60,10 @@ def unit_label(unit: str) -> str:
     return "" if unit == "kWh/kWh" else unit.replace("m2", "m²").replace("m3", "m³").replace("degC", "°C")
 
 
-def coverage(percent: float) -> str:
+def coverage(percent: float | None) -> str:
     """Rounded down, so that a gap never reads as 100 %."""
+    if percent is None:
+        return NONE
     return "100\u00a0%" if percent >= 100 else f"{math.floor(percent * 10) / 10:g}\u00a0%"
 
 
@@ -69,6 +74,18 @@ def kpi_name(site: Site, kpi: str, asset: str | None) -> str:
 def kpi_names(site: Site, pairs: Iterable[tuple[str, str | None]]) -> dict[str, str]:
     """As the options of a control."""
     return {pack(kpi, asset): kpi_name(site, kpi, asset) for kpi, asset in pairs}
+
+
+def series_names(site: Site, keys: Iterable[str]) -> dict[str, str]:
+    """Those that share a name are told apart by their keys."""
+    names = {key: site.series_name(key) for key in keys}
+    counts = Counter(names.values())
+    return {key: name if counts[name] == 1 else f"{name} ({key})" for key, name in names.items()}
+
+
+def role_name(role: str) -> str:
+    """Also of an input that is no role."""
+    return ROLES[role].label if role in ROLES else role.replace("_", " ").capitalize()
 
 
 def pack(name: str, asset: str | None) -> str:
@@ -124,8 +141,11 @@ def between(start: str, end: str) -> str:
     return f"{moment(start)} to {moment(end).removeprefix(f'{day(start)}, ')}"
 
 
-def period(start: str, end: str) -> str:
+def period(span: Span | OpenSpan) -> str:
     """In days, both included."""
+    start, end = span["from"], span["to"]
+    if start is None or end is None:
+        return ""
     first, last = day(start), day(datetime.fromisoformat(end) - timedelta(microseconds=1))
     return first if first == last else f"{first} to {last}"
 
@@ -142,11 +162,10 @@ def last_reading(time: str | None, timezone: str) -> str:
     return f"Last reading {ago(time, timezone)}" if time else "No readings yet"
 
 
-def target(row: Mapping[str, Any]) -> str:
+def target(row: JudgedRow | ComparisonRow) -> str:
     signs = {"min": "≥", "max": "≤", "min_change_percent": "change ≥", "max_change_percent": "change ≤"}
-    units = {key: "%" if key.endswith("percent") else unit_label(row["unit"]) for key in row["target"]}
-    bounds = ", ".join(
-        f"{signs[key]}\u00a0{bound:,.10g}\u00a0{units[key]}".strip() for key, bound in row["target"].items()
-    )
+    given = row["target"] or {}
+    units = {key: "%" if key.endswith("percent") else unit_label(row["unit"]) for key in given}
+    bounds = ", ".join(f"{signs[key]}\u00a0{bound:,.10g}\u00a0{units[key]}".strip() for key, bound in given.items())
     verdict = {True: "✓ Target met", False: "✗ Target missed", None: "Target not yet known"}[row["target_met"]]
     return f"{verdict}: {bounds}".replace("-", "−")

@@ -6,14 +6,14 @@ from typing import Any
 from dash import MATCH, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 
+from pilotwatch.kpis.applicability import Applicability
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.frameworks import FRAMEWORKS, frameworks_of, has_code
 from pilotwatch.services.readers import kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import controls, definitions, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets import controls, definitions, notes, parts, words
 from pilotwatch_dashboard.widgets.wiring import Decorator, Query, Tab, callback, in_address
 
 _CONTROLS = {"framework": "catalogue-framework", "search": "catalogue-search", "show": "catalogue-show"}
@@ -46,7 +46,7 @@ def _is_found(kpi: Kpi, search: str) -> bool:
     return search.casefold() in f"{kpi.id} {kpi.name}".casefold() or has_code(kpi, search)
 
 
-def _found(site_id: str, framework: str, search: str | None, show: str) -> dict[str, list[Row]]:
+def _found(site_id: str, framework: str, search: str | None, show: str) -> dict[str, list[Applicability]]:
     """For each KPI that the controls let through, how it stands on the site and on each asset."""
     every, wanted = kpis.catalogue(context(), caller(), site_id)["results"], str(search or "").strip()
     found = {}
@@ -58,7 +58,7 @@ def _found(site_id: str, framework: str, search: str | None, show: str) -> dict[
     return found
 
 
-def _applies(states: list[Row]) -> bool:
+def _applies(states: list[Applicability]) -> bool:
     return any(row["applies"] for row in states)
 
 
@@ -94,7 +94,7 @@ def group_entries(site: Site, _: int, framework: str, search: str | None, show: 
     return [_entry(site, CATALOGUE[name], found[name]) for name in found if CATALOGUE[name].group == group]
 
 
-def _entry(site: Site, kpi: Kpi, states: list[Row]) -> Component:
+def _entry(site: Site, kpi: Kpi, states: list[Applicability]) -> Component:
     """The formula is drawn when it is opened: typesetting all of them at once would take seconds."""
     applying_first = sorted(states, key=lambda row: not row["applies"])
     lines = [_state(site, kpi, row) for row in applying_first if row["applies"] or row["asset"] or not _applies(states)]
@@ -106,10 +106,10 @@ def _entry(site: Site, kpi: Kpi, states: list[Row]) -> Component:
     return html.Div([details, html.Div(lines)], className="catalogue-entry")
 
 
-def _state(site: Site, kpi: Kpi, row: Row) -> Component:
+def _state(site: Site, kpi: Kpi, row: Applicability) -> Component:
     whose = row["asset"] and site.asset_name(row["asset"])
     if not row["applies"]:
-        return parts.dim([html.B(f"{whose}: " if whose else ""), row["note"].replace("`", "")])
+        return parts.dim([html.B(f"{whose}: " if whose else ""), notes.plainly(row["notes"])])
     label = f"✓ Applies to {whose or 'the site'}"
     if kpi.comparison_only:
         return html.P(f"{label}, in the comparison", className="better")

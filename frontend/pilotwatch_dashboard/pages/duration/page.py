@@ -9,7 +9,6 @@ from pilotwatch.services.readers import kpis, loads
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, figures, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 _CONTROLS = {"load": "curve-load", "view": "curve-view"}
@@ -38,13 +37,13 @@ def chart(site: Site, choice: str, view: str) -> panels.Shown:
         curves, method = {"Baseline": answer["baseline"], "Future": answer["future"]}, answer["method"]
     else:
         curves = {"Measured": loads.load_duration(context(), caller(), site.id, role=role, asset=asset)}
-    curves = {name: curve for name, curve in curves.items() if curve and curve["values"]}
+    drawn = {name: curve for name, curve in curves.items() if curve and curve["values"]}
     route = "comparison/duration-curve" if view == "compared" else "duration-curve"
     csv = parts.csv_address(site.id, route, role=role, asset=asset)
-    if not curves:
+    if not drawn:
         return panels.shown(None, csv, parts.notice(_NO_CURVE))
-    said = dict.fromkeys([method and words.METHODS[method], *(curve["note"] for curve in curves.values())])
-    figure = figures.duration(curves, words.kpi_name(site, role, asset))
+    said = dict.fromkeys([method and words.METHODS[method], *(curve["note"] for curve in drawn.values())])
+    figure = figures.duration(drawn, words.kpi_name(site, role, asset))
     return panels.shown(figure, csv, *(parts.dim(text) for text in said if text))
 
 
@@ -61,14 +60,14 @@ def facts(site: Site, choice: str, view: str) -> list[Component]:
     return [table, parts.bar(html.P(_MEANINGS, className="dim summary"), csv)]
 
 
-def _line(row: Row, last: Row) -> list[parts.Content]:
+def _line(row: loads.LoadRow, last: loads.LoadRow) -> list[parts.Content]:
     full_load: list[Any] = [words.quantity(row["full_load_hours"], "h")]
     if row["full_load_hours_per_year"] and abs(row["hours"] - 8760) > 24:
         full_load.append(html.Small(words.quantity(row["full_load_hours_per_year"], "h/year")))
-    powers = [words.quantity(row[name], "kW") for name in ("peak", "base_load", "mean")]
+    powers = [words.quantity(power, "kW") for power in (row["peak"], row["base_load"], row["mean"])]
     cells = [*powers, full_load, words.quantity(row["hours"], "h"), words.coverage(row["coverage"])]
     is_matched = row is not last and row["from"] == last["from"]
-    period = "Matched to the future's steps" if is_matched else words.period(row["from"], row["to"])
+    period = "Matched to the future's steps" if is_matched else words.period(row)
     return [[row["scenario"].title(), html.Small(period)], *cells]
 
 

@@ -5,13 +5,13 @@ from datetime import UTC, datetime, timedelta
 from dash import html
 from dash.development.base_component import Component
 
+from pilotwatch.charts.energy_flows import PowerStep
 from pilotwatch.services.readers import charts, status
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.pages.overview import figures
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import flow_diagram, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import draws
 
 _STILL_LIVE = timedelta(hours=2)
@@ -28,7 +28,7 @@ def flows(site: Site) -> panels.Shown:
     answer = charts.flows(context(), caller(), site.id, start=start, end=end)
     if len(answer["links"]) < 3 and not answer["note"]:  # one meter makes no diagram
         return panels.HIDDEN
-    about = f"{words.period(answer['from'], answer['to'])} · coverage {words.coverage(answer['coverage'])}."
+    about = f"{words.period(answer)} · coverage {words.coverage(answer['coverage'])}."
     about += " Only steps in which every flow is known count."
     about += " Grey flows are what the balance leaves." * any(link["remainder"] for link in answer["links"])
     csv = parts.csv_address(site.id, "flows", **{"from": start, "to": end})
@@ -47,8 +47,8 @@ def power(site: Site) -> panels.Shown:
     return *panels.shown(figures.power(steps, site.timezone), parts.csv_address(site.id, "power"), readouts), title
 
 
-def _readout(step: Row, newest: datetime) -> Component:
-    start, end = (datetime.fromisoformat(step[edge]) for edge in ("from", "to"))
+def _readout(step: PowerStep, newest: datetime) -> Component:
+    start, end = datetime.fromisoformat(step["from"]), datetime.fromisoformat(step["to"])
     is_old = newest - end >= _STILL_LIVE
     when = html.Small(f"{'⚠ ' * is_old}{start:%H:%M}–{end:%H:%M}", className="low" if is_old else "dim")
     name = html.Span(ROLES[step["role"]].label, className="dim")

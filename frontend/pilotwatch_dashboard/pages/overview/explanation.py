@@ -6,12 +6,12 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.headlines import value_of
+from pilotwatch.kpis.explanation import Input
+from pilotwatch.kpis.rows import is_compared, value_of
 from pilotwatch.services.readers import explanation
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import definitions, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets import definitions, notes, parts, words
 from pilotwatch_dashboard.widgets.wiring import Query, callback, in_browser
 
 
@@ -36,23 +36,24 @@ def content(site: Site, choice: str) -> list[Component]:
     answer = explanation.explain(context(), caller(), site.id, kpi=kpi, asset=asset)
     row, definition = answer["result"], CATALOGUE[answer["result"]["kpi"]]
     facts = {
-        "Period": row["from"] and words.period(row["from"], row["to"]),
+        "Period": words.period(row),
         "Coverage": words.coverage(row["coverage"]) + f", {words.quantity(row['estimated'], '%')} estimated",
-        "Baseline": "method" in row and words.METHODS[row["method"]],
-        "Variation": row.get("variation") is not None and definition.variation.formula,
+        "Baseline": is_compared(row) and words.METHODS[row["method"]],
+        "Variation": is_compared(row) and row["variation"] is not None and definition.variation.formula,
         "Factors": [html.Div(f"{path}: {words.stated(value)}") for path, value in answer["factors"].items()],
-        "Note": row["note"],
+        "Note": notes.plainly(row["notes"]),
         **definitions.sources(definition),
         "Site file": f"version {answer['site_version']}",
     }
     value = words.quantity(value_of(row), row["unit"])
-    value += f", from {words.quantity(row['baseline'], row['unit'])}" if row.get("baseline") is not None else ""
+    if is_compared(row) and row["baseline"] is not None:
+        value += f", from {words.quantity(row['baseline'], row['unit'])}"
     csv = parts.csv_address(site.id, f"explanation/{kpi}", asset=asset)
     trend = parts.link("Show its trend", parts.address(f"/sites/{site.id}/trends", kpi=choice))
     return [
         html.H2(f"{words.kpi_name(site, row['kpi'], row['asset'])}: {value}"),
         definitions.formula(definition),
-        _inputs(site, answer["inputs"], "method" in row),
+        _inputs(site, answer["inputs"], is_compared(row)),
         parts.terms(facts),
         parts.buttons(
             parts.download("explanation-csv", "Inputs as CSV", csv), None if definition.comparison_only else trend
@@ -60,17 +61,16 @@ def content(site: Site, choice: str) -> list[Component]:
     ]
 
 
-def _inputs(site: Site, inputs: list[Row], compared: bool) -> Component:
-    sides = {"Baseline": "baseline", "Future": "value"} if compared else {"Value": "value"}
+def _inputs(site: Site, inputs: list[Input], compared: bool) -> Component:
     lines = []
     for one in inputs:
         about = [one["meaning"], one["series"] and f"Series: {', '.join(map(site.series_name, one['series']))}"]
-        name = [html.Code(one["input"]), *(html.Small(text) for text in about if text)]
+        name = [words.role_name(one["input"]), *(html.Small(text) for text in about if text)]
         form = [html.Small(one["form"])] if one["form"] in ("mean", "peak") else []
-        cells = [
-            words.NONE if one[key] is None else [words.quantity(one[key], one["unit"]), *form] for key in sides.values()
-        ]
+        values = [one["baseline"], one["value"]] if compared else [one["value"]]
+        cells = [words.NONE if value is None else [words.quantity(value, one["unit"] or ""), *form] for value in values]
         lines.append([name, *cells])
+    sides = ["Baseline", "Future"] if compared else ["Value"]
     return parts.table(["Input, over the steps that count", *sides], lines, "Inputs")
 
 

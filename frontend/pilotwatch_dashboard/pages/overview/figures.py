@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from pilotwatch.charts.energy_flows import PowerStep
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.widgets import time_axis
 from pilotwatch_dashboard.widgets.figures import INK, Figure, axis, figure, scatter
-from pilotwatch_dashboard.widgets.parts import Row
 
 _POWER_LINES = {
     "electricity_demand": (INK, "solid"),
@@ -23,7 +23,7 @@ _POWER_LINES = {
 }
 
 
-def power(steps: Sequence[Row], timezone: str) -> Figure:
+def power(steps: Sequence[PowerStep], timezone: str) -> Figure:
     traces = []
     for role, members in groupby(steps, key=lambda step: step["role"]):
         own, (colour, dash) = list(members), _POWER_LINES[role]

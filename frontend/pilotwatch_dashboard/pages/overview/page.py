@@ -7,17 +7,17 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch import times
 from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import headlines, key_rows
+from pilotwatch.kpis.rows import AnyRow, is_compared
+from pilotwatch.rows import span_of
 from pilotwatch.services.readers import comparison, portfolio, status
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED
 from pilotwatch_dashboard.pages.overview import energy, explanation
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, notes, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 
@@ -36,15 +36,15 @@ def layout(site: Site, query: Query) -> list[Component]:
     ]
 
 
-def _summary(site: Site, rows: Sequence[Row]) -> tuple[str, Any]:
+def _summary(site: Site, rows: Sequence[AnyRow]) -> tuple[str, Any]:
     first = rows[0]
-    title = words.period(first["from"], first["to"])
-    if "baseline" not in first or site.baseline is None:
+    title = words.period(first)
+    if not is_compared(first) or site.baseline is None:
         advice: list[Any] = ["The future has no readings yet."]
         if not (site.baseline and site.future):
             advice = ["As measured. ", parts.setup_link(site, "periods", "Set a baseline and a future to compare.")]
         return title, advice
-    totals = [row for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
+    totals = [row for row in rows if is_compared(row) and CATALOGUE[row["kpi"]].group == "Totals"]
     if totals and all(row["baseline"] is None for row in totals):
         why = notes.about_baseline(totals[0])
         return title, [
@@ -53,8 +53,8 @@ def _summary(site: Site, rows: Sequence[Row]) -> tuple[str, Any]:
         ]
     method = default_method(site)
     if site.baseline.dates and method not in UNDATED:
-        dates = (times.iso(site.instant(date), site.timezone) for date in site.baseline.dates)
-        title += f", against {words.period(*dates)}"
+        start, end = map(site.instant, site.baseline.dates)
+        title += f", against {words.period(span_of(start, end, site.timezone))}"
     return title, words.METHODS[method]
 
 
@@ -82,7 +82,7 @@ def cautions(site: Site) -> tuple[Any, ...]:
     return title, [html.P(warning) for warning in warnings], not warnings
 
 
-def _top(site: Site, rows: list[dict[str, Any]]) -> Component:
+def _top(site: Site, rows: Sequence[AnyRow]) -> Component:
     if not rows[0]["from"]:  # only design figures
         return _nothing_yet(site)
     title, about = _summary(site, rows)
@@ -97,7 +97,7 @@ def content(site: Site, show: str) -> tuple[Any, ...]:
     rows = portfolio.standing(context(), caller(), site)
     if not rows:
         return _nothing_yet(site), None, None, None, True
-    compared, is_all = "baseline" in rows[0], show == "all"
+    compared, is_all = is_compared(rows[0]), show == "all"
     shown = rows if is_all else key_rows(site, rows) or rows
     count = f"{len(shown)} of the {len(rows)} KPIs that apply. A figure opens to how it is made."
     table = [kpi_table.table(site, shown, grouped=is_all), parts.dim(count, hidden=len(shown) == len(rows))]

@@ -1,11 +1,12 @@
 """The carpet and the COP curve."""
 
+from pilotwatch.charts.cop_curve import CopCurve
+from pilotwatch.services.readers.charts import DayByHour
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.figures import COLOURS, INK, Figure, axis, dates, figure, plain, scatter
-from pilotwatch_dashboard.widgets.parts import Row
 
 
-def carpet(answer: Row, title: str) -> Figure:
+def carpet(answer: DayByHour, title: str) -> Figure:
     unit = plain(words.unit_label(answer["unit"] or "")).replace("%{", "% {")
     by_hour = [[day[hour] and float(f"{day[hour]:.4g}") for day in answer["values"]] for hour in range(24)]
     trace = {
@@ -24,7 +25,7 @@ def carpet(answer: Row, title: str) -> Figure:
     return figure([trace], title, xaxis=dates(), yaxis=hours, showlegend=False, title=heading)
 
 
-def cop(answer: Row, title: str) -> Figure:
+def cop(answer: CopCurve, title: str) -> Figure:
     days, bins = answer["days"], answer["bins"]
     x, y = [day["outdoor_temperature"] for day in days], [day["value"] for day in days]
     dots = scatter("Each day", x, y, "markers", marker={"color": COLOURS["Measured"], "opacity": 0.4, "size": 6})

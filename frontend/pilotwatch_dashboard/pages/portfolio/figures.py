@@ -1,26 +1,33 @@
 """One KPI across sites."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pilotwatch.services.readers.portfolio import Benchmark
+from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.figures import COLOURS, Figure, axis, described, figure, hover, plain
-from pilotwatch_dashboard.widgets.parts import Row
 
 
-def across_sites(rows: Sequence[Row], title: str, per_area: bool) -> Figure:
+def amount(row: Benchmark, per_area: bool) -> float | None:
+    return row["value_per_m2"] if per_area else row["value"]
+
+
+def across_sites(rows: Sequence[Benchmark], files: Mapping[str, Site], title: str, per_area: bool) -> Figure:
     """Each bar carries its own unit and coverage, since sites may differ in currency."""
-    key, suffix = ("value_per_m2", " per m²") if per_area else ("value", "")
-    names = [row["name"] + (f" · {row['asset']}" if row["asset"] else "") for row in rows]
-    labels = [words.quantity(row[key], row["unit"]) + suffix for row in rows]
+    suffix = " per m²" * per_area
+    names = [
+        row["name"] + (f" · {files[row['site']].asset_name(row['asset'])}" if row["asset"] else "") for row in rows
+    ]
+    labels = [words.quantity(amount(row, per_area), row["unit"]) + suffix for row in rows]
     weak = [row["status"] == "low_coverage" for row in rows]
     colour = COLOURS["Measured"]
     trace: dict[str, Any] = {
         "type": "bar",
         "orientation": "h",
         "y": list(range(len(rows))),
-        "x": [row[key] for row in rows],
+        "x": [amount(row, per_area) for row in rows],
         "text": [
             plain(label) + (f", ⚠ coverage {words.coverage(row['coverage'])}" if low else "")
             for label, row, low in zip(labels, rows, weak, strict=True)

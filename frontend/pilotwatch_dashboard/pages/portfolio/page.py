@@ -16,7 +16,6 @@ from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.portfolio import figures
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Page, Query, callback, in_address
 
 _LATEST = "latest"
@@ -56,13 +55,13 @@ def cards(_: int, known_spans: Any, kpi: str) -> tuple[Any, ...]:
     files = {site.file.id: site.file for site in sites.list_sites(context(), caller())}
     rows = [row for row in portfolio.portfolio(context(), caller()) if row["site"] in files]
     shown = [_card(files[row["site"]], row) for row in rows] or [_no_sites()]
-    loaded = [row for row in rows if row["from"]]
-    spans = [[row["site"], row["site_version"], row["from"][:10], row["to"][:10], len(row["kpis"])] for row in loaded]
+    loaded = [(row, row["from"], row["to"]) for row in rows if row["from"] and row["to"]]
+    spans = [[row["site"], row["site_version"], start[:10], end[:10], len(row["kpis"])] for row, start, end in loaded]
     if spans == known_spans:
         return shown, no_update, no_update, no_update, no_update
     applying = {kpi, *(name for row in rows for name in row["kpis"])}
     kpis = controls.options({name: one.name for name, one in CATALOGUE.items() if name in applying})
-    years = {year for row in loaded for year in range(int(row["from"][:4]), _last_year(row["to"]) + 1)}
+    years = {year for _row, start, end in loaded for year in range(int(start[:4]), _last_year(end) + 1)}
     periods = [{"value": _LATEST, "label": "Each site's last 12 months"}, *map(str, sorted(years, reverse=True))]
     return shown, spans, kpis, periods, len(loaded) < 2
 
@@ -71,7 +70,7 @@ def _last_year(end: str) -> int:
     return datetime.fromisoformat(end).year - (end[5:19] == "01-01T00:00:00")
 
 
-def _card(site: Site, row: Row) -> Component:
+def _card(site: Site, row: portfolio.Health) -> Component:
     last = html.Span(words.last_reading(row["last_reading"], site.timezone), className="dim")
     head = [html.H2(dcc.Link(site.title, href=f"/sites/{site.id}")), *parts.badges(site), last]
     body = [kpi_table.figures_of(site, row["headlines"])] if row["headlines"] else []
@@ -85,9 +84,9 @@ def _card(site: Site, row: Row) -> Component:
     return html.Article([html.Div(head, className="title"), *body], id=f"site-{site.id}", className="card")
 
 
-def _health(site: Site, row: Row) -> list[Component]:
+def _health(site: Site, row: portfolio.Health) -> list[Component]:
     first = row["headlines"][0] if row["headlines"] else row
-    said: list[Component] = [html.Span(words.period(first["from"], first["to"]), className="dim")]
+    said: list[Component] = [html.Span(words.period(first), className="dim")]
     if row["targets"]:
         unknown = row["targets"] - row["targets_met"] - row["targets_missed"]
         counts = {"met": row["targets_met"], "missed": row["targets_missed"], "not yet known": unknown}
@@ -126,10 +125,10 @@ def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
     year = int(period) if str(period).isdecimal() and not kpi.comparison_only else None
     rows = portfolio.benchmark(context(), caller(), kpi=kpi.id, year=year)
     per_area = per == "m2" and portfolio.grows_with_area(kpi)
-    key = "value_per_m2" if per_area else "value"
-    drawn = sorted((row for row in rows if row[key] is not None), key=lambda row: (row["unit"], -row[key]))
+    drawn = [row for row in rows if figures.amount(row, per_area) is not None]
+    drawn.sort(key=lambda row: (row["unit"], -(figures.amount(row, per_area) or 0)))
     no_value = dict.fromkeys(row["name"] for row in rows if row["value"] is None)
-    no_area = dict.fromkeys(row["name"] for row in rows if row["value"] is not None and row[key] is None)
+    no_area = dict.fromkeys(row["name"] for row in rows if row["value"] is not None and row not in drawn)
     said = {
         "This KPI covers each site's future period.": kpi.comparison_only,
         "This KPI is not an amount, so it is shown as it is.": per == "m2" and not per_area,
@@ -142,7 +141,8 @@ def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
     }
     about = [parts.dim(text) for text, applies in said.items() if applies]
     csv = parts.table_address("portfolio/benchmark", [("kpi", kpi.id), ("year", year)])
-    return *panels.shown(figures.across_sites(drawn, kpi.name, per_area), csv, *about), {"--rows": len(drawn)}
+    files = {site.file.id: site.file for site in sites.list_sites(context(), caller())}
+    return *panels.shown(figures.across_sites(drawn, files, kpi.name, per_area), csv, *about), {"--rows": len(drawn)}
 
 
 PAGE = Page("/", None, layout, [cards, across, in_address(_CONTROLS)])

@@ -6,13 +6,13 @@ from datetime import datetime
 from dash import html
 from dash.development.base_component import Component
 
+from pilotwatch.balance.closure import Closure
 from pilotwatch.services.readers import quality
 from pilotwatch.services.worker import alerts
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import figures, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws
 
 _SHOWN = 50
@@ -48,7 +48,7 @@ def content(site: Site) -> panels.Shown:
     return *calendar, {"--rows": len(drawn)}, found
 
 
-def _balance(balance: Row | None) -> list[Component]:
+def _balance(balance: Closure | None) -> list[Component]:
     if balance is None or not balance["closes"]:  # the line under the site's name tells of one that doesn't close
         return []
     off = len(balance["days_off"])
@@ -60,10 +60,10 @@ def _balance(balance: Row | None) -> list[Component]:
     return [html.P(said + f", though not on {days}" * bool(off) + ".", className="better")]
 
 
-def _line(site: Site, one: Row) -> list[parts.Content]:
+def _line(site: Site, one: quality.SeriesQuality) -> list[parts.Content]:
     role = ROLES[one["role"]].label if one["role"] else "No role" if one["assigned"] else "Not in the site file"
     last = words.ago(one["last_seen"], site.timezone).removeprefix("on ") if one["last_seen"] else words.NONE
-    covered = words.NONE if one["coverage"] is None else words.coverage(one["coverage"])
+    covered = words.coverage(one["coverage"])
     counts = (one["gap_count"], one["flag_count"], one["correction_count"])
     return [
         [site.series_name(one["series"]), " ", html.Span(role, className="dim")],
@@ -74,7 +74,7 @@ def _line(site: Site, one: Row) -> list[parts.Content]:
     ]
 
 
-def _calendar(site: Site, series: Sequence[Row]) -> figures.Figure:
+def _calendar(site: Site, series: Sequence[quality.SeriesQuality]) -> figures.Figure:
     trace = {
         "type": "heatmap",
         "x": [day["date"] for day in series[0]["days"]],
@@ -88,12 +88,12 @@ def _calendar(site: Site, series: Sequence[Row]) -> figures.Figure:
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>%{x|%e %b %Y}: %{z} %<extra></extra>",
     }
-    names = [figures.plain(site.series_name(one["series"])) for one in series]
+    names = list(map(figures.plain, words.series_names(site, (one["series"] for one in series)).values()))
     rows = figures.axis(tickvals=trace["y"], ticktext=names, autorange="reversed", showgrid=False, zeroline=False)
     return figures.figure([trace], "quality", xaxis=figures.dates(), yaxis=rows, showlegend=False)
 
 
-def _flags(site: Site, series: Sequence[Row]) -> list[Component]:
+def _flags(site: Site, series: Sequence[quality.SeriesQuality]) -> list[Component]:
     flags = [(datetime.fromisoformat(flag["from"]), one["series"], flag) for one in series for flag in one["flags"]]
     rows = []
     for start, key, flag in sorted(flags, key=lambda entry: entry[0], reverse=True)[:_SHOWN]:

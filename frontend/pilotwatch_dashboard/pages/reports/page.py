@@ -86,7 +86,7 @@ def _listed(site_id: str) -> Component:
             html.A(row["name"], href=row["link"]),
             [words.day(row["created_at"]), html.Small(row["created_by"])],
         )
-        lines.append((name, words.period(row["from"], row["to"]), made, f"version {row['site_version']}"))
+        lines.append((name, words.period(row), made, f"version {row['site_version']}"))
     if not lines:
         return parts.dim("There are none yet. A leader of the site can make one.")
     return parts.table(("Snapshot", "Period", "Frozen", "Site file"), lines, "Snapshots")

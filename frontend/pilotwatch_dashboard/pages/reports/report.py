@@ -9,12 +9,10 @@ import flask
 from werkzeug import Response
 
 from pilotwatch.errors import NotSignedIn, PilotwatchError
-from pilotwatch.kpis.headlines import value_of
+from pilotwatch.kpis.rows import AnyRow, value_of
 from pilotwatch.services.readers import report, snapshots
 from pilotwatch_dashboard.visitor import caller, context, server_address
-from pilotwatch_dashboard.widgets import figures, flow_diagram, parts, words
-from pilotwatch_dashboard.widgets.notes import cautions
-from pilotwatch_dashboard.widgets.parts import Row
+from pilotwatch_dashboard.widgets import figures, flow_diagram, notes, parts, words
 from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("report", __name__)
@@ -30,7 +28,7 @@ def live(site: str) -> str:
 @pages.get("/sites/<site>/snapshots/<key>")
 def frozen(site: str, key: str) -> str:
     snapshot = snapshots.get_snapshot(context(), caller(), site, key)
-    cited = snapshot | {"link": server_address() + snapshot["link"]}
+    cited: snapshots.FrozenReport = {**snapshot, "link": server_address() + snapshot["link"]}
     return render(snapshot["content"], cited, lambda table: parts.csv_address(site, f"snapshots/{key}", table=table))
 
 
@@ -41,25 +39,27 @@ def refused(error: PilotwatchError) -> Response:
     return plain_page("No report", error)
 
 
-def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str:
+def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Callable[[str], str]) -> str:
     site, definitions = content["site_file"], content["definitions"]
 
-    def name(row: Row) -> str:
-        owner = site.get("assets", {}).get(row["asset"], {}).get("name") or row["asset"]
-        return str(definitions[row["kpi"]]["name"]) + (f" · {owner}" if owner else "")
+    def named(section: str, key: str) -> str:
+        return str(site.get(section, {}).get(key, {}).get("name") or key)
 
-    def grouped(rows: Sequence[Row]) -> list[tuple[str, list[Row]]]:
+    def name(row: AnyRow) -> str:
+        return definitions[row["kpi"]]["name"] + (f" · {named('assets', row['asset'])}" if row["asset"] else "")
+
+    def grouped(rows: Sequence[AnyRow]) -> list[tuple[str, list[AnyRow]]]:
         return [(group, list(its)) for group, its in groupby(rows, key=lambda row: definitions[row["kpi"]]["group"])]
 
-    def chosen(rows: Sequence[Row]) -> list[Row]:
+    def chosen(rows: Sequence[AnyRow]) -> list[AnyRow]:
         wanted = content.get("key_kpis")
         return [row for row in rows if is_full or not wanted or row["kpi"] in wanted]
 
-    is_full, compared = flask.request.args.get("kpis") == "all", content["comparison"]
-    same_period = compared and (compared[0]["from"], compared[0]["to"]) == (content["from"], content["to"])
-    compared, measured = chosen(compared), [] if same_period else chosen(content["kpis"])
+    is_full = flask.request.args.get("kpis") == "all"
+    same_period = any((row["from"], row["to"]) == (content["from"], content["to"]) for row in content["comparison"][:1])
+    compared, measured = chosen(content["comparison"]), [] if same_period else chosen(content["kpis"])
     window = {edge: flask.request.args.get(edge) for edge in ("from", "to")}
-    notes = list(dict.fromkeys(row["note"] for row in (*compared, *measured) if row["note"]))
+    footnotes = list(dict.fromkeys(row["note"] for row in (*compared, *measured) if row["note"]))
     return flask.render_template(
         "report.html",
         report=content,
@@ -68,20 +68,21 @@ def render(content: Row, snapshot: Row | None, csv: Callable[[str], str]) -> str
         title=site.get("name") or site["id"],
         compared=grouped(compared),
         measured=grouped(measured),
-        notes=notes,
+        notes=footnotes,
         defined=[definitions[kpi] for kpi in dict.fromkeys(row["kpi"] for row in (*compared, *measured))],
         is_full=is_full,
         other=parts.address(flask.request.path, **window, kpis=None if is_full else "all"),
         charts=_charts(content, name),
         name=name,
         value_of=value_of,
-        cautions=cautions,
+        named=named,
+        at_first_sight=notes.at_first_sight,
         words=words,
         csv=csv,
     )
 
 
-def _charts(content: Row, name: Callable[[Row], str]) -> list[dict[str, Any]]:
+def _charts(content: report.Report, name: Callable[[AnyRow], str]) -> list[dict[str, Any]]:
     charts = []
     flows, curve = content["flows"], content["curve"]
     if len(flows["links"]) >= 3:
@@ -89,14 +90,11 @@ def _charts(content: Row, name: Callable[[Row], str]) -> list[dict[str, Any]]:
         charts.append((f"{about} {flows['note'] or ''}", flow_diagram.sankey(flows["links"], font_size=10), 380))
     for _, members in groupby(content["monthly"], key=lambda row: (row["kpi"], row["asset"])):
         rows = list(members)
-        lines = {"Baseline": "baseline", "Future": "future"} if "future" in rows[0] else {"Measured": "value"}
-        as_bars = content["definitions"][rows[0]["kpi"]]["additive"]
+        as_bars = content["definitions"][rows[0]["kpi"]].get("additive", False)
         weak = " Hatched bars and hollow points have under 90 % coverage." * any(
             row["status"] == "low_coverage" for row in rows
         )
-        charts.append(
-            (f"{name(rows[0])} by month.{weak}", figures.trend(rows, lines, name(rows[0]), "month", as_bars), 250)
-        )
+        charts.append((f"{name(rows[0])} by month.{weak}", figures.trend(rows, name(rows[0]), "month", as_bars), 250))
     if curve:
         load = curve["figures"]
         about = (

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import groupby
 from statistics import fmean
-from typing import Any
 
+from pilotwatch.baselines.model import ModelRow
+from pilotwatch.charts.savings import CashYear, RunningTotal, SignaturePoint
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.figures import (
     COLOURS,
@@ -21,7 +23,6 @@ from pilotwatch_dashboard.widgets.figures import (
     scatter,
     stroke,
 )
-from pilotwatch_dashboard.widgets.parts import Row
 
 _BAND = "rgba(23, 105, 194, 0.16)"
 _SCENARIOS = {"baseline": "Baseline", "future": "Future", "successor": "Future: plant electricity"}
@@ -29,13 +30,13 @@ _TOTAL = stroke("Future", width=2.5)
 _GAIN, _LOSS = "#7cc0aa", "#e0a189"
 
 
-def signature(points: Sequence[Row], title: str, model: Row) -> Figure:
+def signature(points: Sequence[SignaturePoint], title: str, model: ModelRow) -> Figure:
     unit = words.unit_label(points[0]["unit"])
     traces = []
     for scenario, name in _SCENARIOS.items():
         own = [point for point in points if point["scenario"] == scenario]
         texts = [
-            f"<b>{name}: {words.quantity(point['measured'], unit)}</b><br>{words.period(point['from'], point['to'])}"
+            f"<b>{name}: {words.quantity(point['measured'], unit)}</b><br>{words.period(point)}"
             f"<br>{point['temperature']:.1f} °C; the model gives {words.quantity(point['modelled'], unit)}"
             for point in own
         ]
@@ -49,7 +50,7 @@ def signature(points: Sequence[Row], title: str, model: Row) -> Figure:
     )
 
 
-def _model_lines(points: Sequence[Row], model: Row) -> list[Trace]:
+def _model_lines(points: Sequence[SignaturePoint], model: ModelRow) -> list[Trace]:
     """Through the model's mean in each kelvin, since an hourly model scatters about its line."""
     kinds = {"Model": list(points)}
     if model["day_types"] != "all days alike":
@@ -59,17 +60,19 @@ def _model_lines(points: Sequence[Row], model: Row) -> list[Trace]:
         }
     lines = []
     for place, (name, own) in enumerate(kinds.items()):
-        bins: dict[int, list[Row]] = {}
-        for point in sorted(own, key=lambda point: point["temperature"]):
-            bins.setdefault(round(point["temperature"]), []).append(point)
-        x = [fmean(point["temperature"] for point in members) for members in bins.values()]
-        y = [fmean(point["line"] for point in members) for members in bins.values()]
+        known = [
+            (one["temperature"], one["line"])
+            for one in own
+            if one["temperature"] is not None and one["line"] is not None
+        ]
+        bins = [list(members) for _, members in groupby(sorted(known), key=lambda pair: round(pair[0]))]
+        x, y = ([fmean(pair[side] for pair in members) for members in bins] for side in (0, 1))
         line = {"color": INK, "width": 2, "dash": "dot" if place else "solid"}
         lines.append(scatter(name, x, y, line=line, hoverinfo="skip"))
     return lines
 
 
-def _band(x: Sequence[Any], rows: Sequence[Row]) -> list[Trace]:
+def _band(x: Sequence[object], rows: Sequence[RunningTotal | CashYear]) -> list[Trace]:
     known = [(place, row) for place, row in zip(x, rows, strict=True) if row["lower"] is not None]
     if not known:
         return []
@@ -78,12 +81,13 @@ def _band(x: Sequence[Any], rows: Sequence[Row]) -> list[Trace]:
     return [area("90 % interval", places, values, _BAND)]
 
 
-def running_total(row: Row) -> str:
+def running_total(row: RunningTotal | CashYear) -> str:
     text = words.quantity(row["cumulative"], row["unit"])
-    return text if row["lower"] is None else f"{text} {words.margin((row['upper'] - row['lower']) / 2, row['unit'])}"
+    lower, upper = row["lower"], row["upper"]
+    return text if lower is None or upper is None else f"{text} {words.margin((upper - lower) / 2, row['unit'])}"
 
 
-def cumulative(rows: Sequence[Row], title: str) -> Figure:
+def cumulative(rows: Sequence[RunningTotal], title: str) -> Figure:
     """Each total stands on the last day that it includes."""
     last_days = [datetime.fromisoformat(row["to"]) - timedelta(microseconds=1) for row in rows]
     days, totals = [day.date().isoformat() for day in last_days], [row["cumulative"] for row in rows]
@@ -95,7 +99,7 @@ def cumulative(rows: Sequence[Row], title: str) -> Figure:
     return figure([*_band(days, rows), line], f"cumulative/{title}", xaxis=dates(), yaxis=amounts(label))
 
 
-def cash_flow(rows: Sequence[Row], payback: float | None) -> Figure:
+def cash_flow(rows: Sequence[CashYear], payback: float | None) -> Figure:
     years, unit = [row["year"] for row in rows], rows[0]["unit"]
     bars = {
         "type": "bar",

@@ -7,16 +7,17 @@ from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch import times
+from pilotwatch.baselines.model import ModelRow
 from pilotwatch.baselines.pairing import NoPeriods, default_method
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.periods import By
+from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
 from pilotwatch_dashboard.pages.savings import figures
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 _AMOUNTS = (
@@ -91,14 +92,14 @@ def running_total(site: Site, choice: str, kpi: str) -> panels.Shown:
     return panels.shown(figures.cumulative(rows, CATALOGUE[kpi].name), address, *lines)
 
 
-def _saved(row: Row) -> list[Component | str]:
+def _saved(row: ComparisonRow) -> list[Component | str]:
     if row["change"] is None:
         return []
     amount = f"{words.quantity(abs(row['change']), row['unit'])} {words.margin(row['uncertainty'], row['unit'])}"
     share = "" if row["change_percent"] is None else f" ({words.quantity(abs(row['change_percent']), '%')})"
     return [
         html.Strong(f"{amount.strip()} {'more' if row['change'] > 0 else 'less'}"),
-        f"{share} than the baseline, {words.period(row['from'], row['to'])}. ",
+        f"{share} than the baseline, {words.period(row)}. ",
         f"Coverage {words.coverage(row['coverage'])}.",
     ]
 
@@ -122,10 +123,10 @@ def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
     return *panels.shown(figure, address, parts.dim(about)), options, series, _models(site, answer["models"])
 
 
-def _models(site: Site, models: Sequence[Row]) -> Component:
+def _models(site: Site, models: Sequence[ModelRow]) -> Component:
     head, lines = ["Model", "Fitted to", "R²", "CV(RMSE)", "Bias", "Autocorrelation"], []
     for model in models:
-        points = [model[key] for key in ("heating_change_point", "cooling_change_point") if model[key] is not None]
+        points = [one for one in (model["heating_change_point"], model["cooling_change_point"]) if one is not None]
         about = model["model"] + "".join(f", change at {point:g} °C" for point in dict.fromkeys(points))
         about += f"; {model['day_types']}" + ("; irradiance" if model["irradiance"] else "")
         cells = [
@@ -133,7 +134,7 @@ def _models(site: Site, models: Sequence[Row]) -> Component:
             words.NONE if model["r2"] is None else f"{model['r2']:.2f}",
             words.quantity(model["cv_rmse"], "%"),
             words.quantity(model["bias"], "%", signed=True),
-            f"{model['autocorrelation']:.2f}",
+            words.NONE if model["autocorrelation"] is None else f"{model['autocorrelation']:.2f}",
         ]
         lines.append([[site.series_name(model["series"]), html.Small(words.sentence(about))], *cells])
     csv = parts.download("models-csv", href=parts.csv_address(site.id, "comparison/models"))

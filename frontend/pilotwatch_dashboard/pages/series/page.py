@@ -10,7 +10,6 @@ from pilotwatch.services.readers import series
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, figures, panels, parts, time_axis, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address, in_browser
 
 _CONTROLS = {"series": "series-names", "from": "series-from", "to": "series-to"}
@@ -33,7 +32,7 @@ def layout(site: Site, query: Query) -> list[Component]:
     choice = dmc.MultiSelect(
         id="series-names",
         label=f"Series, up to {_MOST_SERIES}",
-        data=controls.options({name: _label(site, name) for name in names}),
+        data=controls.options(words.series_names(site, names)),
         value=chosen[:_MOST_SERIES] or names[:1],
         maxValues=_MOST_SERIES,
         searchable=True,
@@ -49,17 +48,12 @@ def layout(site: Site, query: Query) -> list[Component]:
     ]
 
 
-def _label(site: Site, name: str) -> str:
-    """Series may share a name, and a gateway knows only the key."""
-    return name if site.series_name(name) == name else f"{site.series_name(name)} ({name})"
-
-
 @draws(*panels.outputs("series"), "series-readings.href", on=_CONTROLS.values())
 def chart(site: Site, names: list[str], start: str, end: str) -> panels.Shown:
     names = (names or [])[:_MOST_SERIES]
     window: dict[str, Any] = {"start": start or None, "end": end or None, "points": _POINTS // max(len(names), 2)}
-    answer = series.explore(context(), caller(), site.id, series=names, **window) if names else {"series": []}
-    if not answer["series"]:
+    answer = series.explore(context(), caller(), site.id, series=names, **window) if names else None
+    if not (answer and answer["series"] and answer["from"] and answer["to"]):
         why = parts.notice("These have no readings yet." if names else "Choose a series.")
         return *panels.shown(None, None, why), None
     chosen = [*(("series", name) for name in names), ("from", start), ("to", end)]
@@ -67,15 +61,16 @@ def chart(site: Site, names: list[str], start: str, end: str) -> panels.Shown:
     about = parts.dim(_LEVELS[all(one["level"] == "readings" for one in answer["series"])])
     if not any(one["points"] for one in answer["series"]):
         about = parts.notice("There are no readings in this window. Choose All to see those there are.")
-    return *panels.shown(_figure(site, answer), csv, about), readings
+    return *panels.shown(_figure(site, answer["series"], answer["from"], answer["to"]), csv, about), readings
 
 
-def _figure(site: Site, answer: Row) -> figures.Figure:
+def _figure(site: Site, drawn: list[series.Points], start: str, end: str) -> figures.Figure:
     """One panel to a unit, on a shared time axis."""
-    units = list(dict.fromkeys(one["unit"] for one in answer["series"]))
+    units = list(dict.fromkeys(one["unit"] for one in drawn))
+    names = words.series_names(site, (one["series"] for one in drawn))
     traces = [
-        _trace(one, _label(site, one["series"]), colour) | {"yaxis": f"y{units.index(one['unit']) + 1}"}
-        for one, colour in zip(answer["series"], _COLOURS, strict=False)
+        _trace(one, names[one["series"]], colour) | {"yaxis": f"y{units.index(one['unit']) + 1}"}
+        for one, colour in zip(drawn, _COLOURS, strict=False)
     ]
     height = 1 / len(units)
     axes = {}
@@ -84,11 +79,11 @@ def _figure(site: Site, answer: Row) -> figures.Figure:
         axes[f"yaxis{place + 1 if place else ''}"] = figures.axis(
             words.unit_label(unit or ""), fixedrange=True, domain=domain
         )
-    times = time_axis.between(answer["from"], answer["to"], site.timezone) | {"anchor": f"y{len(units)}"}
-    return figures.figure(traces, f"{answer['from']}/{answer['to']}", xaxis=times, **axes)
+    times = time_axis.between(start, end, site.timezone) | {"anchor": f"y{len(units)}"}
+    return figures.figure(traces, f"{start}/{end}", xaxis=times, **axes)
 
 
-def _trace(one: Row, name: str, colour: str) -> dict[str, Any]:
+def _trace(one: series.Points, name: str, colour: str) -> dict[str, Any]:
     drawn: list[tuple[int, float | None, str]] = []
     for place, point in enumerate(one["points"], 1):
         text = f"{words.quantity(point['value'], one['unit'] or '')} from {time_axis.moment(point['from'])}"

@@ -9,17 +9,21 @@ from dash import ALL, MATCH, Input, Output, State, html
 from dash.development.base_component import Component
 
 from pilotwatch.errors import Conflict, InvalidInput
+from pilotwatch.formats.proposals import Proposal
 from pilotwatch.formats.tables.cells import is_nameless
 from pilotwatch.formats.time_text import plain
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.services import sites
+from pilotwatch.services.leaders.proposals import Proposals
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.pages.setup import history, wording
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import in_browser
+
+Answers = Mapping[str, str | None]  # about one column, by what was asked
+Keys = dict[str, str]  # of the series, by their columns
 
 ANSWERS = State({"column": ALL, "asks": ALL}, "value")
 
@@ -50,19 +54,21 @@ def _proposed_role(site: Site, role: str | None, options: Mapping[str, str]) -> 
     return words.pack(role, owners[0]) if len(owners) == 1 and words.pack(role, owners[0]) in options else None
 
 
-def form(site: Site, columns: Sequence[Row]) -> Component:
+def form(site: Site, columns: Sequence[Proposal]) -> Component:
     roles = _roles(site)
     return html.Div([_column(site, place, one, len(columns) == 1, roles) for place, one in enumerate(columns)])
 
 
-def _column(site: Site, place: int, column: Row, is_alone: bool, roles: Mapping[str, str]) -> Component:
+def _column(site: Site, place: int, column: Proposal, is_alone: bool, roles: Mapping[str, str]) -> Component:
     def asks(name: str) -> dict[str, Any]:
         return {"column": place, "asks": name}
 
     # The reader takes a column that a series names, so such a column can be moved but not left out.
     targets = ({} if column["series"] else {_SKIP: "Leave out"}) | {_NEW: "A new series"}
     targets |= {f"with:{column['joins']}": f"Together with {column['joins']}"} if column["joins"] else {}
-    targets |= {f"series:{key}": f"Series {key}" for key, series in site.series.items() if not series.formula}
+    targets |= {
+        f"series:{key}": f"Series {site.series_name(key)}" for key, series in site.series.items() if not series.formula
+    }
     target = _NEW if column["role"] or (is_alone and not site.series) else _SKIP
     target = f"with:{column['joins']}" if column["joins"] else target
     target = f"series:{column['series']}" if column["series"] else target
@@ -85,10 +91,12 @@ def _column(site: Site, place: int, column: Row, is_alone: bool, roles: Mapping[
     about = f"Starts {samples} · ranges from {column['lowest']:.10g} to {column['highest']:.10g}"
     head = [html.Div([html.H3(column["name"]), parts.dim(about)])]
     why = [parts.dim(words.sentence("; ".join(column["reasons"])))] if column["reasons"] else []
-    doubts = [html.P(f"⚠\u00a0{words.sentence(doubt)}", className="doubt") for doubt in column["doubts"]]
-    codes = [note["code"] for note in column["notes"] if note["severity"] == "doubt"]
-    twin = [line for line, code in zip(doubts, codes, strict=True) if code == "twin"]
-    details = [html.Div(proposed, className="proposed"), *why, *(line for line in doubts if line not in twin)]
+    twin: list[Component] = []  # this doubt stays in sight when the column is left out
+    details = [html.Div(proposed, className="proposed"), *why]
+    for note in (note for note in column["notes"] if note["severity"] == "doubt"):
+        (twin if note["code"] == "twin" else details).append(
+            html.P(f"⚠\u00a0{words.sentence(note['text'])}", className="doubt")
+        )
     return html.Div(
         [
             html.Div([*head, controls.choice(asks("target"), "Goes into", targets, target)], className="head"),
@@ -106,7 +114,7 @@ def _free_key(name: str, role: str | None, taken: Mapping[str, Any]) -> str:
     return words.free_name(base, "_", taken)
 
 
-def _series(name: str, answers: Row) -> dict[str, Any]:
+def _series(name: str, answers: Answers) -> dict[str, Any]:
     role, asset = words.unpack(answers.get("role"))
     needed = ["role", "kind", "interval"] + ["stamp"] * (answers.get("kind") in ("interval", "mean"))
     needed += ["unit"] * (role in ROLES and ROLES[role].quantity.unit is not None)
@@ -120,9 +128,12 @@ def _series(name: str, answers: Row) -> dict[str, Any]:
     return {key: value for key, value in {"role": role, "asset": asset, "use": use}.items() if value} | series
 
 
-def _assign(document: dict[str, Any], columns: Sequence[Row], answers: Mapping[int, Row], keeps_names: bool) -> Row:
+def _assign(
+    document: dict[str, Any], columns: Sequence[Proposal], answers: Mapping[int, Answers], keeps_names: bool
+) -> Keys:
     """Changes the document, and returns each column's series."""
-    declared, keys = document.setdefault("series", {}), {}
+    declared = document.setdefault("series", {})
+    keys: Keys = {}
     faults: list[str] = []
     for place, column in enumerate(columns):
         name, (target, _, other) = column["name"], str(answers[place].get("target")).partition(":")
@@ -150,7 +161,7 @@ def _assign(document: dict[str, Any], columns: Sequence[Row], answers: Mapping[i
     return keys
 
 
-def _remember(declared: dict[str, Any], columns: Sequence[Row], keys: Row) -> None:
+def _remember(declared: dict[str, Any], columns: Sequence[Proposal], keys: Keys) -> None:
     """As aliases, so that the next file needs no questions. A column's number says nothing about the next file."""
     owned = {alias for series in declared.values() for alias in series.get("aliases", [])} | set(declared)
     for column in columns:
@@ -159,7 +170,9 @@ def _remember(declared: dict[str, Any], columns: Sequence[Row], keys: Row) -> No
             declared[keys[name]].setdefault("aliases", []).append(name)
 
 
-def confirm(site_id: str, proposal: Row, states: Sequence[Row], keeps_names: bool = False) -> tuple[Site, Row]:
+def confirm(
+    site_id: str, proposal: Proposals, states: Sequence[dict[str, Any]], keeps_names: bool = False
+) -> tuple[Site, Keys]:
     """Saves the confirmed series. Returns the site, and each column's series."""
     stored = sites.get_site(context(), caller(), site_id, "edit")
     if stored.version != proposal["site_version"]:

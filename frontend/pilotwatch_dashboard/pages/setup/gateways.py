@@ -6,11 +6,11 @@ from dash.development.base_component import Component
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.services.leaders import proposals, tokens
+from pilotwatch.services.leaders.proposals import Proposals
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import assigning, snippets
 from pilotwatch_dashboard.visitor import caller, context, server_address, site_file
 from pilotwatch_dashboard.widgets import controls, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import acts
 
 _SCOPES = {"write": "Write: only sends readings", "read": "Read: only reads this site"}
@@ -39,7 +39,7 @@ def _tokens(site_id: str) -> Component:
     return controls.rows(items, "No tokens yet.")
 
 
-def _shown_once(site_id: str, token: Row) -> Component:
+def _shown_once(site_id: str, token: tokens.CreatedToken) -> Component:
     write = snippets.for_writing if token["scope"] == "write" else snippets.for_reading
     texts = write(server_address(), site_id, token["token"])
     heads = dmc.TabsList([dmc.TabsTab(name, value=name) for name in texts])
@@ -74,7 +74,7 @@ def _new_names(site_id: str, said: str | None = None) -> Component:
 
 
 @acts("names", "names", state=[assigning.ANSWERS, "names-proposal.data"], site="edit")
-def assign(site: Site, action: str, _on: str, _answers: object, proposal: Row) -> tuple[Component, object]:
+def assign(site: Site, action: str, _on: str, _answers: object, proposal: Proposals) -> tuple[Component, object]:
     if action == "look":
         return _new_names(site.id), no_update
     keys = assigning.confirm(site.id, proposal, ctx.states_list[0], keeps_names=True)[1]

@@ -5,17 +5,24 @@ itself if the dry run has nothing to report.
 """
 
 from collections import Counter
+from collections.abc import Mapping
+from typing import Any, NotRequired
 
 from dash import ALL, ClientsideFunction, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
+from pydantic import TypeAdapter
+from typing_extensions import TypedDict, TypeIs
 
 from pilotwatch.errors import InvalidInput
+from pilotwatch.formats.batch import Understood
+from pilotwatch.formats.proposals import Proposal
+from pilotwatch.services.gateways.ingest import Receipt, Received
+from pilotwatch.services.leaders.proposals import FileProposals
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import assigning
 from pilotwatch_dashboard.widgets import controls, parts, words
 from pilotwatch_dashboard.widgets.controls import timezones
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import acts, callback, in_browser
 
 _OPTIONS: dict[str, tuple[str, dict[str, str] | None]] = {
@@ -38,6 +45,24 @@ _UNDERSTOOD = {
     "decimal": "Decimal mark",
 }
 _ERRORS_SHOWN = 10
+_RECEIPT = TypeAdapter(Receipt)
+
+
+class Refusal(TypedDict):
+    detail: str
+    option: NotRequired[str | None]
+
+
+class FileAnswer(TypedDict):
+    """What assets/upload.js sent, and what the API answered."""
+
+    file: str
+    options: dict[str, str]
+    body: FileProposals | Refusal
+
+
+def _is_refused(body: FileProposals | Refusal) -> TypeIs[Refusal]:
+    return "columns" not in body
 
 
 def layout(site: Site, section: str) -> list[Component]:
@@ -64,7 +89,7 @@ def _option(name: str, value: str | None) -> Component:
     return controls.choice({"option": name}, label, options, value, clearable=True, placeholder="From the file")
 
 
-def _options(given: Row, asked: str | None) -> list[Component]:
+def _options(given: Mapping[str, str], asked: str | None) -> list[Component]:
     """The one that is asked for, and those that are set, stand in the open."""
     named = [name for name in _OPTIONS if given.get(name) or name == asked]
     others = controls.grid([_option(name, None) for name in _OPTIONS if name not in named])
@@ -72,18 +97,18 @@ def _options(given: Row, asked: str | None) -> list[Component]:
     return [controls.grid([_option(name, given.get(name)) for name in named]), folded]
 
 
-def _facts(understood: Row) -> Component:
+def _facts(understood: Understood) -> Component:
     shown = {label: understood.get(key) for key, label in _UNDERSTOOD.items()}
-    facts = {label: ", ".join(fact) if isinstance(fact, list) else fact for label, fact in shown.items() if fact}
+    facts = {label: ", ".join(fact) if isinstance(fact, list) else str(fact) for label, fact in shown.items() if fact}
     return html.Dl([html.Div([html.Dt(label), html.Dd(fact)]) for label, fact in facts.items()], className="facts")
 
 
 @callback("file-read", "file-columns", on=["file-answer.data"], site="edit", prevent_initial_call=True)
-def show_proposal(site: Site, answer: Row | None) -> tuple[list[Component], Component | None]:
+def show_proposal(site: Site, answer: FileAnswer | None) -> tuple[list[Component], Component | None]:
     if not answer:
         return [], None
     name, body = html.H3(answer["file"]), answer["body"]
-    if "columns" not in body:
+    if _is_refused(body):
         refusal = parts.problem(f"nothing was stored: {body.get('detail')}")
         return [name, refusal, *_options(answer["options"], body.get("option"))], None
     warnings = body["warnings"] + ([] if body["columns"] else ["no column holds numbers with a readable time"])
@@ -96,7 +121,7 @@ def show_proposal(site: Site, answer: Row | None) -> tuple[list[Component], Comp
     return read, controls.card("Confirm what each column is", intro, assigning.form(site, body["columns"]), confirm)
 
 
-def _mapping(site: Site, columns: list[Row], keys: Row) -> list[str]:
+def _mapping(site: Site, columns: list[Proposal], keys: assigning.Keys) -> list[str]:
     """The `map` options, for the columns that won't find their series by name."""
     sharing = Counter(keys.values())
     pairs = []
@@ -113,14 +138,16 @@ _COLUMNS = Output("file-columns", "children", allow_duplicate=True)
 
 
 @acts("file", "file-job.data", _COLUMNS, state=[assigning.ANSWERS, "file-answer.data"], site="edit")
-def confirm(site: Site, _action: str, _on: str, _answers: object, answer: Row | None) -> tuple[object, None, None]:
-    if not answer:
+def confirm(
+    site: Site, _action: str, _on: str, _answers: object, answer: FileAnswer | None
+) -> tuple[object, None, None]:
+    if not answer or _is_refused(body := answer["body"]):
         raise PreventUpdate
-    site, keys = assigning.confirm(site.id, answer["body"], ctx.states_list[0])
-    return {"map": _mapping(site, answer["body"]["columns"], keys), "options": answer["options"]}, None, None
+    site, keys = assigning.confirm(site.id, body, ctx.states_list[0])
+    return {"map": _mapping(site, body["columns"], keys), "options": answer["options"]}, None, None
 
 
-def _spans(site: Site, series: Row) -> Component:
+def _spans(site: Site, series: Mapping[str, Received]) -> Component:
     lines = []
     for key, one in series.items():
         first, last = (words.moment(time, site.timezone) for time in (one["first"], one["last"]))
@@ -128,31 +155,30 @@ def _spans(site: Site, series: Row) -> Component:
     return controls.rows(lines, "No readings.")
 
 
-def _findings(receipt: Row) -> list[Component]:
-    found = list(receipt.get("warnings", []))
-    if receipt.get("updated"):
-        verb = "would be" if receipt["dry_run"] else "were"
-        found.append(f"{receipt['updated']:,} stored readings {verb} replaced by other values; the old ones are logged")
-    if receipt.get("rejected"):
-        listed = receipt["errors"][:_ERRORS_SHOWN]
-        rows = [f"row {one['row']}{', ' + one['series'] if one['series'] else ''}: {one['message']}" for one in listed]
-        found.append("\n".join([f"rejected: {receipt['rejected']:,}", *rows]))
+def _findings(receipt: Receipt) -> list[Component]:
+    found = list(receipt.warnings)
+    if receipt.updated:
+        verb = "would be" if receipt.dry_run else "were"
+        found.append(f"{receipt.updated:,} stored readings {verb} replaced by other values; the old ones are logged")
+    if receipt.rejected:
+        listed = receipt.errors[:_ERRORS_SHOWN]
+        rows = [f"row {one.row}{', ' + one.series if one.series else ''}: {one.message}" for one in listed]
+        found.append("\n".join([f"rejected: {receipt.rejected:,}", *rows]))
     return list(map(parts.problem, found))
 
 
 @callback("file-outcome", on=["file-receipt.data"], site="edit", prevent_initial_call=True)
-def show_receipt(site: Site, receipt: Row | None) -> Component | None:
-    if not receipt:
+def show_receipt(site: Site, answer: dict[str, Any] | None) -> Component | None:
+    if not answer:
         return None
+    receipt = _RECEIPT.validate_python(answer)  # a refusal has a `detail`, and may have a receipt's keys
     again = html.Button("Back to the columns", id="file-again", className="button")
     mend = parts.link("Mend a series", f"/sites/{site.id}/setup/series")
-    if "detail" in receipt:
-        refusal, buttons = parts.problem(receipt["detail"]), parts.buttons(again, mend)
+    if "detail" in answer:
+        refusal, buttons = parts.problem(answer["detail"]), parts.buttons(again, mend)
         return controls.card("The file was not imported", None, refusal, *_findings(receipt), buttons)
-    counts = f"{receipt['stored']:,} new readings" + (
-        f", {receipt['unchanged']:,} already there" * bool(receipt["unchanged"])
-    )
-    if receipt["dry_run"]:
+    counts = f"{receipt.stored:,} new readings" + (f", {receipt.unchanged:,} already there" * bool(receipt.unchanged))
+    if receipt.dry_run:
         title, counts = "Check before importing", f"Nothing is stored yet. The file holds {counts}"
         actions = [html.Button("Import anyway", id="file-store", className="button primary"), again, mend]
     else:
@@ -162,7 +188,7 @@ def show_receipt(site: Site, receipt: Row | None) -> Component | None:
             parts.link("Add prices and factors", f"/sites/{site.id}/setup/carriers"),
             parts.link("Invite people", f"/sites/{site.id}/setup/people"),
         ]
-    spans = _spans(site, receipt["series"])
+    spans = _spans(site, receipt.series)
     return controls.card(title, f"{counts}.", *_findings(receipt), spans, parts.buttons(*actions))
 
 

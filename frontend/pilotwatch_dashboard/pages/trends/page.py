@@ -1,17 +1,19 @@
 """One KPI by day, week, month or year, with its definition."""
 
+from collections.abc import Sequence
+
 from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.headlines import headlines
 from pilotwatch.kpis.periods import By
+from pilotwatch.kpis.rows import AnyRow, value_of
 from pilotwatch.services.readers import comparison, kpis, portfolio, status
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, definitions, figures, notes, panels, parts, words
-from pilotwatch_dashboard.widgets.parts import Row
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, callback, draws, in_address
 
 _CONTROLS = {"kpi": "trend-kpi", "by": "trend-by", "view": "trend-view"}
@@ -45,31 +47,23 @@ def chart(site: Site, choice: str, period: str, view: str) -> panels.Shown:
     kpi, by = select([name])[0], _PERIODS.get(period, "month")
     compared = view == "compared"
     fetch = comparison.comparison if compared else kpis.kpis
-    rows = fetch(context(), caller(), site.id, by=by, ids=[name], asset=asset)["results"]
-    lines = {"Baseline": "baseline", "Future": "future"} if compared else {"Measured": "value"}
+    rows: Sequence[AnyRow] = fetch(context(), caller(), site.id, by=by, ids=[name], asset=asset)["results"]
     csv = parts.csv_address(site.id, "comparison" if compared else "kpis", by=by, kpi=name, asset=asset)
-    dated = [row for row in rows if row["from"]]  # on a site without readings, a design figure has no period
-    figure = figures.trend(dated, lines, words.kpi_name(site, name, asset), by, as_bars=kpi.additive)
+    figure = figures.trend(rows, words.kpi_name(site, name, asset), by, as_bars=kpi.additive)
 
     messages = []
-    if rows and not dated and rows[0]["value"] is not None:
-        messages.append(parts.notice(f"By design: {words.quantity(rows[0]['value'], rows[0]['unit'])}."))
-    if not any(row[key] is not None for row in rows for key in lines.values()):
-        messages.append(parts.notice(rows[0]["note"] if rows else "There are no readings for this yet."))
-    elif compared and all(row["baseline"] is None for row in rows):
+    sides = figures.sides(rows)
+    known = [row for row, *values in zip(rows, *sides.values(), strict=True) if any(one is not None for one in values)]
+    if known and not known[0]["from"]:
+        messages.append(parts.notice(f"By design: {words.quantity(value_of(known[0]), known[0]['unit'])}."))
+    if not known:
+        messages += parts.notices(notes.plainly(rows[0]["notes"]) if rows else "There are no readings for this yet.")
+    elif compared and all(value is None for value in sides["Baseline"]):
         messages.append(parts.notice("This KPI has no baseline, so the future stands alone."))
     if any(row["status"] == "low_coverage" for row in rows):
         mark = "Hatched bars" if kpi.additive else "Hollow points"
         messages.append(parts.dim(f"{mark} have readings for under 90 % of their period."))
-    if shared := _shared_notes([row for row in rows if any(row[key] is not None for key in lines.values())]):
-        messages.append(parts.dim(shared))
-    return panels.shown(figure, csv, *messages)
-
-
-def _shared_notes(rows: list[Row]) -> str:
-    """What holds for every period, such as a boundary or a default factor."""
-    said = [notes.sentences(row["note"]) for row in rows]
-    return " ".join(note for note in said[0] if all(note in others for others in said)) if said else ""
+    return panels.shown(figure, csv, *messages, parts.dim(notes.shared(known)))
 
 
 @callback("trend-definition", on=["trend-kpi"])

@@ -9,8 +9,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch_dashboard.widgets import parts, words
-from pilotwatch_dashboard.widgets.notes import in_short
+from pilotwatch.kpis.rows import KpiRow
+from pilotwatch_dashboard.widgets import notes, parts, words
 from pilotwatch_dashboard.widgets.parts import Row
 
 _FIGURES = {
@@ -110,14 +110,12 @@ def verdict(event: Row, estimates: Sequence[Row] = ()) -> list[Component]:
     return [*shown, html.Div([lead, html.Ul(lines)], className="dim estimates")]
 
 
-def _about(row: Row) -> str:
-    if row["value"] is None:
-        return in_short(row)
+def _about(row: KpiRow) -> str:
     covered = f"{'⚠ ' * (row['status'] == 'low_coverage')}Coverage {words.coverage(row['coverage'])}"
-    return ". ".join(filter(None, [covered, in_short(row)]))
+    return ". ".join(filter(None, [None if row["value"] is None else covered, " ".join(notes.at_first_sight(row))]))
 
 
-def kpi_headlines(rows: Sequence[Row]) -> list[Component]:
+def kpi_headlines(rows: Sequence[KpiRow]) -> list[Component]:
     return [
         parts.tile(CATALOGUE[row["kpi"]].name, words.quantity(row["value"], row["unit"]), _about(row)) for row in rows
     ]
@@ -136,7 +134,7 @@ def function_summary(function: Row) -> list[Component]:
     rise = f"1 {function['signal_unit']}" if function["signal_unit"] else "one unit"
     deviation = words.quantity(function["signal_deviation"], function["signal_unit"])
     basis = (
-        f"For a lasting rise of {rise}, fitted to {words.period(function['from'], function['to'])} with coverage "
+        f"For a lasting rise of {rise}, fitted to {words.period({'from': function['from'], 'to': function['to']})} with coverage "
         f"{words.coverage(function['coverage'])}. Apart from calendar and weather the signal moved by about "
         f"{deviation}: scale Δ, A and B to a step of that order."
     )
