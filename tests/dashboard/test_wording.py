@@ -1,16 +1,25 @@
-"""What the overview says at first sight, from the engine's own notes."""
+"""What the pages say at first sight, and by which names."""
 
+import gzip
+import html
 import json
+import re
+from contextlib import closing
 
 import pytest
 from plotly.utils import PlotlyJSONEncoder
 
 from pilotwatch.services import access, sites
+from pilotwatch.services.context import Context
+from pilotwatch.services.operators import operations
+from pilotwatch.site.model import Site
 from pilotwatch_dashboard.app import create_dash
 from pilotwatch_dashboard.pages.overview import page as overview
-from pilotwatch_dashboard.widgets import words
+from pilotwatch_dashboard.widgets import notes, words
 from tests.dashboard.callbacks import Page, registered
 from tests.frames import hourly
+from tests.releases.freeze import HERE
+from tests.servers import create_database
 
 PERIODS = {"baseline": {"from": "2023-01-01", "to": "2023-01-03"}, "future": {"from": "2023-07-01"}}
 DAYS = [("a", f"2023-{month}-0{day}", 10) for month in ("01", "07") for day in (1, 2)]
@@ -58,3 +67,47 @@ def test_a_baseline_that_cannot_be_made_is_told_with_its_cause(top):
 
 def test_the_day_of_the_last_reading_is_the_sites():
     assert words.ago("2024-11-30T23:00:00Z", "Europe/Berlin") == "on 1 Dec 2024"
+
+
+def note(severity, text, side=None):
+    return {"code": "any", "severity": severity, "side": side, "text": text, "series": [], "assets": []}
+
+
+def test_a_notes_severity_decides_whether_it_is_shown_and_its_sentence_does_not():
+    said = [note("info", "Check nothing."), note("caution", "Boundary: small."), note("doubt", "Of this: too much.")]
+    assert notes.at_first_sight({"value": 1, "notes": said}) == ["Of this: too much.", "Boundary: small."]
+
+
+@pytest.mark.parametrize(
+    ("future", "shown"),
+    [(1, ["Baseline: Odd.", "Future: Short."]), (None, ["Baseline: Odd.", "Baseline: Lacking. Future: Short."])],
+)
+def test_what_a_baseline_lacks_is_not_held_against_a_future_that_stands_alone(future, shown):
+    said = [
+        note("caution", "Lacking.", "baseline"),
+        note("doubt", "Odd.", "baseline"),
+        note("caution", "Short.", "future"),
+    ]
+    assert notes.at_first_sight({"baseline": None, "future": future, "change": None, "notes": said}) == shown
+
+
+def test_series_go_by_their_names_and_by_their_keys_only_where_they_must():
+    given = {"gas_taps": "Kitchen", "north": "Roof", "south": "Roof", "bare": None}
+    series = {key: hourly("pv_generation", name=name) for key, name in given.items()}
+    site = Site.model_validate({"id": "named", "timezone": "UTC", "series": series})
+    assert list(words.series_names(site, given).values()) == ["Kitchen", "Roof (north)", "Roof (south)", "bare"]
+
+
+@pytest.mark.database
+def test_a_snapshot_of_the_first_release_prints_with_its_figures_and_every_note(postgres_server):
+    frozen = json.loads(gzip.decompress((HERE / "0.1.0/answers.json.gz").read_bytes()))
+    (snapshot,) = [answer for route, answer in frozen["get"].items() if "/snapshots/" in route]
+    with create_database(postgres_server) as url, closing(Context.open(url)) as context:
+        operations.restore(context, HERE / "0.1.0/backup.zip")
+        client = create_dash(context).server.test_client()
+        page = client.get(f"{snapshot['link']}?kpis=all", headers={"Authorization": f"Bearer {frozen['token']}"})
+    text = html.unescape(page.text)
+    assert re.search(r"Grid import\S*\s*<td>48.0\skWh</td>\s*<td>24.0\skWh</td>", text)
+    said = {row["note"].replace("`", "") for row in snapshot["content"]["comparison"] if row["note"]}
+    assert said
+    assert [one for one in said if one not in text] == []

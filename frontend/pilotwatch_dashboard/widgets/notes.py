@@ -10,13 +10,17 @@ def plainly(notes: Iterable[NoteRow]) -> str:
     return as_text(notes).replace("`", "")
 
 
+def serious(notes: Sequence[NoteRow]) -> list[str]:
+    """Why a figure may be wrong, and then what limits it."""
+    found = ([note for note in notes if note["severity"] == severity] for severity in ("doubt", "caution"))
+    return [plainly(said) for said in found if said]
+
+
 def at_first_sight(row: AnyRow) -> list[str]:
-    """Why the figure may be wrong, and then what limits it. What a missing baseline lacks does neither."""
-    stands_alone = is_compared(row) and row["future"] is not None and row["baseline"] is None and row["change"] is None
-    doubts = [note for note in row["notes"] if note["severity"] == "doubt"]
-    cautions = [note for note in row["notes"] if note["severity"] == "caution"]
-    limits = [note for note in cautions if not (stands_alone and note["side"] == "baseline")]
-    return [plainly(notes) for notes in (doubts, limits) if notes]
+    """What a missing baseline lacks doesn't limit a future that stands alone."""
+    if is_compared(row) and row["future"] is not None and row["baseline"] is None and row["change"] is None:
+        return serious([note for note in row["notes"] if note["side"] != "baseline" or note["severity"] == "doubt"])
+    return serious(row["notes"])
 
 
 def about_baseline(row: AnyRow) -> str:

@@ -12,7 +12,6 @@ from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller
 from pilotwatch_dashboard.widgets import words
 
-Row = Mapping[str, Any]
 Content = Any  # what Dash takes as children: text, a component, a list of them, or None
 
 

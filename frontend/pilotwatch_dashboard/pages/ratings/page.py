@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats import export
+from pilotwatch.ratings.method import Description
 from pilotwatch.ratings.rating import COLUMNS, Rating
 from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import ratings
@@ -49,7 +50,7 @@ def layout(query: Query) -> list[Component]:
     ]
 
 
-def _method(name: object) -> tuple[parts.Row, schema.Field]:
+def _method(name: object) -> tuple[Description, schema.Field]:
     require_known(caller(), "compute a rating")
     for method in ratings.catalogue():
         if method["id"] == name:
@@ -67,7 +68,7 @@ def _entered() -> Entries:
     return found
 
 
-def _about(method: parts.Row) -> list[Component]:
+def _about(method: Description) -> list[Component]:
     departures = [html.Summary("How the printed text is read"), html.Ul([html.Li(d) for d in method["departures"]])]
     example = f"{_ORIGINS[method['example_origin']]} {method['example_note']}"
     return [

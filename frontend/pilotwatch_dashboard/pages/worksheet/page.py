@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, cast, get_args
 from urllib.parse import urlsplit
@@ -23,7 +24,7 @@ from pilotwatch_dashboard.visitor import caller
 from pilotwatch_dashboard.widgets import controls, figures, panels, parts, words
 from pilotwatch_dashboard.widgets.flexibility import text as text
 from pilotwatch_dashboard.widgets.flexibility.charts import POINTS, savings_chart
-from pilotwatch_dashboard.widgets.flexibility.step_response import step_response
+from pilotwatch_dashboard.widgets.flexibility.step_response import Step, step_response
 from pilotwatch_dashboard.widgets.wiring import Page, Query, callback
 
 _CHOICES = {
@@ -133,7 +134,7 @@ def results(contents: str | None, *rest: Any) -> tuple[Any, ...]:
     return message, False, text.indicators(answer), figure, table, not choices, choices, text.first_choice(answer)
 
 
-def _chosen(sheet: Worksheet, choice: object) -> tuple[parts.Row, list[Any], tuple[str, ...]]:
+def _chosen(sheet: Worksheet, choice: object) -> tuple[text.Event, Sequence[Step], tuple[str, ...]]:
     """An event or an average, its steps, and their columns."""
     for one in sheet.study.averages:
         if one["direction"] == choice:

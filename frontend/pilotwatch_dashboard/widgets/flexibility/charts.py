@@ -3,17 +3,22 @@
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
+from pilotwatch.flexibility.rows import BalanceStep, BalanceSummary, Function
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.figures import Figure, Trace, area, axis, figure, plain, scatter, stroke
-from pilotwatch_dashboard.widgets.parts import Row
 
 POINTS = 3000
+
+_Drawn = Literal["signal", "reference", "load", "reference_weighted", "load_weighted", "savings"]
+
 _REFERENCE, _FLEXIBLE = stroke("Baseline"), stroke("Future")
 
 
-def band(name: str, starts: Sequence[float], width: float, lower: Sequence[float], upper: Sequence[float]) -> Trace:
+def band(
+    name: str, starts: Sequence[float], width: float, lower: Sequence[float | None], upper: Sequence[float | None]
+) -> Trace:
     """A box for each step, so that a gap stays one."""
     x, y = [], []
     for start, low, high in zip(starts, lower, upper, strict=True):
@@ -22,7 +27,9 @@ def band(name: str, starts: Sequence[float], width: float, lower: Sequence[float
     return area(name, x, y, "rgba(139, 149, 165, 0.22)") | {"legendgroup": name}
 
 
-def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: str | None) -> Figure | None:
+def savings_chart(
+    balance: BalanceSummary, steps: Sequence[BalanceStep], view: str, hours_title: str | None
+) -> Figure | None:
     """With `hours_title` the axis is in hours. Else it keeps the first step's UTC offset, so no hour comes twice."""
     if all(step["signal"] is None for step in steps):
         return None
@@ -38,7 +45,7 @@ def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: st
     length = min((later - earlier for earlier, later in pairwise(x)), default=None)
     ends = [start + length for start in x] if length else x
 
-    def line(name: str, key: str, panel: str, style: dict[str, Any], **options: Any) -> dict[str, Any]:
+    def line(name: str, key: _Drawn, panel: str, style: dict[str, Any], **options: Any) -> dict[str, Any]:
         values = [step[key] for step in steps]
         if panel == "y3":
             trace = scatter(name, [x[0], *ends], [0, *values], text=["", *labels])
@@ -72,8 +79,8 @@ def savings_chart(balance: Row, steps: Sequence[Row], view: str, hours_title: st
     )
 
 
-def function_chart(function: Row) -> Figure | None:
-    hours, response = function["hours"], function["response"]
+def function_chart(function: Function) -> Figure | None:
+    hours, response = [hours for hours in function["hours"] if hours is not None], function["response"]
     if not hours:
         return None
     step = hours[1] - hours[0]
