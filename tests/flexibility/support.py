@@ -7,6 +7,7 @@ from pilotwatch.flexibility.record import Record
 from pilotwatch.flexibility.study import Study
 from tests.frames import analyse
 
+FIGURES = ("tau", "delta", "alpha", "beta", "a", "b")
 ROLES = {
     "load": ("flexible_load", "kW"),
     "reference": ("reference_load", "kW"),

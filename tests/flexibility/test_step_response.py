@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pilotwatch.flexibility.step_response import FIGURES, step_response
+from pilotwatch.flexibility.step_response import step_response
 from pilotwatch.notebook import Analysis
-from tests.flexibility.support import series, study, study_of
+from tests.flexibility.support import FIGURES, series, study, study_of
 from tests.frames import analyse
 from tests.real_sites import step_site
 from tests.shared_data import data_file

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.flexibility.step_response import FIGURES
 from pilotwatch.flexibility.worksheet import SheetOptions, evaluate_worksheet
 from pilotwatch.formats.batch import ReadOptions
+from tests.flexibility.support import FIGURES
 from tests.shared_data import data_file
 
 # The reference is 4 kW throughout. Weighted, it costs 4 × 1.2 = 4.8, and the flexible load 3.7.

@@ -19,8 +19,10 @@ from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.rows import columns
 from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import flexibility as service
+from pilotwatch.services.readers.flexibility import Averages, Events, OneEvent, Savings, SiteFunction
 
 router = APIRouter(tags=["Flexibility"])
+_of_site = APIRouter(prefix="/sites/{site}/flexibility")
 
 _EXAMPLE = "reference (kW),flexible (kW),cost\n4,4,0.1\n4,1,0.3\n4,6,0.1\n"
 _BODY = {
@@ -65,17 +67,13 @@ class WorksheetQuery(Output):
         return SheetOptions(**own, reading=reading)
 
 
-@router.get(
-    "/sites/{site}/flexibility/events", summary="The step response of each event", response_model=service.Events
-)
+@_of_site.get("/events", summary="The step response of each event", response_model=Events)
 def flexibility_events(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.events(context, caller, site)
     return query.figures("events", answer, events.COLUMNS, answer["events"])
 
 
-@router.get(
-    "/sites/{site}/flexibility/events/{number}", summary="One event, step by step", response_model=service.OneEvent
-)
+@_of_site.get("/events/{number}", summary="One event, step by step", response_model=OneEvent)
 def flexibility_event(
     site: str, number: int, query: Annotated[Output, Query()], context: AppContext, caller: Caller
 ) -> Response:
@@ -83,21 +81,15 @@ def flexibility_event(
     return query.figures(f"event-{number}", answer, events.STEP_COLUMNS, answer["steps"])
 
 
-@router.get(
-    "/sites/{site}/flexibility/average",
-    summary="The step response averaged over events, for each direction",
-    response_model=service.Averages,
-)
+@_of_site.get("/average", summary="The step response averaged over events, for each direction", response_model=Averages)
 def flexibility_average(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.averages(context, caller, site)
     rows = (step for one in answer["averages"] for step in one["steps"])
     return query.figures("average-event", answer, average.STEP_COLUMNS, rows)
 
 
-@router.get(
-    "/sites/{site}/flexibility/function",
-    summary="The load's response to a rise of the signal by one unit",
-    response_model=service.SiteFunction,
+@_of_site.get(
+    "/function", summary="The load's response to a rise of the signal by one unit", response_model=SiteFunction
 )
 def flexibility_function(
     site: str, query: Annotated[FunctionQuery, Query()], context: AppContext, caller: Caller
@@ -108,16 +100,15 @@ def flexibility_function(
     return query.figures("flexibility-function", answer, keys, (dict(zip(keys, row, strict=True)) for row in curves))
 
 
-@router.get(
-    "/sites/{site}/flexibility/savings",
-    summary="Both loads weighted by the signal, and the savings",
-    response_model=service.Savings,
-)
+@_of_site.get("/savings", summary="Both loads weighted by the signal, and the savings", response_model=Savings)
 def flexibility_savings(
     site: str, query: Annotated[SavingsQuery, Query()], context: AppContext, caller: Caller
 ) -> Response:
     answer = service.savings(context, caller, site, **query.chosen)
     return query.figures("savings", answer, *balance.with_units(answer, answer["steps"]))
+
+
+router.include_router(_of_site)
 
 
 @router.post(

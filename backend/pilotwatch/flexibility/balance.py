@@ -22,12 +22,12 @@ ROLES = {"reference": "reference_load", "load": "flexible_load", "signal": "pena
 _INDICATORS = ("flexible_efficiency", "shifted_load", "flexibility_factor", "flexibility_capacity_index")
 
 
-def plain_site(timezone: str, step: str = "1h") -> Site:
+def plain_site(timezone: str, step: str, **settings: object) -> Site:
     """A site with nothing but the worksheet's three series. Its step may be any fixed length."""
     series = {key: {"role": role, "kind": "mean", "unit": "kW"} for key, role in ROLES.items()}
     del series["signal"]["unit"]
     site = Site.model_validate({"id": "worksheet", "timezone": timezone, "series": series})
-    return site.model_copy(update={"step": step})
+    return site.model_copy(update={"step": step, **settings})
 
 
 def plain_frame(site: Site, times: Instants, columns: dict[str, Floats]) -> Frame:
@@ -80,9 +80,7 @@ def balance(record: Record, times: Instants, columns: dict[str, Floats], origin:
 
     `hours` count from `origin`.
     """
-    site = plain_site(record.site.timezone, record.site.step).model_copy(
-        update={"flexibility": record.site.flexibility}
-    )
+    site = plain_site(record.site.timezone, record.site.step, flexibility=record.site.flexibility)
     reference, load, signal = (columns[name] for name in ROLES)
     known = ~np.isnan(reference + load + signal)
 

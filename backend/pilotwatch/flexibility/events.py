@@ -8,7 +8,7 @@ import numpy as np
 
 from pilotwatch.flexibility.record import Record, applying, figure, mean_of_known
 from pilotwatch.flexibility.reference import FEWEST_TRIALS, Estimate, Estimator, margin
-from pilotwatch.flexibility.rows import EventRow, EventStep, Verdict, rows_of
+from pilotwatch.flexibility.rows import EventRow, EventStep, Verdict
 from pilotwatch.flexibility.step_response import step_response
 from pilotwatch.flexibility.windows import Window
 from pilotwatch.kpis.engine import LOW_COVERAGE
@@ -45,10 +45,6 @@ class Evaluated:
     times: Instants = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     columns: dict[str, Floats] = field(default_factory=lambda: dict.fromkeys(_CURVES, np.empty(0)))
     estimates: list[Verdict] = field(default_factory=list)
-
-    def steps(self, timezone: str, unit: str = "kW") -> list[EventStep]:
-        times, hours = [iso(time, timezone) for time in self.times.tolist()], (self.times - self.window.start) / HOUR
-        return list(rows_of(EventStep, time=times, hours=hours, unit=unit, **self.columns))
 
 
 def evaluate_event(

@@ -3,11 +3,9 @@
 import numpy as np
 
 from pilotwatch.flexibility.record import figure
-from pilotwatch.flexibility.rows import Figures, StepResponse
-from pilotwatch.rows import columns
+from pilotwatch.flexibility.rows import StepResponse
 from pilotwatch.times import Floats, Mask
 
-FIGURES = columns(Figures)
 NO_RESPONSE = StepResponse(tau=None, delta=None, alpha=None, beta=None, a=None, b=None, rebound_ratio=None)
 THRESHOLD = 0.1  # of Δ: above it, the load counts as responding
 

@@ -12,9 +12,10 @@ from pilotwatch.flexibility.events import Evaluated, evaluate_event
 from pilotwatch.flexibility.function import flexibility_function
 from pilotwatch.flexibility.record import Record, applying
 from pilotwatch.flexibility.reference import Estimator
-from pilotwatch.flexibility.rows import Average, AverageRow, EventInSteps, Function, Overview
+from pilotwatch.flexibility.rows import Average, AverageRow, EventInSteps, EventStep, Function, Overview, rows_of
 from pilotwatch.notes import Noted, caution, info, noted
 from pilotwatch.site.events import Direction
+from pilotwatch.times import HOUR, iso
 
 _FIXED_TARIFF = info(
     "fixed_tariff",
@@ -61,7 +62,9 @@ class Study:
 
     def event_steps(self, number: int) -> EventInSteps:
         event = self.event(number)
-        steps = event.steps(self.record.site.timezone, self.unit)
+        times = (iso(time, self.record.site.timezone) for time in event.times.tolist())
+        hours = (event.times - event.window.start) / HOUR
+        steps = list(rows_of(EventStep, time=times, hours=hours, unit=self.unit, **event.columns))
         return {"event": event.row, "unit": self.unit, "steps": steps, "estimates": event.estimates}
 
     @property

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from pilotwatch.ratings.inputs import number, part, refuse
+from pilotwatch.ratings.inputs import number, part
+from pilotwatch.ratings.method import refuse
 from pilotwatch.site.fields import Section
 
 _FUELS = {"gas": 0.194, "lpg": 0.234, "oil": 0.265}

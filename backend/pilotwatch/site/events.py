@@ -4,16 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from pilotwatch.site.fields import (
-    Duration,
-    DurationText,
-    Name,
-    NotNegative,
-    Number,
-    Positive,
-    Range,
-    Section,
-)
+from pilotwatch.site.fields import Duration, DurationText, Name, NotNegative, Number, Positive, Range, Section
 from pilotwatch.times import HOUR
 
 Direction = Literal["down", "up"]

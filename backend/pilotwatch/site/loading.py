@@ -1,10 +1,10 @@
 """From YAML or JSON to a checked site, or to a message that lists what is wrong."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 import yaml
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pilotwatch import limits
@@ -13,6 +13,8 @@ from pilotwatch.site import consistency
 from pilotwatch.site.model import SITE_ID, Site
 
 _MOST_VALUES = 200_000
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class _Loader(yaml.SafeLoader):
@@ -55,10 +57,7 @@ def parse_site(document: Any) -> Site:
     if not isinstance(document, dict):
         raise InvalidInput("a site file is a mapping with at least `id` and `timezone`")
     _check_size(document)
-    try:
-        site = Site.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInput("\n".join(_describe(detail) for detail in error.errors()[:20])) from None
+    site = validated(Site, document, _describe)
     if problems := consistency.problems(site):
         raise InvalidInput("\n".join(problems[:20]))
     return site
@@ -76,13 +75,22 @@ def _check_size(document: dict[Any, Any]) -> None:
         raise InvalidInput(f"the site file is nested more than {limits.JSON_DEPTH} deep")
 
 
+def validated(model: type[Model], document: object, describe: Callable[[ErrorDetails], str]) -> Model:
+    """A refusal has a line for each fault, after its path."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        lines = []
+        for detail in error.errors()[:20]:
+            path = ".".join(str(part)[:60] for part in detail["loc"] if not str(part).startswith(("(", "[key]")))
+            message = describe(detail).removeprefix("Value error, ")
+            lines.append(f"{path}: {message}" if path else message)
+        raise InvalidInput("\n".join(lines)) from None
+
+
 def _describe(detail: ErrorDetails) -> str:
-    path = ".".join(str(part)[:60] for part in detail["loc"] if not str(part).startswith(("(", "[key]")))
-    message = detail["msg"].removeprefix("Value error, ")
     if detail["type"] == "missing":
-        message = "this key is required"
-    elif detail.get("ctx", {}).get("pattern") == SITE_ID:
-        message = "use up to 64 letters, digits, '-', '_' or '.'; free text goes in `name`"
-    elif detail["type"] == "literal_error":
-        message += f", not {str(detail['input'])[:40]!r}"
-    return f"{path}: {message}" if path else message
+        return "this key is required"
+    if detail.get("ctx", {}).get("pattern") == SITE_ID:
+        return "use up to 64 letters, digits, '-', '_' or '.'; free text goes in `name`"
+    return detail["msg"] + (f", not {str(detail['input'])[:40]!r}" if detail["type"] == "literal_error" else "")

@@ -3,8 +3,8 @@
 import math
 from typing import Literal
 
-from pilotwatch.ratings.inputs import amount, check_output, number, part, positive, refuse
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, number, part, positive
+from pilotwatch.ratings.method import Method, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
@@ -35,14 +35,34 @@ class Inputs(Section):
     )
 
 
-def rate(unit: Inputs) -> Rating:
+@Method(
+    id="blue-angel",
+    name="Blue Angel: small gas CHP modules",
+    summary="Checks a module's size, emissions and efficiencies against RAL-UZ 108 of 2011.",
+    source="IEA EBC Annex 54, section 2.7",
+    departures=(
+        "In equations 48 and 49, P is read as the power of the point in question, in kW. A fixed unit follows 48.",
+        "The 3 % that the electric efficiency may lose at part load are read as percentage points. They also "
+        "apply to a unit whose lowest load is above 50 %.",
+        "A Stirling engine counts among the other units, whose emissions refer to 0 % O₂.",
+    ),
+    example={
+        "prime_mover": "engine",
+        "control": "modulating",
+        "nitrogen_oxides": 125,
+        "carbon_monoxide": 150,
+        "full_load": {"fuel": 50, "power": 15, "heat": 31},
+        "part_load": {"fuel": 27.2, "power": 7.5, "heat": 16.5},
+    },
+    example_note="A modulating engine unit of 15 kW.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     full, low, modulates = unit.full_load, unit.part_load, unit.control == "modulating"
     if (low is None) != (unit.control == "fixed"):
         raise refuse("part_load", "a fixed unit has none" if low else f"this is required if the unit is {unit.control}")
     if low and low.power >= full.power:
         raise refuse("part_load.power", "it must be below the power at full load")
 
-    rating = Rating()
     rating.at_most("power", "Electric power", full.power, "kW", 30)
     reference = _REFERENCE_OXYGEN[unit.prime_mover]
     dilution = (_AIR_OXYGEN - reference) / (_AIR_OXYGEN - (reference if unit.oxygen is None else unit.oxygen))
@@ -60,7 +80,6 @@ def rate(unit: Inputs) -> Rating:
             rating.at_most("efficiency_drop", "Electric efficiency lost at part load", at_full - at_low, "pp", 3)
     temperatures = _TEST_TEMPERATURES[unit.prime_mover]
     rating.info("test_temperatures", f"The efficiencies must be those at a supply and return of {temperatures} °C.")
-    return rating
 
 
 def _efficiencies(rating: Rating, key: str, point: Point, modulates: bool, least_total: float) -> float:
@@ -78,28 +97,3 @@ def _efficiencies(rating: Rating, key: str, point: Point, modulates: bool, least
         rating.result(f"{key}_{kind}_efficiency", name, value, "%", quotient)
         rating.at_least(f"{key}_{kind}_efficiency", name, value, "%", least)
     return electric
-
-
-METHOD = Method(
-    id="blue-angel",
-    name="Blue Angel: small gas CHP modules",
-    summary="Checks a module's size, emissions and efficiencies against RAL-UZ 108 of 2011.",
-    source="IEA EBC Annex 54, section 2.7",
-    departures=(
-        "In equations 48 and 49, P is read as the power of the point in question, in kW. A fixed unit follows 48.",
-        "The 3 % that the electric efficiency may lose at part load are read as percentage points. They also "
-        "apply to a unit whose lowest load is above 50 %.",
-        "A Stirling engine counts among the other units, whose emissions refer to 0 % O₂.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "prime_mover": "engine",
-        "control": "modulating",
-        "nitrogen_oxides": 125,
-        "carbon_monoxide": 150,
-        "full_load": {"fuel": 50, "power": 15, "heat": 31},
-        "part_load": {"fuel": 27.2, "power": 7.5, "heat": 16.5},
-    },
-    example_note="A modulating engine unit of 15 kW.",
-)

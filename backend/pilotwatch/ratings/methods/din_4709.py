@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pilotwatch.ratings.inputs import amount, check_output, efficiency, number, part, positive, refuse, several
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, efficiency, number, part, positive, several
+from pilotwatch.ratings.method import Method, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
@@ -42,8 +42,26 @@ class Inputs(Section):
     primary_energy_factors: PrimaryEnergy | None = part("Primary energy factors", default=None, hint="For equation 46")
 
 
-def rate(test: Inputs) -> Rating:
-    rating = Rating()
+@Method(
+    id="din-4709",
+    name="DIN 4709: standard efficiency of a micro-CHP",
+    summary="Efficiencies over the standard 24-hour load profile, interpolated between two shutdowns if need be.",
+    source="IEA EBC Annex 54, section 2.5",
+    departures=(
+        "The overall efficiency is the plain sum, as in tables 5 and 6. Equation 46 is a result of its own.",
+        "This is the heating test. The hot water efficiency is left out, since the report doesn't give its profile.",
+    ),
+    example={
+        "rated_heat": 30,
+        "shutdowns": [
+            {"hours": 21.7, "thermal_efficiency": 55.2, "electric_efficiency": 30.5},
+            {"hours": 25.4, "thermal_efficiency": 55.6, "electric_efficiency": 30.4},
+        ],
+    },
+    example_origin="report",
+    example_note="Unit 1 in tables 4 and 5. From unrounded data, table 6 gives 55.5, 30.4 and 85.9 %.",
+)
+def rate(rating: Rating, test: Inputs) -> None:
     rows = sorted((end.hours, *_efficiencies(f"shutdowns.{row}", end)) for row, end in enumerate(test.shutdowns))
     conclusive = [row for row in rows if any(0 <= row[0] - days * _DAY <= _GRACE for days in (1, 2, 3))]
     hours, thermals, electrics = np.array(conclusive[:1] or rows).T
@@ -86,7 +104,6 @@ def rate(test: Inputs) -> Rating:
         rating.result("weighted_efficiency", "Overall, weighted by primary energy", weighted, "%", formula)
     if test.rated_heat:
         _add_phases(rating, test.rated_heat, test.shutdowns)
-    return rating
 
 
 def _efficiencies(path: str, end: Shutdown) -> tuple[float, float]:
@@ -120,26 +137,3 @@ def _add_phases(rating: Rating, rated_heat: float, shutdowns: list[Shutdown]) ->
         rating.caution(
             "out_of_scope", "The standard covers units of up to 70 kW of fuel. This one gives more than that in heat."
         )
-
-
-METHOD = Method(
-    id="din-4709",
-    name="DIN 4709: standard efficiency of a micro-CHP",
-    summary="Efficiencies over the standard 24-hour load profile, interpolated between two shutdowns if need be.",
-    source="IEA EBC Annex 54, section 2.5",
-    departures=(
-        "The overall efficiency is the plain sum, as in tables 5 and 6. Equation 46 is a result of its own.",
-        "This is the heating test. The hot water efficiency is left out, since the report doesn't give its profile.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "rated_heat": 30,
-        "shutdowns": [
-            {"hours": 21.7, "thermal_efficiency": 55.2, "electric_efficiency": 30.5},
-            {"hours": 25.4, "thermal_efficiency": 55.6, "electric_efficiency": 30.4},
-        ],
-    },
-    example_origin="report",
-    example_note="Unit 1 in tables 4 and 5. From unrounded data, table 6 gives 55.5, 30.4 and 85.9 %.",
-)

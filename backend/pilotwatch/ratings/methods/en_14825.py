@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from pilotwatch.ratings import seasons
-from pilotwatch.ratings.inputs import amount, check_distinct, flag, number, part, positive, refuse, several
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, flag, number, part, positive, several
+from pilotwatch.ratings.method import Method, check_distinct, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.ratings.seasons import BALANCE_TEMPERATURE, Season
 from pilotwatch.site.fields import Section
@@ -75,15 +75,55 @@ class Inputs(Section):
     cooling: Cooling | None = part("Cooling", default=None)
 
 
-def rate(unit: Inputs) -> Rating:
+@Method(
+    id="en-14825",
+    name="EN 14825: SCOP and SEER",
+    summary="The seasonal efficiency of a heat pump or air conditioner, from its declared part-load points.",
+    source="TRI-HP D1.2, sections 2.11 and 2.12; Regulation (EU) 206/2012, Annex II",
+    departures=(
+        "The report and the regulation give no formula for cycling. With the capacity ratio CR, the factor used is "
+        "1 − Cd (1 − CR) for air and CR / (Cd CR + 1 − Cd) for water. A variable unit within 10 % of the load does "
+        "not cycle.",
+        "The COP is extrapolated above the warmest declared point. The EER is held beyond the declared points.",
+    ),
+    example={
+        "medium": "air",
+        "reversible": True,
+        "heating": {
+            "design_load": 5.2,
+            "thermostat_off_power": 20,
+            "standby_power": 5,
+            "bivalent_temperature": -7,
+            "operation_limit": -10,
+            "points": [
+                {"temperature": -10, "capacity": 4.2, "cop": 2.4},
+                {"temperature": -7, "capacity": 4.6, "cop": 2.8},
+                {"temperature": 2, "capacity": 2.8, "cop": 4.15},
+                {"temperature": 7, "capacity": 1.8, "cop": 5.4},
+                {"temperature": 12, "capacity": 1.6, "cop": 6.6},
+            ],
+        },
+        "cooling": {
+            "design_load": 5.7,
+            "thermostat_off_power": 20,
+            "standby_power": 5,
+            "points": [
+                {"temperature": 35, "capacity": 5.7, "eer": 3.3},
+                {"temperature": 30, "capacity": 4.2, "eer": 4.9},
+                {"temperature": 25, "capacity": 2.7, "eer": 7.6},
+                {"temperature": 20, "capacity": 1.6, "eer": 11.2},
+            ],
+        },
+    },
+    example_note="A reversible air-to-air unit with an inverter, in the average climate.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     if not unit.heating and not unit.cooling:
         raise refuse("heating", "give the heating season, the cooling season or both")
-    rating = Rating()
     if unit.heating:
         _heating(rating, unit, unit.heating)
     if unit.cooling:
         _cooling(rating, unit, unit.cooling)
-    return rating
 
 
 def _heating(rating: Rating, unit: Inputs, heating: Heating) -> None:
@@ -192,14 +232,13 @@ def _declared(
 
 
 def _note_doubts(rating: Rating, use: str, unit: Inputs, function: Heating | Cooling, season: Season) -> None:
-    points: Sequence[HeatingPoint | CoolingPoint] = function.points
-    declared = {point.temperature for point in points}
+    declared = {point.temperature for point in function.points}
     if missing := [str(due) for due in _TEST_POINTS[use] if due >= season.first_bin and due not in declared]:
         rating.caution(
             "point_interpolated", f"No {use} point is declared at {', '.join(missing)} °C, so that is interpolated."
         )
     other = "water" if unit.medium == "air" else "air"
-    coefficients = [point.degradation for point in points if point.degradation is not None]
+    coefficients = [point.degradation for point in function.points if point.degradation is not None]
     if any(abs(cd - _DEGRADATION[other]) < abs(cd - _DEGRADATION[unit.medium]) for cd in coefficients):
         rating.doubt(
             "degradation_of_other_medium",
@@ -239,49 +278,3 @@ def _seasonal(
     rating.result(
         f"{use}_electricity", f"Annual electricity for {use}", electricity, "kWh", f"demand / {name}on + idle"
     )
-
-
-METHOD = Method(
-    id="en-14825",
-    name="EN 14825: SCOP and SEER",
-    summary="The seasonal efficiency of a heat pump or air conditioner, from its declared part-load points.",
-    source="TRI-HP D1.2, sections 2.11 and 2.12; Regulation (EU) 206/2012, Annex II",
-    departures=(
-        "The report and the regulation give no formula for cycling. With the capacity ratio CR, the factor used is "
-        "1 − Cd (1 − CR) for air and CR / (Cd CR + 1 − Cd) for water. A variable unit within 10 % of the load does "
-        "not cycle.",
-        "The COP is extrapolated above the warmest declared point. The EER is held beyond the declared points.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "medium": "air",
-        "reversible": True,
-        "heating": {
-            "design_load": 5.2,
-            "thermostat_off_power": 20,
-            "standby_power": 5,
-            "bivalent_temperature": -7,
-            "operation_limit": -10,
-            "points": [
-                {"temperature": -10, "capacity": 4.2, "cop": 2.4},
-                {"temperature": -7, "capacity": 4.6, "cop": 2.8},
-                {"temperature": 2, "capacity": 2.8, "cop": 4.15},
-                {"temperature": 7, "capacity": 1.8, "cop": 5.4},
-                {"temperature": 12, "capacity": 1.6, "cop": 6.6},
-            ],
-        },
-        "cooling": {
-            "design_load": 5.7,
-            "thermostat_off_power": 20,
-            "standby_power": 5,
-            "points": [
-                {"temperature": 35, "capacity": 5.7, "eer": 3.3},
-                {"temperature": 30, "capacity": 4.2, "eer": 4.9},
-                {"temperature": 25, "capacity": 2.7, "eer": 7.6},
-                {"temperature": 20, "capacity": 1.6, "eer": 11.2},
-            ],
-        },
-    },
-    example_note="A reversible air-to-air unit with an inverter, in the average climate.",
-)

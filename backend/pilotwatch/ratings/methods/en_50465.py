@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from pilotwatch.ratings.inputs import amount, check_output, flag, number, part, positive
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, flag, number, part, positive
+from pilotwatch.ratings.method import Method, check_output
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
@@ -21,9 +21,25 @@ class Inputs(Section):
     uncertainty: float | None = number("Uncertainty of the efficiency, ±", "%", 0, 100, default=None)
 
 
-def rate(unit: Inputs) -> Rating:
+@Method(
+    id="en-50465",
+    name="prEN 50465: gas CHP appliances",
+    summary="Checks an appliance against the standard's scope and its least overall efficiency, 80 %.",
+    source="IEA EBC Annex 54, section 2.4",
+    example={
+        "fuel": 20,
+        "heat": 12.5,
+        "power": 5.5,
+        "condensing": True,
+        "test_temperatures": "50/30",
+        "highest_temperature": 85,
+        "heating_pressure": 3,
+        "uncertainty": 1.5,
+    },
+    example_note="A condensing engine unit of 5.5 kW.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     check_output("fuel", unit.heat + unit.power, unit.fuel)
-    rating = Rating()
     electric = rating.step("electric_efficiency", "Electric efficiency", 100 * unit.power / unit.fuel, "%", "P / F")
     thermal = rating.step("thermal_efficiency", "Thermal efficiency", 100 * unit.heat / unit.fuel, "%", "Q / F")
     overall = rating.result("overall_efficiency", "Overall efficiency", electric + thermal, "%", "(P + Q) / F")
@@ -41,25 +57,3 @@ def rate(unit: Inputs) -> Rating:
         rating.caution("no_uncertainty", "The uncertainty of the efficiency was not given. It must be within ±2 %.")
     else:
         rating.at_most("uncertainty", "Uncertainty of the efficiency", unit.uncertainty, "%", 2)
-    return rating
-
-
-METHOD = Method(
-    id="en-50465",
-    name="prEN 50465: gas CHP appliances",
-    summary="Checks an appliance against the standard's scope and its least overall efficiency, 80 %.",
-    source="IEA EBC Annex 54, section 2.4",
-    inputs=Inputs,
-    function=rate,
-    example={
-        "fuel": 20,
-        "heat": 12.5,
-        "power": 5.5,
-        "condensing": True,
-        "test_temperatures": "50/30",
-        "highest_temperature": 85,
-        "heating_pressure": 3,
-        "uncertainty": 1.5,
-    },
-    example_note="A condensing engine unit of 5.5 kW.",
-)

@@ -2,8 +2,8 @@
 
 import math
 
-from pilotwatch.ratings.inputs import SMALLEST, amount, check_output, number, positive, refuse
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import SMALLEST, amount, number, positive
+from pilotwatch.ratings.method import Method, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
@@ -25,7 +25,27 @@ class Inputs(Section):
     )
 
 
-def rate(plant: Inputs) -> Rating:
+@Method(
+    id="form-21t",
+    name="Form 21T: Italian white certificates",
+    summary="The net primary energy saving of a small co- or trigeneration plant, in tonnes of oil equivalent.",
+    source="IEA EBC Annex 54, section 4.3",
+    departures=(
+        "The report names the electricity with green certificates, and no printed equation uses it. Here it earns no "
+        "saving in equation 119.",
+    ),
+    example={
+        "year": 2012,
+        "fuel": 500,
+        "electricity": 150,
+        "heat": 243,
+        "cooling": 30,
+        "boiler_power": 100,
+        "reference_seer": 3,
+    },
+    example_note="A year of a trigeneration plant in a block of flats.",
+)
+def rate(rating: Rating, plant: Inputs) -> None:
     check_output("fuel", plant.electricity + plant.heat, plant.fuel)
     if plant.green_electricity > plant.electricity:
         raise refuse("green_electricity", "it can't be more than the net electricity")
@@ -36,7 +56,6 @@ def rate(plant: Inputs) -> Rating:
     if 1000 * plant.heat > 8784 * plant.boiler_power:
         raise refuse("heat", f"a boiler of {plant.boiler_power:g} kW can't give this in a year; energies are in MWh")
 
-    rating = Rating()
     if plant.cooling > plant.fuel:
         rating.doubt(
             "unit_slip", "The cooling is more than the fuel. Check that it is in MWh, and comes from this plant."
@@ -69,28 +88,3 @@ def rate(plant: Inputs) -> Rating:
     )
     if index <= 0:
         rating.caution("no_saving", "The plant saves nothing against separate production, and so earns no certificate.")
-    return rating
-
-
-METHOD = Method(
-    id="form-21t",
-    name="Form 21T: Italian white certificates",
-    summary="The net primary energy saving of a small co- or trigeneration plant, in tonnes of oil equivalent.",
-    source="IEA EBC Annex 54, section 4.3",
-    departures=(
-        "The report names the electricity with green certificates, and no printed equation uses it. Here it earns no "
-        "saving in equation 119.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "year": 2012,
-        "fuel": 500,
-        "electricity": 150,
-        "heat": 243,
-        "cooling": 30,
-        "boiler_power": 100,
-        "reference_seer": 3,
-    },
-    example_note="A year of a trigeneration plant in a block of flats.",
-)

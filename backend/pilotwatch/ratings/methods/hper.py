@@ -5,19 +5,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from pilotwatch.ratings.inputs import (
-    amount,
-    check_distinct,
-    check_output,
-    flag,
-    number,
-    one_each,
-    part,
-    positive,
-    refuse,
-    several,
-)
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, flag, number, one_each, part, positive, several
+from pilotwatch.ratings.method import Method, check_distinct, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.ratings.uk_carbon import CarbonFactors
 from pilotwatch.site.fields import Section
@@ -87,9 +76,33 @@ class Inputs(CarbonFactors):
     )
 
 
-def rate(unit: Inputs) -> Rating:
+@Method(
+    id="hper",
+    name="HPER: UK heating plant emission rate",
+    summary="A heat-led micro-CHP's CO₂ for each kWh of a dwelling's heat, from its PAS 67 tests and load profiles.",
+    source="IEA EBC Annex 54, section 4.7",
+    departures=(
+        "Equations 143 and 144 weight the lower test with 1 − D, not D − 1.",
+        "Days in a band above the regime's highest are refused. The report would count their fuel as zero.",
+        "The hot water test's heat is used as given: the report doesn't say how the cylinder's change corrects it.",
+        "Table 19's 0.194, 0.216 and 0.161 follow from the text. Its −1.018 and 0.307 do not.",
+    ),
+    example={
+        "package": "combi",
+        "regime": "bimodal",
+        "internal_circulator": True,
+        "full_output": {"fuel": 480, "electricity": 96, "heat": 240},
+        "standby": {"fuel": 0, "electricity": 0},
+        "part_loads": [{"load": 10, "fuel": 48, "electricity": 9.6}, {"load": 30, "fuel": 144, "electricity": 28.8}],
+        "hot_water": {"fuel": 11.6, "electricity": 2.32, "heat": 5.8},
+        "profiles": [
+            {"plant_size_ratio": 1.5, "full_load_hours": 1292.4, "demand_hours": 1292.4, "days": _MADE_UP_DAYS}
+        ],
+    },
+    example_note="Table 19's unit, 50 % thermal and 20 % electric, which it rates at 0.161. The profile is made up.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     _check(unit)
-    rating = Rating()
     fuel, electricity = _by_band(unit)
     bands = [row for row in zip(BANDS, fuel, electricity, strict=True) if row[0] <= _HIGHEST_BAND[unit.regime]]
     columns = {"load": ("Load", "%"), "fuel": ("Fuel", "kWh"), "electricity": ("Net electricity", "kWh")}
@@ -129,7 +142,6 @@ def rate(unit: Inputs) -> Rating:
                 f"At PSR {ratio:g} the days amount to {implied:,.0f} full-load hours, and Nh1 is "
                 f"{profile.full_load_hours:,.0f}. Fuel follows the days and heat follows Nh1, so check both.",
             )
-    return rating
 
 
 def _check(unit: Inputs) -> None:
@@ -208,37 +220,3 @@ def _year(unit: Inputs, profile: Profile, band_fuel: Floats, band_electricity: F
     extended = profile.extended_heating or _EXTENDED_HEATING[unit.regime]
     summed = profile.plant_size_ratio, heating_fuel, heating_electricity, factor, fuel, auxiliary_heat, net_use
     return *summed, carbon, heat, extended, carbon * extended / heat
-
-
-METHOD = Method(
-    id="hper",
-    name="HPER: UK heating plant emission rate",
-    summary="A heat-led micro-CHP's CO₂ for each kWh of a dwelling's heat, from its PAS 67 tests and load profiles.",
-    source="IEA EBC Annex 54, section 4.7",
-    departures=(
-        "Equations 143 and 144 weight the lower test with 1 − D, not D − 1.",
-        "Days in a band above the regime's highest are refused. The report would count their fuel as zero.",
-        "The hot water test's heat is used as given: the report doesn't say how the cylinder's change corrects it.",
-        "Table 19's 0.194, 0.216 and 0.161 follow from the text. Its −1.018 and 0.307 do not.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "package": "combi",
-        "regime": "bimodal",
-        "internal_circulator": True,
-        "full_output": {"fuel": 480, "electricity": 96, "heat": 240},
-        "standby": {"fuel": 0, "electricity": 0},
-        "part_loads": [{"load": 10, "fuel": 48, "electricity": 9.6}, {"load": 30, "fuel": 144, "electricity": 28.8}],
-        "hot_water": {"fuel": 11.6, "electricity": 2.32, "heat": 5.8},
-        "profiles": [
-            {
-                "plant_size_ratio": 1.5,
-                "full_load_hours": 1292.4,
-                "demand_hours": 1292.4,
-                "days": _MADE_UP_DAYS,
-            }
-        ],
-    },
-    example_note="Table 19's unit, 50 % thermal and 20 % electric, which it rates at 0.161. The profile is made up.",
-)

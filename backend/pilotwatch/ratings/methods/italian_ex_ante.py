@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from pilotwatch.ratings.inputs import amount, check_output, flag, number, part, positive, refuse
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, flag, number, part, positive
+from pilotwatch.ratings.method import Method, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.ratings.separate_production import SeparateProduction
 from pilotwatch.site.fields import Section
@@ -44,7 +44,25 @@ class Inputs(Section):
     reference: SeparateProduction = part("Separate production")
 
 
-def rate(unit: Inputs) -> Rating:
+@Method(
+    id="italian-ex-ante",
+    name="Italian ex-ante test of small CHP",
+    summary="A year's efficiencies and primary energy saving, from tested day types and the climate zone.",
+    source="IEA EBC Annex 54, section 2.1",
+    departures=(
+        "The report gives no formula for K. Here it weights the nominal efficiencies, and 1 − K those of the cycles.",
+    ),
+    example={
+        "climate_zone": "E",
+        "nominal": {"fuel": 20, "electricity": 5.6, "heat": 12.6},
+        "winter": {"fuel": 400, "electricity": 108, "heat": 248},
+        "intermediate": {"fuel": 200, "electricity": 50, "heat": 120},
+        "summer": {"fuel": 50, "electricity": 11, "heat": 27},
+        "reference": {"electric_efficiency": 39.6, "thermal_efficiency": 90},
+    },
+    example_note="An engine unit of 5.6 kW as the only heat generator, in zone E.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     winter, intermediate, summer, cooled = _DAYS[unit.climate_zone]
     year = {"winter": (winter, unit.winter), "intermediate": (intermediate, unit.intermediate)}
     year["summer"] = (summer - cooled if unit.summer_cooling else summer, unit.summer)
@@ -54,7 +72,7 @@ def rate(unit: Inputs) -> Rating:
     for name, (_, day) in year.items():
         check_output(f"{name}.fuel", day.electricity + day.heat, day.fuel)
 
-    rating, generator = Rating(), _GENERATOR if unit.mechanical else 1
+    generator = _GENERATOR if unit.mechanical else 1
     rows = [
         (name, days, days * day.fuel, days * day.electricity * generator, days * day.heat)
         for name, (days, day) in year.items()
@@ -103,26 +121,3 @@ def rate(unit: Inputs) -> Rating:
         )
     rating.result("heat_rate", "Annual heat rate", 100 / electric, "kWh/kWh", "fuel / electricity, eq. 3")
     unit.reference.add_saving(rating, electric, thermal)
-    return rating
-
-
-METHOD = Method(
-    id="italian-ex-ante",
-    name="Italian ex-ante test of small CHP",
-    summary="A year's efficiencies and primary energy saving, from tested day types and the climate zone.",
-    source="IEA EBC Annex 54, section 2.1",
-    departures=(
-        "The report gives no formula for K. Here it weights the nominal efficiencies, and 1 − K those of the cycles.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "climate_zone": "E",
-        "nominal": {"fuel": 20, "electricity": 5.6, "heat": 12.6},
-        "winter": {"fuel": 400, "electricity": 108, "heat": 248},
-        "intermediate": {"fuel": 200, "electricity": 50, "heat": 120},
-        "summer": {"fuel": 50, "electricity": 11, "heat": 27},
-        "reference": {"electric_efficiency": 39.6, "thermal_efficiency": 90},
-    },
-    example_note="An engine unit of 5.6 kW as the only heat generator, in zone E.",
-)

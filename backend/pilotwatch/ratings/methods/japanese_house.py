@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from pilotwatch.ratings.inputs import amount, number, part, positive, refuse, several
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, number, part, positive, several
+from pilotwatch.ratings.method import Method, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
@@ -38,8 +38,22 @@ class Inputs(Section):
     )
 
 
-def rate(house: Inputs) -> Rating:
-    rating = Rating()
+@Method(
+    id="japanese-house",
+    name="Japanese method for detached houses",
+    summary="A year's primary energy of a house with a micro-CHP, from its demands and three empirical coefficients.",
+    source="IEA EBC Annex 54, section 4.4",
+    example={
+        "system": "fuel_cell",
+        "electricity": 30,
+        "space_heating": 10,
+        "hot_water": 15,
+        "standard_primary_energy": 45,
+        "appliance_share": 40,
+    },
+    example_note="The fuel cell of table 12, in a made-up house and region.",
+)
+def rate(rating: Rating, house: Inputs) -> None:
     (c1, c2, c3), origin = _coefficients(rating, house)
     rating.step("c1", "C₁", c1, "GJ/GJ", origin)
     rating.step("c2", "C₂", c2, "GJ/GJ", origin)
@@ -69,7 +83,6 @@ def rate(house: Inputs) -> Rating:
             "below_standard", "The house is below the region's standard, so equation 129 adds to its primary energy."
         )
     rating.note_fraction("The appliances' share", house.appliance_share)
-    return rating
 
 
 def _coefficients(rating: Rating, house: Inputs) -> tuple[tuple[float, ...], str]:
@@ -97,22 +110,3 @@ def _fit(rating: Rating, trials: list[Trial]) -> tuple[float, ...]:
     rows = zip(range(1, len(trials) + 1), measured, demands @ fitted, strict=True)
     rating.table("fit", "Primary energy of the trials", columns, rows)
     return tuple(fitted)
-
-
-METHOD = Method(
-    id="japanese-house",
-    name="Japanese method for detached houses",
-    summary="A year's primary energy of a house with a micro-CHP, from its demands and three empirical coefficients.",
-    source="IEA EBC Annex 54, section 4.4",
-    inputs=Inputs,
-    function=rate,
-    example={
-        "system": "fuel_cell",
-        "electricity": 30,
-        "space_heating": 10,
-        "hot_water": 15,
-        "standard_primary_energy": 45,
-        "appliance_share": 40,
-    },
-    example_note="The fuel cell of table 12, in a made-up house and region.",
-)

@@ -1,7 +1,7 @@
 """The UK certification scheme's carbon test for an electricity-led micro-CHP that makes hot water."""
 
-from pilotwatch.ratings.inputs import amount, check_output, number, positive, refuse
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, number, positive
+from pilotwatch.ratings.method import Method, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.ratings.uk_carbon import CarbonFactors
 
@@ -21,11 +21,32 @@ class Inputs(CarbonFactors):
     )
 
 
-def rate(test: Inputs) -> Rating:
+@Method(
+    id="mcs-carbon",
+    name="MCS carbon test of an electricity-led micro-CHP",
+    summary="The CO₂ of a 24-hour hot water test, which must be 10 % below a condensing boiler's.",
+    source="IEA EBC Annex 54, section 2.11",
+    departures=(
+        "Equation 51 charges the electricity generated. Here it is credited.",
+        "As in section 4.7, the factor for displaced electricity applies if the net use, with the shortfall of hot "
+        "water, is negative. Otherwise that for electricity from the grid applies.",
+    ),
+    example={
+        "rated_heat": 0.6,
+        "rated_power": 0.75,
+        "fuel": 40,
+        "electricity_out": 15,
+        "electricity_in": 0.5,
+        "hot_water_required": 5.845,
+        "hot_water_delivered": 5.345,
+    },
+    example_note="A fuel cell of 0.75 kW on natural gas.",
+)
+def rate(rating: Rating, test: Inputs) -> None:
     check_output("fuel", test.electricity_out + test.hot_water_delivered, test.fuel + test.electricity_in, "higher")
     if test.electricity_out - test.electricity_in > 24 * 1.1 * test.rated_power:
         raise refuse("electricity_out", f"a unit of {test.rated_power:g} kW can't generate this in 24 h")
-    rating, fuel_factor = Rating(), test.fuel_factor()
+    fuel_factor = test.fuel_factor()
     shortfall = max(test.hot_water_required - test.hot_water_delivered, 0)
     rating.step("shortfall", "Hot water made up electrically", shortfall, "kWh", "max(H₁ − H₂, 0)")
     net_use = test.electricity_in - test.electricity_out + shortfall
@@ -50,29 +71,3 @@ def rate(test: Inputs) -> Rating:
     rating.at_most("carbon", "Carbon emission value, 10 % below the boiler's", carbon, "kg", _OF_THE_BOILER * boiler)
     rating.check("rated_heat", "Rated heat output", test.rated_heat, "kW", "< 45 kW", test.rated_heat < 45)
     rating.check("rated_power", "Rated electric output", test.rated_power, "kW", "< 50 kW", test.rated_power < 50)
-    return rating
-
-
-METHOD = Method(
-    id="mcs-carbon",
-    name="MCS carbon test of an electricity-led micro-CHP",
-    summary="The CO₂ of a 24-hour hot water test, which must be 10 % below a condensing boiler's.",
-    source="IEA EBC Annex 54, section 2.11",
-    departures=(
-        "Equation 51 charges the electricity generated. Here it is credited.",
-        "As in section 4.7, the factor for displaced electricity applies if the net use, with the shortfall of hot "
-        "water, is negative. Otherwise that for electricity from the grid applies.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "rated_heat": 0.6,
-        "rated_power": 0.75,
-        "fuel": 40,
-        "electricity_out": 15,
-        "electricity_in": 0.5,
-        "hot_water_required": 5.845,
-        "hot_water_delivered": 5.345,
-    },
-    example_note="A fuel cell of 0.75 kW on natural gas.",
-)

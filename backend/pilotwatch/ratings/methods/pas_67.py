@@ -1,7 +1,7 @@
 """PAS 67: whether a heat-led micro-CHP's laboratory tests are complete, and their energy balances close."""
 
-from pilotwatch.ratings.inputs import amount, check_distinct, number, part, positive, refuse, several
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import amount, number, part, positive, several
+from pilotwatch.ratings.method import Method, check_distinct, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 
@@ -41,10 +41,27 @@ class Inputs(Section):
     standby: Standby | None = part("Standby test, over 24 h", default=None)
 
 
-def rate(unit: Inputs) -> Rating:
+_KEYS = ("load", "fuel", "electricity_in", "electricity_out", "heat", "losses", "store_gain", "discrepancy_limit")
+_TESTS = ((100, 200, 0.2, 24, 150, 24, 0.2, 2), (30, 62, 0.5, 6.5, 45, 10, -0.3, 4), (10, 22, 0.6, 1.8, 15, 5, 0, 6))
+
+
+@Method(
+    id="pas-67",
+    name="PAS 67: laboratory tests of a heat-led micro-CHP",
+    summary="Checks that the required tests are there and that each energy balance closes, and gives the standby loss.",
+    source="IEA EBC Annex 54, section 2.10",
+    departures=("The hot water test is not checked, since the report leaves out its draw-offs and tolerances.",),
+    example={
+        "rated_heat": 6.25,
+        "tests": [dict(zip(_KEYS, test, strict=True)) for test in _TESTS],
+        "standby": {"fuel": 0.5, "electricity_in": 0.25},
+    },
+    example_note="A Stirling unit of 1 kW. The limits are made up too, within the report's range.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     loads = [test.load for test in unit.tests]
     check_distinct("tests", "load", loads)
-    rating, rows = Rating(), []
+    rows = []
     rating.at_most("rated_heat", "Rated heat output", unit.rated_heat, "kW", 70)
     done = {f"test_{load}": (f"Test at {load} %", load in loads) for load in _REQUIRED_LOADS}
     for key, (name, is_done) in (done | {"standby_test": ("Standby test", unit.standby is not None)}).items():
@@ -92,24 +109,3 @@ def rate(unit: Inputs) -> Rating:
     rating.info(
         "purpose", "These tests don't compare products. They are the inputs of the heating plant emission rate."
     )
-    return rating
-
-
-_KEYS = ("load", "fuel", "electricity_in", "electricity_out", "heat", "losses", "store_gain", "discrepancy_limit")
-_TESTS = ((100, 200, 0.2, 24, 150, 24, 0.2, 2), (30, 62, 0.5, 6.5, 45, 10, -0.3, 4), (10, 22, 0.6, 1.8, 15, 5, 0, 6))
-
-METHOD = Method(
-    id="pas-67",
-    name="PAS 67: laboratory tests of a heat-led micro-CHP",
-    summary="Checks that the required tests are there and that each energy balance closes, and gives the standby loss.",
-    source="IEA EBC Annex 54, section 2.10",
-    departures=("The hot water test is not checked, since the report leaves out its draw-offs and tolerances.",),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "rated_heat": 6.25,
-        "tests": [dict(zip(_KEYS, test, strict=True)) for test in _TESTS],
-        "standby": {"fuel": 0.5, "electricity_in": 0.25},
-    },
-    example_note="A Stirling unit of 1 kW. The limits are made up too, within the report's range.",
-)

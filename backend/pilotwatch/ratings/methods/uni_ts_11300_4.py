@@ -5,19 +5,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from pilotwatch.ratings.inputs import (
-    Amounts,
-    amount,
-    check_distinct,
-    check_output,
-    number,
-    one_each,
-    part,
-    positive,
-    refuse,
-    several,
-)
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import Amounts, amount, number, one_each, part, positive, several
+from pilotwatch.ratings.method import Method, check_distinct, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.site.fields import Section
 from pilotwatch.times import Floats
@@ -109,12 +98,41 @@ class Inputs(Section):
     monthly_profile: Profile | None = part("Monthly profile", default=None)
 
 
-def rate(plant: Inputs) -> Rating:
+_OUTDOORS = (2, 4, 9, 14, 18, 22, 25, 24, 20, 14, 8, 3)
+
+
+@Method(
+    id="uni-ts-11300-4",
+    name="UNI/TS 11300-4: CHP in a building",
+    summary="A heat-led unit's monthly heat, electricity and fuel, by fractional contribution or by load profile.",
+    source="IEA EBC Annex 54, section 2.3",
+    departures=(
+        "The range of 0 to 1 after equation 37 is read as that of k, since the ratio there is above 1.",
+        "In the monthly profile, heat recovered from auxiliaries also lowers the demand in equations 33 to 35, and "
+        "their electricity is deducted as in equation 13.",
+        "Heating and cooling count in any month that has them. If no hour is below 17 °C, or above 23 °C, they are "
+        "spread evenly and a note says so.",
+        "One unit is rated, and the chiller's heat and the figures at 35 °C are inputs. The report leaves out the "
+        "rules for several units, the chiller's COP and the corrections from the exhaust's temperature.",
+    ),
+    example={
+        "method": "monthly_profile",
+        "performance": [{"heat": 12, "power": 5, "fuel": 19}, {"heat": 6, "power": 2, "fuel": 9.5}],
+        "demand": [{"space_heating": heat, "hot_water": 1200, "auxiliary_electricity": 30} for heat in _HEATING],
+        "fractional_contribution": {"months": [{"heat_share": share, "storage_loss": 60} for share in _MADE_UP_SHARES]},
+        "monthly_profile": {
+            "months": [{"storage_adequacy": 0.6, "mean_temperature": t, "temperature_swing": 8} for t in _OUTDOORS],
+            "hot_water_profile": _MADE_UP_HOT_WATER,
+            "temperature_profile": _MADE_UP_SWING,
+        },
+    },
+    example_note="A modulating unit in a small block of flats. The profiles and shares are not the specification's.",
+)
+def rate(rating: Rating, plant: Inputs) -> None:
     check_distinct("performance", "heat", [point.heat for point in plant.performance])
     for row, point in enumerate(plant.performance):
         check_output(f"performance.{row}.fuel", point.heat + point.power, point.fuel)
         check_output(f"performance.{row}.fuel", sum(_at_return(point, _COOL_RETURN)[:2]), point.fuel)
-    rating = Rating()
     if plant.method == "fractional_contribution" and plant.fractional_contribution:
         months = _fractional(rating, plant, plant.fractional_contribution)
     elif plant.method == "monthly_profile" and plant.monthly_profile:
@@ -137,7 +155,6 @@ def rate(plant: Inputs) -> Rating:
         rating.caution(
             "out_of_scope", "The specification covers units of up to 1,000 kW of electric power. This one is larger."
         )
-    return rating
 
 
 def _rated(plant: Inputs) -> Point:
@@ -281,36 +298,3 @@ def _with_store(curve: Floats, load: float) -> tuple[Floats, float]:
     running = load / lowest[0]
     penalty = 0.005 / max(running, 0.005) if load else 0.0
     return running * lowest * np.array([1, 1, 1 + penalty]), penalty
-
-
-_OUTDOORS = (2, 4, 9, 14, 18, 22, 25, 24, 20, 14, 8, 3)
-
-METHOD = Method(
-    id="uni-ts-11300-4",
-    name="UNI/TS 11300-4: CHP in a building",
-    summary="A heat-led unit's monthly heat, electricity and fuel, by fractional contribution or by load profile.",
-    source="IEA EBC Annex 54, section 2.3",
-    departures=(
-        "The range of 0 to 1 after equation 37 is read as that of k, since the ratio there is above 1.",
-        "In the monthly profile, heat recovered from auxiliaries also lowers the demand in equations 33 to 35, and "
-        "their electricity is deducted as in equation 13.",
-        "Heating and cooling count in any month that has them. If no hour is below 17 °C, or above 23 °C, they are "
-        "spread evenly and a note says so.",
-        "One unit is rated, and the chiller's heat and the figures at 35 °C are inputs. The report leaves out the "
-        "rules for several units, the chiller's COP and the corrections from the exhaust's temperature.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "method": "monthly_profile",
-        "performance": [{"heat": 12, "power": 5, "fuel": 19}, {"heat": 6, "power": 2, "fuel": 9.5}],
-        "demand": [{"space_heating": heat, "hot_water": 1200, "auxiliary_electricity": 30} for heat in _HEATING],
-        "fractional_contribution": {"months": [{"heat_share": share, "storage_loss": 60} for share in _MADE_UP_SHARES]},
-        "monthly_profile": {
-            "months": [{"storage_adequacy": 0.6, "mean_temperature": t, "temperature_swing": 8} for t in _OUTDOORS],
-            "hot_water_profile": _MADE_UP_HOT_WATER,
-            "temperature_profile": _MADE_UP_SWING,
-        },
-    },
-    example_note="A modulating unit in a small block of flats. The profiles and shares are not the specification's.",
-)

@@ -7,20 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from pilotwatch.ratings.heat_led import operate
-from pilotwatch.ratings.inputs import (
-    SMALLEST,
-    Amounts,
-    amount,
-    check_distinct,
-    check_output,
-    efficiency,
-    number,
-    part,
-    positive,
-    refuse,
-    several,
-)
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import SMALLEST, Amounts, amount, efficiency, number, part, positive, several
+from pilotwatch.ratings.method import Method, check_distinct, check_output, refuse
 from pilotwatch.ratings.rating import Figure, Rating
 from pilotwatch.site.fields import Name, Section
 from pilotwatch.times import Floats
@@ -118,9 +106,55 @@ _TABLES = {
 }
 
 
-def rate(study: Inputs) -> Rating:
+def _day(mean: float, swing: float, peak_hour: int) -> list[float]:
+    return [round(mean + swing * math.cos((hour - peak_hour) * math.pi / 12), 1) for hour in range(24)]
+
+
+_MADE_UP_HEAT = [*_day(20, 5, 7), *_day(10, 4, 7), *_day(3, 1.5, 8), *_day(10, 4, 7), *_day(20, 5, 7)]
+
+
+@Method(
+    id="vdi-4656",
+    name="VDI 4656: sizing a micro-CHP",
+    summary="Simulates a heat-led year with store and boiler for each candidate, and ranks them.",
+    source="IEA EBC Annex 54, section 2.6",
+    departures=(
+        "The report names the results, and not the control. Here the unit follows the load within its range. Above "
+        "it, the store helps and then the boiler. Below it, the unit fills the store and rests until it is empty.",
+        "The store starts empty and loses heat at a constant rate. The boiler has no limit.",
+        "A start costs fuel and takes no time, so the hours are not divided into start-up, operation and cool-down.",
+    ),
+    example={
+        "boiler_efficiency": 92,
+        "lifetime": 15,
+        "discount_rate": 3,
+        "candidates": [
+            {"name": "Small", "heat": 6, "power": 2.5, "fuel": 9.3, "store_capacity": 15, "store_loss": 0.1}
+            | {"start_fuel": 0.3, "standby_power": 0.02, "investment": 16000, "maintenance": 0.1},
+            {"name": "Modulating", "heat": 14, "power": 6, "fuel": 21.5}
+            | {"lowest_heat": 8, "lowest_power": 3, "lowest_fuel": 12, "store_capacity": 30, "store_loss": 0.15}
+            | {"start_fuel": 0.6, "standby_power": 0.03, "investment": 27000, "maintenance": 0.2},
+        ],
+        "demand": {
+            "heat": _MADE_UP_HEAT,
+            "electricity": [
+                *_day(4, 2, 18),
+                *_day(3.5, 1.5, 18),
+                *_day(3, 1, 19),
+                *_day(3.5, 1.5, 18),
+                *_day(4, 2, 18),
+            ],
+            "repeats": [70, 60, 130, 60, 45],
+        },
+        "fuel": {"primary_energy": 1.1, "co2": 0.22, "price": 0.09},
+        "grid_import": {"primary_energy": 2.4, "co2": 0.45, "price": 0.32},
+        "grid_export": {"primary_energy": 2.4, "co2": 0.45, "price": 0.1},
+    },
+    example_note="Two units for a block of flats, on five typical days that are not those of VDI 4655.",
+)
+def rate(rating: Rating, study: Inputs) -> None:
     check_distinct("candidates", "name", [candidate.name for candidate in study.candidates])
-    rating, hours = Rating(), 24 / _STEPS_A_DAY[study.demand.step]
+    hours = 24 / _STEPS_A_DAY[study.demand.step]
     heat, electricity = _whole_year(study.demand)
     heat_demand = rating.step("heat_demand", "Heat demand", heat.sum() * hours, "kWh", "Σ over the year")
     bought = rating.step(
@@ -152,7 +186,6 @@ def rate(study: Inputs) -> Rating:
                 "short_runs", f"{unit.name} runs for less than half an hour per start. It needs a larger store."
             )
     _rank(rating, study.rank_by, years, reference)
-    return rating
 
 
 def _note_doubts(rating: Rating, study: Inputs) -> None:
@@ -255,52 +288,3 @@ def _rank(rating: Rating, by: str, years: dict[str, Year], reference: Year) -> N
         rating.result(f"{key}_saving", f"{saved} that it saves a year", reference[key] - best[key], unit, formula)
     if best[by] >= reference[by]:
         rating.caution("no_saving", "No candidate does better than the boiler and the grid alone.")
-
-
-def _day(mean: float, swing: float, peak_hour: int) -> list[float]:
-    return [round(mean + swing * math.cos((hour - peak_hour) * math.pi / 12), 1) for hour in range(24)]
-
-
-_MADE_UP_HEAT = [*_day(20, 5, 7), *_day(10, 4, 7), *_day(3, 1.5, 8), *_day(10, 4, 7), *_day(20, 5, 7)]
-
-METHOD = Method(
-    id="vdi-4656",
-    name="VDI 4656: sizing a micro-CHP",
-    summary="Simulates a heat-led year with store and boiler for each candidate, and ranks them.",
-    source="IEA EBC Annex 54, section 2.6",
-    departures=(
-        "The report names the results, and not the control. Here the unit follows the load within its range. Above "
-        "it, the store helps and then the boiler. Below it, the unit fills the store and rests until it is empty.",
-        "The store starts empty and loses heat at a constant rate. The boiler has no limit.",
-        "A start costs fuel and takes no time, so the hours are not divided into start-up, operation and cool-down.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "boiler_efficiency": 92,
-        "lifetime": 15,
-        "discount_rate": 3,
-        "candidates": [
-            {"name": "Small", "heat": 6, "power": 2.5, "fuel": 9.3, "store_capacity": 15, "store_loss": 0.1}
-            | {"start_fuel": 0.3, "standby_power": 0.02, "investment": 16000, "maintenance": 0.1},
-            {"name": "Modulating", "heat": 14, "power": 6, "fuel": 21.5}
-            | {"lowest_heat": 8, "lowest_power": 3, "lowest_fuel": 12, "store_capacity": 30, "store_loss": 0.15}
-            | {"start_fuel": 0.6, "standby_power": 0.03, "investment": 27000, "maintenance": 0.2},
-        ],
-        "demand": {
-            "heat": _MADE_UP_HEAT,
-            "electricity": [
-                *_day(4, 2, 18),
-                *_day(3.5, 1.5, 18),
-                *_day(3, 1, 19),
-                *_day(3.5, 1.5, 18),
-                *_day(4, 2, 18),
-            ],
-            "repeats": [70, 60, 130, 60, 45],
-        },
-        "fuel": {"primary_energy": 1.1, "co2": 0.22, "price": 0.09},
-        "grid_import": {"primary_energy": 2.4, "co2": 0.45, "price": 0.32},
-        "grid_export": {"primary_energy": 2.4, "co2": 0.45, "price": 0.1},
-    },
-    example_note="Two units for a block of flats, on five typical days that are not those of VDI 4655.",
-)

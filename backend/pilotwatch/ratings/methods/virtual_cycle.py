@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import exprel
 
-from pilotwatch.ratings.inputs import check_output, efficiency, number, one_each, part, positive, refuse
-from pilotwatch.ratings.method import Method
+from pilotwatch.ratings.inputs import efficiency, number, one_each, part, positive
+from pilotwatch.ratings.method import Method, check_output, refuse
 from pilotwatch.ratings.rating import Rating
 from pilotwatch.ratings.separate_production import SeparateProduction
 from pilotwatch.site.fields import Section
@@ -36,10 +36,34 @@ def _mean_share(exponent: float) -> float:
     return float(_LN2 * exprel((1 - exponent) * _LN2))
 
 
-def rate(unit: Inputs) -> Rating:
+@Method(
+    id="virtual-cycle",
+    name="Virtual operating cycle of a micro-CHP",
+    summary="A year's efficiencies from the peak and annual heat demand, and the efficiencies at four loads.",
+    source="IEA EBC Annex 54, section 2.2",
+    departures=(
+        "Equation 8 divides by ln 2, not ln 0.5, so that the curve falls from f₁ to f₂.",
+        "The curve ends at h₂, so equation 5 counts no demand from there to 8,760 h.",
+    ),
+    example={
+        "annual_demand": 20000,
+        "peak_demand": 8,
+        "demand_hours": 6000,
+        "rated_heat": 5,
+        "part_loads": [
+            {"electric_efficiency": 26, "thermal_efficiency": 62},
+            {"electric_efficiency": 24, "thermal_efficiency": 63},
+            {"electric_efficiency": 21, "thermal_efficiency": 65},
+            {"electric_efficiency": 15, "thermal_efficiency": 68},
+        ],
+        "reference": {"electric_efficiency": 46, "thermal_efficiency": 90},
+    },
+    example_note="The report's home, with 20 MWh in 6,000 hours. The peak and the unit are made up.",
+)
+def rate(rating: Rating, unit: Inputs) -> None:
     for row, point in enumerate(unit.part_loads):
         check_output(f"part_loads.{row}.thermal_efficiency", point.electric_efficiency + point.thermal_efficiency, 100)
-    rating, h2 = Rating(), unit.demand_hours
+    h2 = unit.demand_hours
     top = rating.step("curve_start", "Start of the curve", unit.peak_factor * unit.peak_demand, "kW", "f₁ × peak")
     most = min(top, unit.peak_demand) * h2
     if unit.annual_demand >= most * (1 - 1e-9):
@@ -83,37 +107,8 @@ def rate(unit: Inputs) -> Rating:
     rating.step("boiler_heat", "Heat from a boiler", unit.annual_demand - heat, "kWh", "demand − the unit's heat")
     if unit.reference:
         unit.reference.add_saving(rating, mean_electric, mean_thermal)
-    return rating
 
 
 def _by_step(values: list[float]) -> list[float]:
     """Below full load, a step has the mean of its own efficiency and that of the step above."""
     return [(own + above) / 2 for own, above in zip(values, [values[0], *values[:-1]], strict=True)]
-
-
-METHOD = Method(
-    id="virtual-cycle",
-    name="Virtual operating cycle of a micro-CHP",
-    summary="A year's efficiencies from the peak and annual heat demand, and the efficiencies at four loads.",
-    source="IEA EBC Annex 54, section 2.2",
-    departures=(
-        "Equation 8 divides by ln 2, not ln 0.5, so that the curve falls from f₁ to f₂.",
-        "The curve ends at h₂, so equation 5 counts no demand from there to 8,760 h.",
-    ),
-    inputs=Inputs,
-    function=rate,
-    example={
-        "annual_demand": 20000,
-        "peak_demand": 8,
-        "demand_hours": 6000,
-        "rated_heat": 5,
-        "part_loads": [
-            {"electric_efficiency": 26, "thermal_efficiency": 62},
-            {"electric_efficiency": 24, "thermal_efficiency": 63},
-            {"electric_efficiency": 21, "thermal_efficiency": 65},
-            {"electric_efficiency": 15, "thermal_efficiency": 68},
-        ],
-        "reference": {"electric_efficiency": 46, "thermal_efficiency": 90},
-    },
-    example_note="The report's home, with 20 MWh in 6,000 hours. The peak and the unit are made up.",
-)

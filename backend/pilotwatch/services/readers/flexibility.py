@@ -1,10 +1,10 @@
 """Events and their step responses, the flexibility function, and worksheets."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, BinaryIO
 
 from pilotwatch import limits
@@ -24,7 +24,6 @@ from pilotwatch.services.readers.views import viewing
 
 WORKSHEET_BYTES = 24 * limits.MIB
 
-_KEPT_SITES = 8
 _ESTIMATED = caution("estimated_reference", "These figures rest on an estimated reference load, and share its error.")
 
 
@@ -58,8 +57,12 @@ class _Kept:
     turn: threading.Lock = field(default_factory=threading.Lock)
 
 
-_kept: OrderedDict[int, _Kept] = OrderedDict()
 _keeping = threading.Lock()
+
+
+@lru_cache(maxsize=8)
+def _kept(site_id: int) -> _Kept:
+    return _Kept()
 
 
 @contextmanager
@@ -69,9 +72,7 @@ def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Stu
         origin, span = view.origin, view.span
         state = view.stored.version, view.derivation.revision, view.derivation.computed_at
         with _keeping:
-            kept = _kept[view.stored.id] = _kept.pop(view.stored.id, _Kept())
-            if len(_kept) > _KEPT_SITES:
-                _kept.popitem(last=False)
+            kept = _kept(view.stored.id)
             study = kept.study if kept.state == state else None
         if study is None:
             fresh = Study(Record.of(view.frame(*(span or (0, view.site.step_length)))))
