@@ -16,7 +16,7 @@ router = APIRouter(tags=["Operations"])
 @router.get(
     "/health",
     summary="Whether readings can be stored, and whether results are stale",
-    response_model=status.Health,
+    response_model=status.ServerHealth,
     responses={503: {"model": status.Check}},
 )
 def health(context: AppContext) -> Response:

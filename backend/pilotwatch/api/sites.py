@@ -43,7 +43,7 @@ class SiteRow(TypedDict):
     version: int
 
 
-class Sites(TypedDict):
+class SiteList(TypedDict):
     sites: list[SiteRow]
 
 
@@ -59,7 +59,7 @@ def _site_file(stored: sites.StoredSite) -> Response:
     return JSONResponse(stored.file.document(), headers={"ETag": f'"{stored.version}"'})
 
 
-@router.get("/sites", summary="The sites that you may see", response_model=Sites)
+@router.get("/sites", summary="The sites that you may see", response_model=SiteList)
 def list_sites(query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
     rows = [
         site.file.model_dump(include=set(columns(SiteRow))) | {"name": site.file.title, "version": site.version}

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, GetPydanticSchema, model_validator
 
 from pilotwatch import limits
 from pilotwatch.site import units
@@ -136,3 +136,7 @@ class Site(Section):
     def document(self) -> dict[str, Any]:
         """The site file as JSON values, with only the keys that its author wrote."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+
+# What `Site.document` gave. It is passed on as it is, and OpenAPI describes it as a site file.
+SiteDocument = Annotated[dict[str, Any], GetPydanticSchema(None, lambda _, of: of(Site.__pydantic_core_schema__))]

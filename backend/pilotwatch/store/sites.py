@@ -4,16 +4,15 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import GetPydanticSchema
 from sqlalchemy import Connection, Text, bindparam, cast, select
 from sqlalchemy.dialects.postgresql import insert
 from typing_extensions import TypedDict
 
 from pilotwatch import limits
 from pilotwatch.rows import columns
-from pilotwatch.site.model import Site
+from pilotwatch.site.model import Site, SiteDocument
 from pilotwatch.store.database import Lock, driver, lock, rows
 from pilotwatch.store.tables import series, site_versions, sites
 
@@ -29,10 +28,7 @@ class Version(TypedDict):
     version: int
     changed_by: str
     changed_at: datetime
-    # Passed on as it was stored, and described as a site file.
-    document: Annotated[
-        dict[str, Any], GetPydanticSchema(None, lambda _, schema: schema(Site.__pydantic_core_schema__))
-    ]
+    document: SiteDocument
 
 
 @lru_cache(maxsize=512)

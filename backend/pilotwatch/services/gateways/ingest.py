@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import BinaryIO
 
-from pydantic import with_config
 from typing_extensions import TypedDict
 
 from pilotwatch import limits, times
@@ -29,7 +28,6 @@ class Received(TypedDict):
     last: str
 
 
-@with_config(json_schema_serialization_defaults_required=True)
 @dataclass
 class Receipt(writing.Counts):
     """In a dry run, the counts say what would happen."""

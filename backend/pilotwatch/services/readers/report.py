@@ -7,7 +7,6 @@ added: a change of meaning takes a new FORMAT, and the old one must still open.
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
-from typing import Any
 
 from pilotwatch import times
 from pilotwatch.balance import closure
@@ -27,6 +26,7 @@ from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, KpiRow, Repor
 from pilotwatch.notes import caution, noted
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Span, columns, span_of, tidy_all
 from pilotwatch.services.readers.views import SiteView, viewed
+from pilotwatch.site.model import SiteDocument
 from pilotwatch.site.periods import UNDATED, Future, Method
 from pilotwatch.times import DAY
 
@@ -63,7 +63,7 @@ class Report(Origin, Span):
     format: int
     release: str
     made_at: str
-    site_file: dict[str, Any]
+    site_file: SiteDocument
     step: str
     baseline: BaselineMade | None
     definitions: dict[str, reference.Definition]

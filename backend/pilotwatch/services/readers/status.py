@@ -34,7 +34,7 @@ class Check(TypedDict):
     message: str
 
 
-class Health(Check):
+class ServerHealth(Check):
     version: str
     stale: bool
     stale_since: str | None
@@ -75,7 +75,7 @@ def site_status(context: Context, caller: Caller, site: str) -> SiteStatus:
     }
 
 
-def health(context: Context) -> Health:
+def health(context: Context) -> ServerHealth:
     """Passes while readings can be stored. Whether they are being computed is told beside that."""
     with context.database.transaction() as connection:
         backlog, seen = stale.backlog(connection), results.last_beat(connection, WORKER)
