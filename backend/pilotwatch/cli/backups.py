@@ -10,17 +10,13 @@ from pilotwatch.cli.connection import DataFolder, connected
 app = typer.Typer()
 
 
-def _told(counts: dict[str, int]) -> str:
-    return ", ".join(f"{name}: {count:,}" for name, count in counts.items())
-
-
 @app.command()
 def backup(file: Path, data: DataFolder = None) -> None:
     """Write sites, readings, users and tokens to one file. The server may keep running."""
     from pilotwatch.services.operators import operations
 
     with connected(data) as (context, _):
-        print(f"Wrote {file} ({_told(operations.back_up(context, file))})")
+        print(f"Wrote {file} ({operations.back_up(context, file)})")
 
 
 @app.command()
@@ -29,4 +25,4 @@ def restore(file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], 
     from pilotwatch.services.operators import operations
 
     with connected(data) as (context, _):
-        print(f"Restored {file} ({_told(operations.restore(context, file))})")
+        print(f"Restored {file} ({operations.restore(context, file)})")

@@ -37,7 +37,7 @@ def _names(columns: list[str]) -> sql.Composable:
 def dump(connection: Connection, file: BinaryIO) -> Manifest:
     """The connection must see one snapshot throughout."""
     revision = schema.revision(connection)
-    if revision != schema.newest_revision():
+    if revision != schema.revisions()[0]:
         raise Conflict("this database is not at this release's schema; back it up with the release that it runs on")
     connection.execute(text("SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3"))
     manifest: Manifest = {"format": FORMAT, "schema": revision, "made": datetime.now(UTC).isoformat(), "tables": {}}
@@ -67,7 +67,7 @@ def restore(connection: Connection, file: BinaryIO) -> Manifest:
     try:
         with zipfile.ZipFile(file) as archive:
             manifest: Manifest = json.loads(archive.read(_MANIFEST))
-            if manifest["format"] > FORMAT or not schema.is_known(manifest["schema"]):
+            if manifest["format"] > FORMAT or manifest["schema"] not in schema.revisions():
                 raise InvalidInput("this backup was made by a newer Pilotwatch; upgrade this one")
             lock(connection, Lock.MIGRATION)
             _clear(connection)

@@ -134,13 +134,11 @@ def remove_invitation(connection: Connection, email: str, site_id: int | None) -
     )
 
 
-def recent_attempts(connection: Connection, email: str, within: timedelta) -> int:
+def add_attempt(connection: Connection, email: str, within: timedelta) -> int:
+    """Returns how many there now are in this span of time."""
+    connection.execute(insert(sign_in_attempts).values(email=email))
     recent = (sign_in_attempts.c.email == email) & (sign_in_attempts.c.attempted_at > func.now() - within)
     return connection.execute(select(func.count()).where(recent)).scalar_one()
-
-
-def add_attempt(connection: Connection, email: str) -> None:
-    connection.execute(insert(sign_in_attempts).values(email=email))
 
 
 def clear_attempts(connection: Connection, email: str) -> None:

@@ -40,16 +40,13 @@ def revision(connection: Connection) -> str | None:
     return MigrationContext.configure(connection).get_current_revision()
 
 
-def newest_revision() -> str | None:
-    return ScriptDirectory.from_config(_config()).get_current_head()
-
-
-def is_known(name: str) -> bool:
-    return any(script.revision == name for script in ScriptDirectory.from_config(_config()).walk_revisions())
+def revisions() -> list[str]:
+    """Those that this release knows, newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
 
 
 def upgrade(connection: Connection, to: str) -> None:
-    if (current := revision(connection)) and not is_known(current):
+    if (current := revision(connection)) and current not in revisions():
         raise PilotwatchError(f"the database was written by a newer Pilotwatch (schema {current}); upgrade this one")
     command.upgrade(_config(connection), to)
 

@@ -84,23 +84,21 @@ class Counts:
     unchanged: int = 0
 
 
-def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_by: str) -> Counts:
-    """Store the parts, in which no series has a time twice, and record what became stale."""
-    counts = Counts()
+def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_by: str, counts: Counts) -> None:
+    """Store the parts, in which no series has a time twice, add them to the counts, and record what became stale."""
     if not parts:
-        return counts
+        return
     lock(connection, Lock.SERIES, (part.series_id for part in parts))
     overlapping = _overlapping(connection, [part.extent for part in parts])
     fresh = [part for part in parts if part.series_id not in overlapping]
     changes = [part.extent for part in fresh]
     if fresh:
         _copy(connection, "readings", fresh)
-        counts.stored = sum(len(part.readings.times) for part in fresh)
+        counts.stored += sum(len(part.readings.times) for part in fresh)
     if overlapping:
         changes += _merge(connection, [part for part in parts if part.series_id in overlapping], changed_by, counts)
     if changes:
         stale.record(connection, site_id, changes)
-    return counts
 
 
 def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[int]:
@@ -114,7 +112,7 @@ def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[i
 def _merge(connection: Connection, parts: Sequence[Part], changed_by: str, counts: Counts) -> list[stale.Change]:
     driver(connection).execute(_STAGE)
     _copy(connection, "staged", parts)
-    counts.unchanged = sum(len(part.readings.times) for part in parts)
+    counts.unchanged += sum(len(part.readings.times) for part in parts)
     driver(connection).execute("ANALYZE staged")
     units = {part.series_id: part.series_unit for part in parts}
     arguments = {

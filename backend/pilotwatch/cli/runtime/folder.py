@@ -13,8 +13,7 @@ import shutil
 import signal
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import platformdirs
@@ -67,12 +66,12 @@ def read_state(path: Path) -> State | None:
 
 
 class HeldFolder:
-    """A data folder that this process has locked."""
+    """A data folder that this process has locked. `cleanup` undoes all that is started on it, and then unlocks it."""
 
     def __init__(self, path: Path, state: State, cleanup: ExitStack) -> None:
         self.path = path
         self._state = state
-        self._cleanup = cleanup
+        self.cleanup = cleanup
         self._save()
         cleanup.callback((path / "runtime.json").unlink, missing_ok=True)
         self.sockets = self._socket_folder()
@@ -92,11 +91,11 @@ class HeldFolder:
     def temporary_folder(self) -> Path:
         """A private folder with a short path under parents that everyone can pass, which TMPDIR need not be."""
         path = Path(tempfile.mkdtemp(prefix=TEMPORARY_PREFIX, dir="/tmp"))
-        self._cleanup.callback(shutil.rmtree, path, ignore_errors=True)
+        self.cleanup.callback(shutil.rmtree, path, ignore_errors=True)
         self._state.temporary.append(path)
         self._save()
         descriptor = os.open(path, os.O_RDONLY)
-        self._cleanup.callback(os.close, descriptor)
+        self.cleanup.callback(os.close, descriptor)
         fcntl.flock(descriptor, fcntl.LOCK_SH)  # systemd-tmpfiles does not age out a locked folder
         return path
 
@@ -110,7 +109,7 @@ class HeldFolder:
         found = path.lstat()
         if found.st_uid != os.geteuid() or found.st_mode & 0o077:  # not one that we made
             return self.temporary_folder()
-        self._cleanup.callback(_remove_if_empty, path)
+        self.cleanup.callback(_remove_if_empty, path)
         return path
 
     def _save(self) -> None:
@@ -121,25 +120,24 @@ class HeldFolder:
         draft.replace(self.path / "runtime.json")
 
 
-@contextmanager
-def try_to_hold(path: Path, *, serving: bool, embedded_database: bool) -> Iterator[HeldFolder | None]:
+def try_to_hold(path: Path, cleanup: ExitStack, *, serving: bool, embedded_database: bool) -> HeldFolder | None:
     """The folder, made if it is missing; None while another process holds it."""
-    with ExitStack() as cleanup:
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = os.open(path / "lock", os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
         try:
-            path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            lock = os.open(path / "lock", os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
-            cleanup.callback(os.close, lock)
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            _clear_up_after_earlier_holder(path)
-            holder = KnownProcess(pid=os.getpid(), started=psutil.Process().create_time())
-            held = HeldFolder(path, State(holder=holder, serving=serving, embedded_database=embedded_database), cleanup)
         except BlockingIOError:
-            held = None
-        except OSError as error:
-            raise PilotwatchError(
-                f"The data folder {path} can't be used: {error.strerror}. Name one that you can write to with --data."
-            ) from error
-        yield held
+            os.close(lock)
+            return None
+        cleanup.callback(os.close, lock)
+        _clear_up_after_earlier_holder(path)
+        holder = KnownProcess(pid=os.getpid(), started=psutil.Process().create_time())
+        return HeldFolder(path, State(holder=holder, serving=serving, embedded_database=embedded_database), cleanup)
+    except OSError as error:
+        raise PilotwatchError(
+            f"The data folder {path} can't be used: {error.strerror}. Name one that you can write to with --data."
+        ) from error
 
 
 def _clear_up_after_earlier_holder(path: Path) -> None:

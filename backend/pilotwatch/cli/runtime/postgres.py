@@ -5,12 +5,12 @@ import pwd
 import shutil
 import signal
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import psycopg
+from psycopg.errors import DuplicateDatabase
 
 from pilotwatch.cli.runtime.child import Child, stop, wait_until
 from pilotwatch.cli.runtime.folder import HeldFolder
@@ -32,8 +32,7 @@ SETTINGS = {
 LINGER_SECONDS = 30
 
 
-@contextmanager
-def embedded_postgres(held: HeldFolder) -> Iterator[tuple[Child, str]]:
+def embedded_postgres(held: HeldFolder) -> tuple[Child, str]:
     """The running server and the URL of Pilotwatch's database in it; both are made on first use."""
     cluster = held.path / "postgres"
     if cluster.exists():
@@ -44,32 +43,32 @@ def embedded_postgres(held: HeldFolder) -> Iterator[tuple[Child, str]]:
         _create_cluster(cluster, programs, account, held)
     _remove_stale_pid_file(cluster)
 
-    with ExitStack() as cleanup:
-        sockets = held.sockets / "postgres"
-        shutil.rmtree(sockets, ignore_errors=True)
-        sockets.mkdir(mode=0o700)
-        cleanup.callback(shutil.rmtree, sockets, ignore_errors=True)
-        cluster_path, cluster_descriptors = hand_over(cluster, account, cleanup)
-        socket_path, socket_descriptors = hand_over(sockets, account, cleanup)
-        settings = SETTINGS | {"unix_socket_directories": socket_path}
-        server = Child(
-            "postgres",
-            [str(programs / "postgres"), "-D", cluster_path, *(f"--{key}={value}" for key, value in settings.items())],
-            ENVIRONMENT,
-            held.note_child,
-            stop_signal=signal.SIGINT,  # "fast": ends the sessions and writes a checkpoint
-            orphan_signal=signal.SIGINT,
-            account=account,
-            descriptors=cluster_descriptors + socket_descriptors,
-            echo=False,
-        )
-        server.start()
-        cleanup.callback(stop, [server])
-        _wait_for(server, _url(sockets, "postgres"))
-        _create_database(_url(sockets, "postgres"))
-        url = _url(sockets, NAME)
-        held.announce_database(url)
-        yield server, url
+    sockets = held.sockets / "postgres"
+    shutil.rmtree(sockets, ignore_errors=True)
+    sockets.mkdir(mode=0o700)
+    held.cleanup.callback(shutil.rmtree, sockets, ignore_errors=True)
+    cluster_path, cluster_descriptors = hand_over(cluster, account, held.cleanup)
+    socket_path, socket_descriptors = hand_over(sockets, account, held.cleanup)
+    settings = SETTINGS | {"unix_socket_directories": socket_path}
+    server = Child(
+        "postgres",
+        [str(programs / "postgres"), "-D", cluster_path, *(f"--{key}={value}" for key, value in settings.items())],
+        ENVIRONMENT,
+        held.note_child,
+        stop_signal=signal.SIGINT,  # "fast": ends the sessions and writes a checkpoint
+        orphan_signal=signal.SIGINT,
+        account=account,
+        descriptors=cluster_descriptors + socket_descriptors,
+        echo=False,
+    )
+    server.start()
+    held.cleanup.callback(stop, [server])
+    _wait_for(server, _url(sockets, "postgres"))
+    with psycopg.connect(_url(sockets, "postgres"), autocommit=True) as connection, suppress(DuplicateDatabase):
+        connection.execute(f"CREATE DATABASE {NAME}")
+    url = _url(sockets, NAME)
+    held.announce_database(url)
+    return server, url
 
 
 def accepts_connections(url: str) -> bool:
@@ -107,19 +106,16 @@ def _create_cluster(cluster: Path, programs: Path, account: pwd.struct_passwd | 
     draft = cluster.with_name("postgres.new")
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir(mode=0o700)
-    with ExitStack() as cleanup:
-        path, descriptors = hand_over(draft, account, cleanup)
-        argv = [str(programs / "initdb"), f"--pgdata={path}", f"--username={NAME}", "--encoding=UTF8"]
-        argv += ["--auth-local=trust", "--auth-host=reject"]
-        # The built-in locale sorts the same on every system, so the folder can move without harm to its indexes.
-        argv += ["--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
-        Child("initdb", argv, ENVIRONMENT, held.note_child, account=account, descriptors=descriptors, echo=False).run()
+    path, descriptors = hand_over(draft, account, held.cleanup)
+    argv = [str(programs / "initdb"), f"--pgdata={path}", f"--username={NAME}", "--encoding=UTF8"]
+    argv += ["--auth-local=trust", "--auth-host=reject"]
+    # The built-in locale sorts the same on every system, so the folder can move without harm to its indexes.
+    argv += ["--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+    Child("initdb", argv, ENVIRONMENT, held.note_child, account=account, descriptors=descriptors, echo=False).run()
     draft.rename(cluster)
     parent = os.open(cluster.parent, os.O_RDONLY)
-    try:
-        os.fsync(parent)
-    finally:
-        os.close(parent)
+    held.cleanup.callback(os.close, parent)
+    os.fsync(parent)
 
 
 def _remove_stale_pid_file(cluster: Path) -> None:
@@ -145,8 +141,3 @@ def _wait_for(server: Child, url: str) -> None:
                 raise
         time.sleep(0.5)
         server.start()
-
-
-def _create_database(server_url: str) -> None:
-    with psycopg.connect(server_url, autocommit=True) as connection, suppress(psycopg.errors.DuplicateDatabase):
-        connection.execute(f"CREATE DATABASE {NAME}")

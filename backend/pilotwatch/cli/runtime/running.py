@@ -13,7 +13,7 @@ import httpx
 
 from pilotwatch.cli.runtime.address import free_port, is_healthy, local_address
 from pilotwatch.cli.runtime.child import Child, stop, wait_until
-from pilotwatch.cli.runtime.folder import HeldFolder, State, read_state, try_to_hold
+from pilotwatch.cli.runtime.folder import HeldFolder, read_state, try_to_hold
 from pilotwatch.cli.runtime.postgres import accepts_connections, embedded_postgres
 from pilotwatch.cli.runtime.valkey import embedded_valkey
 from pilotwatch.errors import PilotwatchError
@@ -29,23 +29,9 @@ def database(folder: Path) -> Iterator[str]:
     if configured := Settings().database_url:
         yield configured.get_secret_value()
         return
-    folder = folder.expanduser().resolve()
-    for _ in _attempts(folder):
-        with try_to_hold(folder, serving=False, embedded_database=True) as held:
-            if held:
-                with embedded_postgres(held) as (_, url):
-                    yield url
-                return
-        state = _live_state(folder)
-        # Another one-off command would stop its database under us, so that one is waited for.
-        if state and (state.serving or state.holder.pid == os.getpid()):
-            if not state.embedded_database:
-                raise PilotwatchError(
-                    f"The server on {folder} uses a database of its own. Set PILOTWATCH_DATABASE_URL as it has it."
-                )
-            if state.database_url and accepts_connections(state.database_url):
-                yield state.database_url
-                return
+    with ExitStack() as cleanup:
+        found = _hold(folder, cleanup, serving=False)
+        yield found if isinstance(found, str) else embedded_postgres(found)[1]
 
 
 def serve(
@@ -60,12 +46,12 @@ def serve(
     `on_ready` is called once, with the address and the database's URL. `extra` names further commands to keep running
     from then on; they find the address in PILOTWATCH_URL.
     """
-    settings = Settings()
     with ExitStack() as cleanup, _until_signal(cleanup):
-        held = _hold_for_serving(folder.expanduser().resolve(), settings, cleanup)
+        held = _hold(folder, cleanup, serving=True)
+        assert isinstance(held, HeldFolder)
         port = free_port(host, port)
         address = local_address(host, port)
-        servers, env = _start_servers(held, settings, cleanup)
+        servers, env = _start_servers(held, Settings())
         Child("migrate", [*PILOTWATCH, "migrate"], env, held.note_child, echo=False).run()
 
         children: list[Child] = []
@@ -95,7 +81,7 @@ def serve(
             time.sleep(0.2)
 
 
-def _start_servers(held: HeldFolder, settings: Settings, cleanup: ExitStack) -> tuple[list[Child], dict[str, str]]:
+def _start_servers(held: HeldFolder, settings: Settings) -> tuple[list[Child], dict[str, str]]:
     """Start those that aren't configured. Returns them, and the environment that leads a child to both."""
     servers = []
     env = os.environ | {"PYTHONUNBUFFERED": "1"}
@@ -106,36 +92,31 @@ def _start_servers(held: HeldFolder, settings: Settings, cleanup: ExitStack) -> 
         if configured:
             env[variable] = configured.get_secret_value()
         else:
-            server, env[variable] = cleanup.enter_context(embedded(held))
+            server, env[variable] = embedded(held)
             servers.append(server)
     return servers, env
 
 
-def _hold_for_serving(folder: Path, settings: Settings, cleanup: ExitStack) -> HeldFolder:
-    attempts = _attempts(folder)
-    while True:
-        next(attempts)
-        with ExitStack() as attempt:
-            held = attempt.enter_context(try_to_hold(folder, serving=True, embedded_database=not settings.database_url))
-            if held:
-                cleanup.enter_context(attempt.pop_all())
-                return held
-        if (state := _live_state(folder)) and state.serving:
-            raise PilotwatchError(
-                f"Pilotwatch is already running on {folder} (process {state.holder.pid}). "
-                "Stop it, or name another folder with --data."
-            )
-
-
-def _live_state(folder: Path) -> State | None:
-    state = read_state(folder)
-    return state if state and state.holder.find() else None
-
-
-def _attempts(folder: Path) -> Iterator[None]:
-    deadline = time.monotonic() + FOLDER_WAIT_SECONDS
+def _hold(folder: Path, cleanup: ExitStack, *, serving: bool) -> HeldFolder | str:
+    """The folder or, for a one-off command, the URL of the database that a server is running on it."""
+    folder, deadline = folder.expanduser().resolve(), time.monotonic() + FOLDER_WAIT_SECONDS
     while time.monotonic() < deadline:
-        yield
+        if held := try_to_hold(folder, cleanup, serving=serving, embedded_database=not Settings().database_url):
+            return held
+        state = read_state(folder)
+        # Another one-off command would stop its database under us, so that one is waited for.
+        if state and state.holder.find() and (state.serving or state.holder.pid == os.getpid()):
+            if serving:
+                raise PilotwatchError(
+                    f"Pilotwatch is already running on {folder} (process {state.holder.pid}). "
+                    "Stop it, or name another folder with --data."
+                )
+            if not state.embedded_database:
+                raise PilotwatchError(
+                    f"The server on {folder} uses a database of its own. Set PILOTWATCH_DATABASE_URL as it has it."
+                )
+            if state.database_url and accepts_connections(state.database_url):
+                return state.database_url
         time.sleep(0.2)
     raise PilotwatchError(
         f"Another pilotwatch command has been using {folder} for {FOLDER_WAIT_SECONDS} s. Try again when it is done."

@@ -2,8 +2,6 @@
 
 import os
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from pilotwatch.cli.runtime.child import Child, stop, wait_until
@@ -11,19 +9,16 @@ from pilotwatch.cli.runtime.folder import HeldFolder
 from pilotwatch.cli.runtime.programs import valkey_program
 
 
-@contextmanager
-def embedded_valkey(held: HeldFolder) -> Iterator[tuple[Child, str]]:
+def embedded_valkey(held: HeldFolder) -> tuple[Child, str]:
     """The running server and its URL."""
     path = held.sockets / "valkey.sock"
     argv = [str(valkey_program()), "--port", "0", "--unixsocket", str(path), "--unixsocketperm", "600"]
     argv += ["--save", "", "--appendonly", "no", "--dir", str(held.sockets), "--loglevel", "warning"]
     server = Child("valkey", argv, {"PATH": os.defpath, "LC_ALL": "C"}, held.note_child, echo=False)
     server.start()
-    try:
-        wait_until(lambda: _answers(path), server)
-        yield server, f"redis+socket://{path}"
-    finally:
-        stop([server])
+    held.cleanup.callback(stop, [server])
+    wait_until(lambda: _answers(path), server)
+    return server, f"redis+socket://{path}"
 
 
 def _answers(path: Path) -> bool:

@@ -102,10 +102,10 @@ def _ingest(context: Context, caller: Caller, site: StoredSite, batches: Iterabl
         with context.database.transaction() as connection:
             ids = sites.ensure_series(connection, site, dict.fromkeys(part.series for part in batch.readings))
             parts = _parts(site, batch, ids)
-            counts = writing.write(connection, site.id, parts, str(caller.name))
+            writing.write(connection, site.id, parts, str(caller.name), receipt)
             if dry_run:
                 connection.rollback()
-        _add(receipt, site, batch, parts, counts)
+        _add(receipt, site, batch, parts)
     return receipt
 
 
@@ -121,10 +121,7 @@ def _parts(site: StoredSite, batch: Batch, ids: dict[str, int]) -> list[writing.
     return parts
 
 
-def _add(receipt: Receipt, site: StoredSite, batch: Batch, parts: list[writing.Part], counts: writing.Counts) -> None:
-    receipt.stored += counts.stored
-    receipt.updated += counts.updated
-    receipt.unchanged += counts.unchanged
+def _add(receipt: Receipt, site: StoredSite, batch: Batch, parts: list[writing.Part]) -> None:
     receipt.rejected += batch.rejected
     receipt.errors = (receipt.errors + batch.errors)[: limits.LISTED_ERRORS]
     receipt.warnings = list(dict.fromkeys(receipt.warnings + batch.warnings))[: limits.LISTED_ERRORS]

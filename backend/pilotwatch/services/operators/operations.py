@@ -11,11 +11,11 @@ from pilotwatch.services.worker.refresh import WORKER
 from pilotwatch.store import alerts, backup, results, stale
 
 
-def _counts(manifest: backup.Manifest) -> dict[str, int]:
-    return {name: manifest["tables"][name]["rows"] for name in ("sites", "readings", "users")}
+def _contents(manifest: backup.Manifest) -> str:
+    return ", ".join(f"{name}: {manifest['tables'][name]['rows']:,}" for name in ("sites", "readings", "users"))
 
 
-def back_up(context: Context, target: Path) -> dict[str, int]:
+def back_up(context: Context, target: Path) -> str:
     """The file appears only when it is whole, and only its owner can read it: it holds password hashes."""
     if target.exists():
         raise Conflict(f"{target} exists, and a backup never replaces a file; choose another name")
@@ -31,12 +31,12 @@ def back_up(context: Context, target: Path) -> dict[str, int]:
                 Path(file.name).unlink(missing_ok=True)
     except OSError as error:
         raise InvalidInput(f"{target} can't be written: {error.strerror}") from None
-    return _counts(manifest)
+    return _contents(manifest)
 
 
-def restore(context: Context, source: Path) -> dict[str, int]:
+def restore(context: Context, source: Path) -> str:
     with source.open("rb") as file, context.database.transaction() as connection:
-        return _counts(backup.restore(connection, file))
+        return _contents(backup.restore(connection, file))
 
 
 def gauges(context: Context) -> dict[str, tuple[str, float]]:

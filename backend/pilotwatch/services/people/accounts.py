@@ -98,9 +98,8 @@ def create_first_admin(context: Context, *, key: str, email: str, password: str)
 def count_attempt(connection: Connection, name: str, most: int = _MOST_ATTEMPTS) -> None:
     """Counted before the password is looked at, so that guesses sent at once are throttled too."""
     lock(connection, Lock.ACCOUNTS)
-    if people.recent_attempts(connection, name, _ATTEMPTS_WITHIN) >= most:
+    if people.add_attempt(connection, name, _ATTEMPTS_WITHIN) > most:  # a refused one is rolled back
         raise Throttled("too many attempts; try again in 15 minutes")
-    people.add_attempt(connection, name)
 
 
 def check_password(context: Context, email: str, password: str) -> people.AnyRow:
