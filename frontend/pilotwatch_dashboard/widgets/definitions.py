@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import MEANINGS
-from pilotwatch_dashboard.widgets import parts
+from pilotwatch_dashboard.widgets import parts, words
 
 
 def formula(kpi: Kpi) -> Component:
@@ -27,4 +27,4 @@ def definition(kpi: Kpi) -> list[Component]:
 
 def _input(name: str, is_optional: bool) -> Component:
     meaning = f": {MEANINGS[name].replace('`', '')}" if name in MEANINGS else ""
-    return html.Li([html.Code(name), " (if there is any)" * is_optional + meaning])
+    return html.Li(words.role_name(name) + " (if there is any)" * is_optional + meaning)

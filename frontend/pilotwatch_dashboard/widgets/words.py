@@ -85,7 +85,7 @@ def series_names(site: Site, keys: Iterable[str]) -> dict[str, str]:
 
 def role_name(role: str) -> str:
     """Also of an input that is no role."""
-    return ROLES[role].label if role in ROLES else role.replace("_", " ").capitalize()
+    return ROLES[role].label if role in ROLES else role.replace("_", " ").capitalize().replace("co2", "CO₂")
 
 
 def pack(name: str, asset: str | None) -> str:
@@ -107,7 +107,7 @@ def stated(value: object) -> str:
         return "; ".join(map(stated, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return f"{value:,}".removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def free_name(base: str, joint: str, taken: Collection[str]) -> str:

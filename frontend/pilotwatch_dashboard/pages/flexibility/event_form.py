@@ -42,7 +42,7 @@ def layout(site: Site) -> list[Component]:
     remove = controls.button("declare", "remove", "Remove")
     advice = f"Times are in {site.timezone}. Each change is saved as a new version of the site file."
     if site.flexibility.detect_events is None:
-        advice += " While any event is declared, steps in the signal are not listed, unless detect_events is set."
+        advice += " Once an event is declared, steps in the signal are listed only if Set-up says to find them."
     removal = parts.bar(declared, remove, kind="left", id="declared-row", hidden=not site.events)
     form = [parts.dim(advice), parts.bar(*fields, kind="left"), removal, html.Div(id="declare-message")]
     return [parts.card("Declare an event", *form)]

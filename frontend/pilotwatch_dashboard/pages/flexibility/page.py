@@ -19,7 +19,7 @@ from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 _NO_EVENTS = (
     "An event is a time in which the site was asked to use less, or more. Steps in a price or penalty series are "
     "found by themselves, and a leader of the site can declare others on this page. The load's own meter is enough: "
-    "without a reference_load series, the reference is estimated from other days."
+    "without a series for the reference load, it is estimated from other days."
 )
 
 

@@ -1,6 +1,6 @@
 """Data quality: a coverage calendar, and what was found in each series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from dash import html
@@ -38,12 +38,16 @@ def content(site: Site) -> panels.Shown:
     if not series:
         empty = parts.empty("No series yet", "Post or import readings, and they appear here.", parts.next_step(site))
         return *panels.HIDDEN, {}, empty
+    names = words.series_names(site, (one["series"] for one in series))
     head = ["Series", "Last reading", "Coverage", "Estimated", "Gaps", "Flags", "Corrections"]
-    found = [*_balance(answer["balance"]), parts.table(head, [_line(site, one) for one in series], "Series")]
-    found += [*_flags(site, series), *_alerts(site)]
+    found = [
+        *_balance(answer["balance"]),
+        parts.table(head, [_line(site, names[one["series"]], one) for one in series], "Series"),
+    ]
+    found += [*_flags(names, series), *_alerts(site)]
     csv = parts.csv_address(site.id, "quality", table="days")
     calendar = (
-        panels.shown(_calendar(site, drawn), csv, parts.dim("White: not in service.")) if drawn else panels.HIDDEN
+        panels.shown(_calendar(names, drawn), csv, parts.dim("White: not in service.")) if drawn else panels.HIDDEN
     )
     return *calendar, {"--rows": len(drawn)}, found
 
@@ -60,13 +64,13 @@ def _balance(balance: Closure | None) -> list[Component]:
     return [html.P(said + f", though not on {days}" * bool(off) + ".", className="better")]
 
 
-def _line(site: Site, one: quality.SeriesQuality) -> list[parts.Content]:
+def _line(site: Site, name: str, one: quality.SeriesQuality) -> list[parts.Content]:
     role = ROLES[one["role"]].label if one["role"] else "No role" if one["assigned"] else "Not in the site file"
     last = words.ago(one["last_seen"], site.timezone).removeprefix("on ") if one["last_seen"] else words.NONE
     covered = words.coverage(one["coverage"])
     counts = (one["gap_count"], one["flag_count"], one["correction_count"])
     return [
-        [site.series_name(one["series"]), " ", html.Span(role, className="dim")],
+        [name, " ", html.Span(role, className="dim", hidden=role == name)],
         html.Span(f"⚠ silent, {last}", className="low") if one["silent"] else last,
         html.Span(f"⚠ {covered}", className="low") if one["coverage"] is not None and one["coverage"] < 90 else covered,
         words.quantity(one["estimated"], "%"),
@@ -74,7 +78,7 @@ def _line(site: Site, one: quality.SeriesQuality) -> list[parts.Content]:
     ]
 
 
-def _calendar(site: Site, series: Sequence[quality.SeriesQuality]) -> figures.Figure:
+def _calendar(names: Mapping[str, str], series: Sequence[quality.SeriesQuality]) -> figures.Figure:
     trace = {
         "type": "heatmap",
         "x": [day["date"] for day in series[0]["days"]],
@@ -88,16 +92,16 @@ def _calendar(site: Site, series: Sequence[quality.SeriesQuality]) -> figures.Fi
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>%{x|%e %b %Y}: %{z} %<extra></extra>",
     }
-    names = list(map(figures.plain, words.series_names(site, (one["series"] for one in series)).values()))
-    rows = figures.axis(tickvals=trace["y"], ticktext=names, autorange="reversed", showgrid=False, zeroline=False)
+    labels = [figures.plain(names[one["series"]]) for one in series]
+    rows = figures.axis(tickvals=trace["y"], ticktext=labels, autorange="reversed", showgrid=False, zeroline=False)
     return figures.figure([trace], "quality", xaxis=figures.dates(), yaxis=rows, showlegend=False)
 
 
-def _flags(site: Site, series: Sequence[quality.SeriesQuality]) -> list[Component]:
+def _flags(names: Mapping[str, str], series: Sequence[quality.SeriesQuality]) -> list[Component]:
     flags = [(datetime.fromisoformat(flag["from"]), one["series"], flag) for one in series for flag in one["flags"]]
     rows = []
     for start, key, flag in sorted(flags, key=lambda entry: entry[0], reverse=True)[:_SHOWN]:
-        what = [f"{site.series_name(key)}: {flag['reason'].replace('_', ' ')}", html.Small(flag["why"])]
+        what = [f"{names[key]}: {flag['reason'].replace('_', ' ')}", html.Small(flag["why"])]
         rows.append(
             (what, words.moment(start), words.moment(flag["to"]), words.quantity(flag["value"], flag["unit"] or ""))
         )

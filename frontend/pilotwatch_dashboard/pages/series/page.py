@@ -36,7 +36,6 @@ def layout(site: Site, query: Query) -> list[Component]:
         value=chosen[:_MOST_SERIES] or names[:1],
         maxValues=_MOST_SERIES,
         searchable=True,
-        className="summary",
     )
     moves = parts.buttons(
         *(html.Button(label, id=f"series-{move}", className="button") for move, label in _MOVES.items())

@@ -109,7 +109,7 @@ EDITORS = {
         Exclusion,
         noun="range",
         key_label="Series",
-        key_options=lambda site: {key: site.series_name(key) for key in site.series},
+        key_options=lambda site: words.series_names(site, site.series),
     ),
     "site": Editor(
         "Site",

@@ -52,17 +52,32 @@ def _yaml_card(document: Document, message: Component) -> Component:
     return controls.card("YAML", intro, editor, _actions(message))
 
 
+def _title(editor: Editor, site: Site, key: str, entry: Document) -> str:
+    """With its key, which gateways and formulas use."""
+    if editor.key_label == "Key" and entry.get("name"):
+        return f"{entry['name']} ({key})"
+    return editor.key_options(site).get(key, key) if editor.key_options else key
+
+
+def _brief(editor: Editor, site: Site, entry: Document) -> str:
+    """In the words of its form, for the keys that have a field."""
+    known, said = {one.name: one for one in editor.fields(site, entry)}, []
+    for key, value in entry.items():
+        label, options = (known[key].label, known[key].options) if key in known else (key, {})
+        if key != "name" or editor.key_label != "Key":
+            said.append(f"{label}: {options.get(words.stated(value), words.stated(value))}")
+    return " · ".join(said)
+
+
 def _list_card(editor: Editor, site: Site, message: Component) -> Component:
-    document, titles = site.document(), editor.key_options(site) if editor.key_options else {}
-    items = [
-        controls.row(
-            titles.get(name, name),
-            words.stated(fields.value_at(document, path)),
-            controls.button("form", "open", "Edit", name),
-            controls.button("form", "remove", "Remove", name, asks=f"Remove {name}? The history can bring it back."),
+    document, items = site.document(), []
+    for name, path in editor.entries(document).items():
+        entry = fields.value_at(document, path)
+        title, edit = _title(editor, site, name, entry), controls.button("form", "open", "Edit", name)
+        remove = controls.button(
+            "form", "remove", "Remove", name, asks=f"Remove {title}? The history can bring it back."
         )
-        for name, path in editor.entries(document).items()
-    ]
+        items.append(controls.row(title, _brief(editor, site, entry), edit, remove))
     add = controls.button("form", "open", f"Add {editor.noun}", primary=True)
     return controls.card(editor.title, editor.intro, message, controls.rows(items, "None yet."), add)
 
@@ -90,8 +105,7 @@ def _form_card(editor: Editor, site: Site, name: str | None, message: Component)
     elif name == "" and editor.key_label:
         first = "electricity" if editor.noun == "carrier" and "electricity" not in site.carriers else None
         shown.insert(0, controls.text({"field": _NEW_KEY}, editor.key_label, first))
-    titles = editor.key_options(site) if editor.key_options else {}
-    title = editor.title if name is None else titles.get(name, name) or f"New {editor.noun}"
+    title = editor.title if name is None else _title(editor, site, name, entry) or f"New {editor.noun}"
     back = [controls.button("form", "close", "Cancel")] if editor.noun else []
     return controls.card(title, editor.intro, controls.grid(shown), more, _actions(message, *back))
 

@@ -171,7 +171,8 @@ def _findings(receipt: Receipt) -> list[Component]:
 def show_receipt(site: Site, answer: dict[str, Any] | None) -> Component | None:
     if not answer:
         return None
-    receipt = _RECEIPT.validate_python(answer)  # a refusal has a `detail`, and may have a receipt's keys
+    # A refusal has a `detail`, and may have a receipt's keys. How the file was read is on the page already.
+    receipt = _RECEIPT.validate_python(answer | {"understood": {}})
     again = html.Button("Back to the columns", id="file-again", className="button")
     mend = parts.link("Mend a series", f"/sites/{site.id}/setup/series")
     if "detail" in answer:
