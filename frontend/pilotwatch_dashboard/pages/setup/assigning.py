@@ -66,9 +66,8 @@ def _column(site: Site, place: int, column: Proposal, is_alone: bool, roles: Map
     # The reader takes a column that a series names, so such a column can be moved but not left out.
     targets = ({} if column["series"] else {_SKIP: "Leave out"}) | {_NEW: "A new series"}
     targets |= {f"with:{column['joins']}": f"Together with {column['joins']}"} if column["joins"] else {}
-    targets |= {
-        f"series:{key}": f"Series {site.series_name(key)}" for key, series in site.series.items() if not series.formula
-    }
+    metered = words.series_names(site, [key for key, series in site.series.items() if not series.formula])
+    targets |= {f"series:{key}": f"Series {name}" for key, name in metered.items()}
     target = _NEW if column["role"] or (is_alone and not site.series) else _SKIP
     target = f"with:{column['joins']}" if column["joins"] else target
     target = f"series:{column['series']}" if column["series"] else target
