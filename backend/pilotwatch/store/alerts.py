@@ -12,7 +12,7 @@ from pilotwatch.times import to_datetime
 
 _RETRY_AFTER = timedelta(minutes=1)
 _LISTED = 5000
-GIVE_UP_AFTER = timedelta(days=3)
+_GIVE_UP_AFTER = timedelta(days=3)
 
 
 def of_site(connection: Connection, site_id: int, *, only_open: bool = False) -> list[dict[str, Any]]:
@@ -37,9 +37,21 @@ def queue_notice(connection: Connection, channels: Sequence[str], content: dict[
         connection.execute(insert(notices).values(channel=channel, content=content))
 
 
+def share_out(connection: Connection, channel: str, among: Sequence[str]) -> None:
+    """Each of the channel's notices becomes one in each of these, in the same order."""
+    taken = delete(notices).where(notices.c.channel == channel).returning(notices.c.id, notices.c.content)
+    for _, content in sorted(connection.execute(taken), key=lambda row: row.id):
+        queue_notice(connection, among, content)
+
+
+def give_up(connection: Connection) -> list[str]:
+    """Removes the notices that have waited too long, and returns their channels."""
+    overdue = delete(notices).where(notices.c.created_at < func.now() - _GIVE_UP_AFTER)
+    return list(connection.scalars(overdue.returning(notices.c.channel)))
+
+
 def next_notice(connection: Connection, channel: str) -> tuple[int, dict[str, Any]] | None:
     """The channel's oldest, so that "silent" never arrives after "back". None while it waits for another try."""
-    connection.execute(delete(notices).where(notices.c.created_at < func.now() - GIVE_UP_AFTER))
     is_due = func.coalesce(notices.c.failed_at < func.now() - _RETRY_AFTER, True)
     query = select(notices.c.id, notices.c.content, is_due).where(notices.c.channel == channel)
     row = connection.execute(query.order_by(notices.c.id).limit(1)).first()

@@ -11,10 +11,10 @@ from datetime import timedelta
 from sqlalchemy import Connection
 
 from pilotwatch.errors import Conflict, Forbidden, InvalidInput, NotFound, NotSignedIn
+from pilotwatch.services import mail
 from pilotwatch.services.access import OPERATOR, Caller, as_caller, digest, new_secret, require_admin, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.people import accounts
-from pilotwatch.services.worker import notices
 from pilotwatch.store import people, sites
 from pilotwatch.store.database import Lock, lock
 from pilotwatch.store.people import AnyRow
@@ -62,7 +62,7 @@ def invite(context: Context, caller: Caller, *, email: str, site: str | None, ro
         )
     url, what = _url(context, address, secret), f"a {role} of {stored.file.title}" if stored else "an administrator"
     text = f"{caller.name} invites you to Pilotwatch as {what}.\n\n{url}\n\nThe link works once, for 7 days."
-    return Link(email, url, notices.send_mail(context.settings, email, "Your invitation", text))
+    return Link(email, url, mail.send_now(context.settings, email, "Your invitation", text))
 
 
 def may_reset(caller: Caller, user: Caller) -> bool:
@@ -86,7 +86,7 @@ def reset(context: Context, caller: Caller, *, email: str, address: str) -> Link
         people.remove_links(connection, email=user.email, role=None)
         people.add_link(connection, secret_hash, user.email, _RESET_LASTS, made_by=caller.user_id)
     url = _url(context, address, secret)
-    return Link(user.email, url, notices.send_mail(context.settings, user.email, "A new password", _reset_text(url)))
+    return Link(user.email, url, mail.send_now(context.settings, user.email, "A new password", _reset_text(url)))
 
 
 def can_mail_resets(context: Context) -> bool:
@@ -105,7 +105,7 @@ def mail_reset(context: Context, *, email: str) -> None:
             return
         people.add_link(connection, secret_hash, email, _RESET_LASTS)
     letter = (context.settings, email, "A new password", _reset_text(_url(context, "", secret)))
-    threading.Thread(target=notices.send_mail, args=letter, daemon=True).start()
+    threading.Thread(target=mail.send_now, args=letter, daemon=True).start()
 
 
 def _valid(connection: Connection, key: str) -> tuple[AnyRow, AnyRow | None]:

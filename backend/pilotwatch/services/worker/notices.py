@@ -1,17 +1,17 @@
-"""Sending e-mail and webhooks. Only the administrator's settings say which servers they go through."""
+"""Sending alerts by e-mail and webhook. Only the administrator's settings say where they go."""
 
 import html
 import logging
 import smtplib
-import ssl
-from collections.abc import Callable, Mapping
-from email.message import EmailMessage
-from email.utils import formatdate, make_msgid
+import zlib
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
-from urllib.parse import unquote, urlsplit
 
 import httpx
 
+from pilotwatch.services import mail
 from pilotwatch.services.context import Context
 from pilotwatch.settings import Settings
 from pilotwatch.store import alerts
@@ -22,7 +22,15 @@ logger = logging.getLogger(__name__)
 Notice = Mapping[str, Any]
 
 _TIMEOUT_SECONDS = 10
-_SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_AT_ONCE = 4
+_MOST_MOVES = 3
+_ANSWERED = (302, 303)  # "done, and the result is over there", as Google Apps Script answers
+_MOVED = (301, 307, 308)
+_NOT_FINAL = (530, 552)  # "sign in first", and "too many recipients"
+
+
+class _Refused(Exception):
+    """The webhook's answer, without its address, which may hold a secret."""
 
 
 def channels(settings: Settings) -> list[str]:
@@ -30,29 +38,36 @@ def channels(settings: Settings) -> list[str]:
 
 
 def send_due(context: Context) -> None:
-    """A notice is removed when it has been sent. One that fails is tried again, and holds up only its own channel."""
-    for channel in channels(context.settings):
-        while _send_next(context, channel):
-            pass
-
-
-def _send_next(context: Context, channel: str) -> bool:
+    """The webhook and each address have a queue and a thread of their own, so one that fails holds up no other."""
+    addresses = [f"email {address}" for address in mail.alert_addresses(context.settings)]
     with context.database.transaction() as connection:
-        due = try_lock(connection, Lock.NOTICES, list(_SENDERS).index(channel)) and alerts.next_notice(
-            connection, channel
-        )
-        if not due:
-            return False
-        try:
-            _SENDERS[channel](context.settings, due[1])
-        except (OSError, httpx.HTTPError) as error:
-            # An HTTP error's text holds the address, which may hold a secret.
-            cause = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else error
-            logger.warning("An alert could not be sent by %s, and will be tried again: %s", channel, cause)
-            alerts.notice_failed(connection, due[0])
-            return False
-        alerts.notice_sent(connection, due[0])
-        return True
+        for channel in alerts.give_up(connection):
+            logger.error("An alert could not be sent by %s for three days, and was given up", channel)
+        if addresses:
+            alerts.share_out(connection, "email", addresses)
+    queues = ["webhook", *addresses] if context.settings.alert_webhook else addresses
+    with ThreadPoolExecutor(_AT_ONCE) as threads:
+        list(threads.map(partial(_send_all, context), queues))
+
+
+def _send_all(context: Context, channel: str) -> None:
+    """A notice is removed when it has been sent. One that fails is tried again."""
+    while True:
+        with context.database.transaction() as connection:
+            is_ours = try_lock(connection, Lock.NOTICES, zlib.crc32(channel.encode()) >> 1)
+            due = alerts.next_notice(connection, channel) if is_ours else None
+            if due is None:
+                return
+            try:
+                if channel == "webhook":
+                    _webhook(context.settings, due[1])
+                else:
+                    _email(context.settings, channel.removeprefix("email "), due[1])
+            except Exception as error:
+                logger.warning("An alert could not be sent by %s, and will be tried again: %s", channel, error)
+                alerts.notice_failed(connection, due[0])
+                return
+            alerts.notice_sent(connection, due[0])
 
 
 def _link(settings: Settings, notice: Notice) -> str | None:
@@ -61,52 +76,28 @@ def _link(settings: Settings, notice: Notice) -> str | None:
 
 def _webhook(settings: Settings, notice: Notice) -> None:
     assert settings.alert_webhook
-    body = {**notice, "url": _link(settings, notice)}
     # Chat services show `text` as markup.
-    body["text"] = html.escape(notice["text"], quote=False)
-    httpx.post(settings.alert_webhook.get_secret_value(), json=body, timeout=_TIMEOUT_SECONDS).raise_for_status()
+    body = {**notice, "text": html.escape(notice["text"], quote=False), "url": _link(settings, notice)}
+    url = httpx.URL(settings.alert_webhook.get_secret_value())
+    for _ in range(1 + _MOST_MOVES):
+        with httpx.stream("POST", url, json=body, timeout=_TIMEOUT_SECONDS) as answer:  # the status is all that counts
+            if answer.is_success or answer.status_code in _ANSWERED:
+                return
+        if answer.status_code not in _MOVED:
+            raise _Refused(f"it answered {answer.status_code}")
+        moved = url.join(answer.headers.get("location", ""))
+        if moved.host != url.host or moved.scheme not in (url.scheme, "https"):
+            break
+        url = moved.copy_with(userinfo=url.userinfo)
+    raise _Refused(f"it has moved ({answer.status_code}); set PILOTWATCH_ALERT_WEBHOOK to its new address")
 
 
-def _email(settings: Settings, notice: Notice) -> None:
-    assert settings.alert_email
+def _email(settings: Settings, address: str, notice: Notice) -> None:
     lines = [f"{one['series']}: last reading {one['last_reading']}" for one in notice["series"]]
     text = "\n".join([f"{notice['text']}.", "", *lines, "", _link(settings, notice) or ""])
-    _deliver(settings, settings.alert_email, notice["text"], text, f"<{notice['id']}@pilotwatch>")
-
-
-def send_mail(settings: Settings, to: str, subject: str, text: str) -> bool | None:
-    """At once, and not queued: the text holds a secret. Whether it went, or None without a mail server."""
-    if settings.smtp_url is None:
-        return None
     try:
-        _deliver(settings, to, subject, text, make_msgid(domain="pilotwatch"))
-    except (OSError, ValueError) as error:
-        logger.warning("A link could not be sent by e-mail: %s", error)
-        return False
-    return True
-
-
-def _deliver(settings: Settings, to: str, subject: str, text: str, message_id: str) -> None:
-    message = EmailMessage()
-    message["From"] = settings.email_from or (settings.alert_email or "pilotwatch@localhost").split(",")[0]
-    message["To"], message["Date"], message["Message-ID"] = to, formatdate(), message_id
-    # A header may not break across lines, and a mail program would decode "=?".
-    message["Subject"] = " ".join(f"[Pilotwatch] {subject}".split()).replace("=?", "= ?")
-    message.set_content(text)
-
-    assert settings.smtp_url
-    url = urlsplit(settings.smtp_url.get_secret_value())
-    host, port = url.hostname or "", url.port or _SMTP_PORTS[url.scheme]
-    with (
-        smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT_SECONDS, context=ssl.create_default_context())
-        if url.scheme == "smtps"
-        else smtplib.SMTP(host, port, timeout=_TIMEOUT_SECONDS)
-    ) as server:
-        if url.scheme == "smtp+starttls":
-            server.starttls(context=ssl.create_default_context())
-        if url.username:
-            server.login(unquote(url.username), unquote(url.password or ""))
-        server.send_message(message)
-
-
-_SENDERS: dict[str, Callable[[Settings, Notice], None]] = {"email": _email, "webhook": _webhook}
+        mail.deliver(settings, address, notice["text"], text, f"<{notice['id']}@pilotwatch>")
+    except smtplib.SMTPRecipientsRefused as error:
+        if any(code < 500 or code in _NOT_FINAL for code, _ in error.recipients.values()):
+            raise
+        logger.error("The mail server refuses this address for good, so an alert was not sent: %s", error)
