@@ -1,6 +1,9 @@
 """The InfluxDB write API, with the real client libraries."""
 
 import gzip
+import http.client
+import time
+from contextlib import closing
 
 import httpx
 import influxdb
@@ -104,3 +107,15 @@ def test_refusals_are_json_with_the_status_that_clients_act_on(product, site, ap
     assert {status: answer.status_code for status, answer in answers.items()} == {status: status for status in answers}
     assert all(answer.json().keys() == {"error", "code", "message"} for answer in answers.values())
     assert stored(site) == []
+
+
+def test_a_connection_outlasts_a_gateways_pause(product, site):
+    """uvicorn's default closes it after 5 s, just as a gateway that posts every 5 s uses it again."""
+    path = f"/write?db={site.id}&p={site.token('write')}"
+    with closing(http.client.HTTPConnection("127.0.0.1", product.port)) as connection:
+        for pause in (0, 6):
+            time.sleep(pause)
+            connection.request("POST", path, b"a value=1")
+            answer = connection.getresponse()
+            assert (answer.status, answer.read()) == (204, b"")
+    assert len(stored(site)) == 2

@@ -17,6 +17,10 @@ from pilotwatch.settings import Settings
 
 app = typer.Typer()
 
+# A post that is sent just as the server closes an idle connection is lost. So this is no interval that anyone posts at,
+# and it is longer than proxies keep a connection.
+_KEEP_ALIVE_SECONDS = 677
+
 Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 opens it to the network.")]
 Port = Annotated[int, typer.Option(min=0, max=65535)]
 
@@ -74,9 +78,16 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     if link := accounts.setup_link(context, f"http://{shown}:{port}"):
         print(f"To create the first administrator, open {link}", flush=True)
-    # No access log: a gateway's address can hold its token.
     application = create_app(context, create_dashboard(context))
-    uvicorn.run(application, host=host, port=port, log_level="warning", access_log=False, timeout_graceful_shutdown=10)
+    uvicorn.run(
+        application,
+        host=host,
+        port=port,
+        log_level="warning",
+        access_log=False,  # a gateway's address can hold its token
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+        timeout_graceful_shutdown=10,
+    )
 
 
 def _celery(*arguments: str) -> None:
