@@ -12,6 +12,7 @@ from alembic.migration import MigrationContext
 from pilotwatch.services import access, sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.gateways import ingest
 from pilotwatch.services.operators import operations
 from pilotwatch.services.people import accounts
 from pilotwatch.services.worker import refresh
@@ -60,6 +61,14 @@ def test_a_released_installation_opens_whole(postgres_server, release, source):
         session = accounts.sign_in(context, email=EMAIL, password=PASSWORD)
         assert access.identify(context, session=session).roles == {SITE: "leader"}
         assert set((folder / "names.txt").read_text().splitlines()) - names(client) == set()
+
+        # A stored name stays with the Home Assistant entity that sends to it.
+        for domain in ("switch", "binary_sensor", "switch"):
+            ingest.ingest_lines(
+                context, OPERATOR, SITE, f"state,domain={domain},entity_id=unassigned value=1".encode(), "s"
+            )
+        stored = [one["series"] for one in client.get(f"{path}/readings?from=2025-01-01").json()["readings"]]
+        assert stored == ["unassigned", "unassigned", "binary_sensor.unassigned"]
 
 
 def test_there_is_a_frozen_release():

@@ -14,7 +14,8 @@ from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats import arrays
 from pilotwatch.formats.arrays import Integers, Texts
 from pilotwatch.formats.batch import Batch, SeriesReadings, quoted
-from pilotwatch.formats.line_syntax import Line, parse_head, parse_value, split_line
+from pilotwatch.formats.home_assistant import UNIT_FIELD, Entities
+from pilotwatch.formats.line_syntax import Entity, Line, parse_head, parse_value, split_line
 from pilotwatch.site.fields import check_name
 from pilotwatch.site.model import Site
 from pilotwatch.times import HOUR, MINUTE, SECOND, Floats, Instants, Mask
@@ -29,6 +30,7 @@ _FIELD = rf"{_NAME}=(?:-?[0-9]{{1,30}}(?:\.[0-9]+)?(?:[eE][+-]?[0-9][0-9]?)?|-?[
 _PLAIN = rf"^{_NAME}(?:,{_NAME}={_NAME})* {_FIELD}(?:,{_FIELD})*(?: (?:[0-9]{{1,18}}|[0-8][0-9]{{18}}))?$"
 _BLANK = r"^[ \t\r]*(#|$)"
 _FEW_BYTES = 2000
+_FAULTY, _SKIPPED = -1, limits.SERIES_PER_SITE + 1  # in place of a series' number
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
 
@@ -42,14 +44,20 @@ class _Points(NamedTuple):
 class _Catalogue:
     """Numbers the series and units of one body."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, entities: Entities) -> None:
         self.series: dict[tuple[str, str | None], int] = {}
-        self._site = site
+        self._site, self._entities = site, entities
         self.origin = cache(parse_head)
         self.place = cache(self._place)
 
-    def _place(self, head: str, field: str) -> int:
-        name, unit = self.origin(head).series(field)
+    def _place(self, head: str, field: str, stated_unit: str | None = None) -> int:
+        origin = self.origin(head)
+        found = (
+            self._entities.series(origin, field, stated_unit) if isinstance(origin, Entity) else origin.series(field)
+        )
+        if found is None:
+            return _SKIPPED
+        name, unit = found
         if _NOT_UTF8.search(name):
             raise InvalidInput(f"the name {quoted(name)} is not valid UTF-8")
         place = self.series.setdefault((self._site.key_for(name) or check_name(name), unit), len(self.series))
@@ -58,18 +66,21 @@ class _Catalogue:
         return place
 
 
-def read_line_protocol(body: bytes, site: Site, precision: str, now: int) -> Batch:
+def read_line_protocol(body: bytes, site: Site, precision: str, now: int, entities: Entities | None = None) -> Batch:
     """`now` is the time of the lines that have none."""
     if precision not in _NANOSECONDS:
         raise InvalidInput(f"unknown precision {quoted(precision)}; valid are ns, us, ms, s, m and h")
     tick = _NANOSECONDS[precision]
-    batch, catalogue = Batch(understood={"format": "line protocol", "precision": precision}), _Catalogue(site)
+    batch = Batch(understood={"format": "line protocol", "precision": precision})
+    catalogue = _Catalogue(site, entities or Entities(site))
     text = body.decode("utf-8-sig", "surrogateescape").replace("\r\n", "\n")
     points = (_read_few if len(body) <= _FEW_BYTES else _read_many)(text, catalogue, tick, now, batch)
     names = list(catalogue.series)
     for place, which in arrays.groups(points.series):
-        key, unit = names[place]
-        batch.readings.append(SeriesReadings(key, points.times[which], points.values[which], points.rows[which], unit))
+        if place != _SKIPPED:
+            key, unit = names[place]
+            found = SeriesReadings(key, points.times[which], points.values[which], points.rows[which], unit)
+            batch.readings.append(found)
     return batch
 
 
@@ -116,13 +127,15 @@ def _read_plain(lines: Texts, rows: Integers, catalogue: _Catalogue, tick: int, 
     heads, head_places = arrays.distinct(pc.list_element(parts, 0))
     keys, key_places = arrays.distinct(pc.list_element(pairs, 0))
     combinations = pc.dictionary_encode(pa.array(head_places[line_of] * len(keys) + key_places))
-    places = np.full(len(combinations.dictionary), -1, dtype=np.int64)
+    places = np.full(len(combinations.dictionary), _FAULTY, dtype=np.int64)
     for number, combination in enumerate(combinations.dictionary.to_pylist()):
         # The line is read again on its own, which names its fault.
         with suppress(InvalidInput):
             places[number] = catalogue.place(heads[combination // len(keys)], keys[combination % len(keys)])
     series = places[combinations.indices.to_numpy()]
-    return _Points(series, times[line_of], values, rows[line_of]), rows[line_of[(series < 0) | too_late[line_of]]]
+    return _Points(series, times[line_of], values, rows[line_of]), rows[
+        line_of[(series == _FAULTY) | too_late[line_of]]
+    ]
 
 
 def _read_others(
@@ -142,7 +155,8 @@ def _read_others(
             catalogue.origin(line.head)
             time = _time(line, tick, now)
             numbers = [(key, value) for key, written in line.fields if (value := parse_value(written)) is not None]
-            whole += [(catalogue.place(line.head, key), time, index + 1) for key, _ in numbers]
+            unit = line.text(UNIT_FIELD)
+            whole += [(catalogue.place(line.head, key, unit), time, index + 1) for key, _ in numbers]
             values += [value for _, value in numbers]
         except TooLarge:
             raise

@@ -28,6 +28,11 @@ class Line:
     timestamp: str | None
     end: int  # where the next line starts
 
+    def text(self, key: str) -> str | None:
+        """A string field's text."""
+        found = (value[1:-1] for name, value in self.fields if name == key and value.startswith('"'))
+        return _unescape(next(found, ""), '"') or None
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -38,6 +43,15 @@ class Origin:
 
     def series(self, field: str) -> tuple[str, str | None]:
         return (self.stem, self.unit) if field == "value" else (f"{self.stem}.{field}", None)
+
+
+@dataclass(frozen=True)
+class Entity:
+    """The measurement and tags of a line from Home Assistant."""
+
+    domain: str
+    name: str
+    measurement: str
 
 
 def split_line(text: str, start: int) -> Line:
@@ -68,7 +82,7 @@ def _unescape(text: str, signs: str = ", =") -> str:
     return re.sub(rf"\\([{signs}\\])", r"\1", text) if "\\" in text else text
 
 
-def parse_head(head: str) -> Origin:
+def parse_head(head: str) -> Origin | Entity:
     measurement = _MEASUREMENT.match(head)
     if measurement is None:
         raise InvalidInput(f"the line has no measurement; {_SHAPE}")
@@ -83,8 +97,9 @@ def parse_head(head: str) -> Origin:
     name = _unescape(measurement[0], ", ")
     if "series" in tags:
         return Origin(tags["series"])
+    if "entity_id" in tags and "domain" in tags:
+        return Entity(tags["domain"], tags["entity_id"], tags.get("unit_of_measurement", name))
     if "entity_id" in tags:
-        # Home Assistant's measurement is the unit, if the entity has one.
         return Origin(tags["entity_id"], as_unit(name[:40], letters=True))
     return Origin(".".join([name, *(tags[key] for key in sorted(tags))]))
 

@@ -1,10 +1,12 @@
 """Units as people write them, understood by pint."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
 import pint
 
 from pilotwatch import limits
@@ -13,6 +15,7 @@ from pilotwatch.times import Floats
 
 # "mW" and "mWh" are left out on purpose: only their case tells them from mega.
 _ANY_CASE = ["W", "kW", "Wh", "kWh", "GWh", "kJ", "GJ", "degC", "degF", "Btu", "kBtu", "therm", "kg"]
+_ANY_CASE += ["var", "kvar", "varh", "kvarh", "CCF", "MCF"]
 _SPELLINGS = {name.lower(): name for name in _ANY_CASE} | {
     "c": "degC",
     "°c": "degC",
@@ -23,13 +26,21 @@ _SPELLINGS = {name.lower(): name for name in _ANY_CASE} | {
     "°f": "degF",
     "%": "percent",
     "%rh": "percent",
-    "ct": "centicurrency",
-    "cent": "centicurrency",
-    "p": "centicurrency",
-    "rp": "centicurrency",
+    "°": "degree",
+    "thm": "US_therm",
+    "fl. oz.": "fluid_ounce",
 }
+_SPELLINGS |= dict.fromkeys(["ct", "cent", "p", "rp", "¢", "öre", "øre"], "centicurrency")
 _SPELLINGS |= {f"{mass}co2{suffix}": mass for mass in ("g", "kg", "t") for suffix in ("", "e", "eq")}
-_CURRENCY = re.compile(r"(?!BTU|KWH|MWH|GWH|PPM|RPM|KVA|VAR|LUX|GAL|CCF|CFM|GPM|PSI|BAR)[A-Z]{3}|[€$£]")
+_DEFINITIONS = (
+    "currency = [money]",
+    "var = [reactive_power]",
+    "varh = var * hour",
+    "CCF = 100 * foot ** 3",
+    "MCF = 1000 * foot ** 3",
+    "ppb = 1e-9",
+)
+_CURRENCY = re.compile(r"(?!BTU|KWH|MWH|GWH|PPM|RPM|KVA|VAR|LUX|GAL|CCF|MCF|THM|PPB|CFM|GPM|PSI|BAR)[A-Z]{3}|[€$£]")
 _WORD = re.compile(r"(?P<name>[^\W\d]+|[°%℃€$£][^\W\d]*)(?:\^?(?P<power>[23]))?")
 
 
@@ -45,7 +56,8 @@ class Conversion:
 @cache
 def registry() -> pint.UnitRegistry[Any]:
     units: pint.UnitRegistry[Any] = pint.UnitRegistry()
-    units.define("currency = [money]")
+    for definition in _DEFINITIONS:
+        units.define(definition)
     return units
 
 
@@ -55,7 +67,9 @@ def parse(text: str) -> pint.Unit:
     unknown = InvalidInput(f"{text[:40]!r} is not a known unit; examples are kWh, W, m3, l/min, degC, EUR/kWh")
     if len(text) > limits.UNIT_LENGTH:
         raise unknown
-    plain = text.strip().replace("²", "2").replace("³", "3").replace("₂", "2").replace("·", "*")
+    plain = text.strip().replace("²", "2").replace("³", "3").replace("₂", "2")
+    plain = re.sub(r"/\(([^()/]*)\)", lambda below: "/" + re.sub("[*·⋅]", "/", below[1]), plain)  # as in BTU/(h⋅ft²)
+    plain = re.sub("[·⋅]", "*", plain)
     plain = re.sub(r"^(1/|/|per[ _])", "currency/", plain).replace(" per ", "/")
     parts = re.split(r"\s*([/*])\s*", plain)
     try:
@@ -109,6 +123,9 @@ def conversion(source: str, target: str) -> Conversion:
         raise InvalidInput(f"a value in {source} can't be converted to {target}")
     if len({currency_of(source), currency_of(target)} - {None}) > 1:
         raise InvalidInput(f"a value in {source} can't be converted to {target}: the currencies differ")
-    zero, one = (float(registry().Quantity(x, parse(source)).m_as(parse(target))) for x in (0.0, 1.0))
+    with np.errstate(all="ignore"):
+        zero, one, two = registry().Quantity(np.arange(3.0), parse(source)).m_as(parse(target)).tolist()
+    if not math.isclose(two - one, one - zero, rel_tol=1e-6):
+        raise InvalidInput(f"a value in {source} can't be converted to {target}: one scale is logarithmic")
     # Rounding takes out pint's float noise, so that 2000 Wh is exactly 2 kWh.
     return Conversion(float(f"{one - zero:.13g}"), float(f"{zero:.13g}"))

@@ -1,6 +1,6 @@
 """Sites, the versions of their files, and their series."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -14,7 +14,7 @@ from pilotwatch import limits
 from pilotwatch.rows import columns
 from pilotwatch.site.model import Site, SiteDocument
 from pilotwatch.store.database import Lock, driver, lock, rows
-from pilotwatch.store.tables import series, site_versions, sites
+from pilotwatch.store.tables import entities, series, site_versions, sites
 
 
 @dataclass(frozen=True)
@@ -96,3 +96,14 @@ def ensure_series(connection: Connection, site: StoredSite, names: Collection[st
     if new:
         connection.execute(insert(series), [{"site_id": site.id, "name": name} for name in new])
     return series_ids(connection, site.id, names)
+
+
+def name_owners(connection: Connection, site_id: int) -> dict[str, str]:
+    query = select(entities.c.name, entities.c.domain).where(entities.c.site_id == site_id)
+    return dict(connection.execute(query).all())
+
+
+def save_name_owners(connection: Connection, site_id: int, owners: Mapping[str, str]) -> None:
+    upsert = insert(entities)
+    upsert = upsert.on_conflict_do_update(index_elements=["site_id", "name"], set_={"domain": upsert.excluded.domain})
+    connection.execute(upsert, [{"site_id": site_id, "name": name, "domain": owners[name]} for name in sorted(owners)])

@@ -75,6 +75,14 @@ series = _table(
     UniqueConstraint("site_id", "name"),
 )
 
+# Which of Home Assistant's domains a name without one stands for.
+entities = _table(
+    "entities",
+    _owner("sites", "site_id", primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("domain", Text, nullable=False),
+)
+
 # No foreign key: it would halve the speed of COPY, and series are never deleted.
 readings = _table(
     "readings",

@@ -12,6 +12,7 @@ from pilotwatch import limits, times
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.accept import accept
 from pilotwatch.formats.batch import Batch, ReadOptions, RowError, Understood
+from pilotwatch.formats.home_assistant import Entities
 from pilotwatch.formats.json_readings import read_json
 from pilotwatch.formats.line_protocol import read_line_protocol
 from pilotwatch.formats.tables import read_table
@@ -91,7 +92,23 @@ def ingest_file(
 
 def ingest_lines(context: Context, caller: Caller, site: str, body: bytes, precision: str) -> Receipt:
     stored = get_site(context, caller, site, "post")
-    return _ingest(context, caller, stored, [read_line_protocol(body, stored.file, precision, times.now())], False)
+    if b"entity_id=" in body:
+        batch = _read_entities(context, stored, body, precision)
+    else:
+        batch = read_line_protocol(body, stored.file, precision, times.now())
+    return _ingest(context, caller, stored, [batch], False)
+
+
+def _read_entities(context: Context, site: StoredSite, body: bytes, precision: str) -> Batch:
+    """Home Assistant's series are named by what the site already has."""
+    with context.database.transaction() as connection:
+        names, owners = sites.series_ids(connection, site.id), sites.name_owners(connection, site.id)
+    entities = Entities(site.file, names, dict(owners))
+    batch = read_line_protocol(body, site.file, precision, times.now(), entities)
+    if changed := dict(entities.owners.items() - owners.items()):
+        with context.database.transaction() as connection:
+            sites.save_name_owners(connection, site.id, changed)
+    return batch
 
 
 def _ingest(context: Context, caller: Caller, site: StoredSite, batches: Iterable[Batch], dry_run: bool) -> Receipt:

@@ -1,7 +1,6 @@
 """What to paste into a gateway or a script, with the address, the site and the token filled in."""
 
 import json
-from urllib.parse import urlsplit
 
 
 def for_reading(address: str, site: str, token: str) -> dict[str, str]:
@@ -51,18 +50,17 @@ return msg;"""
 
 
 def _home_assistant(address: str, site: str, token: str) -> str:
-    url = urlsplit(address)
-    is_https = url.scheme == "https"
     return f"""\
-# In configuration.yaml. List your own sensors.
+# 1. In configuration.yaml, with your own sensors. Without "include", every entity is sent.
 influxdb:
-  api_version: 2
-  ssl: {str(is_https).lower()}
-  host: "{url.hostname}"
-  port: {url.port or (443 if is_https else 80)}
-  token: {token}
-  organization: pilotwatch
-  bucket: "{site}"
+  max_retries: 30  # 20 s apart; without it, a post that fails is lost
   include:
     entities:
-      - sensor.grid_import"""
+      - sensor.grid_import
+
+# 2. Settings > Devices & services > Add integration > InfluxDB > InfluxDB v2.x / v3
+#    URL: {address}
+#    Verify SSL certificate: on
+#    Organization: pilotwatch
+#    Bucket: {site}
+#    API token: {token}"""
