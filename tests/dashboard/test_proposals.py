@@ -15,7 +15,7 @@ KEYS = ("role", "kind", "unit", "interval", "stamp")
 @pytest.mark.parametrize(
     ("file", "timezone", "column", "expected"),
     [
-        ("sites/konstanz-house-4.csv", "Europe/Berlin", "_pv", ("pv_generation", "counter", None, "1h", None)),
+        ("sites/konstanz-house-4.csv", "Europe/Berlin", "_pv", ("pv_generation", "counter", "kWh", "1h", None)),
         (
             "sites/heat-pump-energy-2024.csv",
             "Europe/London",
@@ -33,7 +33,7 @@ KEYS = ("role", "kind", "unit", "interval", "stamp")
     ],
 )
 def test_a_proposal_is_right_or_left_open(stored_site, file, timezone, column, expected):
-    """None where the file doesn't say: Konstanz states no unit, and Enedis no role."""
+    """None where the file doesn't say: Enedis states no role. Konstanz's unit is a guess."""
     site = stored_site({}, timezone=timezone)
     with data_file(file).open("rb") as opened:
         columns = proposals.for_file(site.context, OPERATOR, site.id, opened, ReadOptions())["columns"]

@@ -103,6 +103,24 @@ def test_a_tokens_snippet_runs_as_pasted_and_its_series_is_assigned(product, api
     assert b"revoked" in send()
 
 
+def test_phases_are_netted_and_an_open_column_is_asked_about(api_site, open_page):
+    """The phases net to 2, 1, -3 and 1 kW."""
+    site = api_site({})
+    page = open_page(site.page + "/setup")
+    rows = ["1,0.5,0.5,0,0", "-1,1,1,2,2.1", "-5,1,1,6,5.9", "0,0.5,0.5,1,1"]
+    lines = [f"2024-06-01 0{hour}:00,2024-06-01 0{hour + 1}:00,{row}" for hour, row in enumerate(rows, 5)]
+    upload(page, "\n".join(["from,to,Grid L1 (kW),Grid L2 (kW),Grid L3 (kW),PV (kW),Solar (kW)", *lines]).encode())
+    expect(page.locator(".column", has_text="Grid L1").locator("img")).to_have_count(2)
+    press(page, "Confirm and import")
+    expect(page.locator("#file-message")).to_contain_text("'Solar (kW)', choose what it goes into")
+    pick(page, "Goes into", "Leave out", page.locator(".column").last)
+    press(page, "Confirm and import")
+    expect(page.locator("#file-outcome h2")).to_have_text("Imported")
+    site.settle()
+    totals = {row["kpi"]: row["value"] for row in site.rows("kpis")}
+    assert (totals["grid_import"], totals["grid_export"]) == (4, 3)
+
+
 def test_a_file_with_a_bad_row_waits_for_a_decision(api_site, open_page):
     site = api_site({"a": hourly("grid_import")})
     page = open_page(site.page + "/setup")

@@ -1,9 +1,7 @@
 """Which of a table's columns are a worksheet's reference load, flexible load and cost."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
-from dataclasses import replace
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import quoted
@@ -11,7 +9,6 @@ from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Source
 from pilotwatch.formats.tables.layout.columns import Column
 from pilotwatch.formats.tables.layout.undated import NumberTable, find_number_table
-from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.site.fields import suggestion
 
 _NAMES = {
@@ -30,12 +27,7 @@ def find_columns(named: Mapping[str, str], source: Source) -> tuple[NumberTable,
     if (found := find_number_table(source)) is None:
         rows = [" | ".join(row.cells[:8]) for row in source.head if any(row.cells)]
         raise InvalidInput(_NEEDED + (f"; a row reads {quoted(rows[-1])}" if rows else ""))
-    return found, *_choose([_with_unit(column) for column in found.values], named)
-
-
-def _with_unit(column: Column) -> Column:
-    """Also a unit in full-width letters or brackets."""
-    return replace(column, unit=column.unit or split_unit(unicodedata.normalize("NFKC", column.name))[1])
+    return found, *_choose(found.values, named)
 
 
 def _choose(columns: list[Column], named: Mapping[str, str]) -> tuple[dict[str, Column], bool]:

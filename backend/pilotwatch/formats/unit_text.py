@@ -24,6 +24,7 @@ _MONEY = r"EUR|USD|GBP|CHF|SEK|NOK|DKK|PLN|CZK|HUF|AUD|CAD|[€$£]|ct|cent|p|Rp
 _ABOVE = re.compile(rf"{_MONEY}|g|t|m|km|[lL]|k?gCO[2₂]")
 _BELOW = re.compile(r"s|min|h|m2|m²|m\^2|[lL]|K")
 _PER_INTERVAL = re.compile(r"\d+ ?min|hh|d|day|tag|month|interval", re.IGNORECASE)
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width letters and brackets
 _PLACES = r"room|raum|zone|phase|building|floor|wing|block|house|haus|facade|side|string|sensor|unit"
 _RATES = re.compile(r"price|preis|prix|precio|prezzo|prijs|cost|kosten|co2|factor|intensity|\brate\b|\beur\b|\bct\b")
 
@@ -50,7 +51,7 @@ def as_unit(text: str, letters: bool = False) -> str | None:
 def split_unit(header: str) -> tuple[str, str | None]:
     """A header without its unit, and the unit, if it unmistakably states one."""
     # Tools that split names into words make "k_wh" of kWh.
-    header = re.sub(r"(?<![^\W_])([kKmM])[ _]([wW][hH]?)(?![^\W_])", r"\1\2", header.strip()[:300])
+    header = re.sub(r"(?<![^\W_])([kKmM])[ _]([wW][hH]?)(?![^\W_])", r"\1\2", header.strip()[:300].translate(_NARROW))
     if unit := as_unit(header):
         return "", unit
     name, unit = _in_brackets(header) or _as_suffix(header) or (header, _as_word(header))

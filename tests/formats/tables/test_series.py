@@ -8,13 +8,13 @@ import pytest
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.formats.tables import read_table
-from tests.formats.support import HOURLY, errors, read, readings, site_with, values
-from tests.formats.tables.samples import CLEAN, EXPECTED, column, table
+from tests.formats.support import HOURLY, errors, read, site_with, values
+from tests.formats.tables.samples import column, table
 
 
-def test_rows_under_a_different_header_are_not_read_as_the_first_table():
-    batch = read(CLEAN + "\ntime,load,pv\n2024-01-15 12:00,7,8\n")
-    assert (readings(batch), [line for line, _ in errors(batch)]) == (EXPECTED, [6])
+def test_rows_under_a_header_with_other_labels_are_not_read_as_the_first_table():
+    batch = read("time,note,pv\n1705309200,a,1\n1705312800,b,2\ntime,meter,load\n1705316400,c,7\n")
+    assert (values(batch), [line for line, _ in errors(batch)]) == ([1, 2], [5])
 
 
 @pytest.mark.parametrize(

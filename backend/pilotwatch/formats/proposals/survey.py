@@ -6,16 +6,18 @@ from typing import BinaryIO
 
 import numpy as np
 
-from pilotwatch.formats.batch import ReadOptions, Understood
+from pilotwatch import limits
+from pilotwatch.formats.batch import ReadOptions, SeriesReadings, Understood
 from pilotwatch.formats.tables import find_layout, read_layout
 from pilotwatch.formats.tables.times import settle_times
 from pilotwatch.formats.unit_text import power_units
 from pilotwatch.formats.zones import Zone
 from pilotwatch.site.model import Site
 from pilotwatch.site.series import Series
-from pilotwatch.times import HOUR, Floats, Instants, wall_clock
+from pilotwatch.times import HOUR, Floats, Instants, to_instant, wall_clock
 
 MOST_COLUMNS = 60
+_LATEST = to_instant(limits.LATEST_TIME)
 _KEPT_READINGS = 4_000_000
 
 
@@ -59,7 +61,7 @@ def survey(file: BinaryIO, site: Site, options: ReadOptions) -> Survey:
     seen = {column["name"]: column for _, column in reversed(candidates)}
     # Columns without a series go first, so that a very wide table can be assigned in several rounds.
     names = sorted(dict.fromkeys(one["name"] for _, one in candidates), key=lambda name: bool(seen[name]["series"]))
-    parts: dict[str, list[tuple[Instants, Floats]]] = {name: [] for name in names[:MOST_COLUMNS]}
+    parts: dict[str, list[SeriesReadings]] = {name: [] for name in names[:MOST_COLUMNS]}
     row_times = settle_times(table, layout.blocks[0][1], [], site, options)
     zone = row_times.zone if row_times.are_local(table.sample) else None
 
@@ -73,17 +75,21 @@ def survey(file: BinaryIO, site: Site, options: ReadOptions) -> Survey:
         replace(layout, shape=shape), trial, replace(options, timezone="UTC") if zone else options
     ):
         understood["decimal"] = batch.understood.get("decimal", understood["decimal"])
-        for part in batch.readings:
+        for read in batch.readings:
+            # What the import would reject says nothing about the column.
+            part = read.take((np.abs(read.values) <= limits.LARGEST_VALUE) & (read.times >= 0) & (read.times < _LATEST))
             if counts[part.series] < room:
-                parts[part.series].append((part.times[:room], part.values[:room]))
+                parts[part.series].append(part.take(np.arange(min(room, len(part.times)))))
             counts[part.series] += len(part.times)
 
     columns = []
     for name in (name for name in parts if counts[name]):
-        times, values = (np.concatenate(both) for both in zip(*parts[name], strict=True))
+        unit = max(parts[name], key=lambda part: len(part.times)).unit
+        alike = [part for part in parts[name] if part.unit == unit]
+        times, values = np.concatenate([part.times for part in alike]), np.concatenate([part.values for part in alike])
         order = np.argsort(times, kind="stable")
         clock, is_whole = times[order] if zone else local_clock(times[order], site.timezone), len(times) == counts[name]
-        columns.append(Observed(name, seen[name]["unit"], clock, values[order], seen[name]["series"], is_whole))
+        columns.append(Observed(name, unit, clock, values[order], seen[name]["series"], is_whole))
     has_ranges = bool(row_times.columns.end or (row_times.periods and row_times.periods.first))
     mentioned = power_units(" ".join([*table.titles, *map(" ".join, table.headers)]))
     title_unit = mentioned.pop() if len(mentioned) == 1 and not any(column.unit for column in columns) else None

@@ -13,6 +13,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import Batch, ReadOptions, quoted
 from pilotwatch.formats.tables.cells.files import look_through
 from pilotwatch.formats.tables.layout import Layout, lay_out
+from pilotwatch.formats.tables.layout.across import turned
 from pilotwatch.formats.tables.layout.header import find_table
 from pilotwatch.formats.tables.numbers import settle_marks
 from pilotwatch.formats.tables.series import Reader
@@ -28,7 +29,7 @@ def read_table(file: BinaryIO, site: Site, options: ReadOptions) -> Iterator[Bat
 
 def find_layout(file: BinaryIO, site: Site, options: ReadOptions) -> Layout:
     """Of a workbook, that of the one sheet that holds series of the site."""
-    layouts = look_through(file, options, lambda source: lay_out(find_table(source), site, options))
+    layouts = look_through(file, options, lambda source: lay_out(find_table(turned(source)), site, options))
     chosen = next(layouts)
     for layout in (layout for layout in layouts if layout.shape.pairs):
         if chosen.shape.pairs:

@@ -37,7 +37,16 @@ VALUE = _set(
 UNIT = _set("unit units uom einheit eenheid unite unidad unita enhet enhed")
 CODE = _set(
     "id ids no nr num number nummer numero ean cups mpan mprn pod prm serial seriennummer account quality qualitat "
-    "qualite qn qc flag flags status code table row unnamed duration dauer version"
+    "qualite qn qc flag flags status code table row unnamed duration dauer version "
+    "identification address addr adresse"
+)
+DEVICE = _set(
+    "address addr adr adresse adres primary secondary meter zahler compteur contador contatore device gerat serial "
+    "seriennummer slave ean mpan mprn pod prm cups"
+)
+RECORD = _set(
+    "record rec datarecord datensatz index description descr beschreibung bezeichnung omschrijving designation medium "
+    "quantity function funktion tariff tarif storage subunit direction richtung phase vif text label"
 )
 TOTAL = _set(
     "total totals subtotal sum summe gesamt gesamtsumme totaal totale totaux totalt somme suma average avg mean "

@@ -7,7 +7,8 @@ from typing_extensions import TypedDict
 
 from pilotwatch import times
 from pilotwatch.formats.batch import ReadOptions, Understood
-from pilotwatch.formats.proposals import Proposal, propose, timing
+from pilotwatch.formats.proposals import propose, timing
+from pilotwatch.formats.proposals.draft import Proposal
 from pilotwatch.formats.proposals.survey import MOST_COLUMNS, Observed, Survey, local_clock, survey
 from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.services.access import Caller, site_for

@@ -4,7 +4,6 @@ The file goes up for proposals, then as a dry run with the confirmed series, and
 itself if the dry run has nothing to report.
 """
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NotRequired
 
@@ -14,9 +13,8 @@ from dash.exceptions import PreventUpdate
 from pydantic import TypeAdapter
 from typing_extensions import TypedDict, TypeIs
 
-from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import Understood
-from pilotwatch.formats.proposals import Proposal
+from pilotwatch.formats.proposals.accepting import column_map
 from pilotwatch.services.gateways.ingest import Receipt, Received
 from pilotwatch.services.leaders.proposals import FileProposals
 from pilotwatch.site.model import Site
@@ -116,22 +114,9 @@ def show_proposal(site: Site, answer: FileAnswer | None) -> tuple[list[Component
     read = [name, _facts(body["understood"]), *notices, *_options(answer["options"], body["option"])]
     if not body["columns"]:
         return read, None
-    intro = "These are proposals, from the names and the values. Check each, since it decides the numbers."
+    intro = "Proposed from the names and values. Check each, since it decides the numbers. A dashed field is a guess."
     confirm = controls.button("file", "confirm", "Confirm and import", primary=True)
     return read, controls.card("Confirm what each column is", intro, assigning.form(site, body["columns"]), confirm)
-
-
-def _mapping(site: Site, columns: list[Proposal], keys: assigning.Keys) -> list[str]:
-    """The `map` options, for the columns that won't find their series by name."""
-    sharing = Counter(keys.values())
-    pairs = []
-    for column in (column for column in columns if column["name"] in keys):
-        name, key = column["name"], keys[column["name"]]
-        if (site.key_for(name) or column["series"]) != key:
-            if sharing[key] > 1:
-                raise InvalidInput(f"{name!r} can't share the series {key!r} with another column; give it its own")
-            pairs.append(f"{key}={name}")
-    return pairs
 
 
 _COLUMNS = Output("file-columns", "children", allow_duplicate=True)
@@ -144,7 +129,8 @@ def confirm(
     if not answer or _is_refused(body := answer["body"]):
         raise PreventUpdate
     site, keys = assigning.confirm(site.id, body, ctx.states_list[0])
-    return {"map": _mapping(site, body["columns"], keys), "options": answer["options"]}, None, None
+    pairs = [f"{key}={name}" for key, name in column_map(site, body["columns"], keys).items()]
+    return {"map": pairs, "options": answer["options"]}, None, None
 
 
 def _spans(site: Site, series: Mapping[str, Received]) -> Component:

@@ -79,6 +79,7 @@ class Table:
     facts: Understood
     titles: list[str] = field(default_factory=list)  # the lines above the header
     has_quotes: bool = False
+    name_column: int | None = None  # where it is already settled that this one names each row's series
 
     @cached_property
     def _start(self) -> tuple[Chunk, bool]:

@@ -19,6 +19,7 @@ from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.batch import Understood
 from pilotwatch.formats.encodings import check_encoding, unicode_encoding
 from pilotwatch.formats.tables.cells import Chunk, Row, Source, chunk_of, clean, extent, head_of
+from pilotwatch.formats.tables.cells.spaced import spaced_cell, with_tabs
 from pilotwatch.formats.time_text import time_likeness
 
 _BLOCK = 2 * limits.MIB
@@ -97,6 +98,11 @@ def read_delimited(text: Text) -> Source:
         raise InvalidInput("the file is JSON, not a table; send it as application/json")
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE)
     separator = declared[1] if declared and declared[1] in "\t;|,: ^~" else _likeliest_separator(lines)
+    if not declared and (cell := spaced_cell(lines, separator)):
+        head = head_of(_split([with_tabs(line, cell) for line in lines], 1, "\t"))
+        return Source(
+            head, {"format": "csv", "encoding": text.encoding, "separator": " "}, _Splitter(text, "\t", cell).chunks
+        )
     head = head_of(islice(_split(lines, 1, separator), 1 if declared else 0, None))
     facts = Understood(format="tsv" if separator == "\t" else "csv", encoding=text.encoding, separator=separator)
     return Source(head, facts, _Splitter(text, separator).chunks, text.has_quotes)
@@ -105,6 +111,7 @@ def read_delimited(text: Text) -> Source:
 class _Splitter(NamedTuple):
     text: Text
     separator: str
+    spaced_cell: re.Pattern[str] | None = None
 
     def chunks(self, first_line: int, width: int) -> Iterator[Chunk]:
         line = 1
@@ -112,6 +119,8 @@ class _Splitter(NamedTuple):
             if line < first_line:
                 skipped = min(first_line - line, block.count("\n"))
                 block, line = block.split("\n", skipped)[-1], line + skipped
+            if self.spaced_cell:
+                block = "\n".join(with_tabs(text, self.spaced_cell) for text in block.split("\n"))
             count = block.count("\n")
             if count * width <= 4 * _BLOCK and (chunk := self._regular(block, line, count, width)):
                 yield chunk
@@ -149,6 +158,8 @@ class _Splitter(NamedTuple):
                 continue
             if row.line == open_end and rows and len(row.cells) < extent(rows[-1].cells):
                 faults.append((row.line, "the file ends in the middle of this row"))
+            elif self.spaced_cell and len(row.cells) < width and any(map(time_likeness, row.cells)):
+                faults.append((row.line, "the row lacks a cell, and spaces don't show which; write NaN for a gap"))
             elif len(row.cells) <= width or extent(row.cells) <= width:
                 rows.append(row)
             elif not row.cells[0].startswith("#"):

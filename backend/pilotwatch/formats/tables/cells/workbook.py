@@ -44,8 +44,6 @@ def read_sheets(file: BinaryIO, wanted: str | None) -> Iterator[Source]:
     for name in _sheet_names(workbook, wanted):
         with _readable():
             sheet = workbook.get_sheet_by_name(name)
-        if sheet.width > limits.TABLE_COLUMNS:
-            raise TooLarge(f"the sheet {quoted(name)} has more than {limits.TABLE_COLUMNS} columns")
         yield Source.of(partial(_rows, sheet), {"format": kind, "sheet": name})
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Literal
 
@@ -39,11 +40,12 @@ class Column:
     def holds_units(self) -> bool:
         is_named = bool(self.words & words.UNIT)
         units = [as_unit(cell.strip("[]()"), letters=is_named) for cell in self.cells]
-        return self.holds == "text" and (any(units) if is_named else all(units))
+        return self.holds == "text" and (any(units) if is_named else all(units) and self.words != {"name"})
 
 
-def profile(table: Table) -> list[Column]:
-    columns = []
+def profile(table: Table, keys: Container[str] = ()) -> list[Column]:
+    """A header that is one of the series' `keys` states no unit. Nor does m3 beside m2 or m4."""
+    columns, numbered = [], {"m3"} if {"m2", "m4"} & {name.lower() for name in table.names} else set()
     for index, header in enumerate(table.headers):
         filled = _filled(table, index)
         first = filled[: _CELLS if len(table.headers) < 100 else 10].to_pylist()
@@ -54,14 +56,15 @@ def profile(table: Table) -> list[Column]:
         holds: Holds = max(order, key=lambda kind: counts[kind]) if first else "nothing"
         # The footer of a short table can outnumber its rows.
         holds = "date" if holds == "text" and (kinds[first[0]] == "date" or 4 * counts["date"] >= len(first)) else holds
-        header = [cell for cell in header if cell]
+        header, name = [cell for cell in header if cell], table.names[index]
+        is_label = name in keys or name.lower() in numbered
         columns.append(
             Column(
                 index=index,
-                name=table.names[index],
+                name=name,
                 header=header,
                 words=words.words(split_unit(cell)[0] for cell in header),
-                unit=_unit(header),
+                unit=_unit(["" if cell == name and is_label else cell for cell in header]),
                 holds=holds,
                 cells=[cell for cell in first if kinds[cell] == holds],
                 varies=len(pc.unique(filled)) > 1,

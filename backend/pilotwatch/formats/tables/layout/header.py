@@ -16,13 +16,17 @@ _MOST_HEADER_ROWS = 10
 def no_time_column(example: list[str]) -> InvalidInput:
     return InvalidInput(
         f"no column holds dates or times; a row reads {quoted(' | '.join(example[:8]))}. Separate the columns by "
-        "commas, semicolons or tabs, and write times such as 2026-01-31 13:00 under a header such as `time`"
+        "commas, semicolons, tabs or spaces, and write times such as 2026-01-31 13:00 under a header such as `time`"
     )
 
 
-def find_table(source: Source) -> Table:
+def check_width(source: Source) -> None:
     if any(len(row.cells) > limits.TABLE_COLUMNS for row in source.head):
         raise TooLarge(f"the table has more than {limits.TABLE_COLUMNS} columns")
+
+
+def find_table(source: Source) -> Table:
+    check_width(source)
     rows = [row for row in source.head if any(row.cells)]
     if len(rows) == 1 and not any(map(time_likeness, rows[0].cells)):
         raise InvalidInput(f"the table has no rows of data, only {quoted(' | '.join(rows[0].cells[:8]))}")

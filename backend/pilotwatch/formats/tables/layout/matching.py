@@ -31,6 +31,17 @@ class Matcher:
         for key, series in site.series.items():
             for name in (key, *series.aliases):
                 self._loose[folded(name)].add(key)
+        self._dotted = [*map(folded, mapped.values()), *(name for name in self._loose if "." in name)]
+
+    def is_key(self, name: str) -> bool:
+        return name in self._site.series
+
+    def knows(self, name: str) -> bool:
+        """Whether a name in a long table is a series', or is asked for, by itself or as NAME.COLUMN."""
+        loose = folded(name)
+        return bool(name) and (
+            loose in self._loose or any(one == loose or one.startswith(f"{loose}.") for one in self._dotted)
+        )
 
     def match(self, candidates: list[Candidate]) -> list[tuple[Candidate, str]]:
         """By `map`, then by exact name, then apart from case, spacing and unit. Each step takes what is left."""

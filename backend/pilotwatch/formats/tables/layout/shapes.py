@@ -1,5 +1,6 @@
 """Wide or long, and which columns hold the values, the names and the units."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -17,7 +18,7 @@ from pilotwatch.formats.unit_text import split_unit
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
 
-_MOST_NAMES = 5 * limits.SERIES_PER_SITE
+MOST_NAMES = 5 * limits.SERIES_PER_SITE
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def find_shape(table: Table, columns: list[Column], times: TimeColumns, site: Si
 def _wide(table: Table, free: list[Column], matcher: Matcher) -> Shape:
     unit_columns: dict[int, Column] = {}
     for unit in (column for column in free if column.holds_units):
-        numbers = [column for column in free if column.holds == "number" and not _is_code(column)]
+        numbers = [column for column in free if column.holds == "number" and not is_code(column)]
         left = [column for column in numbers if column.index < unit.index]
         adjacent = [column for column in numbers if column.index == unit.index - 1]
         valued = [column for column in numbers if column.words & words.VALUE]
@@ -87,11 +88,12 @@ def _groups(table: Table) -> list[str]:
 
 
 def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher, wide: Shape) -> Shape | None:
-    own = [column for column in free if column.words == {"series"}]
-    has_value = any(column.words == {"value"} for column in free)
+    joined = [column for column in free if column.index == table.name_column]
+    own = joined or [column for column in free if column.words == {"series"}]
+    has_value = bool(joined) or any(column.words == {"value"} for column in free)
     units = [column for column in free if column.holds_units or (column.words and column.words <= words.UNIT)]
     units = [column for column in units if column not in own and (column.holds != "number" or own)]
-    labels = own if own and has_value else [c for c in free if c not in units and _may_hold_names(c)][:20]
+    labels = own if own and has_value else [c for c in free if c not in units and may_hold_names(c)][:20]
     values = [column for column in free if column not in labels and column not in units and _may_hold_values(column)]
     if not labels or not values:
         return None
@@ -100,14 +102,18 @@ def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher
     if wide.pairs and not separating and not named:
         return None
     names = _names(table, labels)
-    shapes = [_long_by(column, names[column.index], values, units, matcher) for column in labels if names[column.index]]
+    shapes = [
+        _long_by(column, _spellings(found, column, times, table), values, units, matcher)
+        for column in labels
+        if (found := names[column.index])
+    ]
     best = max(shapes, key=lambda shape: (len(shape.pairs), shape.name_column in separating), default=None)
     if best and best.pairs and (not wide.pairs or own or len(best.candidates) > 1):
         return best
     several = [column for column in named if len(names[column.index] or []) > 1]
     for column in several + separating + ([] if wide.pairs or not has_value else own):
         if names[column.index] is None:
-            raise TooLarge(f"column {quoted(column.name)} holds more than {_MOST_NAMES} different names")
+            raise TooLarge(f"column {quoted(column.name)} holds more than {MOST_NAMES} different names")
         if not wide.pairs:
             return next((shape for shape in shapes if shape.name_column is column), None)
         if column in separating:
@@ -117,11 +123,11 @@ def _long(table: Table, free: list[Column], times: TimeColumns, matcher: Matcher
                 f"as in `map={wide.pairs[0][1]}={example[:100]}`"
             )
     if not wide.pairs and (crowded := [column for column in named if names[column.index] is None]):
-        raise TooLarge(f"column {quoted(crowded[0].name)} holds more than {_MOST_NAMES} different names")
+        raise TooLarge(f"column {quoted(crowded[0].name)} holds more than {MOST_NAMES} different names")
     return None
 
 
-def _may_hold_names(column: Column) -> bool:
+def may_hold_names(column: Column) -> bool:
     if column.words & words.VALUE and not column.words & (words.NAME | {"type", "id"}):
         return False
     is_id = column.is_whole and not column.unit and column.words & (words.CODE | {"meter", "channel", "register"})
@@ -129,10 +135,10 @@ def _may_hold_names(column: Column) -> bool:
 
 
 def _may_hold_values(column: Column) -> bool:
-    return bool(column.words & words.VALUE) or (column.holds == "number" and not _is_code(column))
+    return bool(column.words & words.VALUE) or (column.holds == "number" and not is_code(column))
 
 
-def _is_code(column: Column) -> bool:
+def is_code(column: Column) -> bool:
     if column.is_whole and not column.unit and min(map(len, column.cells)) >= 15:
         return True
     return bool(column.words & words.CODE) and not column.unit and (column.is_whole or not column.words & words.VALUE)
@@ -152,10 +158,10 @@ def _names(table: Table, labels: list[Column]) -> dict[int, list[str] | None]:
     found: dict[int, dict[str, None]] = {column.index: {} for column in labels}
     for chunk in table.chunks():
         for index, names in found.items():
-            if len(names) <= _MOST_NAMES:
-                names.update(dict.fromkeys(pc.unique(chunk.columns[index])[: _MOST_NAMES + 1].to_pylist()))
+            if len(names) <= MOST_NAMES:
+                names.update(dict.fromkeys(pc.unique(chunk.columns[index])[: MOST_NAMES + 1].to_pylist()))
     return {
-        index: None if len(names) > _MOST_NAMES else _without_header(list(names), table.headers[index])
+        index: None if len(names) > MOST_NAMES else _without_header(list(names), table.headers[index])
         for index, names in found.items()
     }
 
@@ -166,23 +172,42 @@ def _without_header(names: list[str], header: list[str]) -> list[str]:
     return [name for name in filled if clean(name) not in header] or filled
 
 
+def _spellings(names: list[str], column: Column, times: TimeColumns, table: Table) -> dict[str, list[str]]:
+    """For each name, all the ways in which it is written, the usual one first. Names that share times are two."""
+    alike = defaultdict(list)
+    for name in names:
+        alike[words.folded(unescaped(clean(name)))].append(name)
+    spellings = {name: [name] for name in names}
+    if groups := [group for group in alike.values() if len(group) > 1]:
+        chunk, moments = table.first, defaultdict(set)
+        timing = zip(*(chunk.columns[one.index].to_pylist() for one in times.columns), strict=True)
+        for name, moment in zip(chunk.columns[column.index].to_pylist(), timing, strict=True):
+            moments[name].add(moment)
+        for group in groups:
+            usual, *others = sorted(group, key=lambda name: -len(moments[name]))
+            same = [usual, *(name for name in others if 2 * len(moments[name] & moments[usual]) <= len(moments[name]))]
+            spellings |= dict.fromkeys(same, same)
+    return spellings
+
+
 def _long_by(
-    column: Column, names: list[str] | None, values: list[Column], units: list[Column], matcher: Matcher
+    column: Column, names: dict[str, list[str]], values: list[Column], units: list[Column], matcher: Matcher
 ) -> Shape:
     """A bare name means the column of values. Where there are several, NAME.COLUMN chooses."""
     plain = [value for value in values if value.words and value.words <= {"value", "state"}]
     worded = plain or [value for value in values if value.words & words.VALUE and value.holds == "number"]
     main = worded[0] if len(worded) == 1 else values[0] if len(values) == 1 else None
-    if len(names or []) * len(values) > 10 * _MOST_NAMES:
+    if len(names) * len(values) > 10 * MOST_NAMES:
         values = [main] if main else []
     candidates = []
-    for name in names or []:
-        bare = (unescaped(name), name, unescaped(clean(name)))
+    for name, spellings in names.items():
+        label = unescaped(clean(spellings[0]))
+        bare = [form for one in (name, *spellings) for form in (unescaped(one), one, unescaped(clean(one)))]
         for value in values:
-            joined = (f"{bare[2]}.{value.name}", f"{bare[2]}.{split_unit(value.name)[0]}")
+            joined = (f"{label}.{value.name}", f"{label}.{split_unit(value.name)[0]}")
             if value is main:
-                unit = value.unit or (None if units else split_unit(bare[2])[1])
-                candidates.append(Candidate(value.index, bare[2], (*bare, *joined), unit, name))
+                unit = value.unit or (None if units or matcher.is_key(label) else split_unit(label)[1])
+                candidates.append(Candidate(value.index, label, (*bare, *joined), unit, name))
             else:
                 candidates.append(Candidate(value.index, joined[0], joined, value.unit, name))
     pairs = matcher.match(candidates)
@@ -197,7 +222,7 @@ def _with_first_measured(
     """The shape with the `series` option applied."""
     mapped = {candidate.column for candidate, key in shape.pairs if key in options.columns}
     available = {candidate.column: candidate for candidate in shape.candidates if candidate.column not in mapped}
-    numbers = [c for c in free if c.index in available and c.holds in ("number", "nothing") and not _is_code(c)]
+    numbers = [c for c in free if c.index in available and c.holds in ("number", "nothing") and not is_code(c)]
     first_time = min(column.index for column in times.columns)
     has_units = any(column.unit for column in numbers)
     measured = [column for column in numbers if _is_measured(column, first_time, has_units)]

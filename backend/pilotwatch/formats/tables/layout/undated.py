@@ -8,7 +8,7 @@ from pilotwatch.formats.number_text import is_number, is_text
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Row, Source, Table, extent
 from pilotwatch.formats.tables.layout.columns import Column, profile
-from pilotwatch.formats.tables.layout.header import find_table, table_under
+from pilotwatch.formats.tables.layout.header import check_width, find_table, table_under
 from pilotwatch.formats.tables.layout.time_columns import find_time_columns
 from pilotwatch.formats.time_text import parse_clock, time_likeness
 
@@ -26,6 +26,7 @@ class NumberTable(NamedTuple):
 
 def find_number_table(source: Source) -> NumberTable | None:
     """None unless there are rows of three numbers or more."""
+    check_width(source)
     rows = [row for row in source.head if any(row.cells) and not _COMMENT.match(row.cells[0])]
     if not (data := [row for row in rows if sum(map(is_number, row.cells)) >= 3]):
         return None

@@ -9,11 +9,13 @@ from pilotwatch.formats.batch import Batch, quoted
 from pilotwatch.formats.stamps import Stamps
 from pilotwatch.formats.tables import words
 from pilotwatch.formats.tables.cells import Table
+from pilotwatch.formats.tables.layout.matching import fits
 from pilotwatch.formats.tables.layout.shapes import Shape
 from pilotwatch.formats.tables.times import RowTimes
 from pilotwatch.formats.timeline import Draft
-from pilotwatch.formats.unit_text import power_units
+from pilotwatch.formats.unit_text import power_units, split_unit
 from pilotwatch.formats.zones import Zone
+from pilotwatch.site import units
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import POWER, SIGNAL
 from pilotwatch.site.series import Series
@@ -95,6 +97,11 @@ def check_statements(batch: Batch, table: Table, shape: Shape, times: RowTimes, 
             batch.warn(
                 f"{key}: the lines above the table mention {', '.join(sorted(in_titles))}, and the values were taken "
                 f"as {series.unit}; check the series' `unit`"
+            )
+        in_key = split_unit(key)[1] if candidate.label == key and not is_stated else None
+        if in_key and series.unit and fits(in_key, series.unit) and units.conversion(in_key, series.unit).factor != 1:
+            batch.warn(
+                f"{key}: the series' key states no unit, so the values were taken as {series.unit}, not {in_key}"
             )
         if series.scale == 1 and _MULTIPLIER.search(candidate.label):
             batch.warn(
