@@ -35,7 +35,11 @@ def test_a_ratio_uses_only_steps_with_all_inputs():
 
 
 def test_the_backup_heater_counts_in_the_spf_and_the_boundary_is_stated():
-    row = figure(pump(thermal_out=[40], electricity_in=[10], backup=[10]), "spf", assets=PUMP)
+    row = figure(
+        pump(thermal_out=[40], electricity_in=[10], backup=[10]),
+        "spf",
+        assets={"hp": PUMP["hp"] | {"backup_heat": "included"}},
+    )
     assert row["value"] == 2
     assert "backup included" in row["note"]
 
@@ -178,6 +182,7 @@ def test_a_store_that_was_not_built_yet_has_no_baseline():
     assert "tank was not in service" in row["note"]
 
 
-def test_a_plant_without_a_heat_pump_asset_says_that_no_ambient_heat_counts():
+def test_a_plant_without_a_heat_pump_asset_gains_ambient_heat_too():
     row = figure(roles(system_electricity=[1], space_heating=[4]), "renewable_energy_ratio")
-    assert "No ambient heat is counted" in row["note"]
+    assert row["value"] == pytest.approx(3 / (3 + 2.17))
+    assert "No ambient heat is counted" in figure(roles(system_electricity=[1]), "renewable_energy_ratio")["note"]

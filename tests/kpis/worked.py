@@ -67,7 +67,7 @@ ON_GRID = {
     "demand_factor": 100 * 4 / 16,
     "internal_lolp": 75,
     "internal_lole": 0.75 * 8784,
-    "total_lolp": 50,  # the first and last hour need 2 kW without PV, and the grid gives 1.8
+    "total_lolp": 25,  # the first hour needs 2 kW without PV or battery, and the grid gives 1.8
     "primary_energy": 4.2 * 2.5 + 8,
     "primary_energy_nonrenewable": 4.2 * 2,
     "primary_energy_balance": 4.2 * 2.5 - 2 * (1.5 + 0.5),
@@ -114,25 +114,25 @@ ON_PUMP = {
     "cop_cooling:hp": 4 / 1.25,
     "cop_unit:hp": 27 / 7,
     "cop_dhw_before_storage:hp": 6 / 2.5,
-    "spf": 27 / 9.75,
-    "spf:unit": 27 / 9.25,  # without the store's fan
-    "spf_heating": 23 / 8.5,
-    "spf_space_heating": 18 / 6,
-    "spf_space_heating:unit": 18 / 5.5,
+    "spf": 28 / 9.75,  # with the heater's heat
+    "spf:unit": 28 / 9.25,  # without the store's fan
+    "spf_heating": 24 / 8.5,
+    "spf_space_heating": 19 / 6,
+    "spf_space_heating:unit": 19 / 5.5,
     "spf_dhw": 5 / 2.5,
     "spf_cooling": 4 / 1.25,
     "heat_pump_renewable_energy:hp": 23 * (1 - 7 / 23),
-    "heating_intensity": 18 / 100,
+    "heating_intensity": 19 / 100,
     "cooling_intensity": 4 / 100,
     "demand_factor_thermal": 100 * 10 / 20,
     "total_lolp_thermal": 25,  # 10 kW in one hour, from a unit of 9
-    "compactness": 3 / (27 * 8784 / 4),
-    "compactness:unit": 2 / (27 * 8784 / 4),
+    "compactness": 3 / (28 * 8784 / 4),
+    "compactness:unit": 2 / (28 * 8784 / 4),
     "compactness_power:hp": 2 / 9,
     "installation_length": 80 / 100,
     "installation_complexity": 2,
     "tewi": 675 * 0.1 * 15 + 675 * 2 * 0.3 + 15 * _IMPORT * 8784 / 4 * 0.2 + 10 * 0.5,
-    "primary_energy_ratio": (27 + 4) / (2 * _IMPORT),
+    "primary_energy_ratio": (28 + 4) / (2 * _IMPORT),
     "renewable_energy_ratio": (23 - 6) / (17 + 2 * _IMPORT),
     "system_electricity": 9.75,
 }
@@ -159,7 +159,7 @@ ON_HEAT = {
     "self_sufficiency_thermal": 100 * (20 - 5) / 20,
     "renewable_self_consumption_thermal": 100 * (6 - 1) / 6,  # half of the second hour's export is solar
     "renewable_self_sufficiency_thermal": 100 * 5 / 20,
-    "renewable_share_thermal": 100 * (5 + 0.4 * 5 + 11) / 20,
+    "renewable_share_thermal": 100 * (5 + 0.4 * 5 + 10) / 20,  # and the other half is the wood's
     "internal_lolp_thermal": 50,
     "boiler_efficiency:boiler": 100 * 11 / 12.5,
     "boiler_efficiency_heating:boiler": 90,

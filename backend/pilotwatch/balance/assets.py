@@ -14,7 +14,7 @@ from pilotwatch.times import Floats, Mask
 
 _NO_WHOLE = ("auxiliary", "backup", "fuel_in")  # a series without `use` is one more part
 _HELPING = ("auxiliary", "backup")
-_COOLERS = ("sorption_chiller", "desiccant")
+HEAT_DRIVEN = ("sorption_chiller", "desiccant")
 _WHOLE = "{series} names no `use`, and is taken as the whole."
 _SHARED = "{series} names no `use`, and is shared between the uses like {main}."
 
@@ -29,6 +29,9 @@ _SAME = {
 }
 
 
+PLANT = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal", "thermal_storage")
+
+
 def keys_of(site: Site, role: str, asset: str | None) -> list[str]:
     return [key for key, series in site.series.items() if series.role == role and series.asset == asset]
 
@@ -41,7 +44,7 @@ def of_type(site: Site, types: Collection[str], within: str | None = None) -> li
 
 def uses_of(site: Site, asset: str) -> set[str]:
     named = {str(series.use) for series in site.series.values() if series.asset == asset and series.use}
-    return named or ({"cooling"} if site.assets[asset].type in _COOLERS else set())
+    return named or ({"cooling"} if site.assets[asset].type in HEAT_DRIVEN else set())
 
 
 def series_of(site: Site, asset: str) -> list[str]:
@@ -142,3 +145,16 @@ def check_same_uses(site: Site, asset: str, roles: Collection[str]) -> None:
     for role, named in uses.items():
         if named and None not in named and (lacking := sorted(every - named)):
             raise MissingInput.role(f"{role} and use {lacking[0]}", asset)
+
+
+def by_use(frame: Frame, role: str, asset: str | None) -> dict[str | None, Flow]:
+    """One role's parts, which add up to all of it. Under None is what names no use."""
+    site = frame.site
+    named = dict.fromkeys(site.series[key].use for key in keys_of(site, role, asset))
+    parts: dict[str | None, Flow] = {use: metered(frame, role, asset, use) for use in named if use}
+    if None in named and parts:
+        parts[None] = metered(frame, role, asset) - total(parts.values())
+    elif None in named:
+        served = uses_of(site, asset) if asset else set()
+        parts[served.pop() if len(served) == 1 else None] = metered(frame, role, asset)
+    return parts

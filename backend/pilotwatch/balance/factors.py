@@ -9,9 +9,9 @@ import numpy as np
 
 from pilotwatch.balance.default_factors import DEFAULT_FACTORS
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import Flow, chosen, combine, total
+from pilotwatch.grid.flow import Flow, chosen, times, total
 from pilotwatch.grid.frame import Frame
-from pilotwatch.notes import MissingInput, Note, caution, doubt
+from pilotwatch.notes import MissingInput, Note, caution, doubt, info
 from pilotwatch.site import units
 from pilotwatch.site.carriers import Carrier, Dated, FactorName, FromSeries, Hours, TimeOfUse, Weekday
 from pilotwatch.site.consistency import FACTOR_UNITS
@@ -27,7 +27,7 @@ _MOST_KG_PER_KWH = 3
 _LARGE_CURRENCIES, _MOST_PER_KWH = ("EUR", "CHF", "GBP", "USD"), 3  # a price is seldom above this for long
 _UNITS = FACTOR_UNITS | dict.fromkeys(("ghg", "nox", "so2", "pm25"), "kg/kWh") | {"renewable_share": "%"}
 _FUTURES_FACTOR = partial(
-    caution, "futures_factor", "It has the future's {factor} for {carrier}, so a change in that is no saving."
+    info, "futures_factor", "It has the future's {factor} for {carrier}, so a change in that is no saving."
 )
 _OWN_FACTOR = partial(
     caution, "own_factor", "It has its own period's {factor} for {carrier}, so a change in that is part of the result."
@@ -52,7 +52,7 @@ def _sources(site: Site, carrier: str, name: FactorName) -> tuple[str | None, li
     return role, keys, getattr(site.carriers.get(carrier, Carrier()), name)
 
 
-def _applied(frame: Frame, carrier: str, name: FactorName) -> Flow:
+def applied(frame: Frame, carrier: str, name: FactorName) -> Flow:
     """Where a factor may differ between the periods, a baseline says whose it has."""
     flow, (_, keys, stated) = factor(frame.priced_by or frame, carrier, name), _sources(frame.site, carrier, name)
     if frame.scenario != "baseline" or not (keys or isinstance(stated, list | FromSeries)):
@@ -91,8 +91,8 @@ def weighted(frame: Frame, energies: Mapping[str, Flow], name: FactorName) -> Fl
     parts, reasons = [frame.constant(0.0)], list[Note]()
     for carrier, energy in energies.items():
         try:
-            weight = _applied(frame, carrier, name)
-            parts.append(combine(lambda used, per_kwh: np.where(used == 0, 0.0, used * per_kwh), energy, weight))
+            weight = applied(frame, carrier, name)
+            parts.append(times(energy, weight))
         except MissingInput as reason:
             reasons += reason.notes
     if reasons:

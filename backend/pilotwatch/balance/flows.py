@@ -1,23 +1,14 @@
-"""The site's flows: from its own series if it has them, else from its assets, else from the balance."""
+"""The flows across the site's boundary: from its own series if it has them, else its assets', else the balance."""
 
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from pilotwatch.balance import assets
-from pilotwatch.balance.succession import any_active, unknown_during, with_stand_ins
+from pilotwatch.balance.succession import any_active, with_stand_ins
 from pilotwatch.grid.flow import Flow, chosen, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import Absent, MissingInput, caution
 
-PLANT = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal", "thermal_storage")
-HEAT_SOURCES = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant", "solar_thermal")
-USEFUL_ROLES = {"heating": "space_heating", "cooling": "space_cooling", "dhw": "hot_water"}
-
-NO_METERED_SOURCE = caution(
-    "no_metered_source", "The useful energy is not known while none of its metered sources is in service."
-)
 _ALWAYS_DERIVED = ("fuel", "pv_generation", "solar_heat", "battery_charge", "battery_discharge")
 _FROM_BALANCE = caution(
     "from_balance", "Import or export comes from the balance of hourly or finer readings, and not from a meter."
@@ -29,7 +20,8 @@ def site_flow(frame: Frame, name: str) -> Flow:
     """A role's flow, or one of DERIVED."""
     if name not in frame.found:
         frame.found[name] = with_stand_ins(frame, _replaceable(frame, name), partial(_site_flow, name=name))
-    return frame.found[name]
+    flow: Flow = frame.found[name]
+    return flow
 
 
 def _site_flow(frame: Frame, name: str) -> Flow:
@@ -45,7 +37,12 @@ def _replaceable(frame: Frame, name: str) -> list[str]:
 
 
 def optional(frame: Frame, name: str) -> Flow:
-    return next(iter(present(partial(site_flow, frame, name))), None) or frame.constant(0.0)
+    return next(iter(those_of(frame, name)), None) or frame.constant(0.0)
+
+
+def those_of(frame: Frame, *names: str) -> list[Flow]:
+    """The site's flows of these names, as far as it has them."""
+    return present(*(partial(site_flow, frame, name) for name in names))
 
 
 def declared(frame: Frame, role: str) -> Flow:
@@ -98,30 +95,21 @@ def _own_supply(frame: Frame) -> Flow:
     return total(parts) - optional(frame, "battery_charge")
 
 
-def _system_electricity(frame: Frame) -> Flow:
+def plant_meters(frame: Frame, units: list[str] | None = None) -> list[Flow]:
+    """The electricity that the meters of these units show, or of all that make or store heat and cold."""
+    units = assets.of_type(frame.site, assets.PLANT) if units is None else units
     roles = ("electricity_in", "auxiliary", "backup")
-    plant = assets.of_type(frame.site, PLANT)
-    parts = present(*(partial(assets.metered, frame, role, asset) for asset in plant for role in roles))
+    return present(*(partial(assets.metered, frame, role, asset) for asset in units for role in roles))
+
+
+def _system_electricity(frame: Frame) -> Flow:
+    parts = plant_meters(frame)
     for pump in assets.of_type(frame.site, ["heat_pump"]):
         if not assets.keys_of(frame.site, "electricity_in", pump):
             raise MissingInput.role("electricity_in", pump, instead="system_electricity")
     if not parts:
         raise Absent.role("system_electricity, or electricity_in on an asset")
     return total(parts)
-
-
-def _useful(frame: Frame, use: str) -> Flow:
-    sources = assets.of_type(frame.site, HEAT_SOURCES)
-    found = {name: present(partial(assets.for_use, frame, "thermal_out", name, use)) for name in sources}
-    if not any(found.values()):
-        raise Absent.role(f"{USEFUL_ROLES[use]}, or thermal_out with use {use} on an asset")
-    counted = [name for name, flows in found.items() if flows]
-    output = total(flow for name in counted for flow in found[name])
-    output = output.noting(caution("counted_output", "Counts only the output of {assets}.", asset=counted))
-    if use == "cooling" and not has_role(frame, "district_cooling"):
-        return output  # a building may well have had no cooling before its chiller, but it had heat
-    in_service = np.any([assets.in_service(frame, name) for name in counted], axis=0)
-    return unknown_during(output, ~in_service, NO_METERED_SOURCE)
 
 
 def _net_part(frame: Frame, importing: bool) -> Flow:
@@ -228,6 +216,12 @@ def delivered(frame: Frame) -> dict[str, Flow]:
     return bought
 
 
+def caused(frame: Frame) -> dict[str, Flow]:
+    """What the site buys, and for a reference system also what it takes to match the real plant's exports."""
+    bought = delivered(frame)
+    return bought | {name: bought[name] + flow if name in bought else flow for name, flow in frame.elsewhere.items()}
+
+
 def exported(frame: Frame) -> dict[str, Flow]:
     roles = {"electricity": "grid_export", "district_heat": "heat_export", "district_cooling": "cooling_export"}
     return {name: flow for name, role in roles.items() for flow in present(partial(site_flow, frame, role))}
@@ -247,7 +241,6 @@ DERIVED: dict[str, Callable[[Frame], Flow]] = {
     "battery_discharge": partial(_battery, direction="discharge", opposite="charge"),
     "generation": _generation,
     "system_electricity": _system_electricity,
-    **{role: partial(_useful, use=use) for use, role in USEFUL_ROLES.items()},
     "electricity_demand": _demand,
     "grid_import": _import,
     "grid_export": _export,

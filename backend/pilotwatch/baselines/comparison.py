@@ -1,16 +1,20 @@
 """Runs the same KPI on both frames of a pair, and says what changed."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
+from pilotwatch.balance import flows
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.reference import with_meters
 from pilotwatch.baselines.rows import row_of
 from pilotwatch.baselines.sides import sides, without_baseline
 from pilotwatch.baselines.targets import judged
+from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.compared import COMPARED, lacking
+from pilotwatch.kpis.compared import lacking
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound, bind_all, missing
 from pilotwatch.kpis.periods import By, Periods
@@ -25,7 +29,7 @@ def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | 
     site = pair.future.site
     periods = Periods.cut(site, *pair.future_window, by)
     rows = []
-    for kpi in kpis or CATALOGUE.values():
+    for kpi in (one for whole in kpis or CATALOGUE.values() for one in _by_carrier(pair, whole)):
         if not kpis and kpi.comparison_only and kpi.per_year and by not in ("total", "year"):
             continue  # one month says nothing about an investment
         target = site.targets.get(kpi.id) if by == "total" else None
@@ -40,12 +44,21 @@ def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | 
     return rows
 
 
+def _by_carrier(pair: Pair, kpi: Kpi) -> list[Kpi]:
+    """Every carrier that either side buys."""
+    carriers: dict[str, Flow] = {}
+    for frame in (pair.future, pair.baseline) if kpi.by_carrier else ():
+        with suppress(MissingInput):
+            carriers |= flows.delivered(frame)
+    return [replace(kpi, use=name) for name in carriers] or [kpi]
+
+
 def bind(pair: Pair, kpi: Kpi, asset: str | None) -> Iterator[tuple[str | None, Bound | MissingInput]]:
     """On the future's frame. Of a comparison-only KPI, it is the basis that is bound."""
     frame = pair.future
     if kpi.id in _BOUGHT and _buys(pair.baseline, kpi.id) and not _buys(frame, kpi.id):
         frame = with_meters(frame, [(kpi.id, None, frame.constant(0.0))])  # so that the fuel saved has a row
-    for _, scope, bound in bind_all(frame, [COMPARED[kpi.id].basis if kpi.comparison_only else kpi], asset):
+    for _, scope, bound in bind_all(frame, [replace(kpi, comparison_only=False)], asset):
         yield scope, lacking(kpi, frame.site.economics) or bound
 
 

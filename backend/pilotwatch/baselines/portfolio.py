@@ -6,10 +6,10 @@ from datetime import datetime
 import numpy as np
 from typing_extensions import TypedDict
 
-from pilotwatch.kpis.engine import LOW_COVERAGE, extrapolated
+from pilotwatch.kpis.engine import extrapolated
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.kpis.rows import ComparisonRow
-from pilotwatch.notes import NoteRow, caution, noted
+from pilotwatch.kpis.rows import LOW_COVERAGE, ComparisonRow
+from pilotwatch.notes import NoteRow, caution, doubt, noted
 from pilotwatch.rows import tidy
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import Method
@@ -23,6 +23,7 @@ _TOTALS = {
     "no_energy_saving": "The primary energy saved is not known for {sites}.",
     "no_co2_saving": "The CO₂ saved is not known for {sites}.",
     "extrapolated": "Extrapolated from less than a year for {sites}.",
+    "doubtful_site": "The savings of {sites} are doubtful.",
     "no_budget": "The saving per million counts only sites with an economics.budget; or pass `budget`.",
 }
 
@@ -55,7 +56,12 @@ def site_row(site: Site, compared: Sequence[ComparisonRow]) -> Saved:
         yearly[row["kpi"]] = tidy(-(row["change"] or 0.0) / years)
         if years < LOW_COVERAGE / 100:
             notes.append(extrapolated(days=365 * years))
-    reasons = {note["text"]: note for row in rows if row["change"] is None for note in row["notes"]}
+    reasons = {
+        note["text"]: note
+        for row in rows
+        for note in row["notes"]
+        if row["change"] is None or note["severity"] == "doubt"
+    }
     energy, co2 = map(yearly.get, NEEDED)
     return {
         "site": site.id,
@@ -87,6 +93,7 @@ def total_row(rows: Sequence[Saved], currency: str | None, budget: float | None)
         "no_energy_saving": [row for row in counted if row["primary_energy_saved"] is None],
         "no_co2_saving": [row for row in counted if row["co2_saved"] is None],
         "extrapolated": [row for row in counted if any(note["code"] == "extrapolated" for note in row["notes"])],
+        "doubtful_site": [row for row in counted if any(note["severity"] == "doubt" for note in row["notes"])],
         "no_budget": [row for row in counted if row not in funded],
     }
     names = {code: ", ".join(str(row["site"]) for row in its) for code, its in concerned.items() if its}
@@ -101,7 +108,13 @@ def total_row(rows: Sequence[Saved], currency: str | None, budget: float | None)
         "method": None,
         "coverage": min((row["coverage"] for row in counted if row["coverage"] is not None), default=None),
         "simulated": bool(rows) and not real,
-        **noted((caution(code, _TOTALS[code], sites=sites, currency=currency) for code, sites in names.items()), None),
+        **noted(
+            (
+                (doubt if code == "doubtful_site" else caution)(code, _TOTALS[code], sites=sites, currency=currency)
+                for code, sites in names.items()
+            ),
+            None,
+        ),
     }
 
 

@@ -2,24 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance.served import served, those_of
-from pilotwatch.grid.flow import Flow, total
+from pilotwatch.balance import burners, circuits, flows
+from pilotwatch.balance.flows import those_of
+from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame, hiding
-from pilotwatch.notes import MissingInput, caution, info
+from pilotwatch.notes import Absent, MissingInput, caution, info
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
 from pilotwatch.site.periods import Reference
-from pilotwatch.site.roles import POWER, REVENUE, ROLES
-from pilotwatch.site.series import Series
+from pilotwatch.site.roles import POWER, REVENUE
+from pilotwatch.site.series import Series, Use
 
-_DEMANDS = ("space_heating", "hot_water", "space_cooling", "household_electricity")
 _PLANT_NOT_APART = caution(
     "plant_not_apart",
     "The plant's electricity is not metered apart, so the reference keeps all of the site's. "
     "If some of it made heat or cold, the saving is too high: add a series with the role system_electricity.",
 )
+_EQUAL_OUTPUTS = caution("equal_outputs", "The reference also makes what the real plant exports.")
 
 
 def with_meters(frame: Frame, meters: Sequence[tuple[str, str | None, Flow]]) -> Frame:
@@ -27,7 +29,8 @@ def with_meters(frame: Frame, meters: Sequence[tuple[str, str | None, Flow]]) ->
     declared, series, active = dict(frame.site.series), dict(frame.series), dict(frame.active)
     for role, carrier, flow in meters:
         key = f"{role}\t{len(declared)}"  # no name in a site file holds a tab
-        declared[key] = Series.model_construct(role=role, carrier=carrier, kind="mean", unit=ROLES[role].quantity.unit)
+        use: Use | None = "cooling" if role == "system_electricity" else None  # a reference has only a chiller
+        declared[key] = Series.model_construct(role=role, carrier=carrier, use=use, kind="mean", unit="kW")
         series[key], active[key] = flow, np.ones(len(frame.times), dtype=bool)
     return replace(frame, site=frame.site.model_copy(update={"series": declared}), series=series, active=active)
 
@@ -42,56 +45,108 @@ def on_reference_grid(future: Frame, reference: Reference) -> Frame:
     return replace(future, site=site.model_copy(update={"carriers": site.carriers | {"electricity": grid}}))
 
 
+def _heat(frame: Frame) -> tuple[Flow | None, dict[str, Flow]]:
+    """The useful heat, and the fuel whose use no meter shows, which the reference burns just the same."""
+    try:
+        return circuits.useful(frame, circuits.WARM), burners.other_use(frame)
+    except Absent:
+        return None, {}
+    except MissingInput:
+        found = circuits.serving(frame, circuits.WARM)
+        if any(one.kind != "boiler" for circuit in found for one in circuit.unmetered):
+            raise
+    boilers = {one.asset for circuit in found for one in circuit.unmetered}
+    if not boilers or any(one.asset in boilers - {None} for circuit in found for one in circuit.known):
+        return circuits.useful(frame, circuits.WARM), {}
+    uncounted = burners.rest(frame)
+    for name, flow in (part for boiler in boilers if boiler for part in burners.metered(frame, boiler).items()):
+        uncounted[name] = uncounted[name] + flow if name in uncounted else flow
+    known = [circuit.supplied for circuit in found if circuit.known]
+    return total(known) if known else None, uncounted
+
+
 def reference_frame(future: Frame, reference: Reference) -> Frame:
-    site, zero, given = future.site, future.constant(0.0), served(future)
-    if not (given.heat or given.cold) and (given.plant_electricity or not given.electricity):
+    site, zero, (heat, uncounted) = future.site, future.constant(0.0), _heat(future)
+    cold = next(iter(present(partial(circuits.useful, future, circuits.COLD))), None)
+    demand, plant = those_of(future, "electricity_demand"), those_of(future, "system_electricity")
+    if not (heat or cold) and (plant or not demand):
         raise MissingInput.role(
             "space_heating, hot_water or space_cooling, or thermal_out on an asset: the reference system's demand"
         )
+    fuels = [name for name in site.carriers if name not in NOT_FUELS]
+    carrier = reference.carrier or (fuels[0] if len(fuels) == 1 else "gas")
+
+    def by_boiler(flow: Flow) -> Flow:
+        wording, rate = "Heat from a boiler on {carrier}, at {rate:g} %.", reference.boiler_efficiency
+        return replace(flow, values=flow.values * 100 / rate).noting(
+            info("reference_boiler", wording, carrier=carrier, rate=rate)
+        )
+
+    def by_chiller(flow: Flow) -> Flow:
+        note = info("reference_chiller", "Cold from a chiller with an EER of {eer:g}.", eer=reference.chiller_eer)
+        return replace(flow, values=flow.values / reference.chiller_eer).noting(note)
+
     meters: list[tuple[str, str | None, Flow]] = []
-    if given.heat:
-        fuels = [name for name in site.carriers if name not in NOT_FUELS]
-        carrier = reference.carrier or (fuels[0] if len(fuels) == 1 else "gas")
-        burnt = replace(given.heat, values=given.heat.values * 100 / reference.boiler_efficiency)
-        wording = "Heat from a boiler on {carrier}, at {rate:g} %."
-        burnt = burnt.noting(info("reference_boiler", wording, carrier=carrier, rate=reference.boiler_efficiency))
-        meters.append(("district_heat", None, burnt) if carrier == "district_heat" else ("fuel", carrier, burnt))
-    chiller = zero
-    if given.cold:
-        chiller = replace(given.cold, values=given.cold.values / reference.chiller_eer)
-        wording = "Cold from a chiller with an EER of {eer:g}."
-        chiller = chiller.noting(info("reference_chiller", wording, eer=reference.chiller_eer))
-    if given.electricity or given.cold:
-        bought = total([chiller, (given.electricity or zero).positive()])
-        may_be_electric = given.cold or (given.heat and not those_of(future, "fuel", "district_heat"))
-        if given.electricity and not given.plant_electricity and may_be_electric:
+    if heat:
+        is_network = carrier == "district_heat"
+        meters.append(("district_heat", None, by_boiler(heat)) if is_network else ("fuel", carrier, by_boiler(heat)))
+    chiller = by_chiller(cold) if cold else zero
+    if demand or cold:
+        bought = chiller + (demand[0] - future.sum(plant) if demand else zero).positive()
+        if demand and not plant and (cold or (heat and not those_of(future, "fuel", "district_heat"))):
             bought = bought.noting(_PLANT_NOT_APART)
         meters += [("grid_import", None, bought), ("electricity_demand", None, bought), ("grid_export", None, zero)]
-    if given.plant_electricity or given.cold:
-        meters.append(("system_electricity", None, chiller))
-    for name, flow in given.uncounted.items():
-        if (flow.values > 0).any():
-            wording = "The useful energy from {fuel} is not metered, so {fuel} counts as measured."
-            flow = flow.noting(caution("fuel_as_measured", wording, fuel=name))
-        meters.append(("fuel", name, flow))
-    meters += [(role, None, flow) for role in _DEMANDS for flow in those_of(future, role)]
-    if given.heat and not those_of(future, "space_heating", "hot_water"):
-        meters.append(("space_heating", None, given.heat))
-    if given.cold and not those_of(future, "space_cooling"):
-        meters.append(("space_cooling", None, given.cold))
+    for name, flow in uncounted.items():
+        note = caution(
+            "fuel_as_measured",
+            "The useful energy from some {fuel} is not metered, so that counts as measured.",
+            fuel=name,
+        )
+        meters.append(("fuel", name, flow.noting(note) if (flow.values > 1e-9).any() else flow))
+    meters += [("household_electricity", None, flow) for flow in those_of(future, "household_electricity")]
+    try:
+        water = present(partial(circuits.useful, future, ["dhw"]))
+    except MissingInput:
+        water = []
+    if heat:
+        meters += [("hot_water", None, future.sum(water)), ("space_heating", None, heat - future.sum(water))]
+    if plant or cold:
+        meters += [("system_electricity", None, chiller), ("space_cooling", None, cold or zero)]
+
+    # It makes equal outputs, but sells nothing: what the real plant exports is made elsewhere.
+    elsewhere: dict[str, Flow] = {}
+    try:
+        exports = flows.exported(future)
+    except MissingInput as reason:
+        exports = {"electricity": future.constant(np.nan).noting(*reason.notes)}
+    for name, sold in exports.items():
+        if sold.values.any():
+            source, flow = (
+                (carrier, by_boiler(sold))
+                if name == "district_heat"
+                else ("electricity", by_chiller(sold) if name == "district_cooling" else sold)
+            )
+            elsewhere[source] = elsewhere.get(source, zero) + flow.noting(_EQUAL_OUTPUTS)
 
     # Whatever else the real plant makes, stores, buys or sells, the conventional one doesn't.
-    plant = {
+    real = {
         key: series
         for key, series in site.series.items()
         if series.role and series.quantity in (POWER, REVENUE) and not series.is_forecast
     }
     replaced = {role for role, _, _ in meters} | {"grid_net", "flexible_load"}
-    hidden = [key for key, series in plant.items() if series.role in replaced]
+    hidden = [key for key, series in real.items() if series.role in replaced]
     idle = replace(
         future,
         site=hiding(site, hidden),
-        series={**future.series, **dict.fromkeys(plant, zero)},
-        active={**future.active, **dict.fromkeys(plant, np.zeros(len(future.times), dtype=bool))},
+        series={**future.series, **dict.fromkeys(real, zero)},
+        active={**future.active, **dict.fromkeys(real, np.zeros(len(future.times), dtype=bool))},
     )
-    return replace(with_meters(idle, meters), scenario="baseline", priced_by=future)
+    return replace(
+        with_meters(idle, meters),
+        scenario="baseline",
+        priced_by=future,
+        before=None,
+        is_measured=False,
+        elsewhere=elsewhere,
+    )

@@ -42,11 +42,14 @@ def row_of(pair: Pair, kpi: Kpi, asset: str | None, span: Span, found: Sides) ->
         "estimated": rounded(max(baseline.estimated, future.estimated)),
         "status": min(baseline.status, future.status, key=get_args(Status).index),
         **noted((), site),
+        "carrier": kpi.use if kpi.by_carrier else None,
     }
     if kpi.comparison_only:
         _fill_of_both(row, notes, kpi, found, site)
     else:
         _fill_change(row, notes, kpi, found)
+    if any(note.severity == "doubt" for note in notes) and row["future"] is not None:
+        row["status"], row["improved"] = min(row["status"], "doubtful", key=get_args(Status).index), None
     return {**row, **noted(notes, site)}
 
 

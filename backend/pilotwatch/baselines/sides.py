@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pilotwatch.balance.flows import NO_METERED_SOURCE
+from pilotwatch.balance.circuits import NO_METERED_SOURCE
 from pilotwatch.baselines.marks import IS_MADE, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.weather_adjusted import Adjustment
@@ -17,7 +17,7 @@ from pilotwatch.times import DAY, Floats, Instants, Mask
 _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
 
 _OF_THE_REAL_PLANT = ("Heat pumps", "Storage", "Cogeneration")
-_OF_ITS_UNITS = ("internal_lolp_thermal", "total_lolp_thermal", "lorp_up", "lorp_down", "irre_up", "irre_down")
+_OF_ITS_UNITS = ("internal_lolp_thermal", "total_lolp_thermal", "lorp_", "irre_")
 
 _FALLS_BACK = caution("falls_back", "No weather model gives this KPI, so it is compared on the same dates.")
 _NOT_SIMULATED = caution("not_simulated", "No simulated series enters this KPI, so it is as measured.")
@@ -60,7 +60,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     try:
         if pair.problem:
             raise MissingInput(*pair.problem)
-        if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id in _OF_ITS_UNITS):
+        if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id.startswith(_OF_ITS_UNITS)):
             raise MissingInput(_REAL_PLANT)
         baseline = Bound.of(kpi, pair.baseline, asset)
     except MissingInput as reason:
@@ -99,7 +99,8 @@ def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[Note, ...]:
     if not baseline.usable.any() and baseline.known.any():
         return (_TOO_COARSE,)
     no_step = caution("no_common_step", _NO_COMMON_STEP[pair.method])
-    return baseline.notes if NO_METERED_SOURCE in baseline.notes else (no_step, *baseline.notes)
+    is_explained = any(note == NO_METERED_SOURCE or note.code == "needs_series" for note in baseline.notes)
+    return baseline.notes if is_explained else (no_step, *baseline.notes)
 
 
 def _half_widths(

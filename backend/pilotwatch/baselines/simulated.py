@@ -6,11 +6,11 @@ import numpy as np
 
 from pilotwatch.baselines.marks import IS_MADE, marked
 from pilotwatch.grid.frame import Frame, hiding
-from pilotwatch.notes import MissingInput, caution, info
+from pilotwatch.notes import MissingInput, info
 from pilotwatch.site.model import Site
 from pilotwatch.site.series import Series
 
-_THE_REST = caution("rest_as_measured", "Any other meter in it is as measured.")
+_THE_REST = info("rest_as_measured", "Any other meter in it is as measured.")
 
 
 def simulated_frame(site: Site, future: Frame, same_dates: Frame | None) -> Frame:
@@ -32,7 +32,8 @@ def simulated_frame(site: Site, future: Frame, same_dates: Frame | None) -> Fram
         if not measured.scenario and any(_stands_for(site, one, measured) for one in simulated.values())
     ]
     view = hiding(site, replaced)
-    return replace(future, site=view, series=series, positive=positive, scenario="baseline", priced_by=future)
+    made = replace(future, site=view, series=series, positive=positive, before=None, is_measured=False)
+    return replace(made, scenario="baseline", priced_by=future)
 
 
 def _stands_for(site: Site, simulated: Series, measured: Series) -> bool:

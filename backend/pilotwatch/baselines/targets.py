@@ -8,9 +8,8 @@ import pandas as pd
 
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.kpis.rows import ComparisonRow
+from pilotwatch.kpis.rows import LOW_COVERAGE, ComparisonRow
 from pilotwatch.notes import Note, caution, noted
 from pilotwatch.site.economics import Target
 from pilotwatch.times import from_wall_clock, wall_clock
@@ -39,6 +38,8 @@ def judged(
         if kpi.comparison_only:
             notes.append(caution("target_form", "This KPI is itself a change, so its target needs min or max."))
     met = False if False in verdicts else None if None in verdicts else True
+    if any(note["severity"] == "doubt" for note in row["notes"]):
+        met = None
     if met is not None and _is_close_call(row, target):
         notes.append(caution("close_call", "The target lies within the 90 % interval."))
     said = noted(notes, pair.future.site, row["notes"])
@@ -59,7 +60,7 @@ def _value(
     last_year, is_open = _last_year(pair), pair.future.site.future and pair.future.site.future.end is None
     if kpi.additive and is_open and last_year:
         row = row_for(last_year)
-        if (value := row["future"]) is None:
+        if (value := row["future"]) is None or row["status"] == "doubtful":
             return None
         wording = "The target is for a year, and the last 12 months give {value:,.0f} {unit}."
         notes.append(caution("last_year", wording, value=value, unit=row["unit"]))

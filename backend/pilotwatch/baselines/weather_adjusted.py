@@ -108,7 +108,9 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
             series[first] = positive[first] - out
         else:
             series[first] = predicted(keys, then, unadjusted, 1)
-    return Adjustment(replace(same_dates, series=series, positive=positive, active=active), parts, problems)
+    return Adjustment(
+        replace(same_dates, series=series, positive=positive, active=active, is_measured=False), parts, problems
+    )
 
 
 def _meter_groups(site: Site) -> list[list[str]]:

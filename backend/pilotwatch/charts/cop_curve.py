@@ -8,10 +8,10 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.engine import LOW_COVERAGE, bind_all
+from pilotwatch.kpis.engine import bind_all
 from pilotwatch.kpis.inputs import find
 from pilotwatch.kpis.periods import Over, Periods
-from pilotwatch.kpis.rows import About
+from pilotwatch.kpis.rows import LOW_COVERAGE, About
 from pilotwatch.notes import MissingInput
 from pilotwatch.rows import Origin, Span, tidy
 

@@ -9,8 +9,9 @@ from typing_extensions import TypedDict
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.engine import LOW_COVERAGE, check_asset
+from pilotwatch.kpis.engine import check_asset
 from pilotwatch.kpis.inputs import find
+from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.notes import MissingInput, Noted, noted
 from pilotwatch.rows import (
     Span,

@@ -2,17 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from typing_extensions import TypedDict
 
-from pilotwatch.balance import assets, flows
-from pilotwatch.grid.flow import Flow, total
+from pilotwatch.balance import assets, burners, circuits, flows
+from pilotwatch.balance.bus import Store, Supply
+from pilotwatch.balance.circuits import Circuit
+from pilotwatch.balance.sources import CONVERTERS, USEFUL_ROLES
+from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.inputs import if_known
-from pilotwatch.notes import Noted, caution, doubt, noted
+from pilotwatch.kpis.rows import LOW_COVERAGE
+from pilotwatch.notes import MissingInput, Noted, caution, doubt, noted
 from pilotwatch.rows import OpenSpan, Span, rounded, span_of, tidy
 from pilotwatch.site.roles import ROLES
 from pilotwatch.times import Mask
@@ -23,8 +28,6 @@ _BUSES = (
     (_HEAT, ("district_heat", "solar_heat"), ("heat_export",)),
     (_COLD, ("district_cooling",), ("cooling_export",)),
 )
-_USEFUL = {"space_heating": _HEAT, "hot_water": _HEAT, "space_cooling": _COLD}
-_CONVERTERS = ("heat_pump", "boiler", "chp", "sorption_chiller", "desiccant")
 _LIVE = (
     *("electricity_demand", "pv_generation", "grid_import", "grid_export", "battery_charge", "battery_discharge"),
     *("system_electricity", "space_heating", "space_cooling", "hot_water", "district_heat"),
@@ -74,9 +77,9 @@ def _node(frame: Frame, asset: str) -> str:
     return f"{name} ({asset})" if name in taken or names.count(name) > 1 else name
 
 
-def _boundary(frame: Frame) -> Iterator[_Link]:
+def _boundary(frame: Frame, detailed: bool) -> Iterator[_Link]:
     for bus, supplies, drains in _BUSES:
-        for role in (*supplies, *drains):
+        for role in drains if detailed and bus != _ELECTRICITY else (*supplies, *drains):
             ends = (ROLES[role].label, bus) if role in supplies else (bus, ROLES[role].label)
             yield from (_Link(*ends, bus.lower(), flow) for flow in if_known(frame, role))
     for chp in assets.of_type(frame.site, ["chp"]):
@@ -84,56 +87,82 @@ def _boundary(frame: Frame) -> Iterator[_Link]:
             yield _Link(_node(frame, chp), _ELECTRICITY, "electricity", flow)
 
 
-def _of_asset(frame: Frame, asset: str) -> Iterator[_Link]:
-    site, node = frame.site, _node(frame, asset)
-    kind = site.assets[asset].type
-    if kind != "chp" and (drawn := if_known(frame, "electricity_in", asset) + if_known(frame, "auxiliary", asset)):
-        yield _Link(_ELECTRICITY, node, "electricity", total(drawn))
-    for flow in if_known(frame, "backup", asset):
-        yield _Link(_ELECTRICITY, "Backup heater", "electricity", flow)
-        yield _Link("Backup heater", _HEAT, "heat", flow)
-    is_cooler = kind in ("sorption_chiller", "desiccant")
-    if is_cooler:
-        yield from (_Link(_HEAT, node, "heat", flow) for flow in if_known(frame, "thermal_in", asset))
-    for output in if_known(frame, "thermal_out", asset):
-        cold = [output] if is_cooler else if_known(frame, "thermal_out", asset, "cooling")
-        yield from (_Link(node, _COLD, "cold", flow) for flow in cold)
-        if not is_cooler:
-            yield _Link(node, _HEAT, "heat", output - cold[0] if cold else output)
+def _name(frame: Frame, supply: Supply) -> str:
+    """A supply's node. Without an asset it is the site's own role, or a plant that the site doesn't declare."""
+    if supply.kind == "backup":
+        return "Backup heater"
+    if supply.kind == "solar_thermal" or supply.is_bought:
+        return ROLES["solar_heat" if supply.kind == "solar_thermal" else supply.kind].label
+    if supply.asset is None:
+        return _PLANT if supply.kind == "heat_pump" else "Fuel use"
+    return _node(frame, supply.asset) + (": discharge" if isinstance(supply, Store) else "")
+
+
+def _of_circuit(circuit: Circuit) -> Iterator[_Link]:
+    """As far as the balance knows it: a source of unknown output has no link, and shows as a remainder."""
+    frame, node = circuit.frame, _COLD if circuit.uses == circuits.COLD else _HEAT
+    carrier, supplies = node.lower(), circuit.known
+    with suppress(MissingInput):
+        supplies = [one for one in circuit.supplies if one.kind != "unknown"]
+    given = {one: one.flow for one in (*supplies, *circuit.stores)}
+    with suppress(MissingInput):
+        drives = dict(circuit.drives)
+        for unit, draw in circuit.known_bus.sharing.fed.items():
+            for source, flow in draw.items():
+                given[source] -= flow
+                drives |= {unit.asset: drives[unit.asset] - flow} if unit.asset in drives else {}
+                yield _Link(_name(frame, source), _name(frame, unit), carrier, flow)
+        yield from (_Link(node, _node(frame, unit), carrier, flow) for unit, flow in drives.items())
+    yield from (_Link(_name(frame, one), node, carrier, flow) for one, flow in given.items())
+    yield from (_Link(node, f"{_node(frame, str(one.asset))}: charge", carrier, one.charge) for one in circuit.stores)
+    for use in circuit.uses:
+        yield from (
+            _Link(node, ROLES[USEFUL_ROLES[use]].label, carrier, flow) for flow in if_known(frame, USEFUL_ROLES[use])
+        )
+
+
+def _plant_electricity(frame: Frame) -> Iterator[_Link]:
+    site, drawn = frame.site, []
+    for asset in assets.of_type(site, assets.PLANT):
+        is_converter = site.assets[asset].type in CONVERTERS and site.assets[asset].type != "chp"
+        for role in ("electricity_in", "auxiliary", "backup"):
+            for flow in present(partial(assets.metered, frame, role, asset)):
+                drawn.append(flow)
+                target = (
+                    "Backup heater"
+                    if role == "backup"
+                    else _node(frame, asset)
+                    if is_converter and role == "electricity_in"
+                    else "Pumps and fans"
+                )
+                yield _Link(_ELECTRICITY, target, "electricity", flow)
+    for whole in if_known(frame, "system_electricity") if assets.keys_of(site, "system_electricity", None) else ():
+        pumps = [
+            name for name in assets.of_type(site, ["heat_pump"]) if not assets.keys_of(site, "electricity_in", name)
+        ]
+        node = _node(frame, pumps[0]) if len(pumps) == 1 else "Rest of the plant" if drawn else _PLANT
+        yield _Link(_ELECTRICITY, node, "electricity", whole - total(drawn) if drawn else whole)
 
 
 def _fuel(frame: Frame, detailed: bool) -> Iterator[_Link]:
-    site = frame.site
-    burners = assets.of_type(site, ["boiler", "chp"])
-    unmetered = [name for name in burners if not assets.keys_of(site, "fuel_in", name)]
-    for carrier, flow in flows.fuels(frame).items():
-        source, rest = f"Fuel: {carrier}", flow
-        for burner in burners if detailed else ():
-            keys = [
-                key for key in assets.keys_of(site, "fuel_in", burner) if site.carrier_of(site.series[key]) == carrier
-            ]
-            if keys:
-                rest -= frame.joined(keys)
-                yield _Link(source, _node(frame, burner), "fuel", frame.joined(keys))
-        only = _node(frame, unmetered[0]) if len(unmetered) == 1 and detailed else None
-        yield _Link(source, only or ("Other fuel use" if burners and detailed else "Fuel use"), "fuel", rest)
+    units = burners.burners(frame.site) if detailed else []
+    unmetered = burners.without_meter(frame.site)
+    other = (
+        _node(frame, unmetered[0]) if len(unmetered) == 1 and detailed else "Other fuel use" if units else "Fuel use"
+    )
+    for carrier, rest in flows.fuels(frame).items():
+        for unit in units:
+            if burnt := burners.metered(frame, unit).get(carrier):
+                rest -= burnt
+                yield _Link(f"Fuel: {carrier}", _node(frame, unit), "fuel", burnt)
+        yield _Link(f"Fuel: {carrier}", other, "fuel", rest)
 
 
 def _links(frame: Frame, detailed: bool) -> list[_Link]:
-    links = [*_boundary(frame), *_fuel(frame, detailed)]
-    plant: list[_Link] = []
+    """Without detail, only what crosses the site's boundary."""
+    links, plant = [*_boundary(frame, detailed), *_fuel(frame, detailed)], []
     if detailed:
-        plant = [link for name in assets.of_type(frame.site, _CONVERTERS) for link in _of_asset(frame, name)]
-        drawn = [link.flow for link in plant if link.source == _ELECTRICITY]
-        for whole in (
-            if_known(frame, "system_electricity") if assets.keys_of(frame.site, "system_electricity", None) else ()
-        ):
-            pumps = [_node(frame, name) for name in assets.of_type(frame.site, ["heat_pump"])]
-            node = "Rest of the plant" if drawn else pumps[0] if len(pumps) == 1 else _PLANT
-            plant.append(_Link(_ELECTRICITY, node, "electricity", whole - total(drawn) if drawn else whole))
-        for role, bus in _USEFUL.items():
-            if any(series.role == role for series in frame.site.series.values()):
-                plant += [_Link(bus, ROLES[role].label, bus.lower(), flow) for flow in if_known(frame, role)]
+        plant = [*_plant_electricity(frame), *(link for one in circuits.circuits(frame) for link in _of_circuit(one))]
     drawn = [link.flow for link in plant if link.source == _ELECTRICITY]
     for demand in if_known(frame, "electricity_demand"):
         name, rest = ("Other electricity use", demand - total(drawn)) if drawn else ("Electricity demand", demand)
@@ -152,7 +181,7 @@ def _remainders(frame: Frame, amounts: dict[tuple[str, str, str], float]) -> Ite
     for (source, target, _), amount in amounts.items():
         out[source] += amount
         into[target] += amount
-    pumps = {_node(frame, name) for name in assets.of_type(frame.site, ["heat_pump"])}
+    pumps = {_PLANT, *(_node(frame, name) for name in assets.of_type(frame.site, ["heat_pump"]))}
     for node in [node for node in into if node in out]:
         excess = into[node] - out[node]
         if abs(excess) <= _SMALLEST * max(into[node], out[node]):

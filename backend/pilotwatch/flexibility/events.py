@@ -11,7 +11,7 @@ from pilotwatch.flexibility.reference import FEWEST_TRIALS, Estimate, Estimator,
 from pilotwatch.flexibility.rows import EventRow, EventStep, Verdict
 from pilotwatch.flexibility.step_response import step_response
 from pilotwatch.flexibility.windows import Window
-from pilotwatch.kpis.engine import LOW_COVERAGE
+from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.notes import Note, caution, info, noted
 from pilotwatch.rows import columns, rounded
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask, iso

@@ -7,7 +7,7 @@ from pilotwatch.flexibility.controls import control_columns
 from pilotwatch.flexibility.record import Calendar, Record, applying, figure, mean_of_known
 from pilotwatch.flexibility.rows import Coverage, Curves, Function, StepResponse
 from pilotwatch.flexibility.step_response import NO_RESPONSE, step_response
-from pilotwatch.kpis.engine import LOW_COVERAGE
+from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.notes import caution, doubt, noted
 from pilotwatch.rows import NO_SPAN, rounded, tidy_all
 from pilotwatch.site.fields import Duration

@@ -92,6 +92,17 @@ def chosen(condition: Mask, first: Flow, second: Flow) -> Flow:
     return Flow(values, marks, tuple(dict.fromkeys(first.notes + second.notes)))
 
 
+def times(energy: Flow, per_kwh: Flow) -> Flow:
+    """Where there is no energy, what it would have held needn't be known."""
+    return combine(lambda used, each: np.where(used == 0, 0.0, used * each), energy, per_kwh)
+
+
+def per(amount: Flow, whole: Flow) -> Flow:
+    """The amount for each unit of the whole; 0 in a step where that is not above zero."""
+    with np.errstate(all="ignore"):
+        return combine(lambda amounts, wholes: np.where(wholes <= 0, 0.0, amounts / wholes), amount, whole)
+
+
 def pro_rata(amount: Flow, part: Flow, whole: Flow, when_idle: float = 0.0) -> Flow:
     """The part's share of an amount, step by step. `when_idle` is its share in a step where the whole is zero."""
 

@@ -1,9 +1,9 @@
 """A site's series, side by side on one timeline."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any, Literal
+from functools import cached_property, partial, wraps
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,16 @@ from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
 from pilotwatch.grid.local_days import LocalDays
 from pilotwatch.grid.meter import Meter
+from pilotwatch.notes import MissingInput
+from pilotwatch.site.assets import STORES
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask
+
+Found = TypeVar("Found")
+
+STORE_MEMORY = 14 * DAY
+
+_KEPT = ("battery_discharge", "space_heating", "space_cooling", "hot_water")  # pipes and unmetered tanks hold heat too
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +37,10 @@ class Frame:
     active: Mapping[str, Mask]
     scenario: Literal["baseline", "future"] | None = None
     priced_by: "Frame | None" = None  # the frame whose prices and factors apply, if not this one
-    found: dict[object, Flow] = field(default_factory=dict, init=False)  # flows already worked out
+    before: "Frame | None" = None  # the weeks before, on a site whose stores may still hold energy from them
+    is_measured: bool = True  # and not made by a model, whose flows needn't balance
+    elsewhere: Mapping[str, Flow] = field(default_factory=dict)  # by carrier, what a reference needs for equal exports
+    found: dict[object, Any] = field(default_factory=dict, init=False)  # what is already worked out
 
     @property
     def step_hours(self) -> float:
@@ -42,6 +53,11 @@ class Frame:
     def constant(self, value: float) -> Flow:
         steps = len(self.times)
         return Flow(np.broadcast_to(np.float64(value), steps), np.broadcast_to(np.uint8(0), steps))
+
+    def sum(self, flows: Iterable[Flow]) -> Flow:
+        """Zero if there are none."""
+        parts = list(flows)
+        return total(parts) if parts else self.constant(0.0)
 
     def joined(self, keys: Sequence[str]) -> Flow:
         """Flows are added and levels averaged, over the series that are active."""
@@ -65,7 +81,28 @@ class Frame:
             positive={key: flow.take(places) for key, flow in self.positive.items()},
             active={key: np.append(active, True)[places] for key, active in self.active.items()},
             priced_by=onto,
+            before=None,
         )
+
+
+def kept(work: Callable[[Frame], Found]) -> Callable[[Frame], Found]:
+    """Work it out once for each frame."""
+
+    @wraps(work)
+    def once(frame: Frame) -> Found:
+        if work not in frame.found:
+            frame.found[work] = work(frame)
+        return cast("Found", frame.found[work])
+
+    return once
+
+
+def earlier(frame: Frame, work: Callable[[Frame], Found]) -> Found | None:
+    """The same for the weeks before the frame, if they give it."""
+    try:
+        return work(frame.before) if frame.before else None
+    except MissingInput:
+        return None
 
 
 @dataclass(frozen=True)
@@ -78,6 +115,13 @@ class GriddedSite:
 
     def frame(self, start: int, end: int) -> Frame:
         """From `start` up to `end`, both on step edges."""
+        first = start - lead_in(self.site)
+        has_past = first < start and any(
+            len(days.between(first // DAY, (start - 1) // DAY)) for days in self.grid.values()
+        )
+        return replace(self._frame(start, end), before=self._frame(first, start) if has_past else None)
+
+    def _frame(self, start: int, end: int) -> Frame:
         site, step = self.site, self.site.step_length
         days = _timeline(self.grid, start // DAY, (end - 1) // DAY)
         times = (days[:, None] * DAY + np.arange(0, DAY, step)).ravel()
@@ -102,6 +146,13 @@ class GriddedSite:
         return Frame(
             hiding(site, [key for key in series if site.series[key].scenario]), times, series, positive, active
         )
+
+
+def lead_in(site: Site) -> int:
+    """How far back a window's figures reach: a battery may charge a tank, and that one without a meter."""
+    has_store = any(asset.type in STORES for asset in site.assets.values())
+    keeps_energy = has_store or any(one.role in _KEPT for one in site.series.values())
+    return 3 * STORE_MEMORY if keeps_energy else 0
 
 
 def hiding(site: Site, keys: Collection[str]) -> Site:

@@ -6,11 +6,11 @@ function turns those two figures into one.
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, get_type_hints
 
 from pilotwatch.kpis import definition
-from pilotwatch.kpis.definition import KPIS, Kpi, Values, Variation
+from pilotwatch.kpis.definition import Kpi, Values, Variation
 from pilotwatch.notes import MissingInput
 from pilotwatch.site.economics import Economics
 
@@ -21,7 +21,6 @@ _NO_VARIATION = Variation("none: the figure is itself a comparison, and stands i
 
 @dataclass(frozen=True)
 class Compared:
-    basis: Kpi
     formula: Formula
     break_even: float | None  # above this, the future is the better one
 
@@ -47,7 +46,7 @@ def compared_kpi(
         inputs = {key: hint.__metadata__[0] for key, hint in hints.items() if key not in ("over", "return")}
         own = {"id": name, "description": inspect.getdoc(formula), "inputs": inputs, "variation": _NO_VARIATION}
         definition.kpi(comparison_only=True, **own, **facts)(basis)
-        COMPARED[name] = Compared(replace(KPIS[name], comparison_only=False), formula, break_even)
+        COMPARED[name] = Compared(formula, break_even)
         return formula
 
     return register

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_type_hints
 
 import numpy as np
 
+from pilotwatch.balance.closure import CarrierName
 from pilotwatch.times import Floats
 
 Values = Floats  # one per period
@@ -60,6 +61,8 @@ class Kpi:
     use: str | None = None  # narrows an asset's inputs to heating, cooling or dhw
     additive: bool = False  # an amount: months add up to the year
     comparison_only: bool = False  # needs both frames, so pilotwatch.baselines evaluates it and the engine doesn't
+    by_carrier: bool = False  # a comparison has a row for each carrier, which its inputs get as their `use`
+    balances: Sequence[CarrierName] = ()  # it means little unless these carriers' meters agree
     per_year: bool = False
     stepwise: bool = False  # depends on single steps, so estimated ones don't count
     undefined_when: str = "its denominator is zero"

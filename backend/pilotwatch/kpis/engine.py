@@ -12,18 +12,17 @@ from pilotwatch.balance import assets
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
+from pilotwatch.kpis import agreement
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
 from pilotwatch.kpis.periods import Over, Periods
-from pilotwatch.kpis.rows import KpiRow, Status
+from pilotwatch.kpis.rows import LOW_COVERAGE, KpiRow, Status, status_of
 from pilotwatch.notes import MissingInput, Note, caution, doubt, info, noted
 from pilotwatch.rows import rounded, tidy
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
 from pilotwatch.times import Mask
-
-LOW_COVERAGE = 90.0
 
 _ONLY_ESTIMATED = caution(
     "only_estimated",
@@ -31,7 +30,7 @@ _ONLY_ESTIMATED = caution(
     "check the series' `interval`.",
 )
 _NO_READINGS = caution("no_readings", "No step in this period has readings for all inputs.")
-_IMPOSSIBLE = partial(doubt, "impossible", "Outside {low:g} to {high:g}: check the meters' roles, units and signs.")
+_IMPOSSIBLE = partial(doubt, "impossible", "{bounds}: check the meters' roles, units and signs.")
 _SUSPECT = partial(
     caution, "suspect", "Includes {n:.0f} step(s) with suspicious or stuck values: see the data quality."
 )
@@ -114,9 +113,14 @@ class Bound:
                 over.number(self.known & ~self.usable),
             )
             figures = [self._figure(*period) for period in zip(*(column.tolist() for column in columns), strict=True)]
-        for place, notes in over.notes.items():
-            if figures[place].hours:
-                figures[place] = replace(figures[place], notes=(*figures[place].notes, *notes))
+        for carrier in self.kpi.balances if self.asset is None else ():
+            agreement.check(over, carrier)
+        for place, figure in enumerate(figures):
+            notes = (*figure.notes, *over.notes.get(place, ())) if figure.hours else figure.notes
+            status = (
+                figure.status if figure.value is None else status_of(figure.coverage, (one.severity for one in notes))
+            )
+            figures[place] = replace(figure, status=status, notes=notes)
         return figures
 
     def _figure(
@@ -128,7 +132,9 @@ class Bound:
             return Figure(None, "undefined", coverage, estimated, hours, (undefined(self.kpi),))
         (low, high), notes = self.kpi.plausible, []
         if not low - 1e-6 <= value <= high + 1e-6:
-            notes.append(_IMPOSSIBLE(low=low, high=high))
+            notes.append(
+                _IMPOSSIBLE(bounds=f"Outside {low:g} to {high:g}" if math.isfinite(high) else f"Below {low:g}")
+            )
         if suspect:
             notes.append(_SUSPECT(n=suspect))
         if coverage < LOW_COVERAGE:
@@ -137,8 +143,7 @@ class Bound:
             notes.append(info("estimated_left_out", "Steps estimated from gaps are left out."))
         if years < 0.995:
             notes.append(extrapolated(days=hours / 24))
-        status: Status = "ok" if coverage >= LOW_COVERAGE else "low_coverage"
-        return Figure(value, status, coverage, estimated, hours, (*notes, *self.notes))
+        return Figure(value, "ok", coverage, estimated, hours, (*notes, *self.notes))
 
 
 def undefined(kpi: Kpi) -> Note:

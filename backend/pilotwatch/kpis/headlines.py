@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.compared import COMPARED
-from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.rows import AnyRow, JudgedRow, KpiRow, SomeRow, Verdict, is_compared, value_of
 from pilotwatch.site.model import Site
 
@@ -56,7 +55,7 @@ def with_targets(site: Site, rows: Sequence[KpiRow]) -> list[KpiRow | JudgedRow]
     for row in rows:
         if (target := site.targets.get(row["kpi"])) is not None:
             value, met = row["value"], None
-            if value is not None and row["coverage"] >= LOW_COVERAGE and not CATALOGUE[row["kpi"]].additive:
+            if value is not None and row["status"] == "ok" and not CATALOGUE[row["kpi"]].additive:
                 low, high = target.min, target.max
                 met = (low is None or value >= low - 1e-9) and (high is None or value <= high + 1e-9)
                 if met and (target.min_change_percent, target.max_change_percent) != (None, None):

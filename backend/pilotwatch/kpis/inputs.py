@@ -4,7 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from pilotwatch.balance import assets, flows
+from pilotwatch.balance import assets, circuits, flows
+from pilotwatch.balance.sources import USEFUL_ROLES
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.definition import Kpi
@@ -15,6 +16,7 @@ from pilotwatch.site.roles import ROLES
 
 Maker = Callable[[Frame, str | None, str | None], Flow]  # frame, asset, use
 
+_USEFUL = {role: use for use, role in USEFUL_ROLES.items()}
 _MADE: dict[str, Maker] = {}
 MEANINGS = {"generation": "PV and CHP electricity."}
 
@@ -53,12 +55,15 @@ def find(frame: Frame, name: str, asset: str | None = None, use: str | None = No
             flow = _MADE[name](frame, asset, use)
         elif name in ROLES and asset is not None:
             flow = assets.asset_flow(frame, name, asset, use)
+        elif name in _USEFUL:
+            flow = circuits.useful(frame, [_USEFUL[name]])
         elif name in ROLES or name in flows.DERIVED:
             flow = flows.site_flow(frame, name)
         else:
             flow = frame.constant(*parameters(frame.site, asset, name))
         frame.found[name, asset, use] = flow
-    return frame.found[name, asset, use]
+    found: Flow = frame.found[name, asset, use]
+    return found
 
 
 def if_known(frame: Frame, name: str, asset: str | None = None, use: str | None = None) -> list[Flow]:

@@ -1,14 +1,17 @@
 """A KPI's figure in one period, as measured or against its baseline."""
 
+from collections.abc import Iterable
 from typing import Literal, TypeGuard, TypeVar
 
 from typing_extensions import TypedDict, TypeIs
 
-from pilotwatch.notes import NoteRow
+from pilotwatch.notes import NoteRow, Severity
 from pilotwatch.rows import OpenSpan, Span
 from pilotwatch.site.periods import Method
 
-Status = Literal["missing_input", "undefined", "low_coverage", "ok"]  # the worst first
+LOW_COVERAGE = 90.0
+
+Status = Literal["missing_input", "undefined", "doubtful", "low_coverage", "ok"]  # the worst first
 Verdict = Literal["better", "worse", "unclear", ""]
 
 
@@ -35,7 +38,7 @@ class JudgedRow(KpiRow):
 
 
 class ComparisonRow(About, Span):
-    """`uncertainty` is half the width of the change's 90 % interval."""
+    """`uncertainty` is half the width of the change's 90 % interval. `carrier` is set on a KPI with a row for each."""
 
     baseline: float | None
     future: float | None
@@ -54,6 +57,7 @@ class ComparisonRow(About, Span):
     status: Status
     note: str | None
     notes: list[NoteRow]
+    carrier: str | None
 
 
 class ReportedComparison(ComparisonRow):
@@ -66,6 +70,11 @@ SomeRow = TypeVar("SomeRow", bound=AnyRow)
 
 def is_compared(row: AnyRow) -> TypeIs[ComparisonRow]:
     return "future" in row
+
+
+def status_of(coverage: float, severities: Iterable[Severity]) -> Status:
+    """Of a figure that has a value."""
+    return "doubtful" if "doubt" in severities else "ok" if coverage >= LOW_COVERAGE else "low_coverage"
 
 
 def has_target(row: AnyRow) -> TypeGuard[JudgedRow | ComparisonRow]:

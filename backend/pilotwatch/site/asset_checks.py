@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from pilotwatch.site import units
-from pilotwatch.site.assets import Asset
+from pilotwatch.site.assets import HEAT_SOURCES, Asset
 from pilotwatch.site.carriers import FromSeries
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.series import Series
@@ -11,7 +11,8 @@ from pilotwatch.site.series import Series
 
 def asset_problems(assets: Mapping[str, Asset], series: Mapping[str, Series]) -> Iterator[str]:
     for name, asset in assets.items():
-        for problem in (*_members(asset, assets), *_named_series(asset, series), *_prediction(name, asset, series)):
+        own = *_members(asset, assets), *_source(name, assets), *_named_series(asset, series)
+        for problem in (*own, *_prediction(name, asset, series)):
             yield f"assets.{name}.{problem}"
 
 
@@ -24,6 +25,19 @@ def _members(asset: Asset, assets: Mapping[str, Asset]) -> Iterator[str]:
             yield f"members: {member!r} is a subsystem; list its members instead"
         elif members.count(member) > 1:
             yield f"members: {member!r} is listed twice"
+
+
+def _source(name: str, assets: Mapping[str, Asset]) -> Iterator[str]:
+    valid = ["ambient", "district_heat", *(key for key, asset in assets.items() if asset.type in HEAT_SOURCES)]
+    chain, source = [name], assets[name].source
+    if source is not None and source not in valid:
+        yield f"source: {source!r} gives no heat; {suggestion(source, valid)}"
+        return
+    while source and source in assets and source not in chain:
+        chain.append(source)
+        source = assets[source].source
+    if source == name:
+        yield f"source: these would feed each other: {' → '.join([*chain, name])}"
 
 
 def _named_series(asset: Asset, series: Mapping[str, Series]) -> Iterator[str]:

@@ -46,6 +46,7 @@ Celsius = Annotated[float, Field(ge=-100, le=1500)]
 
 STORES = ("thermal_storage", "battery")
 PRODUCERS = ("heat_pump", "boiler", "chp", "pv", "solar_thermal", "sorption_chiller", "desiccant", "converter")
+HEAT_SOURCES = ("heat_pump", "boiler", "chp", "solar_thermal", "thermal_storage")
 EQUIPMENT = (*PRODUCERS, *STORES)
 
 _HEAT_PUMP, _STORE, _BATTERY, _PV = ("heat_pump",), ("thermal_storage",), ("battery",), ("pv",)
@@ -73,6 +74,14 @@ class Asset(Section):
         ("pv", "solar_thermal", "sorption_chiller"),
     )
 
+    source: Name | None = _parameter(
+        "",
+        "where its heat comes from: ambient, an asset, or district_heat",
+        (*_HEAT_PUMP, "sorption_chiller", "desiccant"),
+    )
+    backup_heat: Literal["added", "included"] | None = _parameter(
+        "", "included if the heat meter is behind the backup heater; default added", _HEAT_PUMP
+    )
     refrigerant_charge: Positive | None = _parameter("kg", "refrigerant in the unit", _HEAT_PUMP)
     refrigerant_gwp: NotNegative | None = _parameter("kg/kg", "its global warming potential", _HEAT_PUMP)
     leak_rate: Percent | None = _parameter("%/year", "share of the charge that leaks", _HEAT_PUMP)

@@ -19,7 +19,7 @@ FACTOR_UNITS = {"price": PRICE.unit, "export_price": PRICE.unit, "co2": CARBON.u
 
 
 def problems(site: Site) -> list[str]:
-    found = [*_step(site), *_periods(site), *_aliases(site), *_factors(site)]
+    found = [*_step(site), *_periods(site), *_aliases(site), *_factors(site), *_zones(site)]
     for key, series in site.series.items():
         found += [f"series.{key}: {problem}" for problem in _series(site, series)]
     return found or list(_cycles(site))
@@ -68,6 +68,13 @@ def _factors(site: Site) -> Iterator[str]:
                 yield f"{path}: the series {factor.series!r} needs a kind"
             elif wanted and series.grid_unit and not _converts(series.grid_unit, wanted):
                 yield f"{path}: the series {factor.series!r} is in {series.unit}, which is not {wanted}"
+
+
+def _zones(site: Site) -> Iterator[str]:
+    zones = [name for name, asset in site.assets.items() if asset.type == "zone"]
+    for name in site.flexibility.ramping.zones if site.flexibility.ramping else ():
+        if name not in zones:
+            yield f"flexibility.ramping.zones: {name!r} is no asset of type zone; {suggestion(name, zones)}"
 
 
 def _converts(unit: str, wanted: str) -> bool:

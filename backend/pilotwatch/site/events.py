@@ -4,7 +4,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from pilotwatch.site.fields import Duration, DurationText, Name, NotNegative, Number, Positive, Range, Section
+from pilotwatch.site.fields import (
+    Duration,
+    DurationText,
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    Range,
+    Section,
+    suggestion,
+)
 from pilotwatch.times import HOUR
 
 Direction = Literal["down", "up"]
@@ -41,6 +51,15 @@ class RampingUnit(Section):
         return self
 
 
+class RampingZone(Section):
+    """A part of the site that has its own units, and a line to the rest."""
+
+    units: list[Name] = Field(default_factory=list)  # of `ramping.units`
+    net_load: Name  # a series
+    import_limit: NotNegative = 0.0  # kW that the line can bring in
+    export_limit: NotNegative = 0.0
+
+
 class Ramping(Section):
     """What LORP and IRRE need."""
 
@@ -48,6 +67,17 @@ class Ramping(Section):
     net_load: Name | None = None  # a series; default: electricity demand less PV
     horizon: Horizon = "1h"
     forecast_error: NotNegative | None = None  # kW, the standard deviation of the net load's forecast
+    zones: dict[Name, RampingZone] = Field(default_factory=dict)  # by an asset of type zone
+
+    @model_validator(mode="after")
+    def _check_zones(self) -> Self:
+        for name, zone in self.zones.items():
+            for unit in zone.units:
+                if unit not in self.units:
+                    raise ValueError(
+                        f"zones.{name}.units: {unit!r} is not among `units`; {suggestion(unit, self.units)}"
+                    )
+        return self
 
 
 class Flexibility(Section):

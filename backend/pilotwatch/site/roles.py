@@ -80,6 +80,7 @@ ROLES: dict[str, Role] = {
     "charge": Role("Charge", scope="asset", takes_use=True),
     "discharge": Role("Discharge", scope="asset", takes_use=True),
     "supply_temperature": Role("Supply temperature", TEMPERATURE, scope="asset"),
+    "supply_humidity": Role("Supply air humidity", HUMIDITY, scope="asset"),
     "return_temperature": Role("Return temperature", TEMPERATURE, scope="asset"),
     "solar_in": Role("Solar part of the driving heat", scope="asset"),
     "coil_cooling": Role("Cooling by the conventional coil", scope="asset"),

@@ -8,9 +8,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.headlines import verdict
-from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, has_target, is_compared, value_of
+from pilotwatch.kpis.rows import LOW_COVERAGE, AnyRow, ComparisonRow, JudgedRow, has_target, is_compared, value_of
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import notes, parts, words
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import assets, flows, heat
+from pilotwatch.balance import assets, circuits, electricity, flows, thermal
 from pilotwatch.balance.burners import fuels_of
 from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Flow, present, pro_rata, total
@@ -26,13 +26,15 @@ _ELECTRICITY_AS_HEAT = 2.17
 def exported_electricity(frame: Frame, asset: str, _: object) -> Flow:
     """The unit's part of the grid export, pro rata with all generation in each step."""
     own = assets.required(frame, "electricity_out", asset)
-    return pro_rata(flows.site_flow(frame, "grid_export"), own, flows.site_flow(frame, "generation"))
+    later = electricity.from_battery(frame, lambda supply: supply.asset == asset, exported=True)
+    return pro_rata(electricity.exported_at_once(frame), own, flows.site_flow(frame, "generation")) + later
 
 
 @made_input
 def exported_heat(frame: Frame, asset: str, _: object) -> Flow:
     """The unit's part of `heat_export`, pro rata with all heat generated in each step."""
-    return pro_rata(flows.site_flow(frame, "heat_export"), find(frame, "thermal_out", asset), heat.generated(frame))
+    flows.site_flow(frame, "heat_export")
+    return thermal.exported(frame, lambda then, supply: then.constant(1.0) if supply.asset == asset else None)
 
 
 @made_input
@@ -44,11 +46,7 @@ def primary_fuel(frame: Frame, asset: str, _: object) -> Flow:
 @made_input
 def cold_generation(frame: Frame, *_: object) -> Flow:
     """The cooling of all heat pumps, sorption chillers and desiccant units."""
-    makers = assets.of_type(frame.site, ("heat_pump", *heat.HEAT_DRIVEN))
-    coolers = [name for name in makers if "cooling" in assets.uses_of(frame.site, name)]
-    if not coolers:
-        raise Absent.role("thermal_out and use cooling on a chiller or heat pump")
-    return total(assets.required(frame, "thermal_out", name, "cooling") for name in coolers)
+    return thermal.generated(frame, circuits.COLD)
 
 
 def _of_every_unit(frame: Frame, name: str) -> Flow:
@@ -79,7 +77,8 @@ def cogeneration_fuel(frame: Frame, *_: object) -> Flow:
 @made_input
 def net_production(frame: Frame, *_: object) -> Flow:
     """Heat and cold generated on site, less the heat that drives chillers."""
-    return total([heat.generated(frame) - heat.driving(frame), *present(partial(find, frame, "cold_generation"))])
+    driving = thermal.summed(frame, circuits.WARM, lambda one: one.frame.sum(one.drives.values()))
+    return total([thermal.generated(frame) - driving, *present(partial(find, frame, "cold_generation"))])
 
 
 @efficiency(

@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import flows
-from pilotwatch.balance.factors import weighted
+from pilotwatch.balance import electricity, flows
+from pilotwatch.balance.bus import Supply
+from pilotwatch.balance.factors import applied
 from pilotwatch.balance.succession import any_active
 from pilotwatch.grid.flow import Flow, pro_rata
 from pilotwatch.grid.frame import Frame
@@ -22,24 +23,73 @@ from pilotwatch.kpis.definition import (
 )
 from pilotwatch.kpis.inputs import made_input
 from pilotwatch.kpis.periods import Over
-from pilotwatch.notes import MissingInput
+from pilotwatch.notes import MissingInput, caution
 
 kpi = partial(definition.kpi, group="Electricity and the grid")
-share = partial(kpi, unit="%", plausible=(0, 100))
+share = partial(kpi, unit="%", plausible=(0, 100), balances=["electricity"])
+
+
+_TRACED = "What a battery charged from the grid gives back counts as bought."
+_RESOLD = "What a battery exports counts as exported only as far as it was generated on site."
+CAPPED = "It is cut off at 100 %, which it would pass in a period that stores more than it uses."
+
+
+def _is_own(supply: Supply) -> bool:
+    return not supply.is_bought
+
+
+@made_input
+def generation_exported(frame: Frame, *_: object) -> Flow:
+    """Grid export, without what comes from the battery."""
+    return electricity.exported_at_once(frame)
+
+
+@made_input
+def generation_exported_later(frame: Frame, *_: object) -> Flow:
+    """The battery's export, as far as it was generated on site."""
+    return electricity.from_battery(frame, _is_own, exported=True)
 
 
 @made_input
 def pv_used(frame: Frame, *_: object) -> Flow:
-    """PV generation less its part of the export, which it shares with CHP pro rata in each step."""
+    """PV generation less its part of the export at that time, which it shares with CHP pro rata in each step."""
     pv = flows.site_flow(frame, "pv_generation")
-    export, generation = flows.site_flow(frame, "grid_export"), flows.site_flow(frame, "generation")
-    return pv - pro_rata(export, pv, generation, when_idle=1.0)
+    return pv - pro_rata(electricity.exported_at_once(frame), pv, flows.site_flow(frame, "generation"), when_idle=1.0)
+
+
+@made_input
+def pv_exported_later(frame: Frame, *_: object) -> Flow:
+    """The battery's export, as far as it came from PV."""
+    return electricity.from_battery(frame, lambda supply: supply.kind == "pv", exported=True)
+
+
+@made_input
+def own_discharge(frame: Frame, *_: object) -> Flow:
+    """The battery's discharge, as far as it was generated on site."""
+    return electricity.from_battery(frame, _is_own, exported=False)
+
+
+@made_input
+def bought_for_demand(frame: Frame, *_: object) -> Flow:
+    """The grid import that meets the demand, at once or through the battery."""
+    return electricity.bought_for_demand(frame, lambda then: then.constant(1.0))
 
 
 @made_input
 def renewable_import(frame: Frame, *_: object) -> Flow:
-    """Grid import × `carriers.electricity.renewable_share`."""
-    return weighted(frame, {"electricity": flows.site_flow(frame, "grid_import")}, "renewable_share") * 0.01
+    """`bought_for_demand` × `carriers.electricity.renewable_share`."""
+    return electricity.bought_for_demand(frame, lambda then: applied(then, "electricity", "renewable_share") * 0.01)
+
+
+def kept(used_or_stored: Values, exported_later: Values) -> Values:
+    """What a battery exports may have been generated before the period, so it takes away no more than there is."""
+    return used_or_stored - np.clip(exported_later, 0, np.maximum(used_or_stored, 0))
+
+
+def capped(share: Values, over: Over) -> Values:
+    note = caution("capped", "By its formula this is {share:.0f} %, since what is stored or lost counts as used.")
+    over.note(note, share > 100.05, share=share)
+    return np.minimum(share, 100)
 
 
 @made_input
@@ -60,11 +110,12 @@ def metered_demand(frame: Frame, *_: object) -> Flow:
     formula=r"\frac{E_{gen} - E_{export}}{E_{gen}}",
     variation=relative_increase,
     sources=["HYSTORE EN 2"],
+    departure=_RESOLD,
     undefined_when="nothing was generated",
 )
-def self_consumption(generation: Total, grid_export: Total) -> Values:
+def self_consumption(generation: Total, generation_exported: Total, generation_exported_later: Total) -> Values:
     """Share of the electricity generated on site that is used or stored there."""
-    return percent(generation - grid_export, of=generation)
+    return percent(kept(generation - generation_exported, generation_exported_later), of=generation)
 
 
 @share(
@@ -73,10 +124,11 @@ def self_consumption(generation: Total, grid_export: Total) -> Values:
     formula=r"\frac{E_{demand} - E_{import}}{E_{demand}}",
     variation=relative_increase,
     sources=["HYSTORE EN 3"],
-    departure="HYSTORE divides the variation by the baseline self-consumption; we use the baseline self-sufficiency.",
+    departure=f"{_TRACED} HYSTORE divides the variation by the baseline self-consumption; we use the baseline "
+    "self-sufficiency.",
     undefined_when="there was no demand",
 )
-def self_sufficiency(electricity_demand: Total, grid_import: Total, over: Over) -> Values:
+def self_sufficiency(electricity_demand: Total, bought_for_demand: Total, over: Over) -> Values:
     """Share of the electricity demand that the grid did not have to supply.
 
     It is 0 in a period in which none of the site's generators is active: two meters that differ supply nothing.
@@ -85,7 +137,7 @@ def self_sufficiency(electricity_demand: Total, grid_import: Total, over: Over) 
         key for key, series in over.site.series.items() if series.role in ("pv_generation", "electricity_out")
     ]
     has_source = over.count(any_active(over.frame, generators)) > 0 if generators else True
-    return percent(np.where(has_source, electricity_demand - grid_import, 0.0), of=electricity_demand)
+    return percent(np.where(has_source, electricity_demand - bought_for_demand, 0.0), of=electricity_demand)
 
 
 @share(
@@ -94,11 +146,12 @@ def self_sufficiency(electricity_demand: Total, grid_import: Total, over: Over) 
     formula=r"\frac{E_{PV,used}}{E_{PV}}",
     variation=relative_increase,
     sources=["HYBUILD KPI.3"],
+    departure=_RESOLD,
     undefined_when="the PV generated nothing",
 )
-def renewable_self_consumption(pv_used: Total, pv_generation: Total) -> Values:
+def renewable_self_consumption(pv_used: Total, pv_exported_later: Total, pv_generation: Total) -> Values:
     """Share of the PV generation that is used or stored on site."""
-    return percent(pv_used, of=pv_generation)
+    return percent(kept(pv_used, pv_exported_later), of=pv_generation)
 
 
 @share(
@@ -107,11 +160,14 @@ def renewable_self_consumption(pv_used: Total, pv_generation: Total) -> Values:
     formula=r"\frac{E_{PV,used}}{E_{demand}}",
     variation=relative_increase,
     sources=["HYBUILD KPI.3"],
+    departure=CAPPED,
     undefined_when="there was no demand",
 )
-def renewable_self_sufficiency(pv_used: Total, electricity_demand: Total) -> Values:
+def renewable_self_sufficiency(
+    pv_used: Total, pv_exported_later: Total, electricity_demand: Total, over: Over
+) -> Values:
     """PV electricity used or stored on site, as a share of the demand."""
-    return percent(pv_used, of=electricity_demand)
+    return capped(percent(kept(pv_used, pv_exported_later), of=electricity_demand), over)
 
 
 @share(
@@ -119,11 +175,14 @@ def renewable_self_sufficiency(pv_used: Total, electricity_demand: Total) -> Val
     better="higher",
     formula=r"\frac{E_{PV,used} + s_{grid} E_{import}}{E_{demand}}",
     sources=["HYBUILD KPI.3"],
+    departure=f"The import counts as far as it meets the demand, at once or through a battery. {CAPPED}",
     undefined_when="there was no demand",
 )
-def renewable_share(pv_used: OptionalTotal, renewable_import: Total, electricity_demand: Total) -> Values:
+def renewable_share(
+    pv_used: OptionalTotal, pv_exported_later: Total, renewable_import: Total, electricity_demand: Total, over: Over
+) -> Values:
     """Renewable electricity from the site and from the grid's mix, as a share of the demand."""
-    return percent(pv_used + renewable_import, of=electricity_demand)
+    return capped(percent(kept(pv_used, pv_exported_later) + renewable_import, of=electricity_demand), over)
 
 
 @share(
@@ -131,18 +190,18 @@ def renewable_share(pv_used: OptionalTotal, renewable_import: Total, electricity
     better="higher",
     formula=r"\frac{\sum_t \max(0, \min(P_{PV} - P_{battery}, P_{demand}))}{\sum_t P_{demand}}",
     sources=["TRI-HP 2.5"],
-    departure="Each step is floored at 0: a battery charged from the grid doesn't take away cover.",
+    departure=f"{_TRACED} Each step is floored at 0.",
     undefined_when="there was no demand",
 )
 def load_cover_factor(
     pv_generation: Steps,
     electricity_demand: Steps,
     battery_charge: OptionalSteps,
-    battery_discharge: OptionalSteps,
+    own_discharge: Steps,
     over: Over,
 ) -> Values:
     """Share of the demand met, in the same step, by PV and the battery."""
-    battery = battery_charge - battery_discharge
+    battery = battery_charge - own_discharge
     covered = np.maximum(np.minimum(pv_generation - battery, electricity_demand), 0)
     return percent(over.total(covered), of=over.total(electricity_demand))
 

@@ -14,7 +14,7 @@ from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
 from pilotwatch.notes import MissingInput, doubt
 from pilotwatch.site import units
-from pilotwatch.site.events import Ramping
+from pilotwatch.site.events import Ramping, RampingZone
 from pilotwatch.site.fields import Duration, suggestion
 from pilotwatch.times import MINUTE, Floats
 
@@ -39,6 +39,12 @@ def _settings(frame: Frame) -> tuple[Ramping, int]:
     return ramping, horizon
 
 
+def _zone(frame: Frame, name: str) -> RampingZone:
+    if zone := _settings(frame)[0].zones.get(name):
+        return zone
+    raise MissingInput.setting(f"flexibility.ramping.zones.{name}, with its units, net_load and line", name)
+
+
 def _power(frame: Frame, key: str) -> Flow:
     if key not in frame.series:
         raise MissingInput.setting(
@@ -53,17 +59,17 @@ def _power(frame: Frame, key: str) -> Flow:
 
 
 @made_input
-def net_load(frame: Frame, *_: object) -> Flow:
-    """The series named in `flexibility.ramping.net_load`, else electricity demand less PV."""
-    if key := _settings(frame)[0].net_load:
+def net_load(frame: Frame, zone: str | None, _: object) -> Flow:
+    """The series named as the `net_load` of the zone or of `flexibility.ramping`, else electricity demand less PV."""
+    if key := (_zone(frame, zone) if zone else _settings(frame)[0]).net_load:
         return _power(frame, key)
     return flows.site_flow(frame, "electricity_demand") - flows.optional(frame, "pv_generation")
 
 
 @made_input
-def net_load_ramp(frame: Frame, *_: object) -> Flow:
+def net_load_ramp(frame: Frame, zone: str | None, _: object) -> Flow:
     """The net load one `flexibility.ramping.horizon` ahead, less the present one."""
-    now, ahead = find(frame, "net_load"), frame.times + _settings(frame)[1]
+    now, ahead = find(frame, "net_load", zone), frame.times + _settings(frame)[1]
     places = np.searchsorted(frame.times, ahead)
     return now.take(np.where(np.isin(ahead, frame.times), places, -1)) - now
 
@@ -77,10 +83,12 @@ def dispatch(frame: Frame, *_: object) -> Flow:
     return output.noting(_UNBALANCED) if np.nansum(mismatch) > 0.1 * np.nansum(np.abs(served)) else output
 
 
-def _room(frame: Frame, *, upward: bool) -> Flow:
+def _room(frame: Frame, *, upward: bool, only: list[str] | None = None) -> Flow:
     ramping, horizon = _settings(frame)
-    rooms = []
+    rooms = [frame.constant(0.0)]
     for key, unit in ramping.units.items():
+        if only is not None and key not in only:
+            continue
         output = _power(frame, key)
         room = frame.constant(unit.max) - output if upward else output - frame.constant(unit.min)
         reach = unit.ramp_rate * horizon / MINUTE if unit.ramp_rate else np.inf
@@ -99,6 +107,29 @@ def room_up(frame: Frame, *_: object) -> Flow:
 def room_down(frame: Frame, *_: object) -> Flow:
     """What the units can shed within the horizon: each one's ramp, down to its `min`."""
     return _room(frame, upward=False)
+
+
+def _zonal_margin(frame: Frame, name: str, *, upward: bool) -> Flow:
+    """The line carries what the zone's units leave. It can go to its limit, as far as the other units can follow."""
+    zone, sign = _zone(frame, name), 1 if upward else -1
+    others = [key for key in _settings(frame)[0].units if key not in zone.units]
+    inflow = find(frame, "net_load", name) - total([frame.constant(0.0), *(_power(frame, key) for key in zone.units)])
+    line = frame.constant(zone.import_limit if upward else zone.export_limit) - inflow * sign
+    return _room(frame, upward=upward, only=zone.units) + combine(
+        np.minimum, line, _room(frame, upward=upward, only=others)
+    )
+
+
+@made_input
+def zonal_room_up(frame: Frame, zone: str, _: object) -> Flow:
+    """What the zone's units can add within the horizon, and what more its line can bring from the other units."""
+    return _zonal_margin(frame, zone, upward=True)
+
+
+@made_input
+def zonal_room_down(frame: Frame, zone: str, _: object) -> Flow:
+    """What the zone's units can shed within the horizon, and what more its line can pass to the other units."""
+    return _zonal_margin(frame, zone, upward=False)
 
 
 def _lack_of_ramp(margin: Floats, ramp: Floats, over: Over) -> Values:
@@ -150,6 +181,32 @@ def lorp_up(net_load: Steps, net_load_ramp: Steps, dispatch: Steps, room_up: Ste
 def lorp_down(net_load: Steps, net_load_ramp: Steps, dispatch: Steps, room_down: Steps, over: Over) -> Values:
     """Mean probability that the net load one horizon ahead is below what the units can ramp down to."""
     return _lack_of_ramp(net_load - dispatch + room_down, -net_load_ramp, over)
+
+
+zonal = partial(
+    lorp,
+    assets=["zone"],
+    departure="The report doesn't define the zone's ramp capability RC. Here it is the room of the zone's own units, "
+    "and that of the other units as far as the line between them carries it. The net load is as for the whole site.",
+)
+
+
+@zonal(
+    name="Zonal lack-of-ramp probability, up",
+    formula=r"\overline{P\left(N_{z,t} + RC_{z,t}^{up} < N_{z,t+\tau}\right)}",
+)
+def lorp_zonal_up(net_load_ramp: Steps, zonal_room_up: Steps, over: Over) -> Values:
+    """Mean probability that a zone's net load one horizon ahead is above what its units and its line can supply."""
+    return _lack_of_ramp(zonal_room_up, net_load_ramp, over)
+
+
+@zonal(
+    name="Zonal lack-of-ramp probability, down",
+    formula=r"\overline{P\left(N_{z,t} - RC_{z,t}^{down} > N_{z,t+\tau}\right)}",
+)
+def lorp_zonal_down(net_load_ramp: Steps, zonal_room_down: Steps, over: Over) -> Values:
+    """Mean probability that a zone's net load one horizon ahead is below what its units and its line can follow."""
+    return _lack_of_ramp(zonal_room_down, -net_load_ramp, over)
 
 
 @irre(

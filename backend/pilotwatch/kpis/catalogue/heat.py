@@ -4,20 +4,22 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import assets, flows, heat
-from pilotwatch.balance.burners import fuels_of, on_basis
-from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Flow, present, pro_rata, total
+from pilotwatch.balance import circuits, flows, origins, thermal
+from pilotwatch.balance.burners import on_basis
+from pilotwatch.balance.circuits import WARM
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
-from pilotwatch.kpis.definition import OptionalTotal, Parameter, Peak, Total, Values, percent, relative_increase
+from pilotwatch.kpis.catalogue.electricity import CAPPED, capped
+from pilotwatch.kpis.definition import Parameter, Peak, Total, Values, percent, relative_increase
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
 from pilotwatch.notes import Absent, MissingInput, caution
-from pilotwatch.site.carriers import Carrier
 
 kpi = partial(definition.kpi, group="Heat")
-share = partial(kpi, unit="%", better="higher", plausible=(0, 100), undefined_when="there was no heat demand")
+share = partial(
+    kpi, unit="%", better="higher", plausible=(0, 100), undefined_when="there was no heat demand", balances=["heat"]
+)
 own_share = partial(share, variation=relative_increase)
 intensity = partial(kpi, unit="kWh/m²", better="lower", additive=True, sources=["HYBUILD table 4"])
 boiler = partial(
@@ -34,56 +36,49 @@ boiler = partial(
 
 @made_input
 def heat_generation(frame: Frame, *_: object) -> Flow:
-    """Solar heat, and the heat of heat pumps, boilers and CHP units."""
-    return heat.generated(frame)
+    """Solar heat, and that of heat pumps, heaters, boilers and CHP units, less what heat pumps take from a source."""
+    return thermal.generated(frame)
+
+
+@made_input
+def own_heat_exported(frame: Frame, *_: object) -> Flow:
+    """`heat_export`, without district heat that is passed on."""
+    return flows.optional(frame, "heat_export") - thermal.exported(frame, origins.FROM_NETWORKS)
 
 
 @made_input
 def heat_demand(frame: Frame, *_: object) -> Flow:
     """Space heating, hot water and the heat that drives chillers. Without meters for them, what the sources supply."""
-    return heat.used(frame) + heat.driving(frame)
+    return thermal.heat_demand(frame)
 
 
 @made_input
 def useful_energy(frame: Frame, subsystem: str | None, _: object) -> Flow:
     """Space heating, hot water and cooling together; for a subsystem, its output."""
-    return find(frame, "plant_output", subsystem) if subsystem else heat.useful(frame)
+    return find(frame, "plant_output", subsystem) if subsystem else circuits.useful(frame, thermal.EVERY_USE)
 
 
 @made_input
-def heat_import(frame: Frame, *_: object) -> Flow:
-    """`district_heat`, or 0 on a site with a heat source of its own and no such series."""
-    has_own = heat.heating_assets(frame, flows.HEAT_SOURCES) or flows.has_role(frame, "fuel", "solar_heat")
-    return flows.optional(frame, "district_heat") if has_own else flows.site_flow(frame, "district_heat")
+def thermal_import(frame: Frame, *_: object) -> Flow:
+    """The district heat and cooling that go to the useful energy, at once or through stores and converters."""
+    return thermal.bought_for_demand(frame)
 
 
 @made_input
 def solar_heat_used(frame: Frame, *_: object) -> Flow:
     """Solar heat less its part of `heat_export`, which it shares with the other sources pro rata in each step."""
-    solar = flows.site_flow(frame, "solar_heat")
-    if not flows.has_role(frame, "heat_export"):
-        return solar
-    return solar - pro_rata(flows.site_flow(frame, "heat_export"), solar, heat.generated(frame))
+    return flows.site_flow(frame, "solar_heat") - thermal.exported(frame, origins.only(origins.SOLAR))
 
 
 @made_input
-def renewable_heat_bought(frame: Frame, *_: object) -> Flow:
-    """District heat, and heat from fuels, each × its carrier's `renewable_share`."""
-    site, parts = frame.site, []
-    for district in present(partial(flows.site_flow, frame, "district_heat")):
-        parts.append(weighted(frame, {"district_heat": district}, "renewable_share"))
-    for name in assets.of_type(site, ("boiler", "chp")):
-        burnt = fuels_of(frame, name) if assets.keys_of(site, "fuel_in", name) else flows.fuels(frame)
-        green = {key: flow for key, flow in burnt.items() if site.carriers.get(key, Carrier()).renewable_share}
-        if green:
-            renewable = weighted(frame, green, "renewable_share") * 0.01
-            parts.append(pro_rata(assets.required(frame, "thermal_out", name), renewable, total(burnt.values())) * 100)
-    if not parts and not present(partial(flows.site_flow, frame, "solar_heat")):
-        raise MissingInput.role("solar_heat or district_heat, or a fuel with a renewable_share")
-    bought = total([frame.constant(0.0), *parts]) * 0.01
-    if heat.heating_assets(frame, ["heat_pump"]):
-        return bought.noting(caution("no_ambient_heat", "The heat pumps' ambient heat is not counted."))
-    return bought
+def renewable_heat(frame: Frame, *_: object) -> Flow:
+    """The part of `heat_demand` that comes from the sun, the surroundings, and each carrier's `renewable_share`."""
+
+    def of(circuit: circuits.Circuit) -> Flow:
+        driving = (origins.in_drive(circuit, chiller, origins.RENEWABLE) for chiller in circuit.drives)
+        return total([origins.in_demand(circuit, origins.RENEWABLE), *filter(None, driving)])
+
+    return thermal.summed(frame, WARM, of)
 
 
 @made_input
@@ -101,23 +96,27 @@ def burnt_fuel(frame: Frame, asset: str, use: str | None) -> Flow:
     name="Self-consumption, heat",
     formula=r"\frac{Q_{gen} - Q_{export}}{Q_{gen}}",
     sources=["HYSTORE EN 2"],
+    departure="District heat that is passed on is no export of the site's own. It is floored at 0, since a store may "
+    "export heat from before the period.",
     undefined_when="no heat was generated",
 )
-def self_consumption_thermal(heat_generation: Total, heat_export: OptionalTotal) -> Values:
+def self_consumption_thermal(heat_generation: Total, own_heat_exported: Total) -> Values:
     """Share of the heat generated on site that is used or stored there."""
-    return percent(heat_generation - heat_export, of=heat_generation)
+    return percent(np.maximum(heat_generation - own_heat_exported, 0), of=heat_generation)
 
 
 @own_share(
-    name="Self-sufficiency, heat",
-    formula=r"\frac{\max(Q_{demand} - Q_{district}, 0)}{Q_{demand}}",
+    name="Self-sufficiency, heat and cold",
+    formula=r"\frac{\max(Q_{useful} - Q_{district}, 0)}{Q_{useful}}",
     sources=["HYSTORE EN 3"],
-    departure="Floored at 0, since pipe and storage losses can make the heat bought exceed the demand.",
+    departure="Bought heat is followed through stores and converters. The share is floored at 0, since pipe and "
+    "storage losses can make what is bought exceed the demand.",
+    balances=["heat", "cold"],
 )
-def self_sufficiency_thermal(heat_demand: Total, heat_import: Total, over: Over) -> Values:
-    """Share of the heat demand that district heating did not have to supply."""
-    over.note(caution("bought_more", "More heat was bought than used."), heat_import > 1.001 * heat_demand)
-    return percent(np.maximum(heat_demand - heat_import, 0), of=heat_demand)
+def self_sufficiency_thermal(useful_energy: Total, thermal_import: Total, over: Over) -> Values:
+    """Share of the useful heat and cold that district networks did not have to supply."""
+    over.note(caution("bought_more", "More was bought than used."), thermal_import > 1.001 * useful_energy)
+    return percent(np.maximum(useful_energy - thermal_import, 0), of=useful_energy)
 
 
 @own_share(
@@ -128,30 +127,36 @@ def self_sufficiency_thermal(heat_demand: Total, heat_import: Total, over: Over)
 )
 def renewable_self_consumption_thermal(solar_heat_used: Total, solar_heat: Total) -> Values:
     """Share of the solar heat that is used or stored on site."""
-    return percent(solar_heat_used, of=solar_heat)
+    return percent(np.maximum(solar_heat_used, 0), of=solar_heat)
 
 
 @own_share(
-    name="Renewable self-sufficiency, heat", formula=r"\frac{Q_{solar,used}}{Q_{demand}}", sources=["HYBUILD KPI.3"]
+    name="Renewable self-sufficiency, heat",
+    formula=r"\frac{Q_{solar,used}}{Q_{demand}}",
+    sources=["HYBUILD KPI.3"],
+    departure=CAPPED,
 )
-def renewable_self_sufficiency_thermal(solar_heat_used: Total, heat_demand: Total) -> Values:
+def renewable_self_sufficiency_thermal(solar_heat_used: Total, heat_demand: Total, over: Over) -> Values:
     """Solar heat used or stored on site, as a share of the heat demand."""
-    return percent(solar_heat_used, of=heat_demand)
+    return capped(percent(np.maximum(solar_heat_used, 0), of=heat_demand), over)
 
 
 @share(
     name="Renewable share, heat",
-    formula=r"\frac{Q_{solar,used} + \sum_c s_c Q_c}{Q_{demand}}",
+    formula=r"\frac{Q_{solar} + Q_{ambient} + Q_{PV} + \sum_c s_c Q_c}{Q_{demand}}",
     sources=["HYBUILD KPI.3"],
+    departure="Each source counts by its part of the heat that reaches the demand, so losses are shared pro rata; "
+    "counted as supplied, the share could pass 100 %. A heat pump's ambient heat is renewable.",
 )
-def renewable_share_thermal(solar_heat_used: OptionalTotal, renewable_heat_bought: Total, heat_demand: Total) -> Values:
-    """Solar heat and the renewable part of district heat and fuels, as a share of the heat demand."""
-    return percent(solar_heat_used + renewable_heat_bought, of=heat_demand)
+def renewable_share_thermal(renewable_heat: Total, heat_demand: Total) -> Values:
+    """Share of the heat demand that comes from the sun, the surroundings, and renewable fuels, heat and electricity."""
+    return percent(renewable_heat, of=heat_demand)
 
 
 @share(
     name="Demand factor, heat",
     better=None,
+    balances=[],
     formula=r"\frac{\max_t \dot Q_{demand}}{\dot Q_{connected}}",
     sources=["HYBUILD table 4"],
 )

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import assets, flows
+from pilotwatch.balance import assets, circuits, sources
 from pilotwatch.balance.plant import Plant
 from pilotwatch.balance.succession import with_stand_ins
-from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, ratio
@@ -34,6 +34,7 @@ plant_factor = partial(
     formula=r"\frac{Q_{useful}}{E_{plant}}",
     sources=["TRI-HP 2.1", "HYBUILD KPI.2"],
     plausible=(0, 40),
+    balances=["heat", "cold"],
 )
 _HEATING = ["HYSTORE TECH 1.1", "TRI-HP 2.9", "TRI-HP 2.11", "HYBUILD KPI.2", "Annex 54 eq. 71"]
 _COOLING = ["HYSTORE TECH 1.2", "TRI-HP 2.10", "TRI-HP 2.12", "HYBUILD KPI.2", "Annex 54 eq. 72"]
@@ -46,27 +47,32 @@ def unit_output(frame: Frame, asset: str, use: str | None) -> Flow:
         assets.check_same_uses(frame.site, asset, ("thermal_out", "electricity_in", "fuel_in"))
     flow = find(frame, "thermal_out", asset, use)
     if assets.keys_of(frame.site, "backup", asset):
+        if frame.site.assets[asset].backup_heat == "included" and use != "cooling":
+            flow = total([flow, *(heater * -1 for heater in present(partial(find, frame, "backup", asset, use)))])
         return flow.noting(caution("backup_outside", "The backup heater is outside this boundary; the SPF counts it."))
     return flow
 
 
 @made_input
-def heat_to_store(frame: Frame, asset: str, use: str | None) -> Flow:
+def heat_to_store(frame: Frame, asset: str, _: object) -> Flow:
     """The heat pump's `to_storage` for hot water. A series that names no `use` is taken to be that."""
-    named = any(frame.site.series[key].use for key in assets.keys_of(frame.site, "to_storage", asset))
-    return assets.metered(frame, "to_storage", asset, use if named else None)
+    return sources.heat_to_store(frame, asset)
 
 
 def _uses(use: str | None) -> list[str]:
-    return use.split("+") if use else list(flows.USEFUL_ROLES)
+    return use.split("+") if use else list(sources.USEFUL_ROLES)
 
 
 @made_input
 def plant_output(frame: Frame, subsystem: str | None, use: str | None) -> Flow:
-    """Useful energy where the site or subsystem meters it, else the `thermal_out` of its heat pumps and chillers."""
-    roles = ["thermal_out"] if subsystem else [flows.USEFUL_ROLES[one] for one in _uses(use)]
-    keys = [key for role in roles for key in assets.keys_of(frame.site, role, subsystem)]
-    return with_stand_ins(frame, keys, lambda view: Plant(view, subsystem).output(_uses(use)))
+    """The useful heat and cold that heat pumps, heaters, chillers and collectors make, and their part of the export."""
+
+    def output(view: Frame) -> Flow:
+        return Plant(view, subsystem).output(_uses(use))
+
+    if subsystem:
+        return with_stand_ins(frame, assets.keys_of(frame.site, "thermal_out", subsystem), output)
+    return circuits.through_time(frame, output)
 
 
 @made_input
@@ -114,10 +120,10 @@ def cop_dhw_before_storage(heat_to_store: Total, electricity_in: Total, auxiliar
     return ratio(heat_to_store, of=electricity_in + auxiliary)
 
 
-@plant_factor(id="spf_cooling", name="SPF, cooling", use="cooling")
-@plant_factor(id="spf_dhw", name="SPF, hot water", use="dhw")
-@plant_factor(id="spf_space_heating", name="SPF, space heating", use="heating")
-@plant_factor(id="spf_heating", name="SPF, heating and hot water", use="heating+dhw")
+@plant_factor(id="spf_cooling", name="SPF, cooling", use="cooling", balances=["cold"])
+@plant_factor(id="spf_dhw", name="SPF, hot water", use="dhw", balances=["heat"])
+@plant_factor(id="spf_space_heating", name="SPF, space heating", use="heating", balances=["heat"])
+@plant_factor(id="spf_heating", name="SPF, heating and hot water", use="heating+dhw", balances=["heat"])
 @plant_factor(name="SPF")
 def spf(plant_output: Total, plant_electricity: Total) -> Values:
     """Useful energy per unit of all the plant's electricity, backup heater included."""
@@ -129,6 +135,7 @@ def spf(plant_output: Total, plant_electricity: Total) -> Values:
     formula=r"\frac{Q_{useful}}{Q_{driving}}",
     sources=["HYBUILD KPI.2"],
     undefined_when="no driving heat was used",
+    balances=[],
 )
 def spf_thermal(driven_output: Total, driving_heat: Total) -> Values:
     """Useful energy per unit of the heat that drives the plant."""

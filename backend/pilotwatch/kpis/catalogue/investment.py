@@ -69,26 +69,27 @@ def investment_cost(invested: Parameter) -> float:
 @levelised(
     name="Levelised cost of electricity",
     variation=reduction,
-    formula=r"\frac{\sum_y (I_y + M_y + C_{import,y}) / (1 + r)^y}{\sum_y (E_{import} + E_{gen}) / (1 + r)^y}",
-    sources=["HYSTORE ECO 3"],
+    formula=r"\frac{\sum_y (I_y + M_y + C_{energy,y}) / (1 + r)^y}{\sum_y (E_{import} + E_{gen}) / (1 + r)^y}",
+    sources=["HYSTORE ECO 3", "Annex 54 eq. 68"],
 )
 def lcoe(
-    fixed_cost_electric: Mean, import_cost: Total, grid_import: Total, generation: OptionalTotal, over: Over
+    fixed_cost_electric: Mean, electricity_cost: Total, grid_import: Total, generation: OptionalTotal, over: Over
 ) -> Values:
-    """Discounted costs over the discounted electricity that is bought or generated."""
-    return _levelised(fixed_cost_electric, import_cost, grid_import + generation, over)
+    """Discounted costs over the discounted electricity bought or generated. A CHP's fuel is shared by output."""
+    return _levelised(fixed_cost_electric, electricity_cost, grid_import + generation, over)
 
 
 @levelised(
     name="Levelised cost of heat and cold",
     variation=reduction,
     formula=r"\frac{\sum_y (I_y + M_y + C_{energy,y}) / (1 + r)^y}{\sum_y Q_{useful} / (1 + r)^y}",
-    sources=["HYSTORE ECO 3"],
+    sources=["HYSTORE ECO 3", "Annex 54 eq. 69"],
+    balances=["heat", "cold"],
 )
 def lcoe_thermal(
     fixed_cost_thermal: Mean, thermal_energy_cost: Total, heat_and_cold_served: Total, over: Over
 ) -> Values:
-    """Discounted costs over the discounted useful heat and cold."""
+    """Discounted costs over the discounted useful heat and cold. Electricity costs what was paid for it."""
     return _levelised(fixed_cost_thermal, thermal_energy_cost, heat_and_cold_served, over)
 
 

@@ -1,14 +1,15 @@
 """The inputs of the investment KPIs."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import flows
-from pilotwatch.balance.factors import weighted
-from pilotwatch.balance.served import served, those_of
-from pilotwatch.grid.flow import Flow, total
+from pilotwatch.balance import assets, burners, circuits, electricity, flows, origins, sources
+from pilotwatch.balance.bus import Supply
+from pilotwatch.balance.factors import applied, weighted
+from pilotwatch.balance.flows import those_of
+from pilotwatch.grid.flow import Flow, per, present, pro_rata, times, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.economics import fixed_costs, investments, present_value, require
 from pilotwatch.kpis.inputs import find, made_input
@@ -16,7 +17,6 @@ from pilotwatch.notes import Absent, MissingInput, caution, doubt
 from pilotwatch.site.carriers import Carrier
 
 _LEAST_USUAL_RATE = 0.2  # % a year; below this, it was more likely meant as a fraction
-_THERMAL = ("system_electricity", "fuel", "district_heat", "district_cooling", "solar_heat", "space_heating")
 _NO_EXPORT = caution("no_revenue", "The export is not known, so feed-in revenue is left out.")
 _BEFORE_FUTURE = caution("before_future", "Time before the future carries the baseline's costs.")
 
@@ -48,7 +48,7 @@ def net_energy_cost(frame: Frame) -> Flow:
         elif flows.has_role(frame, role):
             wording = "{role} earns nothing without carriers.{carrier}.export_price."
             revenues.append(frame.constant(0.0).noting(caution("no_revenue", wording, role=role, carrier=carrier)))
-    return _doubting_rates(frame, find(frame, "delivered_cost") - total([frame.constant(0.0), *revenues]))
+    return _doubting_rates(frame, find(frame, "delivered_cost") - frame.sum(revenues))
 
 
 def _doubting_rates(frame: Frame, flow: Flow) -> Flow:
@@ -85,17 +85,17 @@ def _thermal_share(frame: Frame) -> float:
     if frame.site.economics.thermal_share is not None:
         return frame.site.economics.thermal_share / 100
     measured = frame.priced_by or frame
-    thermal, electric = those_of(measured, *_THERMAL), those_of(measured, "generation", "battery_discharge")
-    if thermal and electric:
+    heat = sources.supplies(measured) or those_of(measured, "system_electricity", "space_heating")
+    if heat and those_of(measured, "generation", "battery_discharge"):
         raise MissingInput.setting("economics.thermal_share: the % of the plant's costs that serve heat and cold")
-    return 1.0 if thermal else 0.0
+    return 1.0 if heat else 0.0
 
 
 @_site_input
 def fixed_cost_electric(frame: Frame) -> Flow:
     """The part of `fixed_cost` that `economics.thermal_share` leaves."""
     whole = find(frame, "fixed_cost")
-    return replace(whole, values=whole.values * (1 - _thermal_share(frame)))
+    return whole * (1 - _thermal_share(frame)) if whole.values.any() else whole
 
 
 @_site_input
@@ -104,43 +104,67 @@ def fixed_cost_thermal(frame: Frame) -> Flow:
     return find(frame, "fixed_cost") - find(frame, "fixed_cost_electric")
 
 
+def _fuel_for_electricity(frame: Frame, unit: str) -> dict[str, Flow]:
+    """A CHP unit's fuel is shared by its output."""
+    power, found = assets.required(frame, "electricity_out", unit), circuits.serving(frame, circuits.WARM)
+    given = (
+        circuit.supplies if any(one.asset == unit for one in circuit.unmetered) else circuit.known for circuit in found
+    )
+    heat = [
+        one.flow if one.asset == unit else times(one.flow, origins.unknown(frame, one))
+        for supplies in given
+        for one in supplies
+        if one.asset == unit or any(other.asset == unit for other in one.candidates)
+    ]
+    return {
+        name: pro_rata(burnt, power, total([power, *heat])) for name, burnt in burners.fuels_of(frame, unit).items()
+    }
+
+
+def _cogeneration_cost(frame: Frame) -> list[Flow]:
+    return [
+        weighted(frame, _fuel_for_electricity(frame, unit), "price") for unit in assets.of_type(frame.site, ["chp"])
+    ]
+
+
+def _paid(frame: Frame, supply: Supply) -> Flow | None:
+    """For each kWh of electricity."""
+    if supply.kind == "chp":
+        return per(weighted(frame, _fuel_for_electricity(frame, str(supply.asset)), "price"), supply.flow)
+    return applied(frame, "electricity", "price") if supply.is_bought else None
+
+
 @_site_input
-def import_cost(frame: Frame) -> Flow:
-    """Grid import × its price."""
-    return weighted(frame, {"electricity": flows.site_flow(frame, "grid_import")}, "price")
+def electricity_cost(frame: Frame) -> Flow:
+    """Grid import × its price, and the CHP units' fuel × its price × the electric part of their output."""
+    bought = weighted(frame, {"electricity": flows.site_flow(frame, "grid_import")}, "price")
+    return total([bought, *_cogeneration_cost(frame)])
 
 
 @_site_input
 def thermal_energy_cost(frame: Frame) -> Flow:
-    """Fuels, district heat and district cooling at their prices, and the plant's electricity at the import price."""
+    """What was paid for district heat and cooling, for the fuel that made heat, and for the plant's electricity."""
     used = {carrier: flow for carrier, flow in flows.delivered(frame).items() if carrier != "electricity"}
-    if plant := those_of(frame, "system_electricity"):
-        used["electricity"] = plant[0]
-    if not used:
+    used |= {carrier: used[carrier] - flow for carrier, flow in burners.other_use(frame).items()}
+    plant = [
+        times(flow, price) for flow in those_of(frame, "system_electricity") if (price := electricity.mix(frame, _paid))
+    ]
+    if not (used or plant or those_of(frame, "solar_heat")):
         raise Absent.role("fuel, district_heat or system_electricity")
-    return weighted(frame, used, "price")
-
-
-def _served(frame: Frame, with_electricity: bool) -> Flow:
-    given = served(frame)
-    for carrier, flow in given.uncounted.items():
-        if (flow.values > 0).any():
-            raise MissingInput.setting(f"the useful energy made from {carrier}: space_heating, or thermal_out")
-    parts = [flow for flow in (given.heat, given.cold) if flow]
-    if with_electricity and given.electricity:
-        parts += [given.electricity, *([given.plant_electricity] if given.plant_electricity and not parts else [])]
-    if not parts:
-        raise Absent.role("space_heating, hot_water or space_cooling, or thermal_out")
-    return total(parts)
+    return total([weighted(frame, used, "price"), *plant, *(cost * -1 for cost in _cogeneration_cost(frame))])
 
 
 @_site_input
 def heat_and_cold_served(frame: Frame) -> Flow:
-    """Useful heat and cold, from the site's meters or else from its assets' `thermal_out`."""
-    return _served(frame, with_electricity=False)
+    """Useful heat and cold, and what is exported of them."""
+    return total([find(frame, "useful_energy"), *those_of(frame, "heat_export", "cooling_export")])
 
 
 @_site_input
 def energy_served(frame: Frame) -> Flow:
     """Useful heat and cold, and the electricity demand apart from the plant that makes them."""
-    return _served(frame, with_electricity=True)
+    useful, demand = present(partial(find, frame, "useful_energy")), those_of(frame, "electricity_demand")
+    if not (useful or demand):
+        raise Absent.role("space_heating, hot_water or space_cooling, or thermal_out")
+    plant = those_of(frame, "system_electricity") if useful and demand else []
+    return total([*useful, *demand, *(flow * -1 for flow in plant)])

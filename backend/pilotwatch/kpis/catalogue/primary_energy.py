@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from pilotwatch.balance import assets, flows, heat
+from pilotwatch.balance import assets, circuits, flows, origins, sources
 from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Flow, present, total
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
+from pilotwatch.kpis.catalogue.electricity import kept
 from pilotwatch.kpis.definition import OptionalTotal, Total, Values, ratio, reduction
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
@@ -18,9 +19,22 @@ factor = partial(kpi, unit="kWh/kWh", better="higher", undefined_when="no primar
 
 
 @made_input
-def delivered_energy(frame: Frame, *_: object) -> Flow:
+def delivered_energy(frame: Frame, _: object, carrier: str | None) -> Flow:
     """Grid import, fuels, district heat and district cooling."""
-    return total(flows.delivered(frame).values())
+    bought = flows.delivered(frame)
+    return bought.get(carrier, frame.constant(0.0)) if carrier else total(bought.values())
+
+
+@made_input
+def caused_nonrenewable(frame: Frame, *_: object) -> Flow:
+    """`delivered_nonrenewable`; for a reference system, with what it takes to match the real plant's exports."""
+    return weighted(frame, flows.caused(frame), "pe_nonrenewable")
+
+
+@made_input
+def caused_renewable(frame: Frame, *_: object) -> Flow:
+    """The same for `delivered_renewable`."""
+    return weighted(frame, flows.caused(frame), "pe_renewable")
 
 
 @made_input
@@ -49,14 +63,14 @@ def exported_renewable(frame: Frame, *_: object) -> Flow:
 
 @made_input
 def ambient_heat(frame: Frame, *_: object) -> Flow:
-    """The heat pumps' heat less their electricity for it."""
-    parts = [frame.constant(0.0)]
-    for pump in heat.heating_assets(frame, ["heat_pump"]):
-        parts.append(find(frame, "unit_output", pump, heat.WARM) - find(frame, "electricity_in", pump, heat.WARM))
-    if flows.has_role(frame, "system_electricity") and not assets.of_type(frame.site, ["heat_pump"]):
-        wording = "No ambient heat is counted: that needs an asset of type heat_pump, with its series."
-        return parts[0].noting(caution("no_ambient_heat", wording))
-    return total(parts)
+    """The heat pumps' heat, less their electricity for it and what they take from a `source`."""
+    flow = circuits.through_time(frame, origins.ambient)
+    if flows.has_role(frame, "system_electricity") and not any(
+        one.kind == "heat_pump" for one in sources.supplies(frame)
+    ):
+        wording = "No ambient heat is counted: that needs a heat pump's heat, or the site's space_heating."
+        return flow.noting(caution("no_ambient_heat", wording))
+    return flow
 
 
 @made_input
@@ -64,13 +78,21 @@ def useful_electricity(frame: Frame, *_: object) -> Flow:
     """The electricity that is used for other things than heat and cold, where the meters tell it apart."""
     if flows.has_role(frame, "household_electricity"):
         return flows.site_flow(frame, "household_electricity")
-    demand = present(partial(flows.site_flow, frame, "electricity_demand"))
+    demand = flows.those_of(frame, "electricity_demand")
     if not demand:
         return frame.constant(0.0)
-    if present(partial(flows.site_flow, frame, "system_electricity")) or assets.of_type(frame.site, ["boiler", "chp"]):
+    if flows.those_of(frame, "system_electricity") or sources.supplies(frame):
         return demand[0] - flows.optional(frame, "system_electricity")
     wording = "The plant's electricity is not metered apart, so all of it counts as the plant's."
     return frame.constant(0.0).noting(caution("plant_not_apart", wording))
+
+
+@made_input
+def made_for_export(frame: Frame, *_: object) -> Flow:
+    """Exported heat, cold and CHP electricity."""
+    units = [unit for unit in assets.of_type(frame.site, ["chp"]) if flows.those_of(frame, "grid_export")]
+    power = [find(frame, "exported_electricity", unit) for unit in units]
+    return total([frame.constant(0.0), *power, *flows.those_of(frame, "heat_export", "cooling_export")])
 
 
 @amount(name="Final energy", formula=r"\sum_c E_c", sources=["HYBUILD table 4"])
@@ -91,19 +113,16 @@ def final_energy(delivered_energy: Total, over: Over) -> Values:
     sources=["HYSTORE EN 1"],
 )
 def primary_energy(
-    delivered_nonrenewable: Total,
-    delivered_renewable: Total,
-    pv_generation: OptionalTotal,
-    solar_heat: OptionalTotal,
+    caused_nonrenewable: Total, caused_renewable: Total, pv_generation: OptionalTotal, solar_heat: OptionalTotal
 ) -> Values:
     """Delivered energy by its total primary energy factor, plus the renewable generation on site."""
-    return delivered_nonrenewable + delivered_renewable + pv_generation + solar_heat
+    return caused_nonrenewable + caused_renewable + pv_generation + solar_heat
 
 
 @amount(name="Non-renewable primary energy", formula=r"\sum_c E_c f_{nren,c}", sources=["HYBUILD table 4"])
-def primary_energy_nonrenewable(delivered_nonrenewable: Total) -> Values:
+def primary_energy_nonrenewable(caused_nonrenewable: Total) -> Values:
     """Delivered energy by its non-renewable primary energy factor."""
-    return delivered_nonrenewable
+    return caused_nonrenewable
 
 
 @amount(
@@ -128,12 +147,15 @@ def primary_energy_balance_nonrenewable(delivered_nonrenewable: Total, exported_
 
 @factor(
     name="Primary energy ratio",
-    formula=r"\frac{Q_{useful} + E_{useful}}{\sum_c E_c f_{nren,c}}",
+    formula=r"\frac{Q_{useful} + E_{useful} + X}{\sum_c E_c f_{nren,c}}",
     sources=["HYBUILD table 4", "Annex 54 eq. 73–74", "Annex 54 eq. 76", "Annex 54 eq. 93"],
+    balances=["heat", "cold"],
 )
-def primary_energy_ratio(useful_energy: Total, useful_electricity: Total, delivered_nonrenewable: Total) -> Values:
-    """Useful heat, cold and electricity per unit of non-renewable primary energy."""
-    return ratio(useful_energy + useful_electricity, of=delivered_nonrenewable)
+def primary_energy_ratio(
+    useful_energy: Total, useful_electricity: Total, made_for_export: Total, delivered_nonrenewable: Total
+) -> Values:
+    """Useful heat, cold and electricity, with what is made for export X, per unit of non-renewable primary energy."""
+    return ratio(useful_energy + useful_electricity + made_for_export, of=delivered_nonrenewable)
 
 
 @factor(
@@ -147,11 +169,12 @@ def renewable_energy_ratio(
     delivered_nonrenewable: Total,
     delivered_renewable: Total,
     pv_used: OptionalTotal,
+    pv_exported_later: Total,
     solar_heat_used: OptionalTotal,
     ambient_heat: Total,
 ) -> Values:
     """The renewable part of the primary energy used on site, ambient heat included. Export earns no credit."""
-    renewable = delivered_renewable + pv_used + solar_heat_used + ambient_heat
+    renewable = delivered_renewable + kept(pv_used, pv_exported_later) + solar_heat_used + ambient_heat
     return ratio(renewable, of=renewable + delivered_nonrenewable)
 
 

@@ -23,11 +23,11 @@ _POLLUTANTS: dict[FactorName, str] = {"nox": "NOx", "so2": "SO₂", "pm25": "PM2
 
 
 def _delivered(name: FactorName, frame: Frame, *_: object) -> Flow:
-    return weighted(frame, flows.delivered(frame), name)
+    return weighted(frame, flows.caused(frame), name)
 
 
 def _local(name: FactorName, frame: Frame, *_: object) -> Flow:
-    nearby = {carrier: flow for carrier, flow in flows.delivered(frame).items() if carrier != "electricity"}
+    nearby = {carrier: flow for carrier, flow in flows.caused(frame).items() if carrier != "electricity"}
     if not nearby:
         raise Absent.role("fuel or district_heat")
     return weighted(frame, nearby, name)

@@ -13,12 +13,16 @@ saving = partial(compared_kpi, group="Savings", better="higher", break_even=0.0)
 _SIGN = "HYBUILD subtracts the other way round, so that its saving is negative."
 
 
-def _primary_energy(delivered_nonrenewable: Total) -> Values:
-    return delivered_nonrenewable
+def _primary_energy(caused_nonrenewable: Total) -> Values:
+    return caused_nonrenewable
 
 
 def _co2(delivered_co2: Total) -> Values:
     return delivered_co2
+
+
+def _final_energy(delivered_energy: Total) -> Values:
+    return delivered_energy
 
 
 def _energy_per_day(delivered_energy: Total, over: Over) -> Values:
@@ -50,6 +54,23 @@ def primary_energy_saving(baseline: float, future: float, _: Economics) -> float
 )
 def co2_saving(baseline: float, future: float, _: Economics) -> float:
     """The CO₂ emissions avoided."""
+    return baseline - future
+
+
+@saving(
+    name="Final energy saving",
+    unit="kWh",
+    basis=_final_energy,
+    better=None,
+    break_even=None,
+    formula=r"E_{c,base} - E_{c,fut}",
+    sources=["HYBUILD KPI.4", "HYBUILD eq. 17"],
+    departure=_SIGN,
+    additive=True,
+    by_carrier=True,
+)
+def final_energy_saving(baseline: float, future: float, _: Economics) -> float:
+    """The delivered energy saved, with a row for each `carrier`. One that replaces another has a negative saving."""
     return baseline - future
 
 

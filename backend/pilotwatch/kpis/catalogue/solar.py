@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from pilotwatch.balance import assets
+from pilotwatch.balance import assets, flows, origins, thermal
 from pilotwatch.balance.factors import weighted
 from pilotwatch.grid.flow import Flow, chosen, present, total
 from pilotwatch.grid.frame import Frame
@@ -53,14 +53,24 @@ def desiccant_primary_electricity(frame: Frame, asset: str, _: object) -> Flow:
     return weighted(frame, {"electricity": find(frame, "desiccant_electricity", asset)}, "pe_nonrenewable")
 
 
+@made_input
+def solar_useful(frame: Frame, *_: object) -> Flow:
+    """The part of the useful heat and cold that comes from solar heat, at once or through stores and converters."""
+    flows.site_flow(frame, "solar_heat")
+    return thermal.summed(frame, thermal.EVERY_USE, lambda one: origins.in_demand(one, origins.only(origins.SOLAR)))
+
+
 @share(
     name="Solar fraction",
-    formula=r"\frac{Q_{solar}}{Q_{heating} + Q_{DHW} + Q_{cooling}}",
+    formula=r"\frac{Q_{useful,solar}}{Q_{heating} + Q_{DHW} + Q_{cooling}}",
+    departure="Solar heat counts by the useful energy that it becomes. Counted at the collectors, the heat that drives "
+    "a chiller would be more than its cold, and the share could pass 100 %.",
     undefined_when="there was no thermal demand",
+    balances=["heat", "cold"],
 )
-def solar_fraction(solar_heat_used: Total, useful_energy: Total) -> Values:
-    """Solar heat used on site, as a share of the demand for heat and cold."""
-    return percent(solar_heat_used, of=useful_energy)
+def solar_fraction(solar_useful: Total, useful_energy: Total) -> Values:
+    """Share of the demand for heat and cold that solar heat meets."""
+    return percent(solar_useful, of=useful_energy)
 
 
 @share(name="Collector efficiency", assets=["solar_thermal"], formula=r"\frac{Q_{solar}}{A H}")

@@ -11,7 +11,7 @@ from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Form, OptionalTotal, Parameter, Peak, Steps, Total, Values, percent, ratio
 from pilotwatch.kpis.inputs import find, if_known, made_input
 from pilotwatch.kpis.periods import Over
-from pilotwatch.notes import MissingInput, caution
+from pilotwatch.notes import MissingInput, caution, info
 from pilotwatch.site.assets import STORES
 
 kpi = partial(definition.kpi, group="Storage", assets=STORES)
@@ -56,7 +56,7 @@ def storage_efficiency(discharge: Total, charge: Total, auxiliary: OptionalTotal
             level = over.weighted_mean(
                 temperature.values, np.where(np.isnan(temperature.values), 0, np.maximum(power, 0))
             )
-            note = caution("store_temperature", "{direction}d at {level:.1f} °C.", direction=direction.capitalize())
+            note = info("store_temperature", "{direction}d at {level:.1f} °C.", direction=direction.capitalize())
             over.note(note, np.isfinite(level), level=level)
     for capacity in if_known(over.frame, "stored_energy", over.asset):
         cycles = ratio(charge, of=capacity.values[0])

@@ -1,5 +1,6 @@
 """Every energy role is a KPI: its total."""
 
+from math import inf
 from typing import get_args
 
 from pilotwatch.kpis.definition import Form, Total, Values, kpi
@@ -7,6 +8,7 @@ from pilotwatch.site.assets import AssetType
 from pilotwatch.site.roles import POWER, REVENUE, ROLES, WATER
 
 _UNITS = {POWER: "kWh", WATER: "m3", REVENUE: "{money}"}
+_EITHER_WAY = ("grid_net", "dr_revenue", "thermal_out", "flexible_load", "reference_load", "requested_load")
 _BETTER = {
     "lower": ("grid_import", "grid_net", "fuel", "district_heat", "district_cooling", "electricity_demand", "water"),
     "higher": ("pv_generation", "solar_heat", "dr_revenue"),
@@ -30,4 +32,5 @@ for _id, _role in ROLES.items():
             assets=get_args(AssetType) if _role.scope == "asset" else (),
             better=next((direction for direction, roles in _BETTER.items() if _id in roles), None),
             additive=True,
+            plausible=(-inf if _id in _EITHER_WAY else 0, inf),
         )(_total)

@@ -8,9 +8,8 @@ from pilotwatch.balance import assets
 from pilotwatch.baselines.pairing import NoPeriods
 from pilotwatch.kpis.applicability import applicability
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.engine import LOW_COVERAGE
 from pilotwatch.kpis.hystore import LINES, Line
-from pilotwatch.kpis.rows import AnyRow, Status, is_compared, value_of
+from pilotwatch.kpis.rows import AnyRow, Status, is_compared, status_of, value_of
 from pilotwatch.notes import MissingInput, Note, NoteRow, caution, noted
 from pilotwatch.rows import NO_SPAN, OpenSpan, Results
 from pilotwatch.services import sites
@@ -89,7 +88,12 @@ def _rows(site: Site, line: Line, kpi: str, found: Sequence[AnyRow], why_none: N
         if is_compared(row) and line.figure != "value":
             value, unit = row[line.figure], row["variation_unit"] if line.figure == "variation" else unit
         if value is not None:  # the other side of the comparison may be what is missing
-            status = "ok" if row["coverage"] >= LOW_COVERAGE else "low_coverage"
+            own = [
+                note
+                for note in row["notes"]
+                if line.figure == "variation" or note["side"] in (None, line.figure.replace("value", "future"))
+            ]
+            status = status_of(row["coverage"], (note["severity"] for note in own))
         elif status != "missing_input":
             status = "undefined"
         figure, span = (

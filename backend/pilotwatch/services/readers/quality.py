@@ -55,7 +55,10 @@ class SeriesQuality(OfSeries):
 
 
 class Quality(Origin, OpenSpan):
+    """`balances` has each carrier's, and `balance` is that of electricity."""
+
     balance: closure.Closure | None
+    balances: list[closure.Closure]
     series: list[SeriesQuality]
 
 
@@ -79,7 +82,7 @@ def data_quality(
                 count, found = reading.corrections_of(view.connection, series_id, first, last, _LISTED)
                 rows[name] = _facts(view, name, extents.get(series_id), name in silent)
                 rows[name] |= {"correction_count": count, "corrections": [_correction(row, caller) for row in found]}
-        answer: Quality = {**view.origin, **NO_SPAN, "balance": None, "series": list(rows.values())}
+        answer: Quality = {**view.origin, **NO_SPAN, "balance": None, "balances": [], "series": list(rows.values())}
         if window := view.window(start, end):
             return _add_grid(view, window if start else quality.recent(window), answer)
         return answer
@@ -136,4 +139,6 @@ def _add_grid(view: SiteView, window: tuple[int, int], answer: Quality) -> Quali
             "gaps": gaps[-_LISTED:],
             "flags": flags[-_LISTED:],
         }
-    return {**answer, **whole.spans[0], "balance": closure.balance(frame, edges)}
+    balances = closure.balances(frame, edges)
+    electric = next((one for one in balances if one["carrier"] == "electricity"), None)
+    return {**answer, **whole.spans[0], "balance": electric, "balances": balances}

@@ -99,7 +99,6 @@ def content(view: SiteView, start: str | None = None, end: str | None = None) ->
         monthly = (
             comparison.compare(frames, "month", kpis) if frames and compared else engine.evaluate(frame, months, kpis)
         )
-    balance = closure.balance(frame, Periods.cut(site, *quality.recent(window), "day").edges)
     return {
         **view.origin,
         "format": FORMAT,
@@ -122,7 +121,7 @@ def content(view: SiteView, start: str | None = None, end: str | None = None) ->
         "flows": energy_flows(frame, *window),
         "curve": _curve(frame, window),
         "quality": [_quality(gridded, frame, key, period) for key in frame.series],
-        "warnings": [balance["note"]] if balance and balance["note"] else [],
+        "warnings": closure.warnings(frame, Periods.cut(site, *quality.recent(window), "day").edges),
     }
 
 

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from pilotwatch import times
 from pilotwatch.baselines.pairing import Pair, pair
 from pilotwatch.grid.doubts import Doubts
-from pilotwatch.grid.frame import Frame, GriddedSite
+from pilotwatch.grid.frame import Frame, GriddedSite, lead_in
 from pilotwatch.kpis.engine import check_asset
 from pilotwatch.kpis.periods import By, window_of
 from pilotwatch.kpis.rows import ComparisonRow, KpiRow
@@ -64,6 +64,7 @@ class SiteView:
         return window_of(self.site, self.span, start, end)
 
     def gridded(self, days: range = grid.EVERY_DAY) -> GriddedSite:
+        days = days if days is grid.EVERY_DAY else range(days.start - lead_in(self.site) // DAY, days.stop)
         ids = sites.series_ids(self.connection, self.stored.id, self.site.series.keys())
         doubts = {key: Doubts(*found) for key, found in (self.derivation.summary or {}).get("doubts", {}).items()}
         return GriddedSite(self.site, grid.load(self.connection, ids, days), doubts)

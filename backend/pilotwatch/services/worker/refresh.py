@@ -30,7 +30,7 @@ from pilotwatch.store.sites import StoredSite
 logger = logging.getLogger(__name__)
 
 # Raise the number when a change alters the grid or a result: every site is then rebuilt.
-ENGINE = f"{version('pilotwatch')}/2"
+ENGINE = f"{version('pilotwatch')}/3"
 STORED_BY: tuple[By, ...] = ("total", "year", "month")
 WORKER = "worker"
 
@@ -148,8 +148,8 @@ def _results(connection: Connection, site: Site, ids: dict[str, int]) -> tuple[d
     for found in bind_all(frame, None, None):
         for name, cut in periods.items():
             tables[name] += rows_of(*found, cut)
-    balance = closure.balance(frame, Periods.cut(site, *quality.recent(span), "day").edges)
-    return summary | {"warnings": [balance["note"]] if balance and balance["note"] else []}, tables
+    warnings = closure.warnings(frame, Periods.cut(site, *quality.recent(span), "day").edges)
+    return summary | {"warnings": warnings}, tables
 
 
 def _comparisons(gridded: GriddedSite, span: tuple[int, int]) -> dict[str, list[AnyRow]]:

@@ -8,7 +8,7 @@ from dash import dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE, select
-from pilotwatch.kpis.engine import LOW_COVERAGE
+from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.services import sites
 from pilotwatch.services.people import accounts
 from pilotwatch.services.readers import portfolio

@@ -1,0 +1,164 @@
+"""One carrier's supplies and who takes from which, step by step. Electricity, heat and cold all follow these rules."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pilotwatch.balance import storage
+from pilotwatch.grid.flow import Flow, chosen, combine, per, pro_rata, times, total
+from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import caution
+
+_UNTRACED_SHARE = 0.1  # of a store's discharge; less is what it held at the start, or the meters' error
+_UNTRACED = caution(
+    "untraced_discharge",
+    "Part of what is discharged was not charged in the two weeks before, and counts as from the site's own sources.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """What one source puts on a bus, for one use or for any."""
+
+    kind: str  # an asset type; `backup`; the name of a network; or `unknown`, for heat from any of its `candidates`
+    flow: Flow
+    asset: str | None = None
+    use: str | None = None
+    candidates: tuple["Supply", ...] = ()
+
+    @property
+    def is_bought(self) -> bool:
+        return self.kind in ("electricity", "district_heat", "district_cooling")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Store(Supply):
+    """Its flow is the discharge. The kind `remainder` stands for pipes, and for tanks that have no meter."""
+
+    charge: Flow
+
+
+class Feed(NamedTuple):
+    """Heat that a converter takes from particular sources, as far as they give it."""
+
+    to: Supply
+    wanted: Flow
+    sources: Sequence[Supply]
+
+
+Draw = dict[Supply, Flow]  # how much comes from each
+Content = Callable[[Frame, Supply], Flow | None]  # of something, in each kWh of a supply; None if there never is any
+
+
+@dataclass
+class Sharing:
+    left: Draw  # for the demand
+    fed: dict[Supply, Draw] = field(default_factory=dict)
+    exported: Draw = field(default_factory=dict)
+    charged: dict[Supply, Draw] = field(default_factory=dict)
+
+    def draw(self, wanted: Flow, *tiers: Sequence[Supply]) -> Draw:
+        """From one tier after the other, and within a tier pro rata."""
+        drawn = {}
+        for tier in filter(None, tiers):
+            offers = {supply: self.left[supply].positive() for supply in tier}
+            offered = total(offers.values())
+            taken = combine(np.minimum, wanted.positive(), offered)
+            for supply, offer in offers.items():
+                drawn[supply] = pro_rata(taken, offer, offered)
+                self.left[supply] -= drawn[supply]
+            wanted -= taken
+        return drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Bus:
+    frame: Frame
+    supplies: Sequence[Supply]
+    stores: Sequence[Store]
+    export: Flow | None
+    earlier: Callable[[], "Bus | None"]  # the same bus in the weeks before the frame
+    feeds: Sequence[Feed] = ()
+    _matches: dict[Store, storage.Matches] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def sharing(self) -> Sharing:
+        """Export and stores take the site's own production first, so what is bought goes to the demand first."""
+        sharing = Sharing({supply: supply.flow for supply in (*self.supplies, *self.stores)})
+        own, bought = ([one for one in self.supplies if one.is_bought == is_bought] for is_bought in (False, True))
+        stores = [store for store in self.stores if store.kind != "remainder"]
+        sharing.fed = {feed.to: sharing.draw(feed.wanted, feed.sources) for feed in self.feeds}
+        if self.export:
+            sharing.exported = sharing.draw(
+                self.export, own, stores, [one for one in bought if one.kind != "electricity"]
+            )
+        for store in self.stores:
+            if store.kind == "remainder":
+                sharing.charged[store] = sharing.draw(store.charge, [*own, *bought, *stores])
+                continue
+            feeds_a_converter = any(store in feed.sources for feed in self.feeds)
+            suited = [one for one in own if one.use in (None, store.use or one.use)]
+            suited = [one for one in suited if not (feeds_a_converter and one in sharing.fed)]
+            sharing.charged[store] = sharing.draw(store.charge, suited, bought)
+            sharing.draw(
+                store.charge - self.frame.sum(sharing.charged[store].values()), stores
+            )  # from one store to another
+        return sharing
+
+    def amount(self, content: Content, draw: Draw) -> Flow | None:
+        """How much of something there is in a draw."""
+        parts = []
+        for supply, flow in draw.items():
+            per_kwh = self._stored(content, supply) if isinstance(supply, Store) else content(self.frame, supply)
+            if per_kwh:
+                parts.append(times(flow, per_kwh))
+        return total(parts) if parts else None
+
+    def mix(self, content: Content, draw: Draw) -> Flow | None:
+        """The same in each kWh."""
+        amount = self.amount(content, draw)
+        return amount and per(amount, self.frame.sum(draw.values()))
+
+    def _stored(self, content: Content, store: Store) -> Flow | None:
+        if (charged := self.mix(content, self.sharing.charged[store])) is None:
+            return None
+        sides = [(self, store, charged)]
+        for before in filter(None, [self._before]):
+            for past in before.stores:
+                if (past.kind, past.asset, past.use) == (store.kind, store.asset, store.use):
+                    then = before.mix(content, before.sharing.charged[past]) or before.frame.constant(0.0)
+                    sides.insert(0, (before, past, then))
+        if store not in self._matches:
+            self._matches[store] = storage.match(
+                np.concatenate([bus.frame.times for bus, _, _ in sides]),
+                np.concatenate([one.charge.values for _, one, _ in sides]),
+                np.concatenate([one.flow.values for _, one, _ in sides]),
+            )
+        per_kwh, steps = np.concatenate([mixed.values for _, _, mixed in sides]), len(self.frame.times)
+        traced, carried = (self._matches[store].carry(each)[-steps:] for each in (np.ones(len(per_kwh)), per_kwh))
+        rest = np.where(np.isclose(store.flow.values, traced), 0.0, store.flow.values - traced)
+        usual = self._usual(content, store)
+        amount = replace(
+            combine(np.add, charged, usual), values=carried + np.where(rest == 0, 0.0, rest * usual.values)
+        )
+        if store.kind != "remainder" and np.nansum(rest) > _UNTRACED_SHARE * np.nansum(store.flow.values):
+            amount = amount.noting(_UNTRACED)
+        return per(amount, store.flow)
+
+    @cached_property
+    def _before(self) -> "Bus | None":
+        return self.earlier()
+
+    def _usual(self, content: Content, store: Store) -> Flow:
+        """For a discharge whose charge was not seen: the sun's if the site has it, else its first own source's."""
+        suited = [one for one in self.sharing.charged[store] if not isinstance(one, Store)]
+        first = min(suited, key=lambda one: (one.is_bought, one.kind not in ("pv", "solar_thermal")))
+        usual = content(self.frame, first) or self.frame.constant(0.0)
+        if store.kind != "remainder":
+            return usual
+        running = {one: one.flow.positive() for one in suited}
+        now = self.mix(content, running) or self.frame.constant(0.0)
+        return chosen(self.frame.sum(running.values()).values > 0, now, usual)

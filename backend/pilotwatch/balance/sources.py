@@ -1,0 +1,199 @@
+"""What makes and stores a site's heat and cold, as far as the meters show it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial, reduce
+
+import numpy as np
+
+from pilotwatch.balance import assets, burners, flows
+from pilotwatch.balance.bus import Store, Supply
+from pilotwatch.balance.flows import has_role, those_of
+from pilotwatch.balance.succession import any_active, is_for_a_time
+from pilotwatch.balance.unmetered import Unmetered
+from pilotwatch.grid.flow import Flow, present, pro_rata, total
+from pilotwatch.grid.frame import Frame, kept
+from pilotwatch.notes import Absent, MissingInput, caution, info
+from pilotwatch.times import Mask
+
+USEFUL_ROLES = {"heating": "space_heating", "dhw": "hot_water", "cooling": "space_cooling"}
+CONVERTERS = ("heat_pump", "boiler", "chp", *assets.HEAT_DRIVEN)
+
+_BURNS_FUEL = caution(
+    "needs_series", "While the site burns fuel, its heat needs space_heating, or thermal_out on a boiler."
+)
+_BACKUP_ADDED = (
+    "The backup heater's heat is added to that of {assets}. If its meter includes it, set `backup_heat: included`."
+)
+
+
+@kept
+def supplies(frame: Frame) -> list[Supply]:
+    """Heat and cold together: cold has the use `cooling`."""
+    found = _solar(frame)
+    found += [one for name in assets.of_type(frame.site, CONVERTERS) for one in _of_converter(frame, name)]
+    found += [one for name in assets.of_type(frame.site, assets.PLANT) for one in _backup(frame, name)]
+    found += [Supply("district_heat", flow) for flow in those_of(frame, "district_heat")]
+    found += [Supply("district_cooling", flow, use="cooling") for flow in those_of(frame, "district_cooling")]
+    found += _undeclared_boiler(frame)
+    return _with_cooling(frame, found + list(_undeclared_plant(frame, found)))
+
+
+def _unmetered(frame: Frame, asset: str, use: str | None, taken: Flow | None) -> Unmetered:
+    keys, active = assets.series_of(frame.site, asset), assets.in_service(frame, asset)
+    wanted = f"thermal_out and use {use}" if use and assets.keys_of(frame.site, "thermal_out", asset) else "thermal_out"
+    return Unmetered(
+        frame.site.assets[asset].type,
+        taken or frame.constant(1.0) * active,
+        asset,
+        use,
+        active=active,
+        is_for_a_time=bool(keys) and is_for_a_time(frame, keys),
+        reason=MissingInput.role(wanted, asset, instead=USEFUL_ROLES[use or "heating"]),
+    )
+
+
+def _solar(frame: Frame) -> list[Supply]:
+    if has_role(frame, "solar_heat"):
+        return [Supply("solar_thermal", flows.site_flow(frame, "solar_heat"))]
+    return [one for name in assets.of_type(frame.site, ["solar_thermal"]) for one in _of_converter(frame, name)]
+
+
+def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
+    site, kind = frame.site, frame.site.assets[asset].type
+    outputs = assets.by_use(frame, "thermal_out", asset)
+    inputs = assets.by_use(frame, "fuel_in" if asset in burners.burners(site) else "electricity_in", asset)
+    if not outputs and burners.is_electric(site, asset):
+        outputs = inputs
+    has_tank = any(one.use == "dhw" for one in _stores(frame))
+    if has_tank and "dhw" in outputs and assets.keys_of(site, "to_storage", asset):
+        outputs["dhw"] = heat_to_store(frame, asset)  # its `thermal_out` is behind the store, which counts by itself
+    if site.assets[asset].backup_heat == "included":
+        for backup in _backup(frame, asset):
+            if part := [use for use in (backup.use, None, "heating", "dhw") if use in outputs]:
+                outputs[part[0]] -= backup.flow
+    yield from (Supply(kind, flow, asset, use) for use, flow in outputs.items())
+    if None not in outputs:
+        served = [*filter(None, inputs)] if outputs else [*inputs] or sorted(assets.uses_of(site, asset)) or [None]
+        yield from (_unmetered(frame, asset, use, inputs.get(use)) for use in served if use not in outputs)
+
+
+def heat_to_store(frame: Frame, asset: str) -> Flow:
+    """For hot water. A series that names no `use` is taken to be that."""
+    named = any(frame.site.series[key].use for key in assets.keys_of(frame.site, "to_storage", asset))
+    return assets.metered(frame, "to_storage", asset, "dhw" if named else None)
+
+
+def _backup(frame: Frame, asset: str) -> Iterator[Supply]:
+    """An electric heater's heat is its electricity."""
+    for whole in present(partial(assets.metered, frame, "backup", asset)):
+        if frame.site.assets[asset].backup_heat is None and assets.keys_of(frame.site, "thermal_out", asset):
+            whole = whole.noting(info("backup_added", _BACKUP_ADDED, asset=asset))
+        served = assets.uses_of(frame.site, asset) - {"cooling"}
+        if served == {"heating", "dhw"}:
+            try:
+                water = assets.asset_flow(frame, "backup", asset, "dhw")
+            except Absent:
+                water = frame.constant(0.0)
+            except MissingInput:  # nothing tells how it is shared
+                yield Supply("backup", whole, asset)
+                continue
+            yield from (Supply("backup", whole - water, asset, "heating"), Supply("backup", water, asset, "dhw"))
+        else:
+            yield Supply("backup", whole, asset, next(iter(served), None))
+
+
+def _any_in_service(frame: Frame, names: list[str]) -> Mask:
+    return reduce(np.logical_or, (assets.in_service(frame, name) for name in names), any_active(frame, ()))
+
+
+def _undeclared_boiler(frame: Frame) -> Iterator[Supply]:
+    """Fuel that is bought while no declared unit could burn it is taken to make heat."""
+    keys, units = assets.keys_of(frame.site, "fuel", None), burners.burners(frame.site)
+    alone = any_active(frame, keys) & ~_any_in_service(frame, units)
+    if not keys or (units and not alone.any()):
+        return
+    burnt = frame.joined(keys) * alone
+    active = alone & (burnt.values > 0) if units else alone  # the meter may well stay when the last unit goes
+    is_passing = bool(units) or is_for_a_time(frame, keys)
+    yield Unmetered("boiler", burnt, active=active, is_for_a_time=is_passing, reason=MissingInput(_BURNS_FUEL))
+
+
+def _undeclared_plant(frame: Frame, others: list[Supply]) -> Iterator[Supply]:
+    """`system_electricity`, while no converter is declared, makes the useful energy that the site meters."""
+    keys, declared = assets.keys_of(frame.site, "system_electricity", None), assets.of_type(frame.site, CONVERTERS)
+    alone = any_active(frame, keys) & ~_any_in_service(frame, declared)
+    is_needed = has_role(frame, "space_heating", "space_cooling") or (has_role(frame, "hot_water") and not others)
+    if not (keys and is_needed) or (declared and not alone.any()):
+        return
+    parts = assets.by_use(frame, "system_electricity", None)
+    for use, flow in ({None: total(parts.values())} if None in parts else parts).items():
+        reason = MissingInput.role(
+            USEFUL_ROLES[use or "heating"], instead="" if use else "a `use` on the plant's meter"
+        )
+        yield Unmetered("heat_pump", flow * alone, use=use, active=alone, is_for_a_time=bool(declared), reason=reason)
+
+
+def _with_cooling(frame: Frame, found: list[Supply]) -> list[Supply]:
+    """A heat pump's output without a use is heat, unless its electricity or the site's meters show that it cools."""
+    unnamed = [one for one in found if one.kind == "heat_pump" and one.use is None]
+    cold = [one for one in found if one.use == "cooling"]
+    cools = has_role(frame, "space_cooling") and all(one.is_bought for one in cold)
+    only_cools = cools and not cold and not has_role(frame, "space_heating", "hot_water")
+    metered = [one.flow for one in unnamed if not isinstance(one, Unmetered)]
+
+    def parts(pump: Supply) -> list[Supply]:
+        if only_cools:
+            return [replace(pump, use="cooling")]
+        if isinstance(pump, Unmetered):
+            return [replace(pump, use="cooling"), pump] if cools else [pump]
+        taken = assets.by_use(frame, "electricity_in", pump.asset)
+        if "cooling" in taken and not any(one.asset == pump.asset for one in cold):
+            part = pro_rata(pump.flow, taken["cooling"], total(taken.values()))
+        elif cools and not any(taken):
+            wanted = total([flows.declared(frame, "space_cooling"), *those_of(frame, "cooling_export")])
+            part = pro_rata(pump.flow, wanted - frame.sum(one.flow for one in cold), total(metered))
+        else:
+            return [pump]
+        return [replace(pump, flow=part, use="cooling"), replace(pump, flow=pump.flow - part)]
+
+    return [part for one in found for part in (parts(one) if one in unnamed else [one])]
+
+
+@kept
+def stores(frame: Frame) -> list[Store]:
+    """One that names no use serves the plant's only one, or else any heat."""
+    served = {one.use for one in supplies(frame)}
+    warm = served - {"cooling"} or served
+    only = next(iter(warm)) if len(warm) == 1 else None
+    return [store if store.use else replace(store, use=only) for store in _stores(frame)]
+
+
+def _stores(frame: Frame) -> Iterator[Store]:
+    """Those with both meters. Any other is part of the remainder."""
+    for name in assets.of_type(frame.site, ["thermal_storage"]):
+        charge, discharge = (
+            assets.by_use(frame, role, name) or assets.by_use(frame, same, name)
+            for role, same in (("charge", "thermal_in"), ("discharge", "thermal_out"))
+        )
+        if charge and discharge:
+            if charge.keys() != discharge.keys():
+                charge, discharge = {None: total(charge.values())}, {None: total(discharge.values())}
+            for heater in _backup(frame, name):  # it heats the store from inside
+                use = heater.use if heater.use in charge else next(iter(charge))
+                charge[use] += heater.flow
+            yield from (Store("thermal_storage", discharge[use], name, use, charge=charge[use]) for use in charge)
+
+
+def unmetered_stores(frame: Frame) -> list[str]:
+    metered = {store.asset for store in stores(frame)}
+    return [name for name in assets.of_type(frame.site, ["thermal_storage"]) if name not in metered]
+
+
+def in_service(frame: Frame, supply: Supply) -> Mask:
+    if isinstance(supply, Unmetered):
+        return supply.active
+    if supply.asset:
+        return assets.in_service(frame, supply.asset)
+    role = "solar_heat" if supply.kind == "solar_thermal" else supply.kind
+    return any_active(frame, [key for key, series in frame.site.series.items() if series.role == role])
