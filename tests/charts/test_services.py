@@ -129,6 +129,7 @@ def test_energy_flows_balance_over_the_steps_in_which_all_are_known(loaded):
         ("Electricity", "hp"): 19,
         ("Surroundings", "hp"): 38,
         ("hp", "Heat"): 57,
+        ("Heat", "Space heating"): 57,
     }
 
 

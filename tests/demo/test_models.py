@@ -18,8 +18,8 @@ TODAY = date(2025, 6, 18)
 DEMOS = {demo.id: demo for demo in SITES}
 every_site = pytest.mark.parametrize("name", DEMOS)
 
-# What no demo site has: a cooling network, and a CHP unit that makes cold.
-WITHOUT_A_VALUE = {"district_cooling", "cooling_export", "surplus_factor_cooling"}
+# What no demo site has: a cooling network, a CHP unit that makes cold, and zones with lines between them.
+WITHOUT_A_VALUE = {"district_cooling", "cooling_export", "surplus_factor_cooling", "lorp_zonal_up", "lorp_zonal_down"}
 
 
 def site_on(name, today):

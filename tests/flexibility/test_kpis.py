@@ -105,3 +105,23 @@ def test_the_grid_and_a_battery_as_units_that_also_absorb():
     # The net load is 3, 7 and 9 kW, and the units reach 8. Their room is 5 and 1 kW, for ramps of 4 and 2.
     assert [kpi(site, name)["value"] for name in ("lorp_up", "lorp_down", "irre_up")] == [50, 0, 1]
     assert "list every supply" not in kpi(site, "lorp_up")["note"]
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "grid", "expected"),
+    [
+        # The unit gives 2 of its 3 kW, and the line 2, 4 and 7 kW. The load then changes by +2, +3 and −8 kW.
+        ("lorp_zonal_up", {"import_limit": 20}, 30, 0),
+        ("lorp_zonal_up", {"import_limit": 5}, 30, 100 / 3),  # room 4, 2, −1
+        ("lorp_zonal_up", {"import_limit": 20}, 5, 100 / 3),  # the grid has 3, 1 and 0 kW more to give
+        ("lorp_zonal_down", {}, 30, 0),  # room 4, 6, 9
+        ("lorp_zonal_up", {}, 30, 200 / 3),  # room −1, −3, −6
+    ],
+)
+def test_a_zone_has_its_own_units_and_what_its_line_carries(name, line, grid, expected):
+    series = {key: {"kind": "mean", "unit": "kW", "interval": "1h"} for key in ("load", "unit", "grid")}
+    zones = {"annex": {"units": ["unit"], "net_load": "load", **line}}
+    ramping = {"units": {"unit": {"max": 3}, "grid": {"max": grid}}, "forecast_error": 0, "zones": zones}
+    readings = {"load": [4, 6, 9, 1], "unit": [2, 2, 2, 1], "grid": [2, 4, 7, 0]}
+    site = analyse(series, readings, step="1h", assets={"annex": {"type": "zone"}}, flexibility={"ramping": ramping})
+    assert kpi(site, name)["value"] == pytest.approx(expected)

@@ -149,7 +149,7 @@ def cumulative(pair: Pair, kpi: Kpi, asset: str | None, by: By) -> list[RunningT
                     "unit": row["unit"],
                     "method": row["method"],
                     "coverage": row["coverage"],
-                    **noted((), None, row["notes"] if change is None else ()),
+                    **noted((), None, [note for note in row["notes"] if change is None or note["severity"] == "doubt"]),
                 }
             )
     return rows

@@ -43,8 +43,8 @@ _INTRODUCTION = """\
 Generated from the definitions by `python -m pilotwatch.kpis.reference > docs/kpis.md`.
 
 Sums run over the steps in which all of a KPI's inputs exist. An input in brackets is zero on a site that has no such
-thing. ⚠ marks where we depart from the printed formula. [Results](results.md) explains coverage, status and how a
-site's flows are found.
+thing. ⚠ marks where we depart from the printed formula. [Results](results.md) explains coverage and status, and
+[the balance](balance.md) how a site's flows are found.
 
 The sources are HYSTORE D1.2, HYBUILD D1.3, TRI-HP D1.2, the IEA EBC Annex 67 flexibility tool and the IEA EBC
 Annex 54 report. [Assets](assets.md) lists the roles, design parameters and factors that the inputs name.

@@ -81,6 +81,11 @@ def has_target(row: AnyRow) -> TypeGuard[JudgedRow | ComparisonRow]:
     return bool(row.get("target"))
 
 
+def part_of(row: AnyRow) -> str | None:
+    """The asset or the carrier that tells a KPI's rows apart."""
+    return row["asset"] or (row.get("carrier") if is_compared(row) else None)
+
+
 def value_of(row: AnyRow) -> float | None:
     """The measured value, or the future's."""
     return row["future"] if is_compared(row) else row["value"]

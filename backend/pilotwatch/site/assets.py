@@ -76,7 +76,7 @@ class Asset(Section):
 
     source: Name | None = _parameter(
         "",
-        "where its heat comes from: ambient, an asset, or district_heat",
+        "where it takes its heat from; default ambient",
         (*_HEAT_PUMP, "sorption_chiller", "desiccant"),
     )
     backup_heat: Literal["added", "included"] | None = _parameter(

@@ -17,6 +17,7 @@ Trace = dict[str, Any]
 COLOURS = {"Baseline": "#8b95a5", "Future": "#1769c2", "Measured": "#1769c2"}
 _TICKS = {"year": {"tickformat": "%Y", "dtick": "M12"}, "month": {"tickformat": "%b\n%Y"}}
 INK = "#1d2733"
+_HATCHES, _POINTS = {"low_coverage": "/", "doubtful": "x"}, {"low_coverage": "circle-open", "doubtful": "x"}
 _AXIS = {"gridcolor": "#e9edf2", "zerolinecolor": "#b8c0cc", "automargin": True, "ticklabelstandoff": 4}
 
 
@@ -79,21 +80,24 @@ def sides(rows: Sequence[AnyRow]) -> dict[str, list[float | None]]:
 
 
 def trend(rows: Sequence[AnyRow], title: str, by: str, as_bars: bool) -> Figure:
-    """Low coverage is hatched or hollow, and a gap stays one."""
+    """Low coverage is hatched or hollow, what is doubtful is crossed, and a gap stays one."""
     rows = [row for row in rows if row["from"]]  # on a site without readings, a design figure has no period
     lines = sides(rows)
     if all(value is None for values in lines.values() for value in values):
         return blank()
     starts = [_period_start(start, by) for row in rows if (start := row["from"])]
-    weak = [row["status"] == "low_coverage" for row in rows]
     traces = []
     for name, values in lines.items():
         trace: Trace = {"name": name, "x": starts, "y": values, "showlegend": any(one is not None for one in values)}
         if as_bars:
-            pattern = {"shape": ["/" if low else "" for low in weak], "fgcolor": "white", "bgcolor": COLOURS[name]}
+            pattern = {
+                "shape": [_HATCHES.get(row["status"], "") for row in rows],
+                "fgcolor": "white",
+                "bgcolor": COLOURS[name],
+            }
             trace |= {"type": "bar", "marker": {"color": COLOURS[name], "pattern": pattern}}
         else:
-            marker = {"symbol": ["circle-open" if low else "circle" for low in weak], "size": 4 if by == "day" else 8}
+            marker = {"symbol": [_POINTS.get(row["status"], "circle") for row in rows], "size": 4 if by == "day" else 8}
             trace |= {"type": "scatter", "mode": "lines+markers", "marker": marker, "line": stroke(name)}
         shown = [f"{name}: {words.quantity(value, row['unit'])}" for row, value in zip(rows, values, strict=True)]
         traces.append(trace | hover(map(described, rows, shown)))
@@ -103,6 +107,16 @@ def trend(rows: Sequence[AnyRow], title: str, by: str, as_bars: bool) -> Figure:
         ticks = {"tickformat": "%e %b\n%Y"} | ticks | {"tickvals": starts}
     label = f"{title} ({unit})" if unit else title
     return figure(traces, f"{title}/{by}/{list(lines)}", xaxis=dates(**ticks), yaxis=amounts(label))
+
+
+def marks(rows: Sequence[AnyRow], as_bars: bool) -> str:
+    """What the marks of a trend mean, as far as it has them."""
+    low, crossed = ("Hatched bars", "Cross-hatched bars") if as_bars else ("Hollow points", "Crosses")
+    said = {
+        "low_coverage": f"{low} have readings for under 90 % of their period.",
+        "doubtful": f"{crossed} are doubtful: their notes say why.",
+    }
+    return " ".join(text for status, text in said.items() if any(row["status"] == status for row in rows))
 
 
 def _period_start(start: str, by: str) -> str:
@@ -118,6 +132,7 @@ def _period_start(start: str, by: str) -> str:
 
 def described(row: AnyRow | Benchmark, value: str) -> str:
     """A figure's hover text."""
+    value += f" {words.DOUBTFUL}" * (row["status"] == "doubtful")
     lines = [f"<b>{plain(value)}</b>", words.period(row), f"Coverage {words.coverage(row['coverage'])}"]
     return "<br>".join(lines + [plain(line) for line in textwrap.wrap(notes.plainly(row["notes"]), 60)])
 

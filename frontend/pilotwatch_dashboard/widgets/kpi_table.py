@@ -9,7 +9,16 @@ from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import verdict
-from pilotwatch.kpis.rows import LOW_COVERAGE, AnyRow, ComparisonRow, JudgedRow, has_target, is_compared, value_of
+from pilotwatch.kpis.rows import (
+    LOW_COVERAGE,
+    AnyRow,
+    ComparisonRow,
+    JudgedRow,
+    has_target,
+    is_compared,
+    part_of,
+    value_of,
+)
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import notes, parts, words
 
@@ -18,7 +27,7 @@ _WORTH_SAYING = 1.0  # % estimated; the explanation gives any share
 
 def _opener(site: Site, row: AnyRow, shown: str) -> Component:
     """On the overview, assets/clicks.js opens it in place. Elsewhere it leads there."""
-    address = parts.address(f"/sites/{site.id}", explain=words.pack(row["kpi"], row["asset"]))
+    address = parts.address(f"/sites/{site.id}", explain=words.pack(row["kpi"], part_of(row)))
     return html.A(shown, href=address, className="figure", title="Formula, inputs, factors and source")
 
 
@@ -36,6 +45,7 @@ def _headline(site: Site, row: AnyRow, opens: bool) -> Component:
     lines: list[Component] = [
         _link(site, row),
         html.Strong([_opener(site, row, number) if opens else number, " ", html.Small(unit)]),
+        *_doubt(row),
     ]
     if is_compared(row) and row["baseline"] is not None:
         lines.append(html.Span([f"from {words.quantity(row['baseline'], row['unit'])} ", _verdict(row)]))
@@ -52,7 +62,11 @@ def _link(site: Site, row: AnyRow) -> Component:
     address = parts.address(f"/sites/{site.id}/trends", kpi=words.pack(row["kpi"], row["asset"]))
     if CATALOGUE[row["kpi"]].comparison_only:
         address = f"/sites/{site.id}/savings"
-    return dcc.Link(words.kpi_name(site, row["kpi"], row["asset"]), href=address)
+    return dcc.Link(words.kpi_name(site, row["kpi"], part_of(row)), href=address)
+
+
+def _doubt(row: AnyRow) -> list[Component]:
+    return [html.Small(words.DOUBTFUL, className="doubtful")] * (row["status"] == "doubtful")
 
 
 def _verdict(row: AnyRow) -> Component:
@@ -88,7 +102,7 @@ def _line(site: Site, row: AnyRow, head: Sequence[str]) -> Component:
     name = [_link(site, row), *(html.Small(said, className="note", title=said) for said in notes.at_first_sight(row))]
     if has_target(row):
         name.append(html.Small(_target(row)))
-    value: list[Any] = [_opener(site, row, words.quantity(value_of(row), row["unit"]))]
+    value: list[Any] = [_opener(site, row, words.quantity(value_of(row), row["unit"])), *_doubt(row)]
     cells: list[Any] = [value]
     if is_compared(row):
         change: Any = words.NONE if row["change"] is None else [_change(row)]
@@ -101,7 +115,7 @@ def _line(site: Site, row: AnyRow, head: Sequence[str]) -> Component:
             _variation(row),
             verdict(row) and _verdict(row),
         ]
-    return parts.line(head, name, *cells, _coverage(row), id=f"kpi-{words.pack(row['kpi'], row['asset'])}")
+    return parts.line(head, name, *cells, _coverage(row), id=f"kpi-{words.pack(row['kpi'], part_of(row))}")
 
 
 def table(site: Site, rows: Sequence[AnyRow], grouped: bool) -> Component:

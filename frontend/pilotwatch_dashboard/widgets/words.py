@@ -13,6 +13,7 @@ from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 
 NONE = "–"
+DOUBTFUL = "?\u00a0doubtful"
 
 METHODS = {
     "same_dates": "The baseline is the same dates and times of the baseline period, at the future's prices and "

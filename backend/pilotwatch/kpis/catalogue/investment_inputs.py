@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import assets, burners, circuits, electricity, flows, origins, sources
+from pilotwatch.balance import assets, burners, electricity, flows, sources, thermal
 from pilotwatch.balance.bus import Supply
 from pilotwatch.balance.factors import applied, weighted
 from pilotwatch.balance.flows import those_of
@@ -106,19 +106,9 @@ def fixed_cost_thermal(frame: Frame) -> Flow:
 
 def _fuel_for_electricity(frame: Frame, unit: str) -> dict[str, Flow]:
     """A CHP unit's fuel is shared by its output."""
-    power, found = assets.required(frame, "electricity_out", unit), circuits.serving(frame, circuits.WARM)
-    given = (
-        circuit.supplies if any(one.asset == unit for one in circuit.unmetered) else circuit.known for circuit in found
-    )
-    heat = [
-        one.flow if one.asset == unit else times(one.flow, origins.unknown(frame, one))
-        for supplies in given
-        for one in supplies
-        if one.asset == unit or any(other.asset == unit for other in one.candidates)
-    ]
-    return {
-        name: pro_rata(burnt, power, total([power, *heat])) for name, burnt in burners.fuels_of(frame, unit).items()
-    }
+    power = assets.required(frame, "electricity_out", unit)
+    output = power + thermal.made_by(frame, unit)
+    return {name: pro_rata(burnt, power, output) for name, burnt in burners.fuels_of(frame, unit).items()}
 
 
 def _cogeneration_cost(frame: Frame) -> list[Flow]:

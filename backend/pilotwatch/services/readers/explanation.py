@@ -1,6 +1,7 @@
 """A KPI's figure with its formula, inputs, factors and source."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pilotwatch.baselines.comparison import bind
@@ -13,7 +14,7 @@ from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound
 from pilotwatch.kpis.explanation import Input, fill, inputs_of
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.kpis.rows import AnyRow, is_compared, value_of
+from pilotwatch.kpis.rows import AnyRow, is_compared, part_of, value_of
 from pilotwatch.notes import MissingInput
 from pilotwatch.rows import Origin
 from pilotwatch.services import sites
@@ -33,18 +34,21 @@ class Explanation(Origin):
 
 
 def explain(context: Context, caller: Caller, site: str, *, kpi: str, asset: str | None = None) -> Explanation:
-    """Of the figure in the overview: the comparison's where the site has one, else the measured one."""
+    """Of the figure in the overview: the comparison's where the site has one, else the measured one.
+
+    For a KPI with a row for each carrier, `asset` names the carrier.
+    """
     file = sites.get_site(context, caller, site).file
     (chosen,) = select([kpi])
     row = next(
-        (row for row in portfolio.standing(context, caller, file, [chosen.id]) if asset in (None, row["asset"])), None
+        (row for row in portfolio.standing(context, caller, file, [chosen.id]) if asset in (None, part_of(row))), None
     )
     applies = chosen.id in file.targets or any(one["applies"] for one in applicability(file, [chosen]))
     if row is None or (row["status"] == "missing_input" and value_of(row) is None and not applies):
         raise InvalidInput(f"this site has no figure for {chosen.id}; its catalogue says what that needs")
     with viewing(context, caller, site) as view:
         if is_compared(row) and (frames := view.pair(row["method"])):
-            inputs = _compared_inputs(frames, chosen, row["asset"])
+            inputs = _compared_inputs(frames, replace(chosen, use=row["carrier"] or chosen.use), row["asset"])
         else:
             span = view.span or (0, view.site.step_length)
             frame = view.frame(*span)

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.services.readers.portfolio import Benchmark
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import words
@@ -21,7 +22,7 @@ def across_sites(rows: Sequence[Benchmark], files: Mapping[str, Site], title: st
         row["name"] + (f" · {files[row['site']].asset_name(row['asset'])}" if row["asset"] else "") for row in rows
     ]
     labels = [words.quantity(amount(row, per_area), row["unit"]) + suffix for row in rows]
-    weak = [row["status"] == "low_coverage" for row in rows]
+    weak = [row["status"] != "ok" for row in rows]
     colour = COLOURS["Measured"]
     trace: dict[str, Any] = {
         "type": "bar",
@@ -29,8 +30,10 @@ def across_sites(rows: Sequence[Benchmark], files: Mapping[str, Site], title: st
         "y": list(range(len(rows))),
         "x": [amount(row, per_area) for row in rows],
         "text": [
-            plain(label) + (f", ⚠ coverage {words.coverage(row['coverage'])}" if low else "")
-            for label, row, low in zip(labels, rows, weak, strict=True)
+            plain(label)
+            + f", {words.DOUBTFUL}" * (row["status"] == "doubtful")
+            + f", ⚠ coverage {words.coverage(row['coverage'])}" * (row["coverage"] < LOW_COVERAGE)
+            for label, row in zip(labels, rows, strict=True)
         ],
         "textposition": "auto",
         "textangle": 0,

@@ -95,7 +95,7 @@ def _health(site: Site, row: portfolio.Health) -> list[Component]:
     faults = [
         *[f"{len(row['silent'])} silent meter(s)"] * bool(row["silent"]),
         *([f"coverage down to {words.coverage(lowest)}"] if lowest is not None and lowest < LOW_COVERAGE else []),
-        *["the electricity balance is off"] * bool(row["warnings"]),
+        *["an energy balance is off"] * bool(row["warnings"]),
     ]
     quality = f"/sites/{site.id}/quality"
     if faults:
@@ -133,8 +133,8 @@ def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
         "This KPI covers each site's future period.": kpi.comparison_only,
         "This KPI is not an amount, so it is shown as it is.": per == "m2" and not per_area,
         "The sites differ in currency, and nothing is converted.": len({row["unit"] for row in drawn}) > 1,
-        "Pale bars have readings for under 90 % of the period; the rest is not counted.": any(
-            row["status"] == "low_coverage" for row in drawn
+        "Pale bars are doubtful, or have readings for under 90 % of the period.": any(
+            row["status"] != "ok" for row in drawn
         ),
         f"No value: {', '.join(no_value)}.": no_value,
         f"No floor area is set: {', '.join(no_area)}.": no_area,

@@ -41,7 +41,7 @@ def content(site: Site) -> panels.Shown:
     names = words.series_names(site, (one["series"] for one in series))
     head = ["Series", "Last reading", "Coverage", "Estimated", "Gaps", "Flags", "Corrections"]
     found = [
-        *_balance(answer["balance"]),
+        *_balances(answer["balances"]),
         parts.table(head, [_line(site, names[one["series"]], one) for one in series], "Series"),
     ]
     found += [*_flags(names, series), *_alerts(site)]
@@ -52,16 +52,31 @@ def content(site: Site) -> panels.Shown:
     return *calendar, {"--rows": len(drawn)}, found
 
 
-def _balance(balance: Closure | None) -> list[Component]:
-    if balance is None or not balance["closes"]:  # the line under the site's name tells of one that doesn't close
-        return []
+def _balances(balances: list[Closure]) -> list[Component]:
+    head = ["Balance", "Supplied", "Used", "Remainder", "Check"]
+    lines = [
+        [
+            one["carrier"].capitalize(),
+            *(words.quantity(kwh, one["unit"]) for kwh in (one["supply"], one["demand"], one["remainder"])),
+            _check(one),
+        ]
+        for one in balances
+    ]
+    return [parts.table(head, lines, "Balances")] if lines else []
+
+
+def _check(balance: Closure) -> Component:
     off = len(balance["days_off"])
     days = f"{off} day{'s' * (off > 1)}"
+    if not balance["closes"]:
+        return html.Span(f"✗ Off by {balance['mismatch_percent']:.0f} %", className="worse")
     if not balance["metered"]:
-        said = "Demand or export comes from the electricity balance, so the meters can't be checked against each other."
-        return [parts.dim(said + f" They contradict each other on {days}." * bool(off))]
-    said = f"✓ The electricity balance closes to {balance['mismatch_percent']:.1f} %"
-    return [html.P(said + f", though not on {days}" * bool(off) + ".", className="better")]
+        said = "One side comes from the other, so the meters can't be checked."
+        return html.Span(said + f" They contradict each other on {days}." * bool(off), className="dim")
+    if balance["carrier"] != "electricity":
+        return html.Span("✓ Closes, with the remainder lost or used unmetered", className="better")
+    said = f"✓ Closes to {balance['mismatch_percent']:.1f} %"
+    return html.Span(said + f", though not on {days}" * bool(off), className="better")
 
 
 def _line(site: Site, name: str, one: quality.SeriesQuality) -> list[parts.Content]:

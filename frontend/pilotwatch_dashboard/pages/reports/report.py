@@ -9,7 +9,7 @@ import flask
 from werkzeug import Response
 
 from pilotwatch.errors import NotSignedIn, PilotwatchError
-from pilotwatch.kpis.rows import AnyRow, value_of
+from pilotwatch.kpis.rows import AnyRow, part_of, value_of
 from pilotwatch.services.readers import report, snapshots
 from pilotwatch_dashboard.visitor import caller, context, server_address
 from pilotwatch_dashboard.widgets import figures, flow_diagram, notes, parts, words
@@ -46,7 +46,7 @@ def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Cal
         return str(site.get(section, {}).get(key, {}).get("name") or key)
 
     def name(row: AnyRow) -> str:
-        return definitions[row["kpi"]]["name"] + (f" · {named('assets', row['asset'])}" if row["asset"] else "")
+        return definitions[row["kpi"]]["name"] + (f" · {named('assets', part)}" if (part := part_of(row)) else "")
 
     def grouped(rows: Sequence[AnyRow]) -> list[tuple[str, list[AnyRow]]]:
         return [(group, list(its)) for group, its in groupby(rows, key=lambda row: definitions[row["kpi"]]["group"])]
@@ -91,10 +91,8 @@ def _charts(content: report.Report, name: Callable[[AnyRow], str]) -> list[dict[
     for _, members in groupby(content["monthly"], key=lambda row: (row["kpi"], row["asset"])):
         rows = list(members)
         as_bars = content["definitions"][rows[0]["kpi"]].get("additive", False)
-        weak = " Hatched bars and hollow points have under 90 % coverage." * any(
-            row["status"] == "low_coverage" for row in rows
-        )
-        charts.append((f"{name(rows[0])} by month.{weak}", figures.trend(rows, name(rows[0]), "month", as_bars), 250))
+        caption = f"{name(rows[0])} by month. {figures.marks(rows, as_bars)}".strip()
+        charts.append((caption, figures.trend(rows, name(rows[0]), "month", as_bars), 250))
     if curve:
         load = curve["figures"]
         about = (

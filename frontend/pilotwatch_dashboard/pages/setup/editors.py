@@ -6,7 +6,7 @@ from typing import Any
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.site.assets import Asset
+from pilotwatch.site.assets import HEAT_SOURCES, Asset
 from pilotwatch.site.carriers import Carrier
 from pilotwatch.site.economics import Economics, Target
 from pilotwatch.site.events import Event, Flexibility
@@ -76,6 +76,8 @@ def _options(site: Site) -> dict[str, Mapping[str, str]]:
         "step": {step: step for step in ("1min", "5min", "10min", "15min", "30min", "60min", site.step)},
         "role": {key: role.label for key, role in ROLES.items()},
         "asset": {key: site.asset_name(key) for key in site.assets},
+        "source": {"ambient": "Air, ground or water", "district_heat": "District heat"}
+        | {key: site.asset_name(key) for key, asset in site.assets.items() if asset.type in HEAT_SOURCES},
         "kind": wording.KINDS,
         "stamp": wording.STAMPS,
         "use": wording.USES,

@@ -60,9 +60,7 @@ def chart(site: Site, choice: str, period: str, view: str) -> panels.Shown:
         messages += parts.notices(notes.plainly(rows[0]["notes"]) if rows else "There are no readings for this yet.")
     elif compared and all(value is None for value in sides["Baseline"]):
         messages.append(parts.notice("This KPI has no baseline, so the future stands alone."))
-    if any(row["status"] == "low_coverage" for row in rows):
-        mark = "Hatched bars" if kpi.additive else "Hollow points"
-        messages.append(parts.dim(f"{mark} have readings for under 90 % of their period."))
+    messages.append(parts.dim(figures.marks(rows, kpi.additive)))
     return panels.shown(figure, csv, *messages, parts.dim(notes.shared(known)))
 
 
