@@ -19,12 +19,10 @@ from pilotwatch.api import (
     loads,
     monitoring,
     portfolio,
-    proposals,
     quality,
     ratings,
     readings,
     sites,
-    totals,
 )
 from pilotwatch.api.protection import BrowserProtection
 from pilotwatch.api.queries import XLSX
@@ -61,8 +59,8 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.openapi = lambda: _with_tables(FastAPI.openapi(app))  # type: ignore[method-assign]
     app.state.context = context
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
-    results = (kpis, loads, comparison, flexibility, ratings, quality, totals, exports, charts, portfolio)
-    for routes in (readings, sites, proposals, *results):
+    results = (kpis, loads, comparison, flexibility, ratings, quality, exports, charts, portfolio)
+    for routes in (readings, sites, *results):
         app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
     app.include_router(influx.router)
     app.include_router(monitoring.router)

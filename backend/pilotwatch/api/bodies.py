@@ -3,7 +3,7 @@
 import gzip
 import tempfile
 import zlib
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from typing import BinaryIO, cast
 
@@ -16,6 +16,13 @@ from pilotwatch.errors import InvalidInput, TooLarge
 _IN_MEMORY = 4 * limits.MIB
 _SMALL = 16 * 1024  # at most 17 MiB, were it gzip
 _GZIP = b"\x1f\x8b"
+
+FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+
+def described(content: Mapping[str, object], **more: str) -> dict[str, object]:
+    """For OpenAPI, the body of a route that reads it by itself."""
+    return {"requestBody": {"required": True, "content": content, **more}}
 
 
 def _too_large(limit: int) -> TooLarge:

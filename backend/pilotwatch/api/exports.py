@@ -2,21 +2,21 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import Depends, Query
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from pilotwatch.api import charts
 from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.queries import Output, Window
+from pilotwatch.api.figures import Export, FigureRouter
+from pilotwatch.api.queries import Output, SeriesQuery, Window
 from pilotwatch.errors import TooLarge
 from pilotwatch.rows import columns
 from pilotwatch.services import sites
 from pilotwatch.services.readers import report, series, snapshots
 from pilotwatch.site.fields import Moment, Name, Section
 
-router = APIRouter(tags=["Exports"])
+router = FigureRouter(tags=["Exports"])
 
 _MOST_JSON_STEPS = 200_000
 
@@ -47,7 +47,7 @@ def _may_edit(site: str, context: AppContext, caller: Caller) -> None:
 @router.get(
     "/sites/{site}/grid", summary="The series in regular steps, as the KPIs use them", response_model=series.Gridded
 )
-def grid(site: str, query: Annotated[charts.SeriesQuery, Query()], context: AppContext, caller: Caller) -> Response:
+def grid(site: str, query: Annotated[SeriesQuery, Query()], context: AppContext, caller: Caller) -> Response:
     answer, rows = series.gridded(context, caller, site, **query.chosen)
     if query.format != "json":
         return query.figures("grid", answer, columns(series.Step), rows)
@@ -58,10 +58,9 @@ def grid(site: str, query: Annotated[charts.SeriesQuery, Query()], context: AppC
     return JSONResponse(answer | {"steps": list(rows)})
 
 
-@router.get("/sites/{site}/report", summary="Everything in the site's report", response_model=report.Report)
-def site_report(site: str, query: Annotated[ReportQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    content = report.report(context, caller, site, start=query.start, end=query.end)
-    return query.figures(f"report-{query.part}", content, content["columns"][query.part], content[query.part])
+@router.figures("/report", "Everything in the site's report", report.report)
+def site_report(query: ReportQuery, answer: report.Report) -> Export:
+    return f"report-{query.part}", answer["columns"][query.part], answer[query.part]
 
 
 @router.post(

@@ -3,14 +3,15 @@
 from itertools import repeat
 from typing import Annotated, BinaryIO, Literal
 
-from fastapi import APIRouter, Query, Request
+from fastapi import Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 
-from pilotwatch.api.bodies import body_file
+from pilotwatch.api.bodies import FILE, body_file, described
 from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.queries import Output, Window
+from pilotwatch.api.figures import Export, FigureRouter
+from pilotwatch.api.queries import Output, WindowQuery
 from pilotwatch.errors import InvalidInput
 from pilotwatch.flexibility import average, balance, events
 from pilotwatch.flexibility.rows import BalanceStep, Curves
@@ -21,17 +22,10 @@ from pilotwatch.services.access import require_known
 from pilotwatch.services.readers import flexibility as service
 from pilotwatch.services.readers.flexibility import Averages, Events, OneEvent, Savings, SiteFunction
 
-router = APIRouter(tags=["Flexibility"])
-_of_site = APIRouter(prefix="/sites/{site}/flexibility")
+router = FigureRouter(tags=["Flexibility"])
 
 _EXAMPLE = "reference (kW),flexible (kW),cost\n4,4,0.1\n4,1,0.3\n4,6,0.1\n"
-_BODY = {
-    "required": True,
-    "content": {
-        "text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-    },
-}
+_BODY = described({"text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE}, **FILE})
 _COLUMN = "A column's name, or its number from 1. Default: found by the headers, else by their order."
 
 
@@ -39,11 +33,7 @@ class EvaluatedSheet(SheetAnswer):
     steps: list[BalanceStep]
 
 
-class FunctionQuery(Output, Window):
-    pass
-
-
-class SavingsQuery(FunctionQuery):
+class SavingsQuery(WindowQuery):
     event: int | None = Field(None, description="An event's number, in place of `from` and `to`")
     points: int | None = Field(None, ge=100, description="Thin the steps out to about so many, keeping the peaks")
 
@@ -67,13 +57,12 @@ class WorksheetQuery(Output):
         return SheetOptions(**own, reading=reading)
 
 
-@_of_site.get("/events", summary="The step response of each event", response_model=Events)
-def flexibility_events(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.events(context, caller, site)
-    return query.figures("events", answer, events.COLUMNS, answer["events"])
+@router.figures("/flexibility/events", "The step response of each event", service.events)
+def flexibility_events(query: Output, answer: Events) -> Export:
+    return "events", events.COLUMNS, answer["events"]
 
 
-@_of_site.get("/events/{number}", summary="One event, step by step", response_model=OneEvent)
+@router.get("/sites/{site}/flexibility/events/{number}", summary="One event, step by step", response_model=OneEvent)
 def flexibility_event(
     site: str, number: int, query: Annotated[Output, Query()], context: AppContext, caller: Caller
 ) -> Response:
@@ -81,41 +70,29 @@ def flexibility_event(
     return query.figures(f"event-{number}", answer, events.STEP_COLUMNS, answer["steps"])
 
 
-@_of_site.get("/average", summary="The step response averaged over events, for each direction", response_model=Averages)
-def flexibility_average(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.averages(context, caller, site)
+@router.figures("/flexibility/average", "The step response averaged over events, for each direction", service.averages)
+def flexibility_average(query: Output, answer: Averages) -> Export:
     rows = (step for one in answer["averages"] for step in one["steps"])
-    return query.figures("average-event", answer, average.STEP_COLUMNS, rows)
+    return "average-event", average.STEP_COLUMNS, rows
 
 
-@_of_site.get(
-    "/function", summary="The load's response to a rise of the signal by one unit", response_model=SiteFunction
-)
-def flexibility_function(
-    site: str, query: Annotated[FunctionQuery, Query()], context: AppContext, caller: Caller
-) -> Response:
-    answer = service.function(context, caller, site, **query.chosen)
+@router.figures("/flexibility/function", "The load's response to a rise of the signal by one unit", service.function)
+def flexibility_function(query: WindowQuery, answer: SiteFunction) -> Export:
     curves = zip(answer["hours"], answer["response"], answer["lower"], answer["upper"], repeat(answer["unit"]))
     keys = (*columns(Curves), "unit")
-    return query.figures("flexibility-function", answer, keys, (dict(zip(keys, row, strict=True)) for row in curves))
+    return "flexibility-function", keys, (dict(zip(keys, row, strict=True)) for row in curves)
 
 
-@_of_site.get("/savings", summary="Both loads weighted by the signal, and the savings", response_model=Savings)
-def flexibility_savings(
-    site: str, query: Annotated[SavingsQuery, Query()], context: AppContext, caller: Caller
-) -> Response:
-    answer = service.savings(context, caller, site, **query.chosen)
-    return query.figures("savings", answer, *balance.with_units(answer, answer["steps"]))
-
-
-router.include_router(_of_site)
+@router.figures("/flexibility/savings", "Both loads weighted by the signal, and the savings", service.savings)
+def flexibility_savings(query: SavingsQuery, answer: Savings) -> Export:
+    return "savings", *balance.with_units(answer, answer["steps"])
 
 
 @router.post(
     "/flexibility/worksheet",
     summary="Evaluate a table of reference load, flexible load and cost, without a site",
     response_model=EvaluatedSheet,
-    openapi_extra={"requestBody": _BODY},
+    openapi_extra=_BODY,
 )
 async def flexibility_worksheet(
     query: Annotated[WorksheetQuery, Query()], request: Request, caller: Caller

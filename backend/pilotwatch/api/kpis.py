@@ -1,13 +1,13 @@
 """Routes for the catalogue and KPIs."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from fastapi.responses import Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.queries import Output, Window
 from pilotwatch.kpis import reference
 from pilotwatch.kpis.applicability import Applicability
@@ -19,7 +19,7 @@ from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import frameworks
 from pilotwatch.services.readers import kpis as service
 
-router = APIRouter(tags=["KPIs"])
+router = FigureRouter(tags=["KPIs"])
 
 
 class Choice(Output):
@@ -31,6 +31,10 @@ class Choice(Output):
     def ids(self) -> list[str]:
         names = [name.strip() for given in self.kpi for name in given.split(",") if name.strip()]
         return [kpi.id for kpi in narrowed(select(names), self.framework, self.code)]
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"format", "decimal", "kpi", "framework", "code"}) | {"ids": self.ids}
 
 
 class Selection(Choice):
@@ -57,32 +61,16 @@ def catalogue(query: Annotated[Choice, Query()]) -> Response:
     return query.listing("kpis", "kpis", columns(reference.Definition), rows)
 
 
-@router.get("/sites/{site}/kpis", summary="KPIs, in total or by period", response_model=Results[KpiRow])
-def kpis(site: str, query: Annotated[KpiQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.kpis(
-        context, caller, site, start=query.start, end=query.end, by=query.by, ids=query.ids, asset=query.asset
-    )
-    return query.figures("kpis", answer, columns(KpiRow), answer["results"])
+@router.figures("/kpis", "KPIs, in total or by period", service.kpis)
+def kpis(query: KpiQuery, answer: Results[KpiRow]) -> Export:
+    return "kpis", columns(KpiRow), answer["results"]
 
 
-@router.get(
-    "/sites/{site}/catalogue",
-    summary="Which KPIs apply, and what would unlock the others",
-    response_model=Results[Applicability],
-)
-def site_catalogue(
-    site: str, query: Annotated[CatalogueQuery, Query()], context: AppContext, caller: Caller
-) -> Response:
-    answer = service.catalogue(context, caller, site, ids=query.ids, asset=query.asset)
-    answer["results"] = [row for row in answer["results"] if query.applies in (None, row["applies"])]
-    return query.figures("catalogue", answer, columns(Applicability), answer["results"])
+@router.figures("/catalogue", "Which KPIs apply, and what would unlock the others", service.catalogue)
+def site_catalogue(query: CatalogueQuery, answer: Results[Applicability]) -> Export:
+    return "catalogue", columns(Applicability), answer["results"]
 
 
-@router.get(
-    "/sites/{site}/frameworks/hystore",
-    summary="HYSTORE's tables 5 to 7, row by row",
-    response_model=Results[frameworks.HystoreRow],
-)
-def hystore_tables(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = frameworks.hystore_tables(context, caller, site)
-    return query.figures("hystore", answer, columns(frameworks.HystoreRow), answer["results"])
+@router.figures("/frameworks/hystore", "HYSTORE's tables 5 to 7, row by row", frameworks.hystore_tables)
+def hystore_tables(query: Output, answer: Results[frameworks.HystoreRow]) -> Export:
+    return "hystore", columns(frameworks.HystoreRow), answer["results"]

@@ -1,46 +1,35 @@
 """Routes for data quality and alerts."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import APIRouter, Query
-from fastapi.responses import Response
 from pydantic import Field
 
-from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.queries import Output, Window
+from pilotwatch.api.figures import Export, FigureRouter
+from pilotwatch.api.queries import Output, SeriesQuery
 from pilotwatch.grid.quality import Flag, Gap
 from pilotwatch.rows import columns
 from pilotwatch.services.readers import quality
 from pilotwatch.services.worker import alerts
 
-router = APIRouter(tags=["Data quality"])
+router = FigureRouter(tags=["Data quality"])
 
 _PARTS = {"days": quality.Day, "gaps": Gap, "flags": Flag, "corrections": quality.Correction}
 
 
-class QualityQuery(Output, Window):
-    series: list[str] = Field([], description="Separated by commas. Default: all.")
+class QualityQuery(SeriesQuery):
     part: Literal["series", "days", "gaps", "flags", "corrections"] = Field(
         "series", alias="table", description="For CSV and xlsx"
     )
 
 
-@router.get(
-    "/sites/{site}/quality",
-    summary="Coverage, gaps, flags, corrections and the electricity balance",
-    response_model=quality.Quality,
-)
-def data_quality(site: str, query: Annotated[QualityQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = quality.data_quality(context, caller, site, **query.chosen)
+@router.figures("/quality", "Coverage, gaps, flags, corrections and the electricity balance", quality.data_quality)
+def data_quality(query: QualityQuery, answer: quality.Quality) -> Export:
     if query.part == "series":
-        return query.figures("quality-series", answer, columns(quality.SeriesQuality, *_PARTS), answer["series"])
+        return "quality-series", columns(quality.SeriesQuality, *_PARTS), answer["series"]
     rows = ({**part, "series": one["series"]} for one in answer["series"] for part in one[query.part])
-    return query.figures(f"quality-{query.part}", answer, ("series", *columns(_PARTS[query.part])), rows)
+    return f"quality-{query.part}", ("series", *columns(_PARTS[query.part])), rows
 
 
-@router.get(
-    "/sites/{site}/alerts", summary="Meters that are or were silent, newest first", response_model=alerts.Alerts
-)
-def list_alerts(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = alerts.list_alerts(context, caller, site)
-    return query.figures("alerts", answer, alerts.COLUMNS, answer["alerts"])
+@router.figures("/alerts", "Meters that are or were silent, newest first", alerts.list_alerts)
+def list_alerts(query: Output, answer: alerts.Alerts) -> Export:
+    return "alerts", alerts.COLUMNS, answer["alerts"]

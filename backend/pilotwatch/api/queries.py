@@ -65,3 +65,11 @@ class Output(Strict):
 class Window(Strict):
     start: QueryMoment | None = Field(None, alias="from", description="A local date or an ISO time")
     end: QueryMoment | None = Field(None, alias="to", description="Not included")
+
+
+class WindowQuery(Output, Window):
+    pass
+
+
+class SeriesQuery(WindowQuery):
+    series: list[str] = Field([], description="Separated by commas. Default: all.")

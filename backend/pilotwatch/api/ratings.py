@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 from typing_extensions import TypedDict
 
 from pilotwatch import limits
-from pilotwatch.api.bodies import body_bytes
+from pilotwatch.api.bodies import body_bytes, described
 from pilotwatch.api.dependencies import Caller
 from pilotwatch.api.queries import Output
 from pilotwatch.formats.json_readings import load_json
@@ -23,11 +23,10 @@ from pilotwatch.services.readers import ratings as service
 router = APIRouter(tags=["Ratings"])
 
 _EXAMPLES = {name: {"summary": name, "value": method.example} for name, method in methods.METHODS.items()}
-_BODY = {
-    "required": True,
-    "description": "The inputs, as the method's `input_schema` describes them",
-    "content": {"application/json": {"schema": {"type": "object"}, "examples": _EXAMPLES}},
-}
+_BODY = described(
+    {"application/json": {"schema": {"type": "object"}, "examples": _EXAMPLES}},
+    description="The inputs, as the method's `input_schema` describes them",
+)
 
 
 class Methods(TypedDict):
@@ -42,10 +41,7 @@ def list_ratings(query: Annotated[Output, Query()]) -> Response:
 
 
 @router.post(
-    "/ratings/{method}",
-    summary="Compute a rating, without a site",
-    response_model=RatingAnswer,
-    openapi_extra={"requestBody": _BODY},
+    "/ratings/{method}", summary="Compute a rating, without a site", response_model=RatingAnswer, openapi_extra=_BODY
 )
 async def compute_rating(method: str, query: Annotated[Output, Query()], request: Request, caller: Caller) -> Response:
     require_known(caller, "compute a rating")

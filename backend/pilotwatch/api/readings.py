@@ -1,34 +1,34 @@
-"""Routes that take and return readings."""
+"""Routes that take readings, and return them or their totals."""
 
 from dataclasses import asdict, dataclass
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Request
+from fastapi import Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 
 from pilotwatch import limits
-from pilotwatch.api.bodies import body_file, is_small
+from pilotwatch.api.bodies import FILE, body_file, described, is_small
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.errors import Problem
-from pilotwatch.api.queries import Output, Strict, Window
+from pilotwatch.api.figures import Export, FigureRouter
+from pilotwatch.api.queries import SeriesQuery, Strict
+from pilotwatch.charts.series_totals import SeriesTotal
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import ReadOptions
+from pilotwatch.kpis.periods import By
+from pilotwatch.rows import Results, columns
 from pilotwatch.services import sites
 from pilotwatch.services.gateways import ingest
-from pilotwatch.services.readers import readings
+from pilotwatch.services.readers import readings, series
 
-router = APIRouter(tags=["Readings"])
+router = FigureRouter(tags=["Readings"])
 
 _EXAMPLE = {"readings": [{"series": "pv", "time": "2026-01-05T10:00:00Z", "value": 1.2}]}
-_BODY = {
-    "required": True,
-    "content": {
-        "application/json": {"schema": {"type": "object"}, "example": _EXAMPLE},
-        "text/csv": {"schema": {"type": "string"}, "example": "time,pv\n2026-01-05 11:00,1.2\n"},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-    },
+_CONTENT = {
+    "application/json": {"schema": {"type": "object"}, "example": _EXAMPLE},
+    "text/csv": {"schema": {"type": "string"}, "example": "time,pv\n2026-01-05 11:00,1.2\n"},
 }
 
 
@@ -48,10 +48,13 @@ class IngestQuery(Strict):
         return ReadOptions(columns=ingest.column_map(self.map), **self.model_dump(exclude={"map", "dry_run"}))
 
 
-class ReadingsQuery(Output, Window):
-    series: list[str] = Field([], description="Separated by commas. Default: all.")
+class ReadingsQuery(SeriesQuery):
     limit: int = Field(50_000, ge=1, le=200_000, description="Readings in one page of JSON")
     cursor: str | None = Field(None, description="The `next` of the page before")
+
+
+class TotalsQuery(SeriesQuery):
+    by: By = "total"
 
 
 @dataclass(kw_only=True)
@@ -66,7 +69,7 @@ class Refusal(ingest.Receipt):
     summary="Store JSON readings or a table",
     response_model=ingest.Receipt,
     responses={422: {"model": Refusal | Problem}},
-    openapi_extra={"requestBody": _BODY},
+    openapi_extra=described(_CONTENT | FILE),
 )
 async def post_readings(
     site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Caller
@@ -98,3 +101,8 @@ def get_readings(site: str, query: Annotated[ReadingsQuery, Query()], context: A
             readings.readings_page(context, caller, site, **chosen, cursor=query.cursor, limit=query.limit)
         )
     return query.table(f"{site}-readings", readings.COLUMNS, readings.all_readings(context, caller, site, **chosen))
+
+
+@router.figures("/totals", "Each series by period: the total of a flow, the mean of a level", series.totals)
+def totals(query: TotalsQuery, answer: Results[SeriesTotal]) -> Export:
+    return "totals", columns(SeriesTotal), answer["results"]

@@ -1,4 +1,4 @@
-"""Routes for site files, their status and their tokens."""
+"""Routes for site files, their status and their tokens, and for proposing their series."""
 
 from typing import Annotated
 
@@ -8,14 +8,15 @@ from fastapi.responses import JSONResponse, Response
 from typing_extensions import TypedDict
 
 from pilotwatch import limits
-from pilotwatch.api.bodies import body_bytes
+from pilotwatch.api.bodies import FILE, body_bytes, body_file, described
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output
+from pilotwatch.api.readings import IngestQuery
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.json_readings import load_json
 from pilotwatch.rows import columns
 from pilotwatch.services import sites
-from pilotwatch.services.leaders import tokens
+from pilotwatch.services.leaders import proposals, tokens
 from pilotwatch.services.readers import status
 from pilotwatch.site.fields import Name, Section
 from pilotwatch.site.loading import read_yaml
@@ -23,10 +24,7 @@ from pilotwatch.site.model import Site
 
 router = APIRouter(tags=["Sites"])
 
-_SITE_BODY = {
-    "required": True,
-    "content": {kind: {"schema": {"type": "object"}} for kind in ("application/json", "application/yaml")},
-}
+_SITE_BODY = described({kind: {"schema": {"type": "object"}} for kind in ("application/json", "application/yaml")})
 
 
 class NewToken(Section):
@@ -65,7 +63,7 @@ def list_sites(query: Annotated[Output, Query()], context: AppContext, caller: C
         site.file.model_dump(include=set(columns(SiteRow))) | {"name": site.file.title, "version": site.version}
         for site in sites.list_sites(context, caller)
     ]
-    return JSONResponse({"sites": rows}) if query.format == "json" else query.table("sites", columns(SiteRow), rows)
+    return query.listing("sites", "sites", columns(SiteRow), rows)
 
 
 @router.get("/sites/{site}", summary="The site file; its version is the ETag", response_model=Site)
@@ -73,9 +71,7 @@ def get_site(site: str, context: AppContext, caller: Caller) -> Response:
     return _site_file(sites.get_site(context, caller, site))
 
 
-@router.put(
-    "/sites/{site}", summary="Create or change a site", response_model=Site, openapi_extra={"requestBody": _SITE_BODY}
-)
+@router.put("/sites/{site}", summary="Create or change a site", response_model=Site, openapi_extra=_SITE_BODY)
 async def put_site(
     site: str,
     request: Request,
@@ -125,3 +121,16 @@ def list_tokens(site: str, context: AppContext, caller: Caller) -> Tokens:
 @router.delete("/sites/{site}/tokens/{token_id}", summary="Revoke a token", status_code=204)
 def revoke_token(site: str, token_id: int, context: AppContext, caller: Caller) -> None:
     tokens.revoke_token(context, caller, site, token_id)
+
+
+@router.post(
+    "/sites/{site}/proposals",
+    summary="Propose a series for each column of a table; nothing is stored",
+    openapi_extra=described(FILE),
+)
+async def post_proposals(
+    site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Caller
+) -> proposals.FileProposals:
+    await run_in_threadpool(sites.get_site, context, caller, site, "edit")
+    async with body_file(request, limits.TABLE_BYTES) as file:
+        return await run_in_threadpool(proposals.for_file, context, caller, site, file, query.options())

@@ -35,9 +35,13 @@ def kpis(
 
 
 @viewed
-def catalogue(view: SiteView, *, ids: Sequence[str] = (), asset: str | None = None) -> Results[Applicability]:
+def catalogue(
+    view: SiteView, *, ids: Sequence[str] = (), asset: str | None = None, applies: bool | None = None
+) -> Results[Applicability]:
     """Whether each KPI applies to the site and its assets, and if not, what would unlock it."""
-    return view.results(applicability(view.site, select(ids), asset))
+    return view.results(
+        row for row in applicability(view.site, select(ids), asset) if applies in (None, row["applies"])
+    )
 
 
 @viewed

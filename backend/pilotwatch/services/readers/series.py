@@ -1,4 +1,4 @@
-"""Single series: thinned for a chart, or whole on the grid."""
+"""Single series: thinned for a chart, whole on the grid, or summed up by period."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal
@@ -6,17 +6,20 @@ from typing import Literal
 import numpy as np
 
 from pilotwatch.charts import thinning
+from pilotwatch.charts.series_totals import SeriesTotal, series_totals
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.builder import GridBuilder
 from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import Readings
 from pilotwatch.grid.segments import Segments
+from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.rows import (
     NO_SPAN,
     OfSeries,
     OpenSpan,
     Origin,
+    Results,
     Span,
     span_of,
     tidy,
@@ -194,3 +197,14 @@ def _steps(frame: Frame) -> Iterator[Step]:
         values = tidy_all(flow.values)
         for span, value, quality in zip(spans, values, qualities, strict=True):
             yield {"series": key, **span, "value": value, "unit": unit, "quality": quality}
+
+
+@viewed
+def totals(
+    view: SiteView, *, series: Sequence[str] = (), start: str | None = None, end: str | None = None, by: By = "total"
+) -> Results[SeriesTotal]:
+    keys = chosen_keys(view, series)
+    if (window := view.window(start, end)) is None:
+        return view.results([])
+    periods = Periods.cut(view.site, *window, by)
+    return view.results(series_totals(frame_of(view, keys, *window), periods))
