@@ -1,4 +1,4 @@
-"""Commands for site files, imports and exports."""
+"""Commands for site files, imports, exports and backups."""
 
 import json
 import sys
@@ -16,9 +16,11 @@ if TYPE_CHECKING:
 app = typer.Typer()
 site_app = typer.Typer(help="Create, change and show sites.", no_args_is_help=True)
 
+ExistingFile = Annotated[Path, typer.Argument(exists=True, dir_okay=False)]
+
 
 @site_app.command("apply")
-def apply_site(file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], data: DataFolder = None) -> None:
+def apply_site(file: ExistingFile, data: DataFolder = None) -> None:
     """Create or change a site from its YAML or JSON file."""
     from pilotwatch.services import sites
     from pilotwatch.site.loading import parse_site, read_yaml
@@ -155,3 +157,21 @@ def export_site(
             names, rows = export.with_origin(answer, columns(KpiRow), answer["results"])
         chunks = export.to_xlsx(names, rows) if file_format == "xlsx" else export.to_csv(names, rows, decimal)
         (output or sys.stdout.buffer).writelines(chunks)
+
+
+@app.command()
+def backup(file: Path, data: DataFolder = None) -> None:
+    """Write sites, readings, users and tokens to one file. The server may keep running."""
+    from pilotwatch.services.operators import operations
+
+    with connected(data) as (context, _):
+        print(f"Wrote {file} ({operations.back_up(context, file)})")
+
+
+@app.command()
+def restore(file: ExistingFile, data: DataFolder = None) -> None:
+    """Load a backup into an installation that has no sites or users. The worker then rebuilds the results."""
+    from pilotwatch.services.operators import operations
+
+    with connected(data) as (context, _):
+        print(f"Restored {file} ({operations.restore(context, file)})")

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pilotwatch.cli import backups, data, people, processes
+from pilotwatch.cli import data, people, processes
 from pilotwatch.errors import PilotwatchError
 
 app = typer.Typer(
@@ -17,7 +17,6 @@ app = typer.Typer(
 )
 app.add_typer(processes.app)
 app.add_typer(data.app)
-app.add_typer(backups.app)
 app.add_typer(data.site_app, name="site")
 app.add_typer(people.user_app, name="user")
 app.add_typer(people.token_app, name="token")

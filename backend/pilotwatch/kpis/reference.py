@@ -59,6 +59,16 @@ Annex 54 report. [Assets](assets.md) lists the roles, design parameters and fact
 A KPI of design parameters alone has a value without readings. Figures that have no formula, such as waste, materials,
 market size, or whether a store can be partly charged, go under `parameters.declared`.
 """
+_KPI_HEAD = "| id | Meaning | Formula | Inputs | Variation | Sources |\n|---|---|---|---|---|---|"
+_FACTORS_HEAD = """\
+## Default factors
+
+These apply to a carrier of this name that doesn't state the factor, and the note says so. Prices and
+the grid's CO₂ have no default.
+
+| Carrier | Factor | Value per kWh | Source |
+|---|---|---|---|"""
+_INPUTS_HEAD = "## Inputs that are not roles or parameters\n\n| Input | Meaning |\n|---|---|"
 
 
 def describe(kpi: Kpi) -> Definition:
@@ -89,21 +99,6 @@ def _scope(kpi: Kpi) -> str:
     return f"; for {', '.join(['the site'] * kpi.site_too + list(kpi.assets))}" if kpi.assets else ""
 
 
-def _default_factors() -> list[str]:
-    lines = [
-        "## Default factors",
-        "",
-        "These apply to a carrier of this name that doesn't state the factor, and the note says so. Prices and",
-        "the grid's CO₂ have no default.",
-        "",
-        "| Carrier | Factor | Value per kWh | Source |",
-        "|---|---|---|---|",
-    ]
-    for carrier, factors in DEFAULT_FACTORS.items():
-        lines += [f"| `{carrier}` | `{name}` | {one.value:g} | {one.source} |" for name, one in factors.items()]
-    return [*lines, ""]
-
-
 def _row(kpi: Kpi) -> str:
     facts = describe(kpi)
     inputs = [f"`{name}`" for name in facts["inputs"]] + [f"(`{name}`)" for name in facts["optional_inputs"]]
@@ -123,19 +118,15 @@ def markdown() -> str:
     for group, members in groupby(CATALOGUE.values(), key=lambda kpi: kpi.group):
         lines += [f"## {group}", ""]
         if group == "Totals":
-            lines += [
-                "Each of these roles is a KPI, its total: " + ", ".join(f"`{kpi.id}`" for kpi in members) + ".",
-                "",
-            ]
+            ids = ", ".join(f"`{kpi.id}`" for kpi in members)
+            lines += [f"Each of these roles is a KPI, its total: {ids}.", ""]
         else:
-            lines += [
-                "| id | Meaning | Formula | Inputs | Variation | Sources |",
-                "|---" * 6 + "|",
-                *map(_row, members),
-                "",
-            ]
-    lines += [*_default_factors(), "## Inputs that are not roles or parameters", "", "| Input | Meaning |", "|---|---|"]
-    return "\n".join([*lines, *(f"| `{name}` | {meaning} |" for name, meaning in sorted(MEANINGS.items()))])
+            lines += [_KPI_HEAD, *map(_row, members), ""]
+    lines.append(_FACTORS_HEAD)
+    for carrier, factors in DEFAULT_FACTORS.items():
+        lines += [f"| `{carrier}` | `{name}` | {one.value:g} | {one.source} |" for name, one in factors.items()]
+    inputs = [f"| `{name}` | {meaning} |" for name, meaning in sorted(MEANINGS.items())]
+    return "\n".join([*lines, "", _INPUTS_HEAD, *inputs])
 
 
 if __name__ == "__main__":
