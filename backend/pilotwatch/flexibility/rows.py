@@ -74,35 +74,33 @@ class AverageRow(Figures, _Shifted, MeanResponse, Noted):
     duration: float | None
 
 
-class _Timed(TypedDict):
+class EventStep(TypedDict):
     time: str
-
-
-class _Directed(TypedDict):
-    direction: Direction
-
-
-class _Loads(TypedDict):
     hours: float
     reference: float | None
     load: float | None
-
-
-class _Response(_Loads):
     response: float | None
     unit: str
     uncertainty: float | None
-
-
-class EventStep(_Timed, _Response):
     signal: float | None
 
 
-class AverageStep(_Directed, _Response):
+class AverageStep(TypedDict):
+    direction: Direction
+    hours: float
+    reference: float | None
+    load: float | None
+    response: float | None
+    unit: str
+    uncertainty: float | None
     events: int
 
 
-class BalanceStep(_Timed, _Loads):
+class BalanceStep(TypedDict):
+    time: str
+    hours: float
+    reference: float | None
+    load: float | None
     signal: float | None
     reference_weighted: float | None
     load_weighted: float | None

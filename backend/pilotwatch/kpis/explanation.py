@@ -78,9 +78,9 @@ def _traced(frame: Frame, name: str, asset: str | None, use: str | None) -> tupl
     series: dict[str, None] = {}
     settings: dict[str, Any] = {}
     site = frame.site.model_copy(update={"carriers": _WatchedCarriers(frame.site, settings)})
-    watched = {"series": _WatchedSeries(frame.series, series), "positive": _WatchedSeries(frame.positive, series)}
+    flows, positive = _WatchedSeries(frame.series, series), _WatchedSeries(frame.positive, series)
     try:
-        find(replace(frame, site=site, series=watched["series"], positive=watched["positive"]), name, asset, use)
+        find(replace(frame, site=site, series=flows, positive=positive), name, asset, use)
     except MissingInput:
         return [], {}, False
     return list(series), settings, True
@@ -96,11 +96,8 @@ def _reading(
     how = form.reduce or "mean"
     if name in ROLES:
         quantity = ROLES[name].quantity
-        return (
-            ("total", _AMOUNTS[quantity])
-            if quantity in _AMOUNTS and form.reduce in ("total", None)
-            else (how, quantity.unit)
-        )
+        is_amount = quantity in _AMOUNTS and form.reduce in ("total", None)
+        return ("total", _AMOUNTS[quantity]) if is_amount else (how, quantity.unit)
     if how == "mean" or kpi.group == "Control" or not series:
         return how, None
     if factors & (_PRICES | _MASSES):

@@ -45,11 +45,8 @@ def link(label: str, href: str, primary: bool = False) -> Component:
 
 def setup_link(site: Site, section: str, label: str, style: str | None = None) -> Component | None:
     """Only for those who may follow it."""
-    return (
-        dcc.Link(label, href=f"/sites/{site.id}/setup/{section}", className=style)
-        if caller().may("edit", site)
-        else None
-    )
+    href = f"/sites/{site.id}/setup/{section}"
+    return dcc.Link(label, href=href, className=style) if caller().may("edit", site) else None
 
 
 def next_step(site: Site, section: str = "import", label: str = "Import a file") -> Component:

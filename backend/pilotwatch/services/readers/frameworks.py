@@ -96,9 +96,7 @@ def _rows(site: Site, line: Line, kpi: str, found: Sequence[AnyRow], why_none: N
             status = status_of(row["coverage"], (note["severity"] for note in own))
         elif status != "missing_input":
             status = "undefined"
-        figure, span = (
-            _Figure(asset=row["asset"], value=value, unit=unit),
-            OpenSpan({"from": row["from"], "to": row["to"]}),
-        )
+        figure = _Figure(asset=row["asset"], value=value, unit=unit)
+        span = OpenSpan({"from": row["from"], "to": row["to"]})
         method, said = row["method"] if is_compared(row) else None, noted((), site, row["notes"])
         yield {**head, **figure, **span, "coverage": row["coverage"], "method": method, "status": status, **said}

@@ -170,6 +170,7 @@ def benchmark(context: Context, caller: Caller, *, kpi: str, year: int | None = 
             continue
         for row in answer["results"]:
             area, value = site.floor_area, value_of(row)
+            per_m2 = tidy(value / area) if area and value is not None and grows_with_area(chosen) else None
             found.append(
                 {
                     "site": site.id,
@@ -181,9 +182,7 @@ def benchmark(context: Context, caller: Caller, *, kpi: str, year: int | None = 
                     "value": value,
                     "unit": row["unit"],
                     "floor_area": area,
-                    "value_per_m2": tidy(value / area)
-                    if area and value is not None and grows_with_area(chosen)
-                    else None,
+                    "value_per_m2": per_m2,
                     "coverage": row["coverage"],
                     "estimated": row["estimated"],
                     "status": row["status"],

@@ -35,11 +35,9 @@ def layout(site: Site, query: Query) -> list[Component]:
 
 def _declared(site: Site) -> list[Component]:
     declared = {name: words.stated(value) for name, value in (site.parameters.declared or {}).items()}
-    return (
-        [parts.card("Declared values", parts.dim("As stated in the site file."), parts.terms(declared))]
-        if declared
-        else []
-    )
+    if not declared:
+        return []
+    return [parts.card("Declared values", parts.dim("As stated in the site file."), parts.terms(declared))]
 
 
 def _is_found(kpi: Kpi, search: str) -> bool:

@@ -82,10 +82,8 @@ def links(site: Site, first: str | None, last: str | None, by: str, form: str) -
 def _listed(site_id: str) -> Component:
     lines = []
     for row in snapshots.list_snapshots(context(), caller(), site_id):
-        name, made = (
-            html.A(row["name"], href=row["link"]),
-            [words.day(row["created_at"]), html.Small(row["created_by"])],
-        )
+        name = html.A(row["name"], href=row["link"])
+        made = [words.day(row["created_at"]), html.Small(row["created_by"])]
         lines.append((name, words.period(row), made, f"version {row['site_version']}"))
     if not lines:
         return parts.dim("There are none yet. A leader of the site can make one.")

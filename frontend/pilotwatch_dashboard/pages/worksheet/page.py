@@ -69,10 +69,8 @@ def layout(query: Query) -> list[Component]:
 
     event = [html.Div(id="sheet-event-message"), panels.graph("sheet-event")]
     choices = [chooser, download("event", "This event as CSV"), download("events", "All events as CSV")]
-    response, table = (
-        parts.card("Step response", *event, beside=choices),
-        html.Div(id="sheet-table", className="event-list"),
-    )
+    response = parts.card("Step response", *event, beside=choices)
+    table = html.Div(id="sheet-table", className="event-list")
     balance = [html.Div(id="sheet-indicators"), panels.graph("sheet")]
     results = [
         parts.card("Signal, loads and savings", *balance, beside=[download("steps", "Download CSV")]),
