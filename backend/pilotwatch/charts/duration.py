@@ -13,12 +13,7 @@ from pilotwatch.kpis.engine import check_asset
 from pilotwatch.kpis.inputs import find
 from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.notes import MissingInput, Noted, noted
-from pilotwatch.rows import (
-    Span,
-    rounded,
-    span_of,
-    tidy,
-)
+from pilotwatch.rows import Span, rounded, span_of, tidy
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.roles import POWER, ROLES
 from pilotwatch.times import Floats, Mask

@@ -8,11 +8,7 @@ import numpy as np
 from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.periods import Over, Periods
-from pilotwatch.rows import (
-    OfSeries,
-    Span,
-    tidy_all,
-)
+from pilotwatch.rows import OfSeries, Span, tidy_all
 from pilotwatch.site.series import Series
 
 

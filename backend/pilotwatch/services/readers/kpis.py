@@ -8,9 +8,7 @@ from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.engine import bind_all, evaluate
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.kpis.rows import KpiRow
-from pilotwatch.rows import (
-    Results,
-)
+from pilotwatch.rows import Results
 from pilotwatch.services.readers.views import SiteView, viewed
 
 

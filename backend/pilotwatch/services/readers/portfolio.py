@@ -14,11 +14,7 @@ from pilotwatch.kpis.headlines import headlines, with_targets
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import About, AnyRow, ComparisonRow, KpiRow, Status, has_target, is_compared, value_of
 from pilotwatch.notes import NoteRow, noted
-from pilotwatch.rows import (
-    OpenSpan,
-    Results,
-    tidy,
-)
+from pilotwatch.rows import OpenSpan, Results, tidy
 from pilotwatch.services import sites
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context

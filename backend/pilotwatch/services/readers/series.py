@@ -14,17 +14,7 @@ from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import Readings
 from pilotwatch.grid.segments import Segments
 from pilotwatch.kpis.periods import By, Periods
-from pilotwatch.rows import (
-    NO_SPAN,
-    OfSeries,
-    OpenSpan,
-    Origin,
-    Results,
-    Span,
-    span_of,
-    tidy,
-    tidy_all,
-)
+from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Results, Span, span_of, tidy, tidy_all
 from pilotwatch.services.readers.readings import choose_series
 from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.store import grid, reading, sites

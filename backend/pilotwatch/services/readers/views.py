@@ -15,11 +15,7 @@ from pilotwatch.grid.frame import Frame, GriddedSite, lead_in
 from pilotwatch.kpis.engine import check_asset
 from pilotwatch.kpis.periods import By, window_of
 from pilotwatch.kpis.rows import ComparisonRow, KpiRow
-from pilotwatch.rows import (
-    Origin,
-    Results,
-    Row,
-)
+from pilotwatch.rows import Origin, Results, Row
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker.refresh import ENGINE
