@@ -34,11 +34,10 @@ def panel(
 ) -> Component:
     """Without a title, the controls head it and the words follow the chart."""
     download, about, chart = parts.download(f"{name}-csv", csv), html.Div(id=f"{name}-about"), graph(name, **options)
-    content = (
-        [parts.heading(title, *controls, download), about, chart]
-        if title is not None
-        else [parts.bar(*controls, download), chart, about]
-    )
+    if title is None:
+        content = [parts.bar(*controls, download), chart, about]
+    else:
+        content = [parts.heading(title, *controls, download), about, chart]
     return html.Section(content, id=f"{name}-card", className="card panel", hidden=hidden)
 
 

@@ -31,13 +31,9 @@ def button(label: str, action: str, table: str = "", row: int = 0, **props: Any)
 
 
 def _placeholder(field: Field) -> str:
-    return (
-        "optional"
-        if field.optional
-        else ""
-        if field.default is None or field.kind == "choice"
-        else f"{field.default:g}"
-    )
+    if field.optional:
+        return "optional"
+    return "" if field.default is None or field.kind == "choice" else f"{field.default:g}"
 
 
 def _control(field: Field, path: str, entry: Any) -> Component:
