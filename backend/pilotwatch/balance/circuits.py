@@ -13,7 +13,7 @@ from pilotwatch.balance.sources import USEFUL_ROLES
 from pilotwatch.balance.succession import unknown_during, with_stand_ins
 from pilotwatch.balance.unmetered import Unmetered
 from pilotwatch.grid.flow import Flow, present, total
-from pilotwatch.grid.frame import Frame, earlier, kept
+from pilotwatch.grid.frame import Frame, earlier, once
 from pilotwatch.notes import Absent, MissingInput, caution, info
 
 WARM, COLD = ("heating", "dhw"), ("cooling",)
@@ -185,7 +185,7 @@ class Circuit:
         return self._bus(self.supplies, [*self.stores, remainder], lambda then: then.closed_bus)
 
 
-@kept
+@once
 def circuits(frame: Frame) -> list[Circuit]:
     made = {one.use for one in sources.supplies(frame)} - {"cooling"}
     stored = {one.use for one in sources.stores(frame)} - {"cooling"}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pilotwatch.balance import assets, burners, circuits, flows
 from pilotwatch.balance.flows import has_role, optional, site_flow
 from pilotwatch.grid.flow import Flow, total
-from pilotwatch.grid.frame import Frame, kept
+from pilotwatch.grid.frame import Frame, once
 from pilotwatch.notes import MissingInput, Note, Noted, doubt, noted
 from pilotwatch.rows import rounded
 from pilotwatch.times import Floats, Instants, iso
@@ -108,10 +108,10 @@ def _fuel(frame: Frame) -> Sides | None:
 
 
 _SIDES: dict[CarrierName, Callable[[Frame], Sides | None]] = {
-    "electricity": kept(_electricity),
-    "heat": kept(partial(_thermal, "heat", circuits.WARM)),
-    "cold": kept(partial(_thermal, "cold", circuits.COLD)),
-    "fuel": kept(_fuel),
+    "electricity": once(_electricity),
+    "heat": once(partial(_thermal, "heat", circuits.WARM)),
+    "cold": once(partial(_thermal, "cold", circuits.COLD)),
+    "fuel": once(_fuel),
 }
 
 

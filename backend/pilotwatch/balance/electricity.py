@@ -6,7 +6,7 @@ from pilotwatch.balance import assets
 from pilotwatch.balance.bus import Bus, Content, Store, Supply
 from pilotwatch.balance.flows import has_role, site_flow, those_of
 from pilotwatch.grid.flow import Flow, times
-from pilotwatch.grid.frame import Frame, earlier, kept
+from pilotwatch.grid.frame import Frame, earlier, once
 
 
 def generators(frame: Frame) -> list[Supply]:
@@ -19,7 +19,7 @@ def has_battery(frame: Frame) -> bool:
     return bool(those_of(frame, "battery_discharge"))
 
 
-@kept
+@once
 def bus(frame: Frame) -> Bus:
     """All batteries count as one."""
     supplies = [*generators(frame), Supply("electricity", site_flow(frame, "grid_import"))]

@@ -12,7 +12,7 @@ from pilotwatch.balance.flows import has_role, those_of
 from pilotwatch.balance.succession import any_active, is_for_a_time
 from pilotwatch.balance.unmetered import Unmetered
 from pilotwatch.grid.flow import Flow, present, pro_rata, total
-from pilotwatch.grid.frame import Frame, kept
+from pilotwatch.grid.frame import Frame, once
 from pilotwatch.notes import Absent, MissingInput, caution, info
 from pilotwatch.times import Mask
 
@@ -27,7 +27,7 @@ _BACKUP_ADDED = (
 )
 
 
-@kept
+@once
 def supplies(frame: Frame) -> list[Supply]:
     """Heat and cold together: cold has the use `cooling`."""
     found = _solar(frame)
@@ -160,7 +160,7 @@ def _with_cooling(frame: Frame, found: list[Supply]) -> list[Supply]:
     return [part for one in found for part in (parts(one) if one in unnamed else [one])]
 
 
-@kept
+@once
 def stores(frame: Frame) -> list[Store]:
     """One that names no use serves the plant's only one, or else any heat."""
     served = {one.use for one in supplies(frame)}

@@ -85,16 +85,16 @@ class Frame:
         )
 
 
-def kept(work: Callable[[Frame], Found]) -> Callable[[Frame], Found]:
+def once(work: Callable[[Frame], Found]) -> Callable[[Frame], Found]:
     """Work it out once for each frame."""
 
     @wraps(work)
-    def once(frame: Frame) -> Found:
+    def kept(frame: Frame) -> Found:
         if work not in frame.found:
             frame.found[work] = work(frame)
         return cast("Found", frame.found[work])
 
-    return once
+    return kept
 
 
 def earlier(frame: Frame, work: Callable[[Frame], Found]) -> Found | None:

@@ -81,6 +81,11 @@ def has_target(row: AnyRow) -> TypeGuard[JudgedRow | ComparisonRow]:
     return bool(row.get("target"))
 
 
+def is_doubtful(row: AnyRow) -> bool:
+    """Also a future that has no baseline, whose row has the status `missing_input`."""
+    return value_of(row) is not None and any(note["severity"] == "doubt" for note in row["notes"])
+
+
 def part_of(row: AnyRow) -> str | None:
     """The asset or the carrier that tells a KPI's rows apart."""
     return row["asset"] or (row.get("carrier") if is_compared(row) else None)

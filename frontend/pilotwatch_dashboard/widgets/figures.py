@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from pilotwatch.charts.duration import Curve
-from pilotwatch.kpis.rows import AnyRow, is_compared, value_of
+from pilotwatch.kpis.rows import AnyRow, is_compared, is_doubtful, value_of
 from pilotwatch.services.readers.portfolio import Benchmark
 from pilotwatch_dashboard.widgets import notes, words
 
@@ -91,13 +91,13 @@ def trend(rows: Sequence[AnyRow], title: str, by: str, as_bars: bool) -> Figure:
         trace: Trace = {"name": name, "x": starts, "y": values, "showlegend": any(one is not None for one in values)}
         if as_bars:
             pattern = {
-                "shape": [_HATCHES.get(row["status"], "") for row in rows],
+                "shape": [_HATCHES.get(_state(row), "") for row in rows],
                 "fgcolor": "white",
                 "bgcolor": COLOURS[name],
             }
             trace |= {"type": "bar", "marker": {"color": COLOURS[name], "pattern": pattern}}
         else:
-            marker = {"symbol": [_POINTS.get(row["status"], "circle") for row in rows], "size": 4 if by == "day" else 8}
+            marker = {"symbol": [_POINTS.get(_state(row), "circle") for row in rows], "size": 4 if by == "day" else 8}
             trace |= {"type": "scatter", "mode": "lines+markers", "marker": marker, "line": stroke(name)}
         shown = [f"{name}: {words.quantity(value, row['unit'])}" for row, value in zip(rows, values, strict=True)]
         traces.append(trace | hover(map(described, rows, shown)))
@@ -109,6 +109,10 @@ def trend(rows: Sequence[AnyRow], title: str, by: str, as_bars: bool) -> Figure:
     return figure(traces, f"{title}/{by}/{list(lines)}", xaxis=dates(**ticks), yaxis=amounts(label))
 
 
+def _state(row: AnyRow) -> str:
+    return "doubtful" if is_doubtful(row) else row["status"]
+
+
 def marks(rows: Sequence[AnyRow], as_bars: bool) -> str:
     """What the marks of a trend mean, as far as it has them."""
     low, crossed = ("Hatched bars", "Cross-hatched bars") if as_bars else ("Hollow points", "Crosses")
@@ -116,7 +120,7 @@ def marks(rows: Sequence[AnyRow], as_bars: bool) -> str:
         "low_coverage": f"{low} have readings for under 90 % of their period.",
         "doubtful": f"{crossed} are doubtful: their notes say why.",
     }
-    return " ".join(text for status, text in said.items() if any(row["status"] == status for row in rows))
+    return " ".join(text for status, text in said.items() if any(_state(row) == status for row in rows))
 
 
 def _period_start(start: str, by: str) -> str:

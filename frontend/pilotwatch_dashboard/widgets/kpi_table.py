@@ -16,6 +16,7 @@ from pilotwatch.kpis.rows import (
     JudgedRow,
     has_target,
     is_compared,
+    is_doubtful,
     part_of,
     value_of,
 )
@@ -66,7 +67,7 @@ def _link(site: Site, row: AnyRow) -> Component:
 
 
 def _doubt(row: AnyRow) -> list[Component]:
-    return [html.Small(words.DOUBTFUL, className="doubtful")] * (row["status"] == "doubtful")
+    return [html.Small(words.DOUBTFUL, className="doubtful")] * is_doubtful(row)
 
 
 def _verdict(row: AnyRow) -> Component:

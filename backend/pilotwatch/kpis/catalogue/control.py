@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance import flows
+from pilotwatch.balance import assets, flows
 from pilotwatch.balance.factors import factor, weighted
+from pilotwatch.balance.succession import unknown_during
 from pilotwatch.grid.flow import Flow, combine, present
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
@@ -32,9 +33,10 @@ error = partial(kpi, unit="%", sources=["HYSTORE TECH 5.3"], undefined_when="the
 
 
 @made_input
-def controlled_output(frame: Frame, _: object, use: str | None) -> Flow:
-    """The site's `plant_output`."""
-    return find(frame, "plant_output", None, use)
+def controlled_output(frame: Frame, controller: str, use: str | None) -> Flow:
+    """The site's `plant_output`, while the controller is in service."""
+    why = caution("not_in_service", "Time in which {assets} was not in service doesn't count.", asset=controller)
+    return unknown_during(find(frame, "plant_output", None, use), ~assets.in_service(frame, controller), why)
 
 
 @made_input

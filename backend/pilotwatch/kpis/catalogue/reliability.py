@@ -17,15 +17,17 @@ from pilotwatch.notes import MissingInput, caution
 
 kpi = partial(definition.kpi, group="Electricity and the grid", unit="%", better="lower", variation=relative_increase)
 _STORES = "A store's discharge counts as supply."
+_OBSERVED = "The share is of the time observed, not of 8,760 h, so that a gap doesn't count as covered."
 internal = partial(
     kpi,
     formula=r"\frac{N(P_{demand} > P_{gen} + P_{discharge})}{N}",
     sources=["HYSTORE TECH 6.4–6.6"],
-    departure=_STORES + " The share is of the time observed, not of 8,760 h, so that a gap doesn't count as covered.",
+    departure=f"{_STORES} {_OBSERVED}",
 )
 overall = partial(kpi, formula=r"p\left(P_{demand} > \sum_s P_{available,s}\right)", sources=["HYSTORE TECH 6.1–6.3"])
 
 _ROUNDING = 1e-9  # kW
+_HEAT_METER_ERROR = 0.1  # two meters, each allowed up to 5 %
 
 
 class Source(NamedTuple):
@@ -101,10 +103,17 @@ def internal_lolp(electricity_demand: Steps, generation: Steps, battery_discharg
     return over.share(electricity_demand > generation + battery_discharge + _ROUNDING)
 
 
-@internal(name="Internal loss-of-load probability, heat", group="Heat")
-def internal_lolp_thermal(heat_demand: Steps, heat_generation: Steps, heat_discharge: Steps, over: Over) -> Values:
+@internal(
+    name="Internal loss-of-load probability, heat",
+    group="Heat",
+    departure=f"{_STORES} {_OBSERVED} A shortfall of under 10 % that no district heat fills is the heat meters' error.",
+)
+def internal_lolp_thermal(
+    heat_demand: Steps, heat_generation: Steps, heat_discharge: Steps, district_heat: OptionalSteps, over: Over
+) -> Values:
     """Share of the time in which the heat demand exceeds the heat generated and discharged on site."""
-    return over.share(heat_demand > heat_generation + heat_discharge + _ROUNDING)
+    error = np.where(district_heat > 0, 0.0, _HEAT_METER_ERROR * heat_demand)
+    return over.share(heat_demand > heat_generation + heat_discharge + error + _ROUNDING)
 
 
 @internal(

@@ -7,7 +7,7 @@ from dash.exceptions import PreventUpdate
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.explanation import Input
-from pilotwatch.kpis.rows import is_compared, part_of, value_of
+from pilotwatch.kpis.rows import is_compared, is_doubtful, part_of, value_of
 from pilotwatch.services.readers import explanation
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
@@ -52,7 +52,7 @@ def content(site: Site, choice: str) -> list[Component]:
     trend = parts.link("Show its trend", parts.address(f"/sites/{site.id}/trends", kpi=choice))
     return [
         html.H2(f"{words.kpi_name(site, row['kpi'], part_of(row))}: {value}"),
-        *[parts.notice("This figure is doubtful; its note says why.", "warning")] * (row["status"] == "doubtful"),
+        *[parts.notice("This figure is doubtful; its note says why.", "warning")] * is_doubtful(row),
         definitions.formula(definition),
         _inputs(site, answer["inputs"], is_compared(row)),
         parts.terms(facts),

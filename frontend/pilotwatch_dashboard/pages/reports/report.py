@@ -9,7 +9,7 @@ import flask
 from werkzeug import Response
 
 from pilotwatch.errors import NotSignedIn, PilotwatchError
-from pilotwatch.kpis.rows import AnyRow, part_of, value_of
+from pilotwatch.kpis.rows import AnyRow, is_doubtful, part_of, value_of
 from pilotwatch.services.readers import report, snapshots
 from pilotwatch_dashboard.visitor import caller, context, server_address
 from pilotwatch_dashboard.widgets import figures, flow_diagram, notes, parts, words
@@ -75,6 +75,7 @@ def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Cal
         charts=_charts(content, name),
         name=name,
         value_of=value_of,
+        is_doubtful=is_doubtful,
         named=named,
         at_first_sight=notes.at_first_sight,
         words=words,
