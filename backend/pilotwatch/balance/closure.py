@@ -27,13 +27,14 @@ _OFF = (
     "The {carrier} balance is off by {percent:.0f} %{how}: check each meter's role, unit and sign, and whether a "
     "source or a load has no meter."
 )
+_HOW = {"electricity": ", day by day", "heat": ", which no usual loss explains"}
 
 
 class Closure(Noted):
     """Supply against demand. Unless both are `metered`, one comes from the other and they can hardly differ.
 
-    `remainder` is what no meter explains. Pipes lose heat and cold, and fuel has other uses, so `mismatch_percent`
-    counts only what is beyond that.
+    `remainder` is what no meter explains. Pipes lose heat and cold, and fuel has other uses, so those may close
+    with a large one.
     """
 
     carrier: CarrierName
@@ -64,10 +65,7 @@ class Sides(NamedTuple):
         return np.asarray(np.max([used - supplied, lost, -used, np.zeros_like(used)], axis=0))
 
     def fault(self, **figures: Any) -> Note:
-        how = (
-            ", day by day" if self.carrier == "electricity" else ", beyond any usual losses" * (self.carrier != "fuel")
-        )
-        return doubt("balance_off", _OFF, carrier=self.carrier, how=how, **figures)
+        return doubt("balance_off", _OFF, carrier=self.carrier, how=_HOW.get(self.carrier, ""), **figures)
 
 
 def _electricity(frame: Frame) -> Sides | None:
@@ -140,9 +138,10 @@ def _judged(frame: Frame, found: Sides, edges: Instants) -> Closure | None:
     supplied, used = (np.bincount(place, side[known]) * frame.step_hours for side in (found.supply, found.demand))
     daily, whole = found.off(supplied, used), found.off(supplied.sum(keepdims=True), used.sum(keepdims=True))
     size = max(float(np.abs(used).sum()), float(np.abs(supplied).sum()), 1e-9)
-    mismatch = 100 * float((daily if found.carrier == "electricity" else whole).sum()) / size
+    off = 100 * float((daily if found.carrier == "electricity" else whole).sum()) / size
+    mismatch = off if found.carrier == "electricity" else max(off, 100 * abs(float(supplied.sum() - used.sum())) / size)
     bad_days = daily > np.maximum(found.tolerance / 100 * np.abs(used), 0.01 * size / len(used))
-    closes = mismatch <= found.tolerance
+    closes = off <= found.tolerance
     return {
         "carrier": found.carrier,
         "closes": closes,

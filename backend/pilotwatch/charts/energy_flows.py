@@ -133,7 +133,7 @@ def _plant_electricity(frame: Frame) -> Iterator[_Link]:
                     if role == "backup"
                     else _node(frame, asset)
                     if is_converter and role == "electricity_in"
-                    else "Pumps and fans"
+                    else "Auxiliaries"
                 )
                 yield _Link(_ELECTRICITY, target, "electricity", flow)
     for whole in if_known(frame, "system_electricity") if assets.keys_of(site, "system_electricity", None) else ():

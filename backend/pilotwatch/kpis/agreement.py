@@ -18,8 +18,8 @@ def check(over: Over, carrier: closure.CarrierName) -> None:
         return
     known = ~np.isnan(sides.supply + sides.demand)
     supplied, used = (over.total(np.where(known, side, 0.0)) for side in (sides.supply, sides.demand))
-    off = percent(sides.off(supplied, used), of=np.maximum(np.abs(supplied), np.abs(used)))
-    is_off = off > sides.tolerance
-    over.note(sides.fault(), is_off, percent=off)
+    size, off = np.maximum(np.abs(supplied), np.abs(used)), sides.off(supplied, used)
+    is_off = percent(off, of=size) > sides.tolerance
+    over.note(sides.fault(), is_off, percent=percent(np.maximum(off, np.abs(supplied - used)), of=size))
     lost = percent(supplied - used, of=supplied)
     over.note(caution("remainder", _REMAINDER, carrier=carrier), ~is_off & (lost > _LARGE_REMAINDER), share=lost)
