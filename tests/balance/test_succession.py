@@ -82,3 +82,11 @@ def test_a_building_had_no_cooling_before_its_chiller():
 def test_a_stores_heat_in_and_out_are_its_charge_and_discharge():
     meters = {"in": (hourly("thermal_in", asset="tank"), 5), "out": (hourly("thermal_out", asset="tank"), 4)}
     assert kpi(two_days(meters, tank="thermal_storage"), "storage_efficiency")["value"] == 80
+
+
+def test_a_stores_old_heat_is_not_that_of_a_boiler_that_is_gone():
+    """On the second day the tank gives 1 kW that nobody saw go in, beside the heat pump's 3 for 1."""
+    boiler = {"old": (hourly("thermal_out", asset="boiler", **BEFORE), 4)}
+    tank = {"in": (hourly("charge", asset="tank", **AFTER), 0), "out": (hourly("discharge", asset="tank", **AFTER), 1)}
+    site = two_days(boiler | tank | PUMP, boiler="boiler", hp="heat_pump", tank="thermal_storage")
+    assert kpi(site, "spf", start="2024-01-02")["value"] == 4

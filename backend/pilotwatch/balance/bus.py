@@ -1,16 +1,18 @@
 """One carrier's supplies and who takes from which, step by step. Electricity, heat and cold all follow these rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from pilotwatch.balance import storage
+from pilotwatch.balance import assets, storage
+from pilotwatch.balance.succession import any_active
 from pilotwatch.grid.flow import Flow, chosen, combine, per, pro_rata, times, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import caution
+from pilotwatch.times import Instants, Mask
 
 _UNTRACED_SHARE = 0.1  # of a store's discharge; less is what it held at the start, or the meters' error
 _UNTRACED = caution(
@@ -32,6 +34,16 @@ class Supply:
     @property
     def is_bought(self) -> bool:
         return self.kind in ("electricity", "district_heat", "district_cooling")
+
+    def in_service(self, frame: Frame) -> Mask:
+        """As its asset, or as the site's meters of it. What has neither is always there."""
+        if self.asset:
+            return assets.in_service(frame, self.asset)
+        if self.kind == "pv" and (arrays := assets.of_type(frame.site, ["pv"])):
+            return reduce(np.logical_or, (assets.in_service(frame, name) for name in arrays))
+        role = {"solar_thermal": "solar_heat", "pv": "pv_generation"}.get(self.kind, self.kind)
+        keys = [key for key, series in frame.site.series.items() if series.role == role]
+        return any_active(frame, keys) if keys else np.ones(len(frame.times), dtype=bool)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,40 +135,52 @@ class Bus:
         return amount and per(amount, self.frame.sum(draw.values()))
 
     def _stored(self, content: Content, store: Store) -> Flow | None:
+        """In each kWh of its discharge."""
         if (charged := self.mix(content, self.sharing.charged[store])) is None:
             return None
-        sides = [(self, store, charged)]
-        for before in filter(None, [self._before]):
-            for past in before.stores:
-                if (past.kind, past.asset, past.use) == (store.kind, store.asset, store.use):
-                    then = before.mix(content, before.sharing.charged[past]) or before.frame.constant(0.0)
-                    sides.insert(0, (before, past, then))
+        history = [*self._earlier(content, store), (self.frame.times, store, charged)]
+        charge = np.concatenate([one.charge.values for _, one, _ in history])
+        per_kwh = np.concatenate([mix.values for _, _, mix in history])
+        usual = self._usual(content, store)
+        found = combine(np.add, charged, usual)  # for its marks and notes
+        seen = np.append(per_kwh[charge > 0], usual.values[store.flow.values > 0])
+        if len(seen) and np.ptp(seen) < 1e-12:  # all of one kind, so it doesn't matter which charge comes back
+            return replace(found, values=np.full(len(self.frame.times), seen[0]))
         if store not in self._matches:
-            self._matches[store] = storage.match(
-                np.concatenate([bus.frame.times for bus, _, _ in sides]),
-                np.concatenate([one.charge.values for _, one, _ in sides]),
-                np.concatenate([one.flow.values for _, one, _ in sides]),
-            )
-        per_kwh, steps = np.concatenate([mixed.values for _, _, mixed in sides]), len(self.frame.times)
+            discharge = np.concatenate([one.flow.values for _, one, _ in history])
+            self._matches[store] = storage.match(np.concatenate([when for when, _, _ in history]), charge, discharge)
+        steps = len(self.frame.times)
         traced, carried = (self._matches[store].carry(each)[-steps:] for each in (np.ones(len(per_kwh)), per_kwh))
         rest = np.where(np.isclose(store.flow.values, traced), 0.0, store.flow.values - traced)
-        usual = self._usual(content, store)
-        amount = replace(
-            combine(np.add, charged, usual), values=carried + np.where(rest == 0, 0.0, rest * usual.values)
-        )
+        found = replace(found, values=carried + np.where(rest == 0, 0.0, rest * usual.values))
         if store.kind != "remainder" and np.nansum(rest) > _UNTRACED_SHARE * np.nansum(store.flow.values):
-            amount = amount.noting(_UNTRACED)
-        return per(amount, store.flow)
+            found = found.noting(_UNTRACED)
+        return per(found, store.flow)
+
+    def _earlier(self, content: Content, store: Store) -> Iterator[tuple[Instants, Store, Flow]]:
+        """The same store in the weeks before the frame, with what was in its charge."""
+        if (before := self._before) is None:
+            return
+        for past in before.stores:
+            if (past.kind, past.asset, past.use) == (store.kind, store.asset, store.use):
+                mix = before.mix(content, before.sharing.charged[past])
+                yield before.frame.times, past, mix or before.frame.constant(0.0)
 
     @cached_property
     def _before(self) -> "Bus | None":
         return self.earlier()
 
     def _usual(self, content: Content, store: Store) -> Flow:
-        """For a discharge whose charge was not seen: the sun's if the site has it, else its first own source's."""
+        """For a discharge whose charge was not seen: the sun's, else that of the first own source in service."""
         suited = [one for one in self.sharing.charged[store] if not isinstance(one, Store)]
-        first = min(suited, key=lambda one: (one.is_bought, one.kind not in ("pv", "solar_thermal")))
-        usual = content(self.frame, first) or self.frame.constant(0.0)
+        suited.sort(key=lambda one: (one.is_bought, one.kind not in ("pv", "solar_thermal")))
+        usual, is_open = self.frame.constant(0.0), np.ones(len(self.frame.times), dtype=bool)
+        for supply in suited:
+            if (its := is_open & supply.in_service(self.frame)).any():
+                usual, is_open = (
+                    chosen(its, content(self.frame, supply) or self.frame.constant(0.0), usual),
+                    is_open & ~its,
+                )
         if store.kind != "remainder":
             return usual
         running = {one: one.flow.positive() for one in suited}

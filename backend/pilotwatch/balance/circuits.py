@@ -143,7 +143,7 @@ class Circuit:
         flow = unmetered.unless_unknown(flow.noting(_SUPPLIED), [one for one in makers if isinstance(one, Unmetered)])
         if self.uses == COLD and not has_role(self.frame, "district_cooling"):
             return flow  # a building may well have had no cooling before its chiller, but it had heat
-        in_service = np.any([sources.in_service(self.frame, one) for one in makers], axis=0)
+        in_service = np.any([one.in_service(self.frame) for one in makers], axis=0)
         return unknown_during(flow, ~in_service, NO_METERED_SOURCE)
 
     @cached_property

@@ -188,12 +188,3 @@ def _stores(frame: Frame) -> Iterator[Store]:
 def unmetered_stores(frame: Frame) -> list[str]:
     metered = {store.asset for store in stores(frame)}
     return [name for name in assets.of_type(frame.site, ["thermal_storage"]) if name not in metered]
-
-
-def in_service(frame: Frame, supply: Supply) -> Mask:
-    if isinstance(supply, Unmetered):
-        return supply.active
-    if supply.asset:
-        return assets.in_service(frame, supply.asset)
-    role = "solar_heat" if supply.kind == "solar_thermal" else supply.kind
-    return any_active(frame, [key for key, series in frame.site.series.items() if series.role == role])

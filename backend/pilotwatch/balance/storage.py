@@ -31,7 +31,7 @@ def match(times: Instants, charge: Floats, discharge: Floats) -> Matches:
     steps = np.flatnonzero((charge > _ROUNDING) | (discharge > _ROUNDING))
     oldest = np.searchsorted(times, times[steps] - STORE_MEMORY)
     held: list[tuple[int, float]] = []
-    parts = []
+    discharged, charged, powers = list[int](), list[int](), list[float]()
     for step, first, put, wanted in zip(
         *(one.tolist() for one in (steps, oldest, charge[steps], discharge[steps])), strict=True
     ):
@@ -39,9 +39,10 @@ def match(times: Instants, charge: Floats, discharge: Floats) -> Matches:
             held.append((step, put))
         while wanted > _ROUNDING and held and held[-1][0] >= first:
             since, power = held.pop()
-            parts.append((step, since, min(power, wanted)))
+            discharged.append(step)
+            charged.append(since)
+            powers.append(power if power < wanted else wanted)
             if power > wanted:
                 held.append((since, power - wanted))
             wanted -= power
-    discharged, charged, powers = np.array(parts, dtype=np.float64).reshape(-1, 3).T
-    return Matches(discharged.astype(np.intp), charged.astype(np.intp), powers)
+    return Matches(np.array(discharged, np.intp), np.array(charged, np.intp), np.array(powers, np.float64))

@@ -8,6 +8,7 @@ import numpy as np
 from pilotwatch.balance.bus import Supply
 from pilotwatch.balance.succession import unknown_during
 from pilotwatch.grid.flow import Flow, pro_rata, total
+from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import MissingInput, caution
 from pilotwatch.times import Mask
 
@@ -21,6 +22,9 @@ class Unmetered(Supply):
     active: Mask
     is_for_a_time: bool
     reason: MissingInput
+
+    def in_service(self, frame: Frame) -> Mask:
+        return self.active
 
 
 def unless_unknown(flow: Flow, sources: Sequence[Unmetered]) -> Flow:
