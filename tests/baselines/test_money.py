@@ -126,7 +126,7 @@ def test_an_export_that_is_not_known_is_left_out_and_said_to_be():
 
 def test_a_rate_that_looks_like_a_fraction_is_doubted(basic):
     assert "0.05 % and not 5 %" in compared(saving(BASIC | {"discount_rate": 0.05}), "npv")["note"]
-    assert compared(basic, "npv")["note"] is None
+    assert "and not 5 %" not in compared(basic, "npv")["note"]
 
 
 def test_the_cost_of_heat_needs_the_heat():

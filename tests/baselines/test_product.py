@@ -4,11 +4,12 @@ import csv
 import re
 from typing import get_args
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from pilotwatch.site.periods import Method
-from tests.baselines.buildings import RETROFIT
+from tests.baselines.buildings import DAYS, OUTDOOR, PERIODS, RETROFIT, daily, heating, red_noise, table, weather
 from tests.dashboard.conftest import open_page as open_page
 from tests.dashboard.test_pages import downloaded, traces
 from tests.fixtures import ApiSite
@@ -36,10 +37,16 @@ def row_of(site, kpi, **options):
 def test_the_answer_carries_the_model_s_statistics(retrofit):
     answer = retrofit.get("comparison", kpi="grid_import").json()
     (row,), (model,) = answer["results"], answer["models"]
-    assert (-row["change"], row["target_met"]) == (pytest.approx(408_142, rel=0.1), True)
+    assert (-row["change"], row["target_met"]) == (pytest.approx(408_142, rel=0.1), None)
     assert (model["cv_rmse"] <= 10.93, model["r2"] > 0.69, answer["warnings"]) == (True, True, [])
     (in_csv,) = retrofit.rows("comparison/models", "csv")
     assert float(in_csv["cv_rmse"]) == model["cv_rmse"]
+
+
+@pytest.mark.parametrize("route", ["sites/{site}/comparison", "portfolio/comparison"])
+def test_the_new_column_comes_after_all_older_ones(retrofit, route):
+    text = retrofit.client.get("/api/v1/" + route.format(site=retrofit.id), params={"format": "csv"}).text
+    assert text.splitlines()[0].endswith(",model_uncertainty")
 
 
 def test_every_method_can_be_tried_without_changing_the_site(retrofit):
@@ -67,6 +74,7 @@ def test_the_three_pictures_end_where_the_comparison_does(retrofit):
     [
         ("cumulative", {"kpi": "cop"}, "no saving that adds up"),
         ("signature", {"series": "electric"}, "did you mean 'electricity'"),
+        ("provable", {"kpi": "cop"}, "no saving that adds up"),
         ("cash-flow", {"method": "best"}, "weather_adjusted"),
     ],
 )
@@ -118,3 +126,57 @@ def test_the_savings_page_and_its_downloads(retrofit, open_page):
     page.get_by_role("option", name="Same dates").click()
     expect(page.locator("#cumulative-about")).to_contain_text(re.compile(r"846,289\skWh less"))
     expect(page.locator("#signature-card")).to_be_hidden()
+
+
+def closed_in_february(api_site, until, **periods):
+    """A simulated building with no measure, shut from 6 to 19 February 2023."""
+    rng = np.random.default_rng(1)
+    outdoor = weather(rng)
+    readings = table(gas=(100 + heating(outdoor)) * (1 + 0.04 * red_noise(rng, len(DAYS), 0.5)), outdoor=outdoor)
+    readings.loc["2023-02-06":"2023-02-19", "gas"] = 0
+    series = {"gas": daily("fuel", carrier="gas", name=HOSTILE), "outdoor": OUTDOOR}
+    site = api_site(series, timezone="UTC", step="60min", simulated=True, **periods)
+    assert site.post(readings[:until].to_csv(index_label="time").encode()).json()["rejected"] == 0
+    site.settle()
+    return site
+
+
+@pytest.mark.browser
+def test_before_the_pilot_the_page_says_what_can_be_proven(api_site, open_page):
+    site = closed_in_february(api_site, "2022", baseline=PERIODS["baseline"])
+    year = site.rows("comparison/provable", kpi="fuel")[-1]
+    assert (year["months"], year["smallest_percent"]) == (12, pytest.approx(12.5, abs=1))  # the default drift
+    page = open_page(site.page + "/savings")
+    expect(page.locator("#savings-provable")).to_contain_text(f"{year['smallest_percent']:.1f}")
+    assert len(downloaded(page, "#provable-csv")) == len(site.rows("comparison/provable"))
+    assert set(traces(page, "routine-graph")) == {"Model", "Baseline"}
+
+
+@pytest.mark.browser
+def test_a_leader_adjusts_for_a_shutdown_and_the_report_lists_it(api_site, open_page):
+    site = closed_in_february(api_site, "2023", **PERIODS)
+    assert row_of(site, "fuel")["change_percent"] < -4
+    page = open_page(site.page + "/savings")
+    listed = page.locator("#routine-list")
+    expect(listed).to_contain_text(f"Shutdown · {HOSTILE} · 6 Feb 2023 to 19 Feb 2023")
+    expect(page.locator("#routine-graph .shapelayer path")).to_have_count(1)
+    listed.get_by_role("button", name="Adjust").click()
+    expect(page.locator("#routine-last")).to_have_value("2023-02-19")
+    page.get_by_role("button", name="Declare").click()
+    expect(page.locator("#routine-message")).to_contain_text("Give the reason")
+    page.locator("#routine-reason").fill("<i>Flood</i>")
+    page.get_by_role("button", name="Declare").click()
+    expect(listed).to_contain_text("Reason: <i>Flood</i>")
+    expect(listed).not_to_contain_text("Shutdown")
+    assert row_of(site, "fuel")["change_percent"] == pytest.approx(0, abs=1)
+    report = open_page(site.page + "/report")
+    expect(report.locator("#non-routine")).to_contain_text(re.compile("Adjusted:.*6 Feb 2023.*<i>Flood</i>", re.S))
+
+    page.on("dialog", lambda dialog: dialog.accept())
+    listed.get_by_role("button", name="Withdraw").click()
+    listed.get_by_role("button", name="Exclude").click()
+    expect(page.locator("#routine-first")).to_have_value("2023-02-06")
+    page.locator("#routine-reason").fill("Flood")
+    page.get_by_role("button", name="Declare").click()
+    expect(listed).to_contain_text("Left out of the comparison")
+    assert row_of(site, "fuel")["coverage"] == pytest.approx(100 * 351 / 365)

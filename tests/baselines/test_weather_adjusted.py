@@ -48,13 +48,13 @@ def test_the_real_retrofit_saves_what_was_published():
     row = compared(site, "grid_import")
     assert row["future"] == pytest.approx(5_103_905, abs=1)
     assert -row["change"] == pytest.approx(408_142, rel=0.1)
-    assert abs(-row["change"] - 408_142) < row["uncertainty"] < 408_142 / 2
+    assert abs(-row["change"] - 408_142) < row["model_uncertainty"] < 408_142 / 2
     assert model_of(site)["cv_rmse"] <= 10.93
     assert compared(site, "grid_import", method="same_dates")["change"] == pytest.approx(-846_289, abs=1)
 
 
 @pytest.mark.parametrize(("bills", "runs"), [(False, 200), (True, 60)])
-def test_the_interval_holds_the_true_saving_about_nine_times_in_ten(bills, runs):
+def test_without_drift_the_interval_holds_the_true_saving_about_nine_times_in_ten(bills, runs):
     held = 0
     for seed in range(runs):
         rng = np.random.default_rng(seed)
@@ -63,7 +63,7 @@ def test_the_interval_holds_the_true_saving_about_nine_times_in_ten(bills, runs)
         gas = unchanged * np.where(IS_FUTURE, 0.8, 1)
         site = building(BILLS if bills else GAS, table(gas=monthly(gas) if bills else gas, outdoor=outdoor))
         row = compared(site, "fuel")
-        held += abs(-row["change"] - 0.2 * unchanged[IS_FUTURE].sum()) <= row["uncertainty"]
+        held += abs(-row["change"] - 0.2 * unchanged[IS_FUTURE].sum()) <= row["model_uncertainty"]
     assert 0.80 <= held / runs <= 0.97
 
 
@@ -73,7 +73,7 @@ def test_a_milder_year_is_no_saving():
     site = building(GAS, table(gas=heating(outdoor) + 6 * red_noise(rng, len(DAYS), 0.5), outdoor=outdoor))
     assert compared(site, "fuel", method="same_dates")["change_percent"] < -10
     row = compared(site, "fuel")
-    assert abs(row["change"]) < row["uncertainty"] < 0.02 * row["baseline"]
+    assert abs(row["change"]) < row["model_uncertainty"] < 0.02 * row["baseline"]
     assert "includes no change" in row["note"]
 
 
@@ -107,7 +107,7 @@ def test_statistics_and_interval_of_a_flat_load_follow_the_textbook():
     model, deviation = model_of(site), 10 * np.sqrt(364 / 363)
     assert (model["model"], model["cv_rmse"], model["bias"]) == ("constant", pytest.approx(deviation), 0)
     expected = 1.649 * deviation * np.sqrt(365 + 365**2 / 364)
-    assert compared(site, "fuel")["uncertainty"] == pytest.approx(expected, rel=1e-3)
+    assert compared(site, "fuel")["model_uncertainty"] == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_interval_carries_over_to_other_units():
@@ -206,6 +206,18 @@ def test_a_chiller_that_runs_only_in_hot_hours_shows_no_saving_in_a_hotter_year(
     readings = pd.DataFrame({"cold": np.maximum(outdoor - 20.7, 0), "outdoor": outdoor}, index=HOURS)
     site = building({"cold": hourly("space_cooling"), "outdoor": OUTDOOR | {"interval": "1h"}}, readings)
     assert compared(site, "space_cooling")["change_percent"] == pytest.approx(0, abs=3)
+
+
+@pytest.mark.parametrize("hours", [1, 24])
+def test_a_chiller_that_is_off_for_most_of_the_year_gets_an_unbiased_model(hours):
+    """The best line dips below zero on days off in the cold, where the prediction can't follow it."""
+    outdoor = np.repeat(weather(np.random.default_rng(0)), 24) - 4 * np.cos(np.pi * HOURS.hour / 12)
+    cold = np.maximum(outdoor - 17, 0) ** 2 * (1 + HOURS.day_of_week % 3)
+    readings = pd.DataFrame({"cold": cold, "outdoor": outdoor}, index=HOURS).resample(f"{hours}h").mean()
+    every = {"kind": "mean", "interval": f"{hours}h"}
+    site = building({"cold": {"role": "space_cooling", "unit": "kW"} | every, "outdoor": OUTDOOR | every}, readings)
+    (part,) = pair_of(site).adjustment.parts
+    assert part.model.fit.steps(part.model.past).sum() == pytest.approx(cold[:8760].to_numpy().sum())
 
 
 def test_a_corrected_baseline_reading_changes_the_model():

@@ -10,6 +10,8 @@ from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.kpis import Selection
 from pilotwatch.api.queries import Output
 from pilotwatch.baselines import model, portfolio
+from pilotwatch.baselines.non_routine import NonRoutine
+from pilotwatch.baselines.provable import Provable
 from pilotwatch.charts import savings
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import ComparisonRow
@@ -37,6 +39,10 @@ class CumulativeQuery(MethodQuery):
 
 class SignatureQuery(Output):
     series: str | None = Field(None, description="Default: every series that has a model.")
+
+
+class ProvableQuery(Output):
+    kpi: list[str] = Field([], description="Ids of amounts, separated by commas. Default: what the site buys.")
 
 
 class AcrossSitesQuery(Output):
@@ -92,10 +98,35 @@ def cash_flow(site: str, query: Annotated[MethodQuery, Query()], context: AppCon
     return query.figures("cash-flow", answer, columns(savings.CashYear), answer["years"])
 
 
+@router.get(
+    "/sites/{site}/comparison/provable",
+    summary="The smallest saving that could be proven after 3, 6 and 12 months",
+    response_model=Results[Provable],
+)
+def provable(site: str, query: Annotated[ProvableQuery, Query()], context: AppContext, caller: Caller) -> Response:
+    answer = service.provable_saving(context, caller, site, ids=_listed(query.kpi))
+    return query.figures("provable-saving", answer, columns(Provable), answer["results"])
+
+
+@router.get(
+    "/sites/{site}/comparison/non-routine",
+    summary="Shutdowns and shifts of level: found, excluded or adjusted",
+    response_model=service.NonRoutineEvents,
+)
+def non_routine(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
+    answer = service.non_routine_events(context, caller, site)
+    return query.figures("non-routine-events", answer, columns(NonRoutine), answer["results"])
+
+
 @router.get("/comparison", summary="Savings and investment across sites", response_model=service.AcrossSites)
 def across_sites(query: Annotated[AcrossSitesQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    sites = [name.strip() for given in query.site for name in given.split(",") if name.strip()]
-    answer = service.across_sites(context, caller, sites=sites, currency=query.currency, budget=query.budget)
+    answer = service.across_sites(
+        context, caller, sites=_listed(query.site), currency=query.currency, budget=query.budget
+    )
     if query.format == "json":
         return JSONResponse(answer)
     return query.table("comparison", columns(portfolio.Saved), [*answer["sites"], answer["total"] | {"site": "(all)"}])
+
+
+def _listed(given: list[str]) -> list[str]:
+    return [name.strip() for names in given for name in names.split(",") if name.strip()]

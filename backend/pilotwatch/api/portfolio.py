@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.queries import Output, Window
+from pilotwatch.formats.export import newest_last
 from pilotwatch.kpis.periods import By
 from pilotwatch.rows import Table, columns
 from pilotwatch.services.readers import portfolio
@@ -55,7 +56,7 @@ def every_kpi(query: Annotated[EveryKpi, Query()], context: AppContext, caller: 
 )
 def every_comparison(query: Annotated[EveryComparison, Query()], context: AppContext, caller: Caller) -> Response:
     rows = portfolio.every_comparison(context, caller, by=query.by, ids=query.ids)
-    return query.listing("portfolio-comparison", "results", columns(portfolio.SiteComparison), rows)
+    return query.listing("portfolio-comparison", "results", newest_last(columns(portfolio.SiteComparison)), rows)
 
 
 @router.get(

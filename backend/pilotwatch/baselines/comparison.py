@@ -9,7 +9,7 @@ from pilotwatch.balance import flows
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.reference import with_meters
 from pilotwatch.baselines.rows import row_of
-from pilotwatch.baselines.sides import sides, without_baseline
+from pilotwatch.baselines.sides import Sides, sides, without_baseline
 from pilotwatch.baselines.targets import judged
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
@@ -36,10 +36,10 @@ def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | 
         for scope, bound in bind(pair, kpi, asset):
             if isinstance(bound, MissingInput) and not kpis and not (target and asset is None):
                 continue
-            for row in rows_of(pair, kpi, scope, bound, periods):
+            for found, row in _compared(pair, kpi, scope, bound, periods):
                 if target:
-                    row_for = partial(_only_row, pair, kpi, scope, bound)
-                    row = judged(row, target, kpi, pair, row_for, _only_grows(kpi, bound))
+                    again = partial(_only_one, pair, kpi, scope, bound)
+                    row = judged(found, row, target, kpi, pair, again, _only_grows(kpi, bound))
                 rows.append(row)
     return rows
 
@@ -65,11 +65,17 @@ def bind(pair: Pair, kpi: Kpi, asset: str | None) -> Iterator[tuple[str | None, 
 def rows_of(
     pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods, cumulative: bool = False
 ) -> list[ComparisonRow]:
+    return [row for _, row in _compared(pair, kpi, asset, bound, periods, cumulative)]
+
+
+def _compared(
+    pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, periods: Periods, cumulative: bool = False
+) -> list[tuple[Sides, ComparisonRow]]:
     if isinstance(bound, MissingInput):
         found = without_baseline(pair, bound, periods, missing(bound, periods))
     else:
         found = sides(pair, bound, asset, periods, cumulative)
-    return [row_of(pair, kpi, asset, span, one) for span, one in zip(periods.spans, found, strict=True)]
+    return [(one, row_of(pair, kpi, asset, span, one)) for span, one in zip(periods.spans, found, strict=True)]
 
 
 def _buys(frame: Frame, role: str) -> bool:
@@ -77,8 +83,10 @@ def _buys(frame: Frame, role: str) -> bool:
     return role in roles or (role == "fuel" and "fuel_in" in roles)
 
 
-def _only_row(pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, period: Periods) -> ComparisonRow:
-    return rows_of(pair, kpi, asset, bound, period)[0]
+def _only_one(
+    pair: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput, period: Periods
+) -> tuple[Sides, ComparisonRow]:
+    return _compared(pair, kpi, asset, bound, period)[0]
 
 
 def _only_grows(kpi: Kpi, bound: Bound | MissingInput) -> bool:

@@ -31,15 +31,17 @@ class Fit:
         return rates if self.shape is None else rates * self.shape[weather.hour_of_week]
 
 
-def best_fit(flow: Flow, observed: Observations, past: Weather, with_sun: bool) -> Fit:
+def best_fit(flow: Flow, observed: Observations, past: Weather, with_sun: bool, drivers: list[str]) -> Fit:
     """New readings of the future leave the baseline period as it is, so its fit is kept by all that goes into it."""
-    digest = hashlib.sha256(bytes([with_sun, observed.are_bills]))
+    kinds = [past.frame.site.series[key].quantity for key in drivers]
+    digest = hashlib.sha256(repr((with_sun, observed.are_bills, drivers, kinds)).encode())
     steps = (flow.values, flow.marks, past.outdoor, past.frame.times, past.hour_of_week)
-    for array in (*steps, past.sun, observed.days, observed.firsts):
+    for array in (*steps, past.sun, *(past.drivers[key] for key in drivers), observed.days, observed.firsts):
         digest.update(np.ascontiguousarray(array).data)
     kept = _kept(digest.digest())
     if not kept:
-        kept.append(min(_candidates(flow, observed, past, with_sun), key=lambda fit: _score(observed, fit)))
+        candidates = _candidates(flow, observed, past, fit_change_point(observed, past, with_sun, drivers))
+        kept.append(min(candidates, key=lambda fit: _score(observed, fit)))
     return kept[0]
 
 
@@ -52,12 +54,13 @@ def _score(observed: Observations, fit: Fit) -> float:
     return float(np.nan_to_num(score(observed, fit.fitted, fit.parameters), nan=np.inf, posinf=np.inf))
 
 
-def _candidates(flow: Flow, observed: Observations, past: Weather, with_sun: bool) -> list[Fit]:
-    change_point, measured = fit_change_point(observed, past, with_sun), flow.measured().values
-    fitted = observed.mean(change_point.daily(past))
+def _candidates(flow: Flow, observed: Observations, past: Weather, change_point: ChangePoint) -> list[Fit]:
+    fitted, measured = observed.mean(change_point.daily(past)), flow.measured().values
     if observed.are_bills or (profile := weekly_profile(measured, past)) is None:
         return [Fit(change_point, fitted)]
     fits = [Fit(change_point, fitted, daily_shape(profile))]
+    if change_point.form.all_drivers:  # which a time-of-week model would not follow
+        return fits
     for hourly in fit_time_of_week(measured, past):
         daily = past.frame.days.mean(np.where(np.isnan(flow.values), np.nan, hourly.steps(past)))
         fits.append(Fit(change_point, observed.mean(daily), time_of_week=hourly))

@@ -1,6 +1,7 @@
 """What a weather model is fitted to: days with their weather, and a meter's days or bills."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -31,6 +32,7 @@ class Weather:
     temperature: Floats
     sun: Floats  # mean irradiance in kW/m², NaN if unknown
     weekday: Places  # Monday is 0, and a public holiday counts as a Sunday
+    drivers: Mapping[str, Floats]  # the daily means of `baseline.drivers`
 
     @classmethod
     def of(cls, frame: Frame) -> Self:
@@ -39,7 +41,8 @@ class Weather:
         (sun, *_) = [*present(partial(site_flow, frame, "irradiance")), frame.constant(np.nan)]
         weekday = (days.dates.astype(np.intp) + 3) % 7
         weekday[is_holiday(days.starts, site.timezone, site.holidays)] = SUNDAY
-        return cls(frame, outdoor, days.mean(outdoor), days.mean(sun.values) / 1000, weekday)
+        drivers = {key: days.mean(frame.series[key].values) for key in (site.baseline.drivers if site.baseline else ())}
+        return cls(frame, outdoor, days.mean(outdoor), days.mean(sun.values) / 1000, weekday, drivers)
 
     @property
     def has_sun(self) -> bool:
@@ -76,6 +79,14 @@ class Observations:
         """Of each run. `daily` has one row for each of the frame's days."""
         sums: Floats = np.add.reduceat(daily[self.days], self.firsts)
         return (sums.T / self.lengths).T
+
+    def amended(self, frame: Frame, added: Floats) -> Self:
+        """With `added` on each step's rate. A day or bill goes whole if that is NaN in any of its steps."""
+        of_step = frame.days.of_step
+        rates = self.rates + self.mean(np.bincount(of_step, added) / np.bincount(of_step))
+        kept, lengths = np.isfinite(rates), self.lengths.astype(np.intp)
+        firsts = np.cumsum(lengths[kept]) - lengths[kept]
+        return replace(self, days=self.days[np.repeat(kept, lengths)], firsts=firsts, rates=rates[kept])
 
 
 def observe(flow: Flow, meters: list[Series], frame: Frame, has_weather: Mask) -> Observations:

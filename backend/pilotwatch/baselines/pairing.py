@@ -1,11 +1,14 @@
 """Each method gives a baseline frame to set beside the future's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from pilotwatch.baselines.declared import Window as Window
+from pilotwatch.baselines.declared import adjusting, excluding, noting
+from pilotwatch.baselines.drift import EARLIER_YEARS
 from pilotwatch.baselines.reference import on_reference_grid, reference_frame
 from pilotwatch.baselines.simulated import simulated_frame
 from pilotwatch.baselines.weather_adjusted import Adjustment, adjust
@@ -13,12 +16,12 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.periods import on_step
 from pilotwatch.notes import MissingInput, Note, caution
+from pilotwatch.site.fields import Duration
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method, Reference
 from pilotwatch.times import DAY, HOUR, Instants
 
 FrameLoader = Callable[[int, int], Frame]
-Window = tuple[int, int]
 
 _OVERLAP = caution("overlap", "The baseline and future periods overlap, so some readings stand on both sides.")
 
@@ -74,29 +77,71 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
     before = (on_step(site, site.instant(dates[0])), on_step(site, site.instant(dates[1]))) if dates else after
     if after[0] >= after[1] or before[0] >= before[1]:
         return None
-    future = replace(load(*after), scenario="future")
+    future = excluding(replace(load(*after), scenario="future"))
     overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
-    frames = Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps)
+    return _with_baseline(
+        site, Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps), load
+    )
 
+
+def rehearsal(site: Site, load: FrameLoader) -> Pair:
+    """The pilot's first year under weather_adjusted, were its weather, prices and readings the baseline's again."""
+    if site.baseline is None or (dates := site.baseline.dates) is None:
+        raise NoPeriods("this needs a `baseline` period, with its dates, in the site file")
+    before = on_step(site, site.instant(dates[0])), on_step(site, site.instant(dates[1]))
+    before = before[0], max(before[1], before[0] + site.step_length)
+    start = on_step(site, site.instant(site.future.start)) if site.future else before[1]
+    after = start, _years_on(site, start, 1)
+    read = load(*before)
+    timeline = replace(read, times=np.arange(*after, site.step_length))
+    future = replace(_on_same_dates(read, before, timeline), scenario="future", priced_by=None)
+    frames = Pair("weather_adjusted", future, future, before, after)
+    return _with_baseline(site, frames, lambda *window: read if window == before else load(*window))
+
+
+def _with_baseline(site: Site, frames: Pair, load: FrameLoader) -> Pair:
+    method, future, before, after = frames.method, frames.future, frames.baseline_window, frames.future_window
+    both = [before, after]
     try:
         if method == "reference":
             reference = site.baseline.reference if site.baseline else Reference()
-            future = on_reference_grid(future, reference)
+            future = on_reference_grid(noting(future, site, [after], []), reference)
             return replace(frames, baseline=reference_frame(future, reference), future=future, baseline_window=after)
-        past = replace(load(*before), scenario="baseline")
-        if method == "period":
-            return replace(frames, baseline=past)
-        moved = _on_same_dates(past, before, future)
+        read = replace(load(*before), scenario="baseline")
         if method == "simulated":
-            return replace(frames, baseline=simulated_frame(site, future, moved), baseline_window=after)
+            future = noting(future, site, [after], [])
+            baseline = simulated_frame(site, future, _on_same_dates(read, before, future))
+            return replace(frames, baseline=baseline, future=future, baseline_window=after)
+        past = adjusting(excluding(read))
+        if method == "period":
+            return replace(frames, baseline=noting(past, site, both, [before]))
+        moved = _on_same_dates(past, before, future)
+        on_same_dates = noting(adjusting(moved), site, both, both)
         if method == "same_dates":
-            return replace(frames, baseline=moved)
-        frames = replace(frames, unadjusted=moved)
-        adjustment = adjust(past, moved, future)
-        return replace(frames, baseline=adjustment.frame, adjustment=adjustment)
+            return replace(frames, baseline=on_same_dates)
+        frames = replace(frames, unadjusted=on_same_dates)
+        adjustment = adjust(read, past, moved, future, list(_earlier_years(site, load, before[0])))
+        baseline = noting(adjusting(adjustment.frame), site, both, both)
+        return replace(frames, baseline=baseline, adjustment=replace(adjustment, frame=baseline))
     except MissingInput as reason:
         empty = replace(future, scenario="baseline").moved(np.full(len(future.times), -1), onto=future)
         return replace(frames, baseline=empty, problem=reason.notes)
+
+
+def _earlier_years(site: Site, load: FrameLoader, end: int) -> Iterator[Frame]:
+    """Those before the baseline, the latest first, for as long as they have readings. They show how the site drifts."""
+    if site.baseline and site.baseline.drift is not None:
+        return
+    meters = [key for key, series in site.series.items() if series.is_meter]
+    for back in range(EARLIER_YEARS):
+        year = load(_years_on(site, end, -back - 1), _years_on(site, end, -back))
+        if not any((np.isfinite(year.series[key].values) & year.active[key]).any() for key in meters):
+            return
+        yield adjusting(excluding(year))
+
+
+def _years_on(site: Site, instant: int, years: int) -> int:
+    return on_step(site, int(Duration(months=12).after(np.array([instant]), site.timezone, years)[0]))
 
 
 def _on_same_dates(past: Frame, window: Window, future: Frame) -> Frame:

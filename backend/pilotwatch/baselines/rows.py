@@ -1,7 +1,7 @@
 """From two figures to a row that says what changed."""
 
 from dataclasses import replace
-from math import isclose, isfinite
+from math import inf, isclose, isfinite
 from typing import get_args
 
 from pilotwatch.baselines.pairing import Pair
@@ -17,6 +17,7 @@ from pilotwatch.site.model import Site
 _NOT_PROVEN = caution("not_proven", "The 90 % interval includes no change at all.")
 _SEASONAL = caution("part_year", "Less than a year seldom stands for a whole one, so take this as provisional.")
 _OPEN_END = caution("open_interval", "At one end of the saving's 90 % interval this figure is undefined.")
+_NO_INTERVAL = info("no_interval", "This method has no interval: weather or ordinary drift may be behind the change.")
 
 
 def row_of(pair: Pair, kpi: Kpi, asset: str | None, span: Span, found: Sides) -> ComparisonRow:
@@ -43,11 +44,15 @@ def row_of(pair: Pair, kpi: Kpi, asset: str | None, span: Span, found: Sides) ->
         "status": min(baseline.status, future.status, key=get_args(Status).index),
         **noted((), site),
         "carrier": kpi.use if kpi.by_carrier else None,
+        "model_uncertainty": None,
     }
     if kpi.comparison_only:
         _fill_of_both(row, notes, kpi, found, site)
     else:
         _fill_change(row, notes, kpi, found)
+    is_judged = row["future"] is not None if kpi.comparison_only else row["improved"] is not None
+    if is_judged and found.method in ("same_dates", "period") and not kpi.is_design:
+        notes.append(_NO_INTERVAL)
     if any(note.severity == "doubt" for note in notes) and row["future"] is not None:
         row["status"], row["improved"] = min(row["status"], "doubtful", key=get_args(Status).index), None
     return {**row, **noted(notes, site)}
@@ -78,7 +83,7 @@ def _fill_change(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides) 
     row["change"], row["change_percent"] = tidy(change), tidy(change_percent)
     row["variation"] = None if size is None else tidy(kpi.variation.sign * size)
     row["improved"] = None if kpi.better is None else change != 0 and (change > 0) == (kpi.better == "higher")
-    row["uncertainty"] = _rounded(found.uncertainty)
+    row["uncertainty"], row["model_uncertainty"] = _rounded(found.uncertainty), _rounded(found.model_uncertainty)
 
 
 def _fill_of_both(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides, site: Site) -> None:
@@ -98,13 +103,34 @@ def _fill_of_both(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides,
     if compared.break_even is not None:
         row["improved"] = value > compared.break_even
     if width := found.uncertainty:
-        low, high = (compared.formula(before + sign * width, after, site.economics) for sign in (-1, 1))
-        if isfinite(high - low):
-            row["uncertainty"] = _rounded(abs(high - low) / 2)
-        else:
+        row["uncertainty"], row["model_uncertainty"] = (
+            _half(interval_of(kpi, found, site, one or 0.0)) for one in (width, found.model_uncertainty)
+        )
+        if row["uncertainty"] is None:
             notes.append(_OPEN_END)
         if 0 < abs(after - before) <= width:
             notes.append(_NOT_PROVEN)
+
+
+def interval_of(kpi: Kpi, found: Sides, site: Site, width: float) -> tuple[float, float]:
+    """The least and the most of a figure that is itself a comparison, if its baseline is off by up to `width`.
+
+    A payback's interval is lopsided, and has no upper end if the saving's reaches zero.
+    """
+    before, after = found.baseline.value or 0.0, found.future.value or 0.0
+    value, *ends = (COMPARED[kpi.id].formula(before + sign * width, after, site.economics) for sign in (0, -1, 1))
+    known = [end for end in ends if isfinite(end)]
+    # A figure that divides by the baseline passes through infinity, and comes back on the wrong side.
+    if len(known) == 2 and not min(known) - 1e-9 <= value <= max(known) + 1e-9:
+        known = known[1:]
+    if len(known) == 1:
+        return (known[0], inf) if known[0] < value else (-inf, known[0])
+    return (min(known), max(known)) if known else (-inf, inf)
+
+
+def _half(interval: tuple[float, float]) -> float | None:
+    width = interval[1] - interval[0]
+    return _rounded(width / 2) if isfinite(width) else None
 
 
 def _rounded(uncertainty: float | None) -> float | None:

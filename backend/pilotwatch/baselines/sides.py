@@ -42,6 +42,7 @@ class Sides:
     future: Figure
     method: Method
     uncertainty: float | None = None  # half the width of the change's 90 % interval
+    model_uncertainty: float | None = None  # the same without drift
 
 
 def without_baseline(pair: Pair, reason: MissingInput, periods: Periods, futures: list[Figure]) -> list[Sides]:
@@ -74,7 +75,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
         return fall_back()
     both = baseline.usable & future.usable
     baselines = baseline.figures(periods, both)
-    widths = np.full(len(periods), np.nan)
+    widths = np.full((len(periods), 2), np.nan)
     if pair.adjustment:
         widths = _half_widths(pair.adjustment, baseline, asset, periods, both, baselines, cumulative)
 
@@ -85,7 +86,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
             why = _why_no_baseline(pair, baseline) if own.hours else own.notes
             found.append(Sides(replace(before, notes=why), own, pair.method))
         else:
-            found.append(Sides(before, after, pair.method, width if np.isfinite(width) else None))
+            found.append(Sides(before, after, pair.method, *(width if np.isfinite(width).all() else ())))
     return _noting(found, _NOT_SIMULATED) if pair.method == "simulated" and not is_made else found
 
 
@@ -112,23 +113,27 @@ def _half_widths(
     figures: list[Figure],
     cumulative: bool,
 ) -> Floats:
-    """Each model's error in kWh, carried into the KPI by how much the KPI moves per kWh. NaN where not known."""
+    """For each period: with drift, and without. NaN where not known.
+
+    Each model's error in kWh is carried into the KPI by how much the KPI moves per kWh.
+    """
     values, hours = _values(figures), np.array([figure.hours for figure in figures])
     used = [place for place, part in enumerate(adjustment.parts) if part.model.note in baseline.notes]
     if not used:
-        return np.full(len(periods), np.nan)
+        return np.full((len(periods), 2), np.nan)
     widths = []
     for place in used:
         part = adjustment.parts[place]
         try:
             nudged = _values(Bound.of(baseline.kpi, adjustment.nudged[place], asset).figures(periods, counted))
         except MissingInput:
-            return np.full(len(periods), np.nan)
+            return np.full((len(periods), 2), np.nan)
         per_kwh = np.divide(nudged - values, part.nudge * hours, out=np.zeros(len(periods)), where=hours > 0)
         direction = np.sign(np.cumsum(per_kwh * hours) if cumulative else per_kwh)
-        widths.append(direction * part.model.half_width(counted, periods.edges, per_kwh, cumulative))
-    variance = np.einsum("ip,ij,jp->p", widths, adjustment.correlations[np.ix_(used, used)], widths)
-    return np.asarray(np.sqrt(np.maximum(variance, 0)))
+        widths.append(direction * np.array(part.model.half_widths(counted, periods.edges, per_kwh, cumulative)))
+    variances = np.einsum("ikp,ij,jkp->kp", widths, adjustment.correlations[np.ix_(used, used)], widths)
+    of_model, of_drift = np.maximum(variances, 0)
+    return np.asarray(np.sqrt(np.column_stack([of_model + of_drift, of_model])))
 
 
 def _values(figures: list[Figure]) -> Floats:

@@ -1,10 +1,11 @@
 """Models for hourly and finer readings: a level for each hour of the week, plus a bent line in temperature."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pilotwatch.baselines.change_point import to_total
 from pilotwatch.baselines.observations import Places, Weather
 from pilotwatch.times import HOUR, Floats, Mask
 
@@ -81,7 +82,8 @@ def fit_time_of_week(rates: Floats, weather: Weather) -> Iterator[TimeOfWeek]:
             slopes = np.linalg.pinv(centred.T @ centred + 1e-9 * np.eye(len(bends) + 1)) @ (centred.T @ rest)
             levels[hours] -= usual @ slopes
             lines.append(Line(hours, bends, slopes))
-        yield TimeOfWeek(levels, lines)
+        factor = to_total(rates[known], TimeOfWeek(levels, lines).steps(weather)[known])
+        yield TimeOfWeek(factor * levels, [replace(line, slopes=factor * line.slopes) for line in lines])
 
 
 def _terms(outdoor: Floats, bends: Floats) -> Floats:

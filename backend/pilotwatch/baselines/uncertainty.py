@@ -27,10 +27,14 @@ class Errors:
         """`fitted` and `sensitivities` have a row for each observation."""
         count, weights, residuals = len(observed), observed.lengths, observed.rates - fitted
         scatter = _scatter(weights * residuals**2 * count / (count - parameters), fitted)
-        weighted = sensitivities * weights[:, None]
-        influence = np.linalg.pinv(sensitivities.T @ weighted, rcond=1e-10, hermitian=True) @ weighted.T
+        # A driver comes in any unit, and its size must not decide which terms count as redundant.
+        sizes = np.abs(sensitivities).max(axis=0)
+        sizes[sizes == 0] = 1
+        scaled = sensitivities / sizes
+        weighted = scaled * weights[:, None]
+        influence = np.linalg.pinv(scaled.T @ weighted, rcond=1e-10, hermitian=True) @ weighted.T / sizes[:, None]
         covariance = (influence * (scatter[0] + scatter[1] * fitted**2) / weights) @ influence.T
-        rho = 0.0 if observed.are_bills else _autocorrelation(residuals, np.diff(observed.days) == 1)
+        rho = 0.0 if observed.are_bills else autocorrelation_of(residuals, np.diff(observed.days) == 1)
         return cls(covariance, scatter, rho, max((count - parameters) * (1 - rho) / (1 + rho), 2.0))
 
     def half_width(self, sensitivities: Floats, scatter: Floats, days: Floats) -> Floats:
@@ -39,9 +43,14 @@ class Errors:
 
         rho, days = self.autocorrelation, np.maximum(days, 1)
         inflation = (1 + rho) / (1 - rho)  # n / n′ in ASHRAE Guideline 14
-        within = inflation - 2 * rho * (1 - rho**days) / (days * (1 - rho) ** 2)  # the same for few days; 1 for one
+        within = inflation_within(rho, days)
         of_fit = np.maximum(((sensitivities @ self.covariance) * sensitivities).sum(axis=1), 0)
         return np.asarray(stdtrit(self.freedom, (1 + CONFIDENCE) / 2) * np.sqrt(inflation * of_fit + within * scatter))
+
+
+def inflation_within(rho: float, days: Floats) -> Floats:
+    """How much autocorrelation adds to the variance of a sum: nothing for one day, and n / n′ for many."""
+    return np.asarray((1 + rho) / (1 - rho) - 2 * rho * (1 - rho**days) / (days * (1 - rho) ** 2))
 
 
 def _scatter(squares: Floats, fitted: Floats) -> Floats:
@@ -53,7 +62,7 @@ def _scatter(squares: Floats, fitted: Floats) -> Floats:
     return np.array([max(squares.mean() - growth * size.mean(), 0.0), growth])
 
 
-def _autocorrelation(residuals: Floats, follows: Mask) -> float:
+def autocorrelation_of(residuals: Floats, follows: Mask) -> float:
     """A negative one would narrow the interval, and is taken as none."""
     if follows.sum() < 3 or not residuals.any():
         return 0.0

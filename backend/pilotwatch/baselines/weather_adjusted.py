@@ -1,9 +1,10 @@
 """The baseline that the baseline period's models predict for the future's weather and calendar."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,12 @@ from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import MissingInput, Note, caution
 from pilotwatch.site.model import Site
-from pilotwatch.site.roles import POWER, WATER
 from pilotwatch.site.series import Series
 from pilotwatch.times import Floats
 
 _SUN_OR_STORE_ROLES = ("pv_generation", "grid_export", "solar_heat", "battery_charge", "battery_discharge")
 _SUN_OR_STORE_ASSETS = ("pv", "solar_thermal", "battery")
+_WHOLE_YEAR = 0.9  # the share of an earlier year that must be known
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Part:
     model: Model
     keys: list[str]  # the first holds the prediction for all
     sign: int  # -1: the negative part of a signed series
+
+    def flow(self, frame: Frame) -> Flow:
+        """What its meters show in a frame."""
+        return _flow(frame, self.keys, self.sign)
 
     @property
     def nudge(self) -> float:
@@ -64,8 +69,11 @@ class Adjustment:
         return np.where(np.eye(len(table), dtype=bool), 1.0, table.fillna(0.0).to_numpy())
 
 
-def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
-    """Energy and water are modelled. All else stays as on the same dates."""
+def adjust(read: Frame, past: Frame, same_dates: Frame, future: Frame, earlier: Sequence[Frame]) -> Adjustment:
+    """Energy and water are modelled. All else stays as on the same dates.
+
+    `read` is the baseline period before what is declared, and `earlier` are the years before it, the latest first.
+    """
     weather = Weather.of(past), Weather.of(future)
     for name, one in zip(("baseline", "future"), weather, strict=True):
         if np.isnan(one.temperature).all():
@@ -76,41 +84,64 @@ def adjust(past: Frame, same_dates: Frame, future: Frame) -> Adjustment:
     series = {key: marked(flow, IS_TIMED) for key, flow in same_dates.series.items()}
     positive, active, parts, problems = dict(same_dates.positive), dict(same_dates.active), [], list[Note]()
 
-    def predicted(keys: list[str], then: Flow, unadjusted: Flow, sign: int) -> Flow:
+    years = [Weather.of(frame) for frame in earlier]
+
+    def predicted(keys: list[str], sign: int) -> Flow:
         meters = [key for key in keys if past.active[key].any()]
         timed = IS_TIMED * (sign < 0 or _follows_sun_or_store(site, site.series[keys[0]]))
         if not meters:
             return marked(zero, timed)
-        if not _is_modelled(site.series[meters[0]]) or (timed and not all(one.has_sun for one in weather)):
+        if set(meters) <= weather[0].drivers.keys():
+            note = caution("is_driver", "{series} is a driver, so it is as in the future.", series=meters)
+            return marked(_flow(future, keys, sign), IS_MADE | timed).noting(note)
+        if not site.series[meters[0]].is_meter or (timed and not all(one.has_sun for one in weather)):
             note = caution("not_adjusted", "{series} is as on the same dates, not adjusted.", series=meters)
-            return marked(unadjusted, IS_TIMED).noting(note)
+            return marked(_flow(same_dates, keys, sign), IS_TIMED).noting(note)
         try:
-            model = fit_model(meters, sign < 0, then, *weather)
+            model = fit_model(meters, sign < 0, _flow(read, keys, sign), _flow(past, keys, sign), *weather)
         except MissingInput as reason:
             problems.extend(reason.notes)
             return marked(future.constant(np.nan), IS_MADE).noting(*reason.notes)
-        model = replace(model, in_service=float(any_active(past, keys).mean()))
+        changes = _changes(Part(model, keys, sign), years)
+        model = replace(model, in_service=float(any_active(past, keys).mean()), changes=changes)
         parts.append(Part(model, keys, sign))
-        return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=(model.note, *model.warnings))
+        notes = (model.note, model.drift.note(meters), *model.warnings)
+        return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=notes)
 
     for keys in _meter_groups(site):
         first = keys[0]
         active |= dict.fromkeys(keys, np.full(len(future.times), any_active(past, keys).any()))
-        then, unadjusted = past.joined(keys), same_dates.joined(keys)
         series |= dict.fromkeys(keys[1:], future.constant(0.0))
         if site.series[first].is_signed:
-            imported, imported_unadjusted = _sum(past.positive, keys), _sum(same_dates.positive, keys)
             positive |= dict.fromkeys(keys[1:], future.constant(0.0))
-            positive[first] = predicted(keys, imported, imported_unadjusted, 1)
-            exported = imported - then
-            has_export = (exported.values > 1e-9).any()
-            out = predicted(keys, exported, imported_unadjusted - unadjusted, -1) if has_export else zero
+            positive[first] = predicted(keys, 1)
+            out = predicted(keys, -1) if (_flow(past, keys, -1).values > 1e-9).any() else zero
             series[first] = positive[first] - out
         else:
-            series[first] = predicted(keys, then, unadjusted, 1)
+            series[first] = predicted(keys, 1)
     return Adjustment(
         replace(same_dates, series=series, positive=positive, active=active, is_measured=False), parts, problems
     )
+
+
+def _flow(frame: Frame, keys: list[str], sign: int) -> Flow:
+    """The sum of these series. Of signed ones: its positive part, or with the sign -1 the size of its negative part."""
+    if keys[0] not in frame.positive:
+        return frame.joined(keys)
+    imported = total(frame.positive[key] for key in keys)
+    return imported if sign > 0 else imported - frame.joined(keys)
+
+
+def _changes(part: Part, years: Sequence[Weather]) -> tuple[float, ...]:
+    """From year to year before the baseline, with the weather taken out, while the meter has whole years."""
+    levels = [1.0]
+    for year in years:
+        measured, modelled = part.flow(year.frame).values, part.model.fit.steps(year)
+        known = np.isfinite(measured + modelled) & any_active(year.frame, part.keys)
+        if known.mean() < _WHOLE_YEAR or min(measured[known].sum(), modelled[known].sum()) <= 0:
+            break
+        levels.append(float(measured[known].sum() / modelled[known].sum()))
+    return tuple(before / after - 1 for after, before in pairwise(levels))
 
 
 def _meter_groups(site: Site) -> list[list[str]]:
@@ -122,14 +153,6 @@ def _meter_groups(site: Site) -> list[list[str]]:
     return list(groups.values())
 
 
-def _is_modelled(series: Series) -> bool:
-    return series.quantity in (POWER, WATER) and not series.is_forecast
-
-
 def _follows_sun_or_store(site: Site, series: Series) -> bool:
     on_asset = series.asset is not None and site.assets[series.asset].type in _SUN_OR_STORE_ASSETS
     return on_asset or series.role in _SUN_OR_STORE_ROLES
-
-
-def _sum(flows: Mapping[str, Flow], keys: list[str]) -> Flow:
-    return total(flows[key] for key in keys)

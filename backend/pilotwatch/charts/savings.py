@@ -15,7 +15,7 @@ from pilotwatch.baselines.rows import row_of
 from pilotwatch.baselines.sides import sides
 from pilotwatch.baselines.weather_adjusted import Part
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import Flow, total
+from pilotwatch.grid.flow import Flow
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.economics import discounted, gains
@@ -75,19 +75,17 @@ class CashFlow(Noted):
     payback: float | None
 
 
-def signature(pair: Pair, part: Part) -> list[SignaturePoint]:
+def signature(pair: Pair, part: Part, with_future: bool = True) -> list[SignaturePoint]:
     """Use per day against the mean outdoor temperature, for each day or bill of both periods."""
-    model, frame = part.model, pair.future
-    flow = frame.joined(part.keys)
-    if part.keys[0] in frame.positive:
-        imported = total(frame.positive[key] for key in part.keys)
-        flow = imported if part.sign > 0 else imported - flow
+    model, frame, flow = part.model, pair.future, part.flow(pair.future)
+    rows = _points(model, "baseline", model.past, model.observed, model.fit.fitted)
+    if not with_future:
+        return rows
     meters, scenario = [frame.site.series[key] for key in part.keys if frame.active[key].any()], "future"
     if not meters and (successor := _successor(pair, model)):
         flow, scenario = successor, "successor"
-    predicted = frame.days.mean(model.rates)
+    predicted = frame.days.mean(part.flow(pair.baseline).values)
     observed = observe(flow, meters, frame, np.isfinite(predicted))
-    rows = _points(model, "baseline", model.past, model.observed, model.fit.fitted)
     return rows + (_points(model, scenario, model.future, observed, observed.mean(predicted)) if len(observed) else [])
 
 

@@ -14,12 +14,18 @@ Decimal = Literal["point", "comma"]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _SHEET_ROWS = 1_048_575
+_NEWER_THAN_ORIGIN = ("model_uncertainty", "drift", "drift_source", "drivers")
 
 
 def with_origin(answer: Mapping[str, Any], columns: Sequence[str], rows: Rows) -> tuple[tuple[str, ...], Rows]:
     """A table in which each row says which site, and which version of its file, it follows."""
     origin = {"site": answer["site"], "site_version": answer["site_version"]}
-    return (*columns, *origin), ({**row, **origin} for row in rows)
+    return newest_last((*columns, *origin)), ({**row, **origin} for row in rows)
+
+
+def newest_last(columns: Sequence[str]) -> tuple[str, ...]:
+    """A new column goes after the origin, so that no column of an earlier release changes its place."""
+    return tuple(sorted(columns, key=lambda name: name in _NEWER_THAN_ORIGIN))
 
 
 def _plain(value: Any) -> Any:

@@ -23,7 +23,8 @@ def verdict(row: AnyRow) -> Verdict:
     size = row["future"] - (COMPARED[row["kpi"]].break_even or 0) if row["kpi"] in COMPARED else row["change"]
     if not size or (row["change_percent"] is not None and abs(row["change_percent"]) < _TOO_SMALL_TO_SEE):
         return ""
-    return "unclear" if abs(size) <= (row["uncertainty"] or 0) else "better" if row["improved"] else "worse"
+    is_open = any(note["code"] == "open_interval" for note in row["notes"])  # and so has no half-width
+    return "unclear" if is_open or abs(size) <= (row["uncertainty"] or 0) else "better" if row["improved"] else "worse"
 
 
 def _says_something(row: AnyRow) -> bool:

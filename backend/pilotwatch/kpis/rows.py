@@ -38,7 +38,10 @@ class JudgedRow(KpiRow):
 
 
 class ComparisonRow(About, Span):
-    """`uncertainty` is half the width of the change's 90 % interval. `carrier` is set on a KPI with a row for each."""
+    """`uncertainty` is half the width of the change's 90 % interval, and `model_uncertainty` the same without drift.
+
+    `carrier` is set on a KPI with a row for each.
+    """
 
     baseline: float | None
     future: float | None
@@ -58,6 +61,7 @@ class ComparisonRow(About, Span):
     note: str | None
     notes: list[NoteRow]
     carrier: str | None
+    model_uncertainty: float | None
 
 
 class ReportedComparison(ComparisonRow):

@@ -19,7 +19,7 @@ FACTOR_UNITS = {"price": PRICE.unit, "export_price": PRICE.unit, "co2": CARBON.u
 
 
 def problems(site: Site) -> list[str]:
-    found = [*_step(site), *_periods(site), *_aliases(site), *_factors(site), *_zones(site)]
+    found = [*_step(site), *_periods(site), *_baseline(site), *_aliases(site), *_factors(site), *_zones(site)]
     for key, series in site.series.items():
         found += [f"series.{key}: {problem}" for problem in _series(site, series)]
     return found or list(_cycles(site))
@@ -40,11 +40,34 @@ def _periods(site: Site) -> Iterator[str]:
     bounds = {path: (part.start, part.end) for path, part in ranges.items()}
     if site.baseline and site.baseline.dates:
         bounds["baseline"] = site.baseline.dates
+    for name in ("exclude", "adjustments") if site.baseline else ():
+        declared = enumerate(getattr(site.baseline, name))
+        bounds |= {f"baseline.{name}.{place}": (one.start, one.end) for place, one in declared if one.end}
     if site.future and site.future.end:
         bounds["future"] = (site.future.start, site.future.end)
     for path, (start, end) in bounds.items():
         if site.instant(start) >= site.instant(end):
             yield f"{path}: `to` must be after `from`, and is itself not included"
+
+
+def _baseline(site: Site) -> Iterator[str]:
+    if site.baseline is None:
+        return
+    for key in site.baseline.drivers:
+        if (series := site.series.get(key)) is None:
+            yield f"baseline.drivers: unknown series {key!r}; {suggestion(key, site.series)}"
+        elif not series.is_gridded:
+            yield f"baseline.drivers: the series {key!r} needs a kind"
+        elif not series.can_drive:
+            yield f"baseline.drivers: the models have {key!r} already, as the {series.role}"
+    meters = [key for key, series in site.series.items() if series.is_meter]
+    for name in ("exclude", "adjustments"):
+        for place, one in enumerate(getattr(site.baseline, name)):
+            path = f"baseline.{name}.{place}.series"
+            if one.series is not None and one.series not in meters:
+                yield f"{path}: {one.series!r} is no meter of energy or water; {suggestion(one.series, meters)}"
+            elif one.series is None and name == "adjustments" and len(meters) != 1:
+                yield f"{path}: name the meter that the amount belongs to; {suggestion('', meters)}"
 
 
 def _aliases(site: Site) -> Iterator[str]:

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from pilotwatch.site.fields import Efficiency, Moment, Name, Section
+from pilotwatch.site.fields import Efficiency, Moment, Name, Number, Section, Text
 
 Method = Literal["same_dates", "period", "weather_adjusted", "simulated", "reference"]
 
@@ -28,12 +28,48 @@ class DegreeDays(Section):
     cooling: Annotated[float, Field(ge=-10, le=35)] = 22.0
 
 
+def _check_reason(reason: str) -> str:
+    if not reason.strip():
+        raise ValueError("give a reason: the report lists it")
+    return reason
+
+
+class Excluded(Section):
+    """Dates that are left out of the comparison. Without `to`, all from then on."""
+
+    start: Moment = Field(alias="from")
+    end: Moment | None = Field(None, alias="to")
+    series: Name | None = None  # by default every meter
+    reason: Annotated[Text, AfterValidator(_check_reason)]
+
+
+class Adjusted(Section):
+    """An amount, in kWh or m³ of water, that is added to the baseline on these dates."""
+
+    start: Moment = Field(alias="from")
+    end: Moment | None = Field(None, alias="to")
+    series: Name | None = None  # by default the site's only meter
+    amount: Number
+    per: Literal["total", "day"] = "total"
+    reason: Annotated[Text, AfterValidator(_check_reason)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.end is None and self.per == "total":
+            raise ValueError("a total needs `to`; for a change that lasts, give the amount with `per: day`")
+        return self
+
+
 class Baseline(Section):
     start: Moment | None = Field(None, alias="from")
     end: Moment | None = Field(None, alias="to")
     method: Method | None = None
     reference: Reference = Field(default_factory=Reference)
     degree_days: DegreeDays = Field(default_factory=DegreeDays)
+    drift: Annotated[float, Field(ge=0, le=100)] | None = None  # % a year; by default it is estimated
+    drivers: list[Name] = Field(default_factory=list, max_length=6)
+    exclude: list[Excluded] = Field(default_factory=list, max_length=200)
+    adjustments: list[Adjusted] = Field(default_factory=list, max_length=200)
 
     @property
     def dates(self) -> tuple[str, str] | None:

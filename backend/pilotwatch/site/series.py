@@ -18,7 +18,7 @@ from pilotwatch.site.fields import (
     Text,
     suggestion,
 )
-from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, Quantity
+from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, WATER, Quantity
 
 Kind = Literal["counter", "interval", "mean", "sample", "state"]
 Use = Literal["heating", "cooling", "dhw"]
@@ -74,6 +74,16 @@ class Series(Section):
     def is_forecast(self) -> bool:
         """Whether it may be known ahead of time, and so says nothing about how far the measurements run."""
         return self.scenario is not None or (self.role is not None and ROLES[self.role].forecast)
+
+    @property
+    def is_meter(self) -> bool:
+        """Whether it measures energy or water."""
+        return self.quantity in (POWER, WATER) and not self.is_forecast
+
+    @property
+    def can_drive(self) -> bool:
+        """Whether it can be one of `baseline.drivers`. The weather is in the models already."""
+        return self.is_gridded and self.role not in ("outdoor_temperature", "irradiance")
 
     @property
     def is_zero_when_inactive(self) -> bool:

@@ -1,6 +1,8 @@
 """Controls, and the lists and cards of forms."""
 
+import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
@@ -9,6 +11,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from pilotwatch.errors import InvalidInput
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import parts
 
@@ -50,6 +53,14 @@ def timezones() -> dict[str, str]:
 def text(identifier: Identifier, label: str, value: str | None = None, **props: Any) -> Component:
     control: Component = dmc.TextInput(id=identifier, label=label, value=value or "", **props)
     return control
+
+
+def number(label: str, entered: object) -> float:
+    """What was typed into a text field."""
+    with suppress(ValueError):
+        if math.isfinite(value := float(str(entered).replace("−", "-"))):
+            return value
+    raise InvalidInput(f"{label}: {str(entered)[:40]!r} is not a number; write it as 42000 or 0.25, without a unit")
 
 
 def button(group: str, action: str, label: str, on: str = "", *, primary: bool = False, asks: str = "") -> Component:

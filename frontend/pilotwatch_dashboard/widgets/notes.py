@@ -18,7 +18,7 @@ def serious(notes: Sequence[NoteRow]) -> list[str]:
 
 def at_first_sight(row: AnyRow) -> list[str]:
     """What a missing baseline lacks doesn't limit a future that stands alone."""
-    if is_compared(row) and row["future"] is not None and row["baseline"] is None and row["change"] is None:
+    if is_compared(row) and row["future"] is not None and row["baseline"] is None and row["status"] == "missing_input":
         return serious([note for note in row["notes"] if note["side"] != "baseline" or note["severity"] == "doubt"])
     return serious(row["notes"])
 

@@ -1,5 +1,6 @@
 """A chart with its words and its download. It stays in the page while its figure is replaced, which keeps the zoom."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import dcc, html, no_update
@@ -30,6 +31,7 @@ def panel(
     *controls: parts.Content,
     csv: str = "Download CSV",
     hidden: bool = False,
+    below: Sequence[parts.Content] = (),
     **options: Any,
 ) -> Component:
     """Without a title, the controls head it and the words follow the chart."""
@@ -38,7 +40,7 @@ def panel(
         content = [parts.bar(*controls, download), chart, about]
     else:
         content = [parts.heading(title, *controls, download), about, chart]
-    return html.Section(content, id=f"{name}-card", className="card panel", hidden=hidden)
+    return html.Section([*content, *below], id=f"{name}-card", className="card panel", hidden=hidden)
 
 
 def outputs(name: str) -> list[str]:

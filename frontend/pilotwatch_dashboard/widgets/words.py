@@ -17,14 +17,22 @@ DOUBTFUL = "?\u00a0doubtful"
 
 METHODS = {
     "same_dates": "The baseline is the same dates and times of the baseline period, at the future's prices and "
-    "factors. Only steps with readings in both count. It is not adjusted for weather.",
-    "period": "The baseline is its period as it is, with amounts scaled to the time that the future covers.",
+    "factors. Only steps with readings in both count. It is not adjusted for weather, and a change has no "
+    "interval: weather or ordinary drift may be behind it.",
+    "period": "The baseline is its period as it is, with amounts scaled to the time that the future covers. A "
+    "change has no interval: weather or ordinary drift may be behind it.",
     "weather_adjusted": "The baseline is what a model of the baseline period predicts for the future's weather and "
     "calendar, at the future's prices and factors. ± gives the 90 % interval.",
     "simulated": "The baseline is the simulated series, at the future's prices and factors. Other flows are as "
     "measured.",
     "reference": "The baseline is a conventional boiler, chiller and grid supply that meet the future's measured "
     "demand.",
+}
+
+DRIFT = {
+    "estimated": "The interval allows for drift: how far use moves in nine years of ten with no measure. It comes from "
+    "each meter's own record, on top of a default from university buildings in Cambridge.",
+    "set": "The interval allows for drift, which is how far use moves with no measure, as the site file sets it.",
 }
 
 METHOD_NAMES = {
@@ -169,4 +177,6 @@ def target(row: JudgedRow | ComparisonRow) -> str:
     units = {key: "%" if key.endswith("percent") else unit_label(row["unit"]) for key in given}
     bounds = ", ".join(f"{signs[key]}\u00a0{bound:,.10g}\u00a0{units[key]}".strip() for key, bound in given.items())
     verdict = {True: "✓ Target met", False: "✗ Target missed", None: "Target not yet known"}[row["target_met"]]
+    if row["target_met"] is None and any(note["code"] == "close_call" for note in row.get("notes", ())):
+        verdict = "Target too close to call"
     return f"{verdict}: {bounds}".replace("-", "−")

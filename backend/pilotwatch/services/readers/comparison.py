@@ -7,16 +7,17 @@ from dataclasses import replace
 
 from typing_extensions import TypedDict
 
-from pilotwatch.baselines import portfolio
+from pilotwatch.baselines import non_routine, portfolio
 from pilotwatch.baselines.comparison import compare
 from pilotwatch.baselines.model import ModelRow
-from pilotwatch.baselines.pairing import NoPeriods, Pair, default_method
+from pilotwatch.baselines.pairing import NoPeriods, Pair, default_method, rehearsal
+from pilotwatch.baselines.provable import Provable, provable
 from pilotwatch.charts import savings
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import ComparisonRow
-from pilotwatch.notes import Note, NoteRow, caution, noted
+from pilotwatch.notes import Note, Noted, NoteRow, caution, noted
 from pilotwatch.rows import (
     Origin,
     Results,
@@ -49,6 +50,10 @@ class SiteCashFlow(Origin, savings.CashFlow):
     pass
 
 
+class NonRoutineEvents(Results[non_routine.NonRoutine], Noted):
+    """The note says why nothing could be looked for."""
+
+
 class AcrossSites(TypedDict):
     sites: list[portfolio.Saved]
     total: portfolio.Saved
@@ -74,6 +79,12 @@ def comparison(
     return {**_models(view, frames), "results": rows or []}
 
 
+def _modelled(view: SiteView) -> tuple[Pair, bool]:
+    """The pair under weather_adjusted, and whether it has a future. Before the pilot starts it is a rehearsal."""
+    frames = view.pair("weather_adjusted") if view.site.future else None
+    return frames or rehearsal(view.site, view.frame), frames is not None
+
+
 def _models(view: SiteView, frames: Pair | None) -> Models:
     adjustment = frames.adjustment if frames else None
     models = [part.model for part in adjustment.parts] if adjustment else []
@@ -94,21 +105,40 @@ def _models(view: SiteView, frames: Pair | None) -> Models:
 @viewed
 def weather_models(view: SiteView) -> Models:
     """The models of the method weather_adjusted, whichever method the site uses."""
-    return _models(view, view.pair("weather_adjusted"))
+    return _models(view, _modelled(view)[0])
 
 
 @viewed
 def energy_signature(view: SiteView, *, series: str | None = None) -> Signature:
-    frames = view.pair("weather_adjusted")
+    frames, has_future = _modelled(view)
     answer = Signature(**_models(view, frames), points=[])
-    if frames is None or frames.adjustment is None:
+    if frames.adjustment is None:
         return answer
     parts = frames.adjustment.parts
     chosen = [part for part in parts if series in (None, part.model.name, *part.keys)]
     if series and not chosen:
         names = [part.model.name for part in parts]
         raise InvalidInput(f"there is no model of {series[:60]!r}; {suggestion(series[:60], names)}")
-    return answer | {"points": [point for part in chosen for point in savings.signature(frames, part)]}
+    return answer | {"points": [point for part in chosen for point in savings.signature(frames, part, has_future)]}
+
+
+@viewed
+def provable_saving(view: SiteView, *, ids: Sequence[str] = ()) -> Results[Provable]:
+    """From the baseline alone, so it is the same before the pilot and during it."""
+    return view.results(provable(rehearsal(view.site, view.frame), select(ids)))
+
+
+@viewed
+def non_routine_events(view: SiteView) -> NonRoutineEvents:
+    """Those declared, and those that the weather models find, whichever method the site uses."""
+    site = view.site
+    if site.baseline and site.baseline.dates is None:
+        why = caution("no_baseline_period", "Events are looked for only on a site with a baseline period.")
+        return {**view.results(non_routine.declared(site)), **noted([why], site)}
+    frames, has_future = _modelled(view)
+    rows = non_routine.events(frames, has_future)
+    reasons = (*frames.problem, *(frames.adjustment.problems if frames.adjustment else ()))
+    return {**view.results(rows), **noted(reasons, site)}
 
 
 @viewed

@@ -10,7 +10,7 @@ from importlib.metadata import version
 
 from pilotwatch import times
 from pilotwatch.balance import closure
-from pilotwatch.baselines import comparison
+from pilotwatch.baselines import comparison, non_routine
 from pilotwatch.baselines.model import ModelRow
 from pilotwatch.baselines.pairing import NoPeriods, Pair, Window, pair
 from pilotwatch.charts.duration import Curve, Load, LoadFigures, load_of
@@ -52,6 +52,7 @@ class MeterQuality(_Meter, Span):
 class BaselineMade(OpenSpan):
     method: Method
     models: list[ModelRow]
+    non_routine: list[non_routine.NonRoutine]
 
 
 class NamedCurve(Curve):
@@ -157,7 +158,8 @@ def _compared(view: SiteView, whole: Pair, window: Window) -> tuple[Pair | None,
 def _baseline(frames: Pair) -> BaselineMade:
     span = span_of(*frames.baseline_window, frames.future.site.timezone)
     models = [part.model.describe() for part in frames.adjustment.parts] if frames.adjustment else []
-    made: BaselineMade = {"method": frames.method, **NO_SPAN, "models": models}
+    events = non_routine.events(frames)
+    made: BaselineMade = {"method": frames.method, **NO_SPAN, "models": models, "non_routine": events}
     return made if frames.method in UNDATED else {**made, **span}
 
 

@@ -12,7 +12,7 @@ from pilotwatch.errors import NotSignedIn, PilotwatchError
 from pilotwatch.kpis.rows import AnyRow, is_doubtful, part_of, value_of
 from pilotwatch.services.readers import report, snapshots
 from pilotwatch_dashboard.visitor import caller, context, server_address
-from pilotwatch_dashboard.widgets import figures, flow_diagram, notes, parts, words
+from pilotwatch_dashboard.widgets import figures, flow_diagram, non_routine, notes, parts, words
 from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("report", __name__)
@@ -79,6 +79,7 @@ def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Cal
         named=named,
         at_first_sight=notes.at_first_sight,
         words=words,
+        non_routine=non_routine,
         csv=csv,
     )
 

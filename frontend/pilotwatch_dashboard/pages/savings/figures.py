@@ -1,11 +1,13 @@
-"""The three pictures of a saving."""
+"""The pictures of a saving."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from itertools import groupby
+from itertools import groupby, zip_longest
 from statistics import fmean
+from typing import Literal
 
 from pilotwatch.baselines.model import ModelRow
+from pilotwatch.baselines.non_routine import NonRoutine
 from pilotwatch.charts.savings import CashYear, RunningTotal, SignaturePoint
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.figures import (
@@ -28,6 +30,11 @@ _BAND = "rgba(23, 105, 194, 0.16)"
 _SCENARIOS = {"baseline": "Baseline", "future": "Future", "successor": "Future: plant electricity"}
 _TOTAL = stroke("Future", width=2.5)
 _GAIN, _LOSS = "#7cc0aa", "#e0a189"
+_EVENTS = {
+    "found": "rgba(230, 150, 30, 0.28)",
+    "excluded": "rgba(90, 100, 115, 0.2)",
+    "adjusted": "rgba(11, 115, 85, 0.18)",
+}
 
 
 def signature(points: Sequence[SignaturePoint], title: str, model: ModelRow) -> Figure:
@@ -70,6 +77,44 @@ def _model_lines(points: Sequence[SignaturePoint], model: ModelRow) -> list[Trac
         line = {"color": INK, "width": 2, "dash": "dot" if place else "solid"}
         lines.append(scatter(name, x, y, line=line, hoverinfo="skip"))
     return lines
+
+
+def over_time(points: Sequence[SignaturePoint], events: Sequence[NonRoutine], title: str) -> Figure:
+    """Each day or bill is a level line, so that a gap stays one. Events are shaded over their dates."""
+    unit = words.unit_label(points[0]["unit"])
+
+    def line(name: str, own: Sequence[SignaturePoint], key: Literal["measured", "modelled"], **style: object) -> Trace:
+        x: list[str] = []
+        y: list[float | None] = []
+        for point, following in zip_longest(own, own[1:]):
+            x.append(point["from"])
+            y.append(point[key])
+            if following is None or following["from"] != point["to"]:
+                x += [point["to"], point["to"]]
+                y += [point[key], None]
+        hovering = f"{name}: %{{y:,.3~f}} {unit}<br>%{{x|%e %b %Y}}<extra></extra>"
+        return scatter(name, x, y, line={"shape": "hv", "width": 1.3} | style, hovertemplate=hovering)
+
+    traces = [line("Model", points, "modelled", color="#0b7355", width=0.9)]
+    for name in ("Baseline", "Future"):
+        if own := [point for point in points if point["scenario"] == name.lower()]:
+            traces.append(line(name, own, "measured", color=COLOURS[name]))
+    shapes, named = [], set()
+    for event in events:
+        status, start, end = event["status"], (event["from"] or "")[:19], (event["to"] or points[-1]["to"])[:19]
+        shade = {
+            "type": "rect",
+            "x0": start,
+            "x1": max(start, end),
+            "y0": 0,
+            "y1": 1,
+            "yref": "paper",
+            "layer": "below",
+        }
+        look = {"fillcolor": _EVENTS[status], "line": {"width": 0}, "name": status.capitalize()}
+        shapes.append(shade | look | {"showlegend": status not in named})
+        named.add(status)
+    return figure(traces, f"over-time/{title}", xaxis=dates(), yaxis=amounts(f"{title} ({unit})"), shapes=shapes)
 
 
 def _band(x: Sequence[object], rows: Sequence[RunningTotal | CashYear]) -> list[Trace]:

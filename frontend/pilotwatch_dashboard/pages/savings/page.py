@@ -15,7 +15,7 @@ from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
-from pilotwatch_dashboard.pages.savings import figures
+from pilotwatch_dashboard.pages.savings import events, figures, provable
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
@@ -33,19 +33,27 @@ def layout(site: Site, query: Query) -> list[Component]:
     try:
         rows = comparison.comparison(context(), caller(), site.id)["results"]
     except NoPeriods:
-        advice = "A saving needs a baseline and a future period, which a leader of the site sets."
-        return [parts.empty("Nothing to compare yet", advice, parts.next_step(site, "periods", "Set the periods"))]
+        rows = []
+        if site.baseline is None or site.baseline.dates is None:
+            advice = "A saving needs a baseline and a future period, which a leader of the site sets."
+            return [parts.empty("Nothing to compare yet", advice, parts.next_step(site, "periods", "Set the periods"))]
     applying = {row["kpi"] for row in rows}
     amounts = {name: CATALOGUE[name].name for name in _AMOUNTS if name in applying or not applying & set(_AMOUNTS)}
     method = controls.select("savings-method", "Baseline", _methods(site), query.get("method"))
-    return [
-        parts.bar(method, controls.select("savings-kpi", "Saving of", amounts, query.get("kpi")), kind="left"),
+    kpi = controls.select("savings-kpi", "Saving of", amounts, query.get("kpi"))
+    saving = [
+        parts.bar(method, kpi, kind="left", hidden=site.future is None),
         html.Div(id="savings-summary"),
         panels.panel("cumulative", "Saved so far"),
+    ]
+    evidence = [
+        *events.layout(site),
         panels.panel("signature", "Energy signature", controls.select("savings-series", "Meter", {"": ""}, None)),
         html.Div(id="savings-models"),
         panels.panel("cash", "Discounted cash flow"),
     ]
+    ahead = html.Div(id="savings-provable")
+    return [*saving, *evidence, ahead] if rows else [ahead, *saving, *evidence]
 
 
 def _methods(site: Site) -> dict[str, str]:
@@ -65,21 +73,32 @@ def _method(site: Site, choice: str) -> Method | None:
 
 @draws("savings-summary", on=["savings-method"])
 def summary(site: Site, choice: str) -> list[Component]:
+    if site.future is None:
+        advice = ["The saving itself needs a future period. ", parts.setup_link(site, "periods", "Set the periods")]
+        return [parts.dim(advice), *_warnings_ahead(site)]
     method = _method(site, choice)
     answer = comparison.comparison(context(), caller(), site.id, ids=_HEADLINES, method=method, with_models=True)
     shown = [row for row in answer["results"] if row["future"] is not None][:4]
     return [
         parts.dim(words.METHODS[method or default_method(site)]),
         html.Div(kpi_table.figures_of(site, shown, opens=method is None), className="card", hidden=not shown),
-        *parts.notices(*answer["warnings"], kind="warning"),
+        *(parts.notices(*answer["warnings"], kind="warning") if answer["results"] else _warnings_ahead(site)),
     ]
+
+
+def _warnings_ahead(site: Site) -> list[Component]:
+    """Before the future has readings: a weak baseline can still be mended."""
+    if site.baseline is None or site.baseline.dates is None:
+        return []
+    return parts.notices(*comparison.weather_models(context(), caller(), site.id)["warnings"], kind="warning")
 
 
 @draws(*panels.outputs("cumulative"), on=["savings-method", "savings-kpi"])
 def running_total(site: Site, choice: str, kpi: str) -> panels.Shown:
-    method = _method(site, choice)
-    start = site.instant(site.future.start) if site.future else 0
-    end = site.instant(site.future.end) if site.future and site.future.end else times.now()
+    if site.future is None:
+        return panels.HIDDEN
+    method, start = _method(site, choice), site.instant(site.future.start)
+    end = site.instant(site.future.end) if site.future.end else times.now()
     by: By = "week" if end - start > _LONG * times.DAY else "day"
     rows = comparison.cumulative_saving(context(), caller(), site.id, kpi=kpi, by=by, method=method)["results"]
     address = parts.csv_address(site.id, "comparison/cumulative", kpi=kpi, by=by, method=method)
@@ -100,8 +119,17 @@ def _saved(row: ComparisonRow) -> list[Component | str]:
     return [
         html.Strong(f"{amount.strip()} {'more' if row['change'] > 0 else 'less'}"),
         f"{share} than the baseline, {words.period(row)}. ",
+        _proof(row),
         f"Coverage {words.coverage(row['coverage'])}.",
     ]
+
+
+def _proof(row: ComparisonRow) -> str:
+    if row["uncertainty"] is None:
+        return "It has no interval. "
+    proven = "not proven" if abs(row["change"] or 0) <= row["uncertainty"] else "proven"
+    of_model = words.margin(row["model_uncertainty"], row["unit"])
+    return f"The change is {proven} at 90 %" + (f"; the model's error alone is {of_model}. " if of_model else ". ")
 
 
 _METERS = ("savings-series.data", "savings-series.value", "savings-models")
@@ -109,7 +137,7 @@ _METERS = ("savings-series.data", "savings-series.value", "savings-models")
 
 @draws(*panels.outputs("signature"), *_METERS, on=["savings-method", "savings-series"])
 def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
-    is_modelled = (_method(site, choice) or default_method(site)) == "weather_adjusted"
+    is_modelled = site.future is None or (_method(site, choice) or default_method(site)) == "weather_adjusted"
     answer = comparison.energy_signature(context(), caller(), site.id) if is_modelled else None
     if not answer or not answer["models"]:
         return *panels.HIDDEN, [], None, []
@@ -124,25 +152,30 @@ def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
 
 
 def _models(site: Site, models: Sequence[ModelRow]) -> Component:
-    head, lines = ["Model", "Fitted to", "R²", "CV(RMSE)", "Bias", "Autocorrelation"], []
+    head, lines = ["Model", "Fitted to", "R²", "CV(RMSE)", "Bias", "Autocorrelation", "Drift a year"], []
     for model in models:
         points = [one for one in (model["heating_change_point"], model["cooling_change_point"]) if one is not None]
         about = model["model"] + "".join(f", change at {point:g} °C" for point in dict.fromkeys(points))
         about += f"; {model['day_types']}" + ("; irradiance" if model["irradiance"] else "")
+        about += "".join(f"; {site.series_name(key)}" for key in model["drivers"])
         cells = [
             f"{model['observations']:,} {model['resolution']}s",
             words.NONE if model["r2"] is None else f"{model['r2']:.2f}",
             words.quantity(model["cv_rmse"], "%"),
             words.quantity(model["bias"], "%", signed=True),
             words.NONE if model["autocorrelation"] is None else f"{model['autocorrelation']:.2f}",
+            f"±\u00a0{words.quantity(model['drift'], '%')}",
         ]
         lines.append([[site.series_name(model["series"]), html.Small(words.sentence(about))], *cells])
     csv = parts.download("models-csv", href=parts.csv_address(site.id, "comparison/models"))
-    return parts.card("How well the models fit", parts.table(head, lines, "The weather models"), beside=[csv])
+    table, drift = parts.table(head, lines, "The weather models"), parts.dim(words.DRIFT[models[0]["drift_source"]])
+    return parts.card("How well the models fit", table, drift, beside=[csv])
 
 
 @draws(*panels.outputs("cash"), on=["savings-method"])
 def cash_flow(site: Site, choice: str) -> panels.Shown:
+    if site.future is None:
+        return panels.HIDDEN
     method = _method(site, choice)
     answer = comparison.cash_flow(context(), caller(), site.id, method=method)
     years, payback = answer["years"], answer["payback"]
@@ -156,4 +189,9 @@ def cash_flow(site: Site, choice: str) -> panels.Shown:
 
 
 _KEPT = in_address({"method": "savings-method", "kpi": "savings-kpi"})
-PAGE = Tab("/savings", "Savings", layout, [summary, running_total, signature, cash_flow, _KEPT])
+PAGE = Tab(
+    "/savings",
+    "Savings",
+    layout,
+    [summary, running_total, events.chart, events.act, signature, cash_flow, provable.card, _KEPT],
+)

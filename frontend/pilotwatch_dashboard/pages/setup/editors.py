@@ -62,11 +62,13 @@ class Editor:
 
     def fields(self, site: Site, entry: Document) -> list[Field]:
         options = _options(site)
+        drivers = words.series_names(site, [key for key, series in site.series.items() if series.can_drive])
         found = [
             replace(one, kind="choice", options=options[one.name]) if one.name in options else one
             for one in fields_of(self.model, self.keys)
             if one.name != "id" and (not one.asset_types or entry.get("type") in one.asset_types)
         ]
+        found = [replace(one, options=drivers) if one.name == "baseline.drivers" else one for one in found]
         return [replace(one, hint=self.hints.get(one.name, one.hint)) for one in found]
 
 
@@ -125,7 +127,15 @@ EDITORS = {
         "The future is compared with the baseline, like for like.",
         Site,
         keys=("baseline", "future"),
-        main=("baseline.from", "baseline.to", "baseline.method", "future.from", "future.to"),
+        main=(
+            "baseline.from",
+            "baseline.to",
+            "baseline.method",
+            "future.from",
+            "future.to",
+            "baseline.drift",
+            "baseline.drivers",
+        ),
     ),
     "carriers": Editor(
         "Prices and factors",

@@ -1,6 +1,5 @@
 """Form fields made from the site file's schema, so that a new key gets its field by itself."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,7 +8,6 @@ from typing import Any, Literal
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
-from pilotwatch.errors import InvalidInput
 from pilotwatch.site.fields import Section
 from pilotwatch_dashboard.pages.setup.wording import FIELDS
 from pilotwatch_dashboard.widgets import controls, words
@@ -108,6 +106,9 @@ def control(one: Field, entry: Any) -> Component:
         made = dmc.Checkbox(id={"flag": one.name}, label=one.label, checked=shown, **props)
         return made
     props |= {"inputWrapperOrder": ["label", "input", "description"], "placeholder": _shown(one, one.default) or None}
+    if one.kind == "names" and one.options:
+        made = dmc.MultiSelect(id=identifier, label=one.label, value=shown, data=controls.options(one.options), **props)
+        return made
     if one.kind == "names":
         made = dmc.TagsInput(id=identifier, label=one.label, value=shown, splitChars=[], **props)
         return made
@@ -127,14 +128,7 @@ def _parsed(one: Field, entered: Any) -> Any:
         return None
     if one.kind == "choice":
         return next((value for value in one.options if str(value) == entered), entered)
-    if one.kind != "number":
-        return entered
-    try:
-        if math.isfinite(number := float(str(entered).replace("−", "-"))):
-            return number
-    except ValueError:
-        pass
-    raise InvalidInput(f"{one.label}: {str(entered)[:40]!r} is not a number; write it as 42000 or 0.25, without a unit")
+    return controls.number(one.label, entered) if one.kind == "number" else entered
 
 
 def apply(fields: Sequence[Field], entered: Mapping[str, Any], entry: dict[str, Any]) -> None:

@@ -26,6 +26,8 @@ FIELDS = {
     "baseline.from": ("Baseline from", _DATE),
     "baseline.to": ("Baseline to", _UNTIL),
     "baseline.method": ("Method", "default: same dates from 365 days, else the period as it is"),
+    "baseline.drift": ("Drift (% a year)", "9 years in 10, use moves by less with no measure; default: estimated"),
+    "baseline.drivers": ("Drivers", "further series for the weather models, such as occupancy"),
     "baseline.reference.carrier": ("Boiler fuel", "of the conventional system"),
     "baseline.reference.boiler_efficiency": ("Boiler efficiency (%)", "of the conventional system"),
     "baseline.reference.chiller_eer": ("Chiller EER", "of the conventional system"),
