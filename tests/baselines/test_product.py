@@ -46,7 +46,7 @@ def test_the_answer_carries_the_model_s_statistics(retrofit):
 @pytest.mark.parametrize("route", ["sites/{site}/comparison", "portfolio/comparison"])
 def test_the_new_column_comes_after_all_older_ones(retrofit, route):
     text = retrofit.client.get("/api/v1/" + route.format(site=retrofit.id), params={"format": "csv"}).text
-    assert text.splitlines()[0].endswith(",model_uncertainty")
+    assert text.splitlines()[0].endswith(",site_version,carrier,model_uncertainty")
 
 
 def test_every_method_can_be_tried_without_changing_the_site(retrofit):

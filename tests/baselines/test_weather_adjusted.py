@@ -117,8 +117,8 @@ def test_the_interval_carries_over_to_other_units():
     site = building(GAS, readings, carriers={"gas": {"co2": 0.2, "pe_nonrenewable": 1.1}})
     fuel = compared(site, "fuel")
     assert compared(site, "co2_saving")["uncertainty"] == pytest.approx(0.2 * fuel["uncertainty"], rel=1e-3)
-    in_percent = 100 * fuel["uncertainty"] * fuel["future"] / fuel["baseline"] ** 2
-    assert compared(site, "primary_energy_saving")["uncertainty"] == pytest.approx(in_percent, rel=1e-2)
+    low, high = (100 * (1 - fuel["future"] / (fuel["baseline"] + sign * fuel["uncertainty"])) for sign in (-1, 1))
+    assert compared(site, "primary_energy_saving")["uncertainty"] == pytest.approx((high - low) / 2, rel=1e-3)
 
 
 def test_twelve_gas_bills_against_minutes_of_a_heat_pump():

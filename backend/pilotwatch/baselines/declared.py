@@ -60,7 +60,8 @@ def adjusting(frame: Frame) -> Frame:
             start, end = window_of(site, one)
             hours, keys = 24 if one.per == "day" else (end - start) / HOUR, meters_of(site, one)
             frame = _adding(frame, keys, steps * one.amount / hours)
-            frame = replace(frame, active={**frame.active, **{key: frame.active[key] | steps for key in keys}})
+            active = {**frame.active, **{key: frame.active[key] | steps for key in keys}}
+            frame = replace(frame, active=active, is_measured=False)
     return frame
 
 

@@ -117,8 +117,8 @@ def _best(problem: _Problem, taken: list[Stretch]) -> Stretch | None:
             around = (ends >= end) & (starts <= start)[:, None] & (sums[end, 0] - sums[start, 0] < _SHIFT_DAYS)
             fits &= apart | within | around | ((ends == count) & (end == count))
         gain = np.where(fits, size * excess, 0.0)
-        start, end = np.unravel_index(gain.argmax(), gain.shape)
-        return (int(starts[start]), int(ends[end])) if gain.max() > 0 else None
+        row, column = np.unravel_index(gain.argmax(), gain.shape)
+        return (int(starts[row]), int(ends[column])) if gain.max() > 0 else None
 
     spacing = max(min(count, 366) // _EDGES - 1, count // 600, 1)
     edges = np.append(np.arange(0, count, spacing), count)
@@ -158,7 +158,9 @@ def _judged(problem: _Problem, stretch: Stretch, others: list[Stretch]) -> tuple
     rho = 0.0 if observed.are_bills else autocorrelation_of(residuals, np.diff(observed.days) == 1)
     # The months in which a chiller is off have no scatter, and must not make the others look sure.
     running = observed.rates > _OFF * np.average(observed.rates, weights=observed.lengths)
-    scatter = max(np.mean(residuals[running] ** 2), np.mean(residuals[its] ** 2), _FINEST**2) * count / freedom
+    scatter = (
+        max(float(np.mean(residuals[running] ** 2)), float(np.mean(residuals[its] ** 2)), _FINEST**2) * count / freedom
+    )
     variance = scatter * inflation_within(rho, length) / weight
     return float(2 * stdtr(max(freedom * (1 - rho) / (1 + rho), 2), -abs(size) / np.sqrt(variance))), change
 

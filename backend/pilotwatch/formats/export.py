@@ -25,7 +25,8 @@ def with_origin(answer: Mapping[str, Any], columns: Sequence[str], rows: Rows) -
 
 def newest_last(columns: Sequence[str]) -> tuple[str, ...]:
     """A new column goes after the origin, so that no column of an earlier release changes its place."""
-    return tuple(sorted(columns, key=lambda name: name in _NEWER_THAN_ORIGIN))
+    newer = _NEWER_THAN_ORIGIN + ("carrier",) * ("uncertainty" in columns)  # which is new only in a comparison
+    return tuple(sorted(columns, key=lambda name: name in newer))
 
 
 def _plain(value: Any) -> Any:
