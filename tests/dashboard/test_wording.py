@@ -88,7 +88,9 @@ def test_what_a_baseline_lacks_is_not_held_against_a_future_that_stands_alone(fu
         note("doubt", "Odd.", "baseline"),
         note("caution", "Short.", "future"),
     ]
-    assert notes.at_first_sight({"baseline": None, "future": future, "change": None, "notes": said}) == shown
+    row = {"baseline": None, "future": future, "change": None, "notes": said}
+    assert notes.at_first_sight(row | {"status": "missing_input"}) == shown
+    assert "Lacking." in notes.at_first_sight(row | {"status": "ok"})[1]  # itself a comparison, such as a CO₂ saving
 
 
 def test_series_go_by_their_names_and_by_their_keys_only_where_they_must():

@@ -50,8 +50,10 @@ class SiteCashFlow(Origin, savings.CashFlow):
     pass
 
 
-class NonRoutineEvents(Results[non_routine.NonRoutine], Noted):
+class NonRoutineEvents(Origin, Noted):
     """The note says why nothing could be looked for."""
+
+    results: list[non_routine.NonRoutine]
 
 
 class AcrossSites(TypedDict):
@@ -134,11 +136,11 @@ def non_routine_events(view: SiteView) -> NonRoutineEvents:
     site = view.site
     if site.baseline and site.baseline.dates is None:
         why = caution("no_baseline_period", "Events are looked for only on a site with a baseline period.")
-        return {**view.results(non_routine.declared(site)), **noted([why], site)}
+        return {**view.origin, "results": non_routine.declared(site), **noted([why], site)}
     frames, has_future = _modelled(view)
     rows = non_routine.events(frames, has_future)
     reasons = (*frames.problem, *(frames.adjustment.problems if frames.adjustment else ()))
-    return {**view.results(rows), **noted(reasons, site)}
+    return {**view.origin, "results": rows, **noted(reasons, site)}
 
 
 @viewed
