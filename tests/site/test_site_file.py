@@ -23,6 +23,8 @@ def site(**keys):
         ({"id": "a b"}, "id: use up to 64 letters"),
         ({"step": "7min"}, "the step must be"),
         ({"step": "1h", "timezone": "Asia/Kolkata"}, "don't meet local midnight"),
+        ({"location": {"latitude": 147, "longitude": 8}}, "location.latitude: "),
+        ({"location": {"latitude": 47}}, "location.longitude: "),
         ({"holidays": "XX"}, "unknown region 'XX'"),
         ({"name": "x" * 201}, "longer than 200 characters"),
         ({"baseline": {"from": "2020-01-01", "to": "2020-01-01"}}, "baseline: `to` must be after `from`"),

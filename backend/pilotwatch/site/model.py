@@ -37,11 +37,19 @@ def _check_step(text: str) -> str:
     return text
 
 
+class Location(Section):
+    """Where the site lies, which says where the sun stands."""
+
+    latitude: Annotated[float, Field(ge=-90, le=90, description="degrees north; south is negative")]
+    longitude: Annotated[float, Field(ge=-180, le=180, description="degrees east; west is negative")]
+
+
 class Site(Section):
     id: Annotated[str, Field(pattern=SITE_ID)]
     name: Name | None = None
     description: Text | None = None
     timezone: Timezone
+    location: Location | None = None
     step: Annotated[str, AfterValidator(_check_step)] = "15min"
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
     holidays: Annotated[str, Field(pattern=r"^[A-Z]{2}(-\w{1,8})?$"), AfterValidator(check_region)] | None = None

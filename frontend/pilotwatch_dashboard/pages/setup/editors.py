@@ -92,6 +92,7 @@ def _kpis(site: Site) -> dict[str, str]:
 
 
 _PLAUSIBLE = "plausible value; for energy, as power"
+_LOCATION = ("location.latitude", "location.longitude")
 _ABOUT_THE_SITE = tuple(
     key for key in Site.model_fields if key not in ("baseline", "future", "economics", "flexibility")
 )
@@ -120,7 +121,7 @@ EDITORS = {
         "What holds for the whole site.",
         Site,
         keys=_ABOUT_THE_SITE,
-        main=("name", "description", "timezone", "currency", "floor_area", "holidays", "step", "public"),
+        main=("name", "description", "timezone", "currency", "floor_area", "holidays", *_LOCATION, "step", "public"),
     ),
     "periods": Editor(
         "Periods",
