@@ -131,3 +131,19 @@ def test_a_file_with_a_bad_row_waits_for_a_decision(api_site, open_page):
     press(page, "Import anyway")
     expect(page.locator("#file-outcome h2")).to_have_text("Imported")
     assert [one["value"] for one in site.rows("readings", key="readings")] == [1, 3, 3]
+
+
+def test_an_inferred_habit_is_shown_and_a_form_overrules_it(api_site, open_page):
+    site = api_site({"meter": hourly("grid_import", kind="counter")})
+    site.post([("meter", 1_717_200_000 + 3600 * hour, int(0.4 * hour)) for hour in range(96)])
+    page = open_page(site.page + "/quality")
+    habits = page.get_by_role("table", name="Habits")
+    expect(habits).to_contain_text("meter: resolution of 1 kWh")
+    page.get_by_role("link", name="Overrule one").click()
+    press(page, "Edit")
+    page.get_by_text("More settings").click()
+    fill(page, {"Resolution": "0"})
+    pick(page, "Restarts from zero", "never")
+    save(page, 2)
+    page.get_by_role("link", name="Data quality").click()
+    expect(habits.locator("tbody tr")).to_contain_text(["meter: taken as fine", "meter: never restarts"])

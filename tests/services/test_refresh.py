@@ -46,6 +46,7 @@ def test_splitting_shuffling_and_repeating_batches_changes_no_result(stored_site
 
     expected, found = (kpis.kpis(site.context, OPERATOR, site.id, by="day")["results"] for site in (whole, pieces))
     assert len(expected) > 100
+    assert [row.pop("notes") for row in found] == [row.pop("notes") for row in expected]
     assert found == [pytest.approx(row) for row in expected]
 
 
@@ -127,9 +128,10 @@ def test_a_series_taken_out_of_the_site_file_keeps_its_readings(stored_site):
     assert site.kpi("grid_import")["value"] == 7
 
 
-def test_one_stray_reading_from_decades_ago_lowers_coverage_and_nothing_else(stored_site):
+def test_a_campaign_from_decades_ago_lowers_coverage_and_nothing_else(stored_site):
     site = stored_site({"a": hourly("grid_import", kind="counter"), "b": hourly("pv_generation")}, step="1min")
-    site.post([("a", "2000-01-01T00:00Z", 3), ("b", "2000-01-01T00:00Z", 0), *hours("a", [100, 101, 103])])
+    old = [(key, f"2000-03-{day}T00:00Z", 3) for key in "ab" for day in (10, 12)]
+    site.post([*old, *hours("a", [100, 101, 103])])
     row = site.kpi("grid_import")
     assert (row["value"], row["status"]) == (3, "low_coverage")
     assert len(quality.data_quality(site.context, OPERATOR, site.id)["series"][0]["days"]) <= 3651

@@ -6,18 +6,18 @@ from pydantic import Field
 
 from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.queries import Output, SeriesQuery
-from pilotwatch.grid.quality import Flag, Gap
+from pilotwatch.grid.quality import Flag, Gap, HabitRow
 from pilotwatch.rows import columns
 from pilotwatch.services.readers import quality
 from pilotwatch.services.worker import alerts
 
 router = FigureRouter(tags=["Data quality"])
 
-_PARTS = {"days": quality.Day, "gaps": Gap, "flags": Flag, "corrections": quality.Correction}
+_PARTS = {"days": quality.Day, "gaps": Gap, "flags": Flag, "corrections": quality.Correction, "habits": HabitRow}
 
 
 class QualityQuery(SeriesQuery):
-    part: Literal["series", "days", "gaps", "flags", "corrections"] = Field(
+    part: Literal["series", "days", "gaps", "flags", "corrections", "habits"] = Field(
         "series", alias="table", description="For CSV and xlsx"
     )
 

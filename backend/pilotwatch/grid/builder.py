@@ -1,46 +1,34 @@
 """Works out which days of the grid a change touches, and builds them from the readings around them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid import counters
+from pilotwatch.grid import error_codes, nights
+from pilotwatch.grid.bounds import Bounds, Extents, Loader
 from pilotwatch.grid.days import Days
 from pilotwatch.grid.meter import Interpreted, Meter, Readings
 from pilotwatch.grid.segments import Segments, all_edges, within
 from pilotwatch.grid.steps import to_days
+from pilotwatch.grid.windows import Windows
 from pilotwatch.site import units
 from pilotwatch.site.formula import parse_formula
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, merge_ranges
 
-# (key, first, last, extra) -> the readings from first to last and up to `extra` more on each side,
-# by the unit that they were stated in.
-Loader = Callable[[str, int, int, int], Mapping[str | None, Readings]]
 Ranges = Mapping[str, Iterable[tuple[int, int]]]
 
 _READINGS_AT_ONCE = 500_000
-_MOST_DAYS_AT_ONCE = 400
-
-
-def horizon(site: Site, newest: Mapping[str, int]) -> int:
-    """How far the site's measured data runs, from each series' newest reading."""
-    ends = [0]
-    for key, time in newest.items():
-        series = site.series.get(key)
-        if series is None or series.is_forecast or not series.is_gridded:
-            continue
-        if series.kind in ("interval", "mean") and series.stamp == "start":
-            time = int(site.interval_of(series).after(np.array([time]), site.timezone)[0])
-        ends.append(time)
-    return max(ends)
+_MOST_DAYS_AT_ONCE = 384
+_RECENT = 7 * DAY
 
 
 def series_to_rebuild(old: Site | None, new: Site) -> set[str]:
     """The series whose steps a new version of the site file may change."""
-    if old is None or (old.timezone, old.step) != (new.timezone, new.step):
+    if old is None or (old.timezone, old.step, old.location) != (new.timezone, new.step, new.location):
         return set(new.series)
 
     def recipe(site: Site, key: str) -> object:
@@ -51,6 +39,7 @@ def series_to_rebuild(old: Site | None, new: Site) -> set[str]:
         )
 
     changed = {key for key in new.series if recipe(old, key) != recipe(new, key)}
+    changed |= (nights.solar_series(old) ^ nights.solar_series(new)) & new.series.keys()
     uses = {key: set(parse_formula(series.formula).inputs) for key, series in new.series.items() if series.formula}
     while more := {key for key, inputs in uses.items() if inputs & changed} - changed:
         changed |= more
@@ -61,19 +50,23 @@ def series_to_rebuild(old: Site | None, new: Site) -> set[str]:
 class GridBuilder:
     site: Site
     load: Loader
-    horizon: int
+    bounds: Bounds
+
+    def moved_since(self, old: Bounds, extents: Extents) -> dict[str, list[tuple[int, int]]]:
+        """The ranges to count as changed because the site's bounds did."""
+        return {key: list(self.bounds.moved(old, self._meter(key), key, extents[key])) for key in extents}
 
     def touched_days(self, changed: Ranges) -> dict[str, list[range]]:
         """The days of each series, virtual meters included, that new readings in these ranges can alter."""
         metered = {key for key, series in self.site.series.items() if series.kind and not series.formula}
         reached = {
-            key: [self._context(key, *part)[1] for part in merge_ranges(changed[key], slack=DAY)]
+            key: [self._influence(key, *part) for part in merge_ranges(changed[key], slack=DAY)]
             for key in metered & changed.keys()
         }
         touched = {}
         for key in self.site.series:
             parts = [part for source in self.site.inputs_of(key) for part in reached.get(source, [])]
-            if days := merge_ranges((start // DAY, end // DAY + 1) for start, end in parts):
+            if days := merge_ranges((start // DAY, end // DAY) for start, end in parts):
                 touched[key] = [range(*part) for part in days]
         return touched
 
@@ -90,15 +83,29 @@ class GridBuilder:
         """The readings as the grid takes them in, before they are averaged into steps."""
         return self._interpret(key, start, end, {}).segments
 
+    def awake_by(self, key: str, newest: int) -> int | None:
+        """When a meter should be sending again, if it fell asleep after its newest reading."""
+        meter = self._meter(key)
+        if not meter.may_sleep:
+            return None
+        return self._read(meter, self._around(key, newest - _RECENT, newest + 1, 0)[0]).awake_by
+
+    @cached_property
+    def _solar(self) -> set[str]:
+        return nights.solar_series(self.site)
+
     def _meter(self, key: str) -> Meter:
-        return Meter(self.site, self.site.series[key])
+        return Meter(self.site, self.site.series[key], key in self._solar)
+
+    def _read(self, meter: Meter, readings: Readings) -> Interpreted:
+        return meter.read(readings, self.bounds.horizon, (self.bounds.first, self.bounds.last))
 
     def _interpret(self, key: str, start: int, end: int, done: dict[str, Interpreted]) -> Interpreted:
         if key not in done:
             if formula := self.site.series[key].formula:
                 done[key] = self._virtual(key, formula, start, end, done)
             else:
-                done[key] = self._meter(key).read(self._context(key, start, end)[0], self.horizon)
+                done[key] = self._metered(key, start, end)
         return done[key]
 
     def _virtual(self, key: str, text: str, start: int, end: int, done: dict[str, Interpreted]) -> Interpreted:
@@ -120,44 +127,80 @@ class GridBuilder:
             inputs[name] = (values, self.site.series[name].grid_unit)
         result = formula.evaluate(inputs, meter.series.rate_unit or meter.series.grid_unit) * meter.series.scale
         segments = Segments(starts, edges[1:], result, estimated).where(any_known)
-        flagged = Readings(segments.starts, segments.values).where(meter.out_of_range(segments.values))
-        return Interpreted(meter.finish(segments), {"out_of_range": flagged})
+        is_outside = meter.out_of_range(segments.values)
+        flagged = {"out_of_range": Readings(segments.starts, segments.values).where(is_outside)}
+        return Interpreted(meter.finish(segments.where(np.isfinite(segments.values) & ~is_outside)), flagged)
 
-    def _context(self, key: str, first: int, last: int) -> tuple[Readings, tuple[int, int]]:
-        """Enough readings to get `first` to `last` right, and the range that a change there can alter."""
+    def _metered(self, key: str, start: int, end: int) -> Interpreted:
         meter = self._meter(key)
-        is_counter = meter.series.kind == "counter"
-        extra = 4 * counters.MARGIN if is_counter else 1
+        windows = Windows.of(meter)
+        edges = windows.edges(start, end)
+        readings, strays = self._around(key, int(edges[0]), int(edges[-1]), windows.margin)
+        if meter.has_habits or error_codes.candidates(meter.series, readings.values).any():
+            blocks = windows.cut(readings, edges)
+            found = _in_a_row([(first, last, self._read(meter, readings.where(part))) for first, last, part in blocks])
+        else:  # every window would say the same
+            found = self._read(meter, readings)
+        return replace(found, flagged=found.flagged | {"stray": strays})
+
+    def _influence(self, key: str, first: int, last: int) -> tuple[int, int]:
+        """The blocks whose windows may hold a reading from `first` to `last`, as far as they can have steps."""
+        meter = self._meter(key)
+        windows = Windows.of(meter)
+        beyond = max(meter.reach, windows.margin if meter.may_sleep else 0)  # the oldest and the newest reading
+
+        readings = self._around(key, first, first + 1, 0)[0]
+        (before,), _ = windows.reach(readings, np.array([first]), np.array([first + 1]))
+        start = readings.times[before] if before >= 0 else readings.times.min(initial=first) - beyond
+
+        readings = readings if last == first else self._around(key, last, last + 1, 0)[0]
+        _, (after,) = windows.reach(readings, np.array([last]), np.array([last + 1]))
+        if after < len(readings.times):
+            end = readings.times[after]
+        else:
+            held = self.bounds.horizon if meter.series.kind == "state" else 0
+            end = max(readings.times.max(initial=last) + beyond, held)
+        edges = windows.edges(min(first - windows.margin, start), max(last + windows.margin, end) + 1)
+        return int(edges[0]), int(edges[-1])
+
+    def _around(self, key: str, start: int, end: int, margin: int) -> tuple[Readings, Readings]:
+        """Enough readings for the window of the time from `start` up to `end`, and apart from them the stray ones."""
+        windows = Windows.of(self._meter(key))
+        first, last, extra = start - margin, end + margin - 1, 4 * windows.changes + 1
         while True:
-            readings = self._readings(key, first, last, extra)
-            before, after = readings.where(readings.times < first), readings.where(readings.times > last)
-            if not is_counter:
-                break
-            start, end = _anchor(meter, before, backward=True), _anchor(meter, after, backward=False)
-            if (start is not None or len(before.times) < extra) and (end is not None or len(after.times) < extra):
-                start = min([first, *before.times[:1].tolist()]) if start is None else start
-                return readings, (start, max([last, *after.times[-1:].tolist()]) if end is None else end)
+            loaded = self._readings(key, first, last, extra)
+            strays = int(np.searchsorted(loaded.times, self.bounds.real_from.get(key, 0)))
+            readings = loaded.where(slice(strays, None))
+            (before,), (after,) = windows.reach(readings, np.array([start]), np.array([end]))
+            lacks_before = before < 0 and not strays and np.count_nonzero(loaded.times < first) >= extra
+            lacks_after = after >= len(readings.times) and np.count_nonzero(loaded.times > last) >= extra
+            if not (lacks_before or lacks_after):
+                return readings, loaded.where(slice(strays))
             extra *= 8
-        start = int(before.times[-1]) if len(before.times) else first - meter.reach
-        end = int(after.times[0]) if len(after.times) else last + meter.reach
-        if meter.series.kind == "state" and not len(after.times):
-            end = max(end, self.horizon)
-        return readings, (start, end)
 
     def _readings(self, key: str, first: int, last: int, extra: int) -> Readings:
         unit = self.site.series[key].unit
-        parts = [_in_unit(part, stated, unit) for stated, part in self.load(key, first, last, extra).items()]
-        times = np.concatenate([np.empty(0, dtype=np.int64), *(part.times for part in parts)])
-        values = np.concatenate([np.empty(0), *(part.values for part in parts)])
-        order = np.argsort(times, kind="stable")
-        return Readings(times[order], values[order])
+        return _joined([_in_unit(part, stated, unit) for stated, part in self.load(key, first, last, extra).items()])
 
 
-def _anchor(meter: Meter, readings: Readings, backward: bool) -> int | None:
-    readings = readings.where(meter.usable(readings))
-    times, register = (readings.times[::-1], -readings.values[::-1]) if backward else (readings.times, readings.values)
-    place = counters.anchor(register)
-    return None if place is None else int(times[place])
+def _in_a_row(blocks: list[tuple[int, int, Interpreted]]) -> Interpreted:
+    """Each block's own part of what its window shows."""
+    segments = Segments.merged(*(found.segments.clipped(start, end) for start, end, found in blocks))
+    flagged: dict[str, list[Readings]] = {}
+    for start, end, found in blocks:
+        for reason, readings in found.flagged.items():
+            if len(readings.times):
+                part = readings.where((readings.times >= start) & (readings.times < end))
+                flagged.setdefault(reason, []).append(part)
+    cuts = np.array([start for start, _, _ in blocks])
+    return Interpreted(segments.rejoined(cuts), {reason: _joined(parts) for reason, parts in flagged.items()})
+
+
+def _joined(parts: list[Readings]) -> Readings:
+    times = np.concatenate([np.empty(0, dtype=np.int64), *(part.times for part in parts)])
+    values = np.concatenate([np.empty(0), *(part.values for part in parts)])
+    order = np.argsort(times, kind="stable")
+    return Readings(times[order], values[order])
 
 
 def _in_unit(readings: Readings, stated: str | None, unit: str | None) -> Readings:

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from pilotwatch.times import HOUR, Floats, Instants, Mask
 
 REACH = 6
-MARGIN = 2 * REACH + 2  # runs beyond which one reading has no influence
 
 _JITTER = 0.1  # of the register
 _LEAP = 20  # times the neighbouring rates
 _NEW_METER_LEAP = 1000
 _NEW_METER_RATE = 1000.0  # kW, or m³/h
 _FROZEN_READINGS = 10
+_BACKWARDS = 5  # times the usual rate: the fastest that heat flows back
+_LONGEST_DEFROST = 0.5  # hours
 
 Indices = NDArray[np.intp]
 
@@ -33,12 +34,13 @@ class Progress:
     flagged: dict[str, Indices]  # reason -> places in the input
 
 
-def progress(times: Instants, register: Floats, rollover: float | None, to_grid_unit: float) -> Progress:
-    values = _unwrap(register, rollover)
+def progress(times: Instants, register: Floats, values: Floats, to_grid_unit: float, runs_back: bool) -> Progress:
+    """`values` is the register with its rollovers and restarts undone."""
     first = _run_starts(values)
     lengths = np.diff(first, append=len(values))
-    verdicts = _Verdicts(values[first], register[first], lengths)
-    verdicts.judge_falls()
+    backwards = _runs_back(times, values, register) if runs_back else np.zeros(max(len(values) - 1, 0), dtype=bool)
+    verdicts = _Verdicts(values[first], register[first], lengths, _JITTER if runs_back else 0.0)
+    verdicts.judge_falls(backwards[first[1:] - 1])
 
     run_of = np.repeat(np.arange(len(first)), lengths)
     flagged = {reason: np.flatnonzero(np.isin(run_of, runs)) for reason, runs in verdicts.dropped.items()}
@@ -46,15 +48,17 @@ def progress(times: Instants, register: Floats, rollover: float | None, to_grid_
     kept = _judge_leaps(times, values, register, kept, abs(to_grid_unit), flagged)
 
     amounts = np.diff(values[kept])
-    falls = kept[1:][amounts < 0]
+    is_reset = amounts < 0
+    if runs_back:
+        is_reset &= ~_runs_back(times[kept], values[kept], register[kept])
+    falls = kept[1:][is_reset]
     flagged["reset"] = falls
     amounts[np.isin(kept[1:], np.concatenate([falls, flagged["new_meter"]]))] = np.nan
     return Progress(times[kept], amounts, flagged)
 
 
-def net_progress(times: Instants, register: Floats, rollover: float | None, to_grid_unit: float) -> Progress:
+def net_progress(times: Instants, register: Floats, values: Floats, to_grid_unit: float) -> Progress:
     """For a register that runs backwards while the site exports, so that only the size of a change can be doubted."""
-    values = _unwrap(register, rollover)
     first = _run_starts(values)
     moves, rates, usual = _moves(times, values)
     size, is_leap = np.diff(values)[moves], rates > _LEAP * usual
@@ -85,19 +89,41 @@ def _moves(times: Instants, values: Floats) -> tuple[Indices, Floats, Floats]:
     return moves, rates, np.where(usual > 0, usual, np.inf)
 
 
-def anchor(register: Floats) -> int | None:
-    """The first reading with MARGIN rising runs on each side: what lies beyond it can't matter on this side."""
-    first = _run_starts(register)
-    falls = np.concatenate([[0], np.cumsum(np.diff(register[first]) < 0)])
-    calm = np.flatnonzero(falls[2 * MARGIN :] == falls[: max(len(falls) - 2 * MARGIN, 0)])
-    return int(first[calm[0] + MARGIN]) if len(calm) else None
+def _runs_back(times: Instants, values: Floats, shown: Floats) -> Mask:
+    """The changes in which heat flowed back: no faster than it usually flows, and briefly unless they go on."""
+    found, change = np.zeros(max(len(values) - 1, 0), dtype=bool), np.diff(values)
+    moves = np.flatnonzero(change)
+    falls = change[moves] < 0
+    if not falls.any():
+        return found
+    sizes, hours = np.abs(change[moves]), np.diff(times)[moves] / HOUR
+    follows_fall = np.append(False, falls[:-1])
+    rises, ongoing = (sizes / hours)[~falls], (sizes / hours)[falls & follows_fall]
+    usual = max(
+        np.percentile(rises, 75, method="lower") if len(rises) else 0,
+        np.percentile(ongoing, 75, method="lower") if len(ongoing) >= REACH else 0,
+    )
+    is_slow = falls & (sizes <= _BACKWARDS * usual * hours)
+    goes_on = np.append(False, is_slow[:-1]) | np.append(is_slow[1:], False)
+    is_brief = (sizes <= _BACKWARDS * usual * _LONGEST_DEFROST) & (shown[moves + 1] != 0)
+    found[moves] = is_slow & (goes_on | is_brief)
+    return found
+
+
+def gets_nowhere(register: Floats) -> bool:
+    """Whether the values stay small and swing to and fro, as amounts do that were declared as a counter."""
+    moves = np.abs(np.diff(register))
+    moves = moves[moves > 0]
+    if len(moves) < 2 * REACH:
+        return False
+    return bool(np.ptp(register) < 0.2 * moves.sum() and np.median(np.abs(register)) < 100 * np.median(moves))
 
 
 def _run_starts(values: Floats) -> Indices:
     return np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
 
 
-def _unwrap(register: Floats, rollover: float | None) -> Floats:
+def unwrap(register: Floats, rollover: float | None) -> Floats:
     if rollover is None or len(register) == 0:
         return register
     change = np.diff(register, prepend=register[0])
@@ -108,13 +134,14 @@ def _unwrap(register: Floats, rollover: float | None) -> Floats:
 class _Verdicts:
     """Which runs to believe. A fall is a spike before it, a dip after it, or else a real reset."""
 
-    def __init__(self, values: Floats, shown: Floats, lengths: Indices) -> None:
+    def __init__(self, values: Floats, shown: Floats, lengths: Indices, slack: float) -> None:
         self.values, self.shown, self.lengths = values, shown, lengths
+        self.slack = slack  # of a fall: how far below its old level a register that runs back may return
         self.believed: Mask = np.ones(len(values), dtype=bool)
         self.dropped: dict[str, list[int]] = {"spike": [], "dip": []}
 
-    def judge_falls(self) -> None:
-        for fall in (np.flatnonzero(np.diff(self.values) < 0) + 1).tolist():
+    def judge_falls(self, explained: Mask) -> None:
+        for fall in (np.flatnonzero((np.diff(self.values) < 0) & ~explained) + 1).tolist():
             if not self.believed[fall]:
                 continue
             explanations = {"spike": self._spike_before(fall), "dip": self._dip_from(fall)}
@@ -126,13 +153,17 @@ class _Verdicts:
                 self.believed[found[reason]] = False
                 self.dropped[reason] += found[reason]
 
+    def _play(self, fall: int) -> float:
+        return float(self.slack * (self.values[fall - 1] - self.values[fall]))
+
     def _spike_before(self, fall: int) -> list[int]:
         """The runs that leapt away from a level to which the register now returns."""
         excursion: list[int] = []
+        level = self.values[fall] + self._play(fall)
         for run in range(fall - 1, max(fall - REACH - 2, -1), -1):
             if not self.believed[run]:
                 continue
-            if self.values[run] > self.values[fall]:
+            if self.values[run] > level:
                 excursion.append(run)
                 continue
             heights = self.values[excursion] - self.values[run]
@@ -143,11 +174,12 @@ class _Verdicts:
         """The runs until the register is back at its level, unless it counted its way up again."""
         level = self.values[fall - 1]
         ahead = self.values[fall : fall + REACH + 1]
-        length = int(np.argmax(ahead >= level))
+        length = int(np.argmax(ahead >= level - self._play(fall)))
         if length == 0:
             return []
         depth = level - ahead[:length].min()
-        leaps_back = ahead[length] - ahead[length - 1] >= 0.5 * depth and ahead[length] - level <= 0.5 * depth
+        *climb, leap = np.diff(ahead[: length + 1]).tolist()
+        leaps_back = leap >= max(0.5 * depth, 2 * max(climb, default=0)) and ahead[length] - level <= 0.5 * depth
         if length == 1 or leaps_back or depth <= _JITTER * abs(self.shown[fall - 1]):
             return list(range(fall, fall + length))
         return []
@@ -171,9 +203,12 @@ def _judge_leaps(
     still_since = np.concatenate([[0], moves[:-1] + 1])
     rates_since = amounts / ((times[after] - times[kept[still_since]]) / HOUR)
     from_zero = leap & (shown[before] == 0)
-    caught_up = leap & ~from_zero & (moves - still_since >= _FROZEN_READINGS) & (rates_since <= 2 * usual)
+    rests = (moves - still_since).astype(np.float64)  # a dishwasher rests as long before each of its runs
+    is_unusual_rest = rests >= np.maximum(_FROZEN_READINGS, 2 * reduce(np.maximum, _neighbours(rests)))
+    caught_up = leap & ~from_zero & is_unusual_rest & (rates_since <= 2 * usual)
     impossible = (usual > 0) & (rates > _NEW_METER_LEAP * usual) & (rates * to_grid_unit > _NEW_METER_RATE)
-    flagged["new_meter"] = after[from_zero | (impossible & ~caught_up)]
+    then_falls = leap & ~caught_up & (np.append(change[moves[1:]], 0) < -0.5 * amounts)  # a spike just before a reset
+    flagged["new_meter"] = after[from_zero | then_falls | (impossible & ~caught_up)]
 
     frozen = np.zeros(len(kept), dtype=bool)
     for move in np.flatnonzero(caught_up):

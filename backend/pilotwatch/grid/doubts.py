@@ -1,11 +1,12 @@
 """Values that no limit rules out and that still look wrong. They are kept, and every figure that uses them says so."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pilotwatch.grid.days import MEASURED, Days, Grid
+from pilotwatch.grid.habits import Habit, summed_up
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import HUMIDITY, TEMPERATURE
 from pilotwatch.site.series import Series
@@ -25,6 +26,14 @@ class Doubts(NamedTuple):
     low: float | None = None  # a value below this is suspicious
     high: float | None = None
     stuck: Sequence[Sequence[int]] = ()  # from, to
+    habits: Sequence[Habit] = ()  # for a virtual meter, those of its inputs
+    stray: Sequence[dict[str, Any]] = ()  # the flags of readings that lie outside every window of the site
+
+    @classmethod
+    def stored(cls, fields: Sequence[Any]) -> "Doubts":
+        """From its JSON."""
+        doubts = cls(*fields)
+        return doubts._replace(habits=[Habit(*habit) for habit in doubts.habits])
 
     def outside(self, values: Floats) -> Mask:
         low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
@@ -32,8 +41,12 @@ class Doubts(NamedTuple):
 
 
 def find_doubts(site: Site, grid: Grid) -> dict[str, Doubts]:
-    found = {}
+    found, habits = {}, {key: summed_up(key, days) for key, days in grid.items()}
     for key, days in grid.items():
+        found[key] = Doubts(
+            habits=[habit for source in site.inputs_of(key) for habit in habits.get(source, [])],
+            stray=[flag for flags in days.flags.values() for flag in flags if flag["reason"] == "stray"],
+        )
         has_steps = np.asarray(days.quality.any(axis=1))
         if not has_steps.any():
             continue
@@ -41,7 +54,10 @@ def find_doubts(site: Site, grid: Grid) -> dict[str, Doubts]:
         series, values, measured = site.series[key], days.values.ravel(), days.quality.ravel() == MEASURED
         low, high = _usual_range(series, days, values[measured if measured.any() else ~np.isnan(values)])
         stuck = _stuck(site, series, days, values, measured)
-        found[key] = Doubts(low if series.min is None else None, high if series.max is None else None, stuck)
+        if any(habit.reason == "coarse" for habit in found[key].habits):  # whose ticks are spread evenly on purpose
+            stuck = [span for span in stuck if _value_at(days, span[0], site.step_length) == 0]
+        low, high = low if series.min is None else None, high if series.max is None else None
+        found[key] = found[key]._replace(low=low, high=high, stuck=stuck)
     return found
 
 
@@ -61,7 +77,9 @@ def _usual_range(series: Series, days: Days, values: Floats) -> tuple[float | No
     else:
         sizes, factor = np.abs(values), _OVER_STEPS
     usual = float(np.percentile(sizes[sizes > 0], 90, method="lower"))
-    return -usual * (_NEGATIVE_SHARE if is_flow and not series.is_signed else factor), usual * factor
+    # Heat that only ever flows back has the wrong sign.
+    runs_back = series.runs_back or (series.may_run_back and values.max() > _NEGATIVE_SHARE * usual)
+    return -usual * (_NEGATIVE_SHARE if is_flow and not (series.is_signed or runs_back) else factor), usual * factor
 
 
 def _stuck(site: Site, series: Series, days: Days, values: Floats, measured: Mask) -> list[Sequence[int]]:
@@ -80,3 +98,7 @@ def _stuck(site: Site, series: Series, days: Days, values: Floats, measured: Mas
         return []
     firsts = days.numbers[starts[stuck] // per_day] * DAY + starts[stuck] % per_day * step
     return list(zip(firsts.tolist(), (firsts + lengths[stuck]).tolist(), strict=True))
+
+
+def _value_at(days: Days, instant: int, step: int) -> float:
+    return float(days.values[np.searchsorted(days.numbers, instant // DAY), instant % DAY // step])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pilotwatch import limits
+from pilotwatch.grid import habits
 from pilotwatch.grid.days import ESTIMATED, NO_DAYS, Days, Grid
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
@@ -137,10 +138,12 @@ class GriddedSite:
             active[key] = np.zeros(len(times), dtype=bool)
             active[key][slice(*np.searchsorted(times, np.array(Meter(site, declared).active) - step // 2))] = True
             values = spread(rows.values, np.nan)
-            suspect = _suspect(self.doubts.get(key, Doubts()), rows, times, values, step)
+            doubts = self.doubts.get(key, Doubts())
+            suspect = _suspect(doubts, rows, times, values, step)
             marks = spread(rows.quality == ESTIMATED, False) * np.uint8(IS_ESTIMATED) | suspect * np.uint8(IS_SUSPECT)
             idle = ~active[key] & np.isnan(values) & (declared.role is not None and declared.is_zero_when_inactive)
-            series[key] = Flow(np.where(idle, 0.0, values) if idle.any() else values, marks)
+            notes = tuple(habits.notes(site, doubts.habits, start, end))
+            series[key] = Flow(np.where(idle, 0.0, values) if idle.any() else values, marks, notes)
             if declared.is_signed:
                 positive[key] = replace(series[key], values=np.where(idle, 0.0, spread(rows.positive, np.nan)))
         return Frame(

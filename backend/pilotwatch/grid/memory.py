@@ -4,10 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pilotwatch.grid.builder import GridBuilder, horizon
+from pilotwatch.grid.bounds import Bounds
+from pilotwatch.grid.builder import GridBuilder
 from pilotwatch.grid.days import Days, joined
 from pilotwatch.grid.meter import Readings
 from pilotwatch.site.model import Site
+
+
+def extents(readings: Mapping[str, Readings]) -> dict[str, tuple[int, int]]:
+    return {key: (int(one.times[0]), int(one.times[-1])) for key, one in readings.items()}
 
 
 def builder_for(site: Site, readings: Mapping[str, Readings]) -> GridBuilder:
@@ -21,12 +26,12 @@ def builder_for(site: Site, readings: Mapping[str, Readings]) -> GridBuilder:
         window = slice(max(start - extra, 0), end + extra)
         return {None: Readings(times[window], values[window])}
 
-    return GridBuilder(site, load, horizon(site, {key: int(one.times[-1]) for key, one in readings.items()}))
+    return GridBuilder(site, load, Bounds.of(site, extents(readings), load))
 
 
 def build_grid(site: Site, readings: Mapping[str, Readings]) -> dict[str, Days]:
     builder = builder_for(site, readings)
-    touched = builder.touched_days({key: [(int(one.times[0]), int(one.times[-1]))] for key, one in readings.items()})
+    touched = builder.touched_days({key: [extent] for key, extent in extents(readings).items()})
     return {
         key: joined(part for span in touched.get(key, []) for part in builder.days(key, span)) for key in site.series
     }

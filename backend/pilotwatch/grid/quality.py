@@ -1,7 +1,7 @@
 """How far each series can be trusted: coverage, gaps, and flagged and suspicious readings."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -10,11 +10,10 @@ from pilotwatch.grid.days import NO_DAYS, Days
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
+from pilotwatch.grid.habits import HABITS, Key
 from pilotwatch.grid.meter import REASONS
-from pilotwatch.rows import (
-    Span,
-    span_of,
-)
+from pilotwatch.rows import NO_SPAN, OpenSpan, Span, span_of
+from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, HOUR, Floats, Instants, Mask
 
 Finding = dict[str, Any]
@@ -36,6 +35,38 @@ class Flag(_Reason, Span):
     value: float | None
     unit: str | None
     why: str
+
+
+class _Setting(TypedDict):
+    key: Key
+    value: float | str | bool
+    source: Literal["inferred", "site file"]
+
+
+class HabitRow(_Setting, OpenSpan):
+    """`key` is the series key that overrules it. `days` counts the days from `from` to `to` on which it showed."""
+
+    days: int
+    why: str
+
+
+def habit_rows(site: Site, key: str, doubts: Doubts) -> list[HabitRow]:
+    """Over the series' whole history: what its readings show, and what the site file says though they don't."""
+    series, rows = site.series[key], list[HabitRow]()
+    for habit in doubts.habits:
+        if habit.series == key:
+            name, value, why = HABITS[habit.reason]
+            setting = _Setting(
+                key=name,
+                value=habit.value or value or 0,
+                source="inferred" if getattr(series, name) is None else "site file",
+            )
+            rows.append({**setting, **span_of(habit.first, habit.last, site.timezone), "days": habit.days, "why": why})
+    for name in get_args(Key):
+        if (value := getattr(series, name)) is not None and all(row["key"] != name for row in rows):
+            why = "Set in the site file, so it is not inferred."
+            rows.append({"key": name, "value": value, "source": "site file", **NO_SPAN, "days": 0, "why": why})
+    return rows
 
 
 def recent(window: tuple[int, int]) -> tuple[int, int]:
@@ -69,9 +100,13 @@ def gaps(frame: Frame, key: str, start: int, end: int) -> list[Gap]:
 
 
 def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Flag]:
-    """Readings that were left out, and those that were kept in doubt, in order of time."""
+    """Readings that were left out, and those that were kept in doubt, in order of time.
+
+    Stray readings belong to no window, so they are listed in each.
+    """
     site, days, doubts = gridded.site, gridded.grid.get(key, NO_DAYS), gridded.doubts.get(key, Doubts())
-    found = [flag | {"why": REASONS[flag["reason"]]} for flags in days.flags.values() for flag in flags]
+    faults = [flag for flags in days.flags.values() for flag in flags if flag["reason"] not in (*HABITS, "stray")]
+    found = [flag | {"why": REASONS[flag["reason"]]} for flag in (*faults, *doubts.stray)]
     found += _suspicious(days, doubts, site.step_length)
     found += [
         {"reason": "stuck", "first": first, "last": last, "count": None, "value": None, "why": _STUCK}
@@ -88,7 +123,7 @@ def findings(gridded: GriddedSite, key: str, start: int, end: int) -> list[Flag]
             "why": one["why"],
         }
         for one in _joined(sorted(found, key=lambda one: one["first"]))
-        if one["first"] <= end and one["last"] >= start
+        if (one["first"] <= end and one["last"] >= start) or one["reason"] == "stray"
     ]
 
 

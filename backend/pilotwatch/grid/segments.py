@@ -1,7 +1,7 @@
 """Every kind of reading comes down to segments: stretches of time with one constant rate or level."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -18,12 +18,31 @@ class Segments:
     values: Floats
     estimated: Mask
 
-    def where(self, keep: Mask) -> Self:
+    @classmethod
+    def measured(cls, starts: Instants, ends: Instants, values: Floats) -> Self:
+        return cls(starts, ends, values, np.zeros(len(starts), dtype=bool))
+
+    @classmethod
+    def merged(cls, *parts: "Segments") -> Self:
+        """The parts must not overlap."""
+        columns = [np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls)]
+        order = np.argsort(columns[0], kind="stable")
+        return cls(*(column[order] for column in columns))
+
+    def where(self, keep: Mask | slice) -> Self:
         return type(self)(self.starts[keep], self.ends[keep], self.values[keep], self.estimated[keep])
 
     def clipped(self, start: int, end: int) -> Self:
         cut = replace(self, starts=np.maximum(self.starts, start), ends=np.minimum(self.ends, end))
         return cut.where(cut.starts < cut.ends)
+
+    def rejoined(self, cuts: Instants) -> Self:
+        """With the two halves of a segment that was cut at one of these instants as one again."""
+        is_half = (self.starts[1:] == self.ends[:-1]) & np.isin(self.starts[1:], cuts)
+        is_half &= (self.values[1:] == self.values[:-1]) & (self.estimated[1:] == self.estimated[:-1])
+        if not is_half.any():
+            return self
+        return replace(self.where(np.append(True, ~is_half)), ends=self.ends[np.append(~is_half, True)])
 
     def at(self, instants: Instants) -> tuple[Floats, Mask]:
         """The value at each instant, NaN in a gap, and whether it is estimated."""

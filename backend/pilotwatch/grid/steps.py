@@ -47,7 +47,7 @@ def _integrate(segments: Segments, start: int, end: int, step: int) -> tuple[NDA
 
 def _flags_by_day(flagged: dict[str, Readings]) -> dict[int, list[dict[str, Any]]]:
     flags: dict[int, list[dict[str, Any]]] = {}
-    for reason, readings in flagged.items():
+    for reason, readings in sorted(flagged.items()):
         days, firsts, counts = np.unique(readings.times // DAY, return_index=True, return_counts=True)
         for day, first, count in zip(days.tolist(), firsts.tolist(), counts.tolist(), strict=True):
             value = float(readings.values[first])

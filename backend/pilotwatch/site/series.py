@@ -11,6 +11,7 @@ from pilotwatch.site.fields import (
     DurationText,
     Moment,
     Name,
+    NotNegative,
     Number,
     Positive,
     Range,
@@ -22,6 +23,10 @@ from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES
 
 Kind = Literal["counter", "interval", "mean", "sample", "state"]
 Use = Literal["heating", "cooling", "dhw"]
+Restarts = Literal["daily", "monthly", "any_time", "never"]
+
+# Heat that a meter may see flowing back: in defrosting, from a reversible unit, or to a cold collector.
+_REVERSIBLE = ("thermal_out", "thermal_in", "to_storage", "space_heating", "space_cooling", "hot_water", "solar_heat")
 
 
 def _check_role(role: str) -> str:
@@ -53,6 +58,11 @@ class Series(Section):
     max: Number | None = None
     scale: Number = 1.0
     rollover: Positive | None = None
+    # These four are inferred from the readings, unless they are set.
+    resolution: NotNegative | None = None
+    restarts: Restarts | None = None
+    sleeps: bool | None = None
+    runs_back: bool | None = None
     exclude: list[Exclusion] = Field(default_factory=list)
     formula: Annotated[Text, Field(min_length=1)] | None = None
     scenario: Literal["baseline"] | None = None  # simulated values, which never count as measured
@@ -97,6 +107,11 @@ class Series(Section):
         return self.role is not None and ROLES[self.role].signed
 
     @property
+    def may_run_back(self) -> bool:
+        """Whether a negative flow can be real, and is then taken off. A signed flow has its own rules."""
+        return not self.is_signed and (self.role in _REVERSIBLE if self.runs_back is None else self.runs_back)
+
+    @property
     def rate_unit(self) -> str | None:
         """The unit of its readings or, for amounts, of those per hour. A formula with a role needs none."""
         if self.formula and self.quantity.unit:
@@ -127,6 +142,7 @@ class Series(Section):
             raise ValueError("scale can't be 0")
         if self.rollover and self.kind != "counter":
             raise ValueError("rollover is for kind: counter")
+        self._check_habits()
         if self.formula and self.aliases:
             raise ValueError("a series with a formula takes no readings, so it can't have aliases")
         if self.scenario and not self.role:
@@ -137,6 +153,16 @@ class Series(Section):
             self._check_role_keys(self.role)
             self._check_unit(self.role)
         return self
+
+    def _check_habits(self) -> None:
+        if self.formula and (self.resolution or self.restarts or self.sleeps):
+            raise ValueError("set resolution, restarts and sleeps on the meters that the formula takes in")
+        if self.resolution and not self.is_amount:
+            raise ValueError("resolution is for kind: counter or interval")
+        if self.restarts not in (None, "never") and (self.kind != "counter" or self.rollover or self.is_signed):
+            raise ValueError("restarts is for kind: counter, without rollover and not for grid_net")
+        if self.sleeps and (self.kind == "state" or not self.is_zero_when_inactive) and self.role != "irradiance":
+            raise ValueError("sleeps is for a flow that is sent at intervals, not for a state or a level")
 
     def _check_role_keys(self, name: str) -> None:
         role = ROLES[name]

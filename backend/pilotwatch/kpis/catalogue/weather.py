@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.balance.flows import site_flow
-from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.flow import IS_ESTIMATED, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Total, Values
@@ -18,11 +18,12 @@ kpi = partial(definition.kpi, group="Weather", unit="K·day", additive=True, sou
 
 
 def _beyond(frame: Frame, base: float, sign: int) -> Flow:
-    """Each day's degree days, spread over its hours."""
+    """Each day's degree days, spread over its hours. A short gap doesn't shorten its day."""
     outdoor, days = site_flow(frame, "outdoor_temperature"), frame.days
     per_hour = np.maximum(sign * (days.mean(outdoor.values) - base), 0) / days.hours
-    values = np.where(np.isnan(outdoor.values), np.nan, per_hour[days.of_step])
-    return replace(outdoor, values=values).noting(caution("degree_day_base", "Base {base:g} °C.", base=base))
+    marks = outdoor.marks | np.isnan(outdoor.values) * np.uint8(IS_ESTIMATED)
+    spread = replace(outdoor, values=per_hour[days.of_step], marks=marks)
+    return spread.noting(caution("degree_day_base", "Base {base:g} °C.", base=base))
 
 
 def _bases(frame: Frame) -> DegreeDays:

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from pilotwatch import times
 from pilotwatch.balance import closure
 from pilotwatch.grid import quality
+from pilotwatch.grid.doubts import Doubts
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, tidy_all
 from pilotwatch.services.access import Caller
@@ -52,6 +53,7 @@ class SeriesQuality(OfSeries):
     gaps: list[quality.Gap]
     flags: list[quality.Flag]
     corrections: list[Correction]
+    habits: list[quality.HabitRow]
 
 
 class Quality(Origin, OpenSpan):
@@ -76,11 +78,11 @@ def data_quality(
         extents = reading.extents(view.connection, ids.values())
         silent = {alert["series"] for alert in alerts.of_site(view.connection, view.stored.id, only_open=True)}
         first, last = (None if moment is None else view.site.instant(moment) for moment in (start, end))
-        rows = {}
+        rows, doubts = {}, view.doubts
         for name, series_id in choose_series(view.site, ids, series).items():
             if name in view.site.series or series_id in extents:
                 count, found = reading.corrections_of(view.connection, series_id, first, last, _LISTED)
-                rows[name] = _facts(view, name, extents.get(series_id), name in silent)
+                rows[name] = _facts(view, name, extents.get(series_id), name in silent, doubts.get(name, Doubts()))
                 rows[name] |= {"correction_count": count, "corrections": [_correction(row, caller) for row in found]}
         answer: Quality = {**view.origin, **NO_SPAN, "balance": None, "balances": [], "series": list(rows.values())}
         if window := view.window(start, end):
@@ -88,7 +90,7 @@ def data_quality(
         return answer
 
 
-def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bool) -> SeriesQuality:
+def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bool, doubts: Doubts) -> SeriesQuality:
     declared = view.site.series.get(name)
     return {
         "series": name,
@@ -107,6 +109,7 @@ def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bo
         "gaps": [],
         "flags": [],
         "corrections": [],
+        "habits": quality.habit_rows(view.site, name, doubts) if declared else [],
     }
 
 

@@ -111,6 +111,8 @@ def _extent(view: SiteView, ids: dict[str, int], names: Sequence[str]) -> tuple[
     for name in sources:
         if ids[name] in extents:
             (first, last), declared = extents[ids[name]], site.series.get(name)
+            if (first := view.bounds.real_from.get(name, first)) > last:
+                continue  # it has only stray readings
             length = site.interval_of(declared).longest if declared else site.step_length
             edges += [first - length, last] if declared and declared.stamp == "end" else [first, last + length]
             edges += view.span[1:] if view.span and declared and declared.kind == "state" else []
@@ -135,8 +137,7 @@ def _segments(view: SiteView, ids: dict[str, int], name: str, start: int, end: i
     if reading.has_more_than(connection, _MOST_READINGS, [ids[key] for key in site.inputs_of(name)], start, end):
         days = grid.load(connection, {name: ids[name]}, range(start // DAY, end // DAY + 1))[name]
         return thinning.from_days(days, site.step_length), False
-    horizon = (view.derivation.summary or {}).get("horizon") or 0
-    reader = GridBuilder(site, lambda key, *window: reading.around(connection, ids[key], *window), horizon)
+    reader = GridBuilder(site, lambda key, *window: reading.around(connection, ids[key], *window), view.bounds)
     return reader.segments(name, start, end), True
 
 

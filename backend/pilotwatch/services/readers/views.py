@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from pilotwatch import times
 from pilotwatch.baselines.pairing import Pair, pair
+from pilotwatch.grid.bounds import Bounds
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.frame import Frame, GriddedSite, lead_in
 from pilotwatch.kpis.engine import check_asset
@@ -45,6 +46,14 @@ class SiteView:
         return (span[0], span[1]) if span else None
 
     @property
+    def bounds(self) -> Bounds:
+        return Bounds(**(self.derivation.summary or {}).get("bounds", {}))
+
+    @property
+    def doubts(self) -> dict[str, Doubts]:
+        return {key: Doubts.stored(found) for key, found in (self.derivation.summary or {}).get("doubts", {}).items()}
+
+    @property
     def origin(self) -> Origin:
         """What every answer says about where its figures come from."""
         pending = stale.backlog(self.connection, self.stored.id).pending
@@ -62,8 +71,7 @@ class SiteView:
     def gridded(self, days: range = grid.EVERY_DAY) -> GriddedSite:
         days = days if days is grid.EVERY_DAY else range(days.start - lead_in(self.site) // DAY, days.stop)
         ids = sites.series_ids(self.connection, self.stored.id, self.site.series.keys())
-        doubts = {key: Doubts(*found) for key, found in (self.derivation.summary or {}).get("doubts", {}).items()}
-        return GriddedSite(self.site, grid.load(self.connection, ids, days), doubts)
+        return GriddedSite(self.site, grid.load(self.connection, ids, days), self.doubts)
 
     def frame(self, start: int, end: int) -> Frame:
         return self.gridded(range(start // DAY, end // DAY + 1)).frame(start, end)

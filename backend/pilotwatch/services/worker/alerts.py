@@ -8,6 +8,8 @@ from sqlalchemy import Connection
 from typing_extensions import TypedDict
 
 from pilotwatch import times
+from pilotwatch.grid.bounds import Bounds
+from pilotwatch.grid.builder import GridBuilder
 from pilotwatch.rows import columns
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
@@ -78,12 +80,21 @@ def _watch_site(context: Context, connection: Connection, site: StoredSite) -> N
             if newest > times.to_instant(already[key]["last_reading"]):  # and not merely given more time
                 changes["returned"][key] = newest
         elif key not in already and silence < now - newest <= silence + _HISTORY:
+            awake_by = _awake_by(connection, site.file, key, ids[key], newest)
+            if awake_by is not None and now <= awake_by + silence:
+                continue
             alerts.open_alert(connection, ids[key], newest)
             changes["silent"][key] = newest
     for event, meters in changes.items():
         if meters:
             stale.record(connection, site.id)  # a new revision, so that open pages redraw
             alerts.queue_notice(connection, notices.channels(context.settings), _notice(site.file, event, meters))
+
+
+def _awake_by(connection: Connection, site: Site, key: str, series_id: int, newest: int) -> int | None:
+    """A meter that fell asleep at dusk is silent only once it fails to wake. This needs no stored result."""
+    builder = GridBuilder(site, lambda _, *window: reading.around(connection, series_id, *window), Bounds())
+    return builder.awake_by(key, newest)
 
 
 def _notice(site: Site, event: str, meters: Mapping[str, int]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from dataclasses import asdict
 from datetime import timedelta
 from importlib.metadata import version
 from typing import Any
@@ -14,9 +15,11 @@ from pilotwatch.baselines.comparison import compare
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.errors import Unavailable
 from pilotwatch.grid import quality
-from pilotwatch.grid.builder import GridBuilder, horizon, series_to_rebuild
+from pilotwatch.grid.bounds import Bounds
+from pilotwatch.grid.builder import GridBuilder, series_to_rebuild
 from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
+from pilotwatch.grid.meter import Readings
 from pilotwatch.kpis.engine import bind_all, rows_of
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.kpis.rows import AnyRow
@@ -83,9 +86,9 @@ def _refresh(context: Context, connection: Connection, site_id: int) -> None:
     _adopt_aliases(context, site, stored_ids)
     ids = {key: stored_ids[key] for key in site.file.series}
 
-    reach = _update_grid(connection, site, ids, changes)
+    bounds = _update_grid(connection, site, ids, changes)
     summary, tables = _results(connection, site.file, ids)
-    results.save(connection, site_id, site.version, ENGINE, summary | {"horizon": reach}, tables)
+    results.save(connection, site_id, site.version, ENGINE, summary | {"bounds": asdict(bounds)}, tables)
     stale.clear(connection, done)
 
 
@@ -101,13 +104,16 @@ def _adopt_aliases(context: Context, site: StoredSite, ids: dict[str, int]) -> N
                 stale.record(connection, site.id, [stale.Change(target, *extent)])
 
 
-def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], changes: list[stale.Change]) -> int:
-    """Returns the horizon that the grid now has."""
+def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], changes: list[stale.Change]) -> Bounds:
+    """Returns the bounds that the grid now has."""
     before = results.derivation(connection, site.id)
     keys = {series_id: key for key, series_id in ids.items()}
     extents = {keys[series_id]: extent for series_id, extent in reading.extents(connection, keys).items()}
-    reach = horizon(site.file, {key: last for key, (_, last) in extents.items()})
 
+    def load(key: str, first: int, last: int, extra: int) -> dict[str | None, Readings]:
+        return reading.around(connection, ids[key], first, last, extra)
+
+    builder = GridBuilder(site.file, load, Bounds.of(site.file, extents, load))
     changed: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for series_id, first, last in changes:
         if series_id in keys:
@@ -115,23 +121,20 @@ def _update_grid(connection: Connection, site: StoredSite, ids: dict[str, int], 
     previous = None
     if before.site_version and before.summary and before.engine == ENGINE:
         previous = sites.at_version(connection, site.id, before.site_version).file
-        reached = before.summary["horizon"] or reach
-        for key in extents:
-            if site.file.series[key].kind == "state" and reached != reach:
-                changed[key].append((min(reached, reach or reached), max(reached, reach)))
+        for key, ranges in builder.moved_since(Bounds(**before.summary["bounds"]), extents).items():
+            changed[key] += ranges
     rebuilt = series_to_rebuild(previous, site.file)
     grid.remove(connection, [(ids[key], grid.EVERY_DAY) for key in rebuilt])
     for key in rebuilt:
         for source in set(site.file.inputs_of(key)) & extents.keys():
             changed[source].append(extents[source])
 
-    builder = GridBuilder(site.file, lambda key, *window: reading.around(connection, ids[key], *window), reach)
     touched = [(key, span) for key, spans in builder.touched_days(changed).items() for span in spans]
     grid.remove(connection, [(ids[key], span) for key, span in touched])
     for key, span in touched:
         for days in builder.days(key, span):
             grid.add(connection, ids[key], days)
-    return reach
+    return builder.bounds
 
 
 def _results(connection: Connection, site: Site, ids: dict[str, int]) -> tuple[dict[str, Any], dict[str, list[AnyRow]]]:

@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch.balance.closure import Closure
+from pilotwatch.grid.quality import HabitRow
 from pilotwatch.services.readers import quality
 from pilotwatch.services.worker import alerts
 from pilotwatch.site.model import Site
@@ -25,7 +26,7 @@ def layout(site: Site, query: Query) -> list[Component]:
         parts.download(
             f"quality-{name}-csv", f"{name.title()} as CSV", parts.csv_address(site.id, "quality", table=name)
         )
-        for name in ("series", "gaps", "flags", "corrections")
+        for name in ("series", "gaps", "habits", "flags", "corrections")
     ]
     calendar = panels.panel("quality", "Coverage by day", csv="Days as CSV")
     return [calendar, html.Div(id="quality-findings"), parts.buttons(*links)]
@@ -44,7 +45,7 @@ def content(site: Site) -> panels.Shown:
         *_balances(answer["balances"]),
         parts.table(head, [_line(site, names[one["series"]], one) for one in series], "Series"),
     ]
-    found += [*_flags(names, series), *_alerts(site)]
+    found += [*_habits(site, names, series), *_flags(names, series), *_alerts(site)]
     csv = parts.csv_address(site.id, "quality", table="days")
     calendar = (
         panels.shown(_calendar(names, drawn), csv, parts.dim("White: not in service.")) if drawn else panels.HIDDEN
@@ -110,6 +111,32 @@ def _calendar(names: Mapping[str, str], series: Sequence[quality.SeriesQuality])
     labels = [figures.plain(names[one["series"]]) for one in series]
     rows = figures.axis(tickvals=trace["y"], ticktext=labels, autorange="reversed", showgrid=False, zeroline=False)
     return figures.figure([trace], "quality", xaxis=figures.dates(), yaxis=rows, showlegend=False)
+
+
+def _habits(site: Site, names: Mapping[str, str], series: Sequence[quality.SeriesQuality]) -> list[Component]:
+    rows = [
+        (
+            [f"{names[one['series']]}: {_habit_name(habit, one['unit'])}", html.Small(habit["why"])],
+            words.period(habit) if habit["days"] else words.NONE,
+            habit["source"].capitalize(),
+        )
+        for one in series
+        for habit in one["habits"]
+    ]
+    if not rows:
+        return []
+    link = parts.setup_link(site, "series", "Overrule one under its series’ More settings")
+    return [parts.table(["Habits", "Seen", "Source"], rows, "Habits"), *([parts.dim(link)] if link else [])]
+
+
+def _habit_name(habit: HabitRow, unit: str | None) -> str:
+    value = habit["value"]
+    if habit["key"] == "resolution":
+        return f"resolution of {value:g} {words.unit_label(unit or '')}" if value else "taken as fine"
+    if habit["key"] == "restarts":
+        return {"any_time": "restarts at any time", "never": "never restarts"}.get(str(value), f"restarts {value}")
+    names = {"sleeps": ("doesn't sleep", "sleeps at night"), "runs_back": ("doesn't run back", "runs back")}
+    return names[habit["key"]][bool(value)]
 
 
 def _flags(names: Mapping[str, str], series: Sequence[quality.SeriesQuality]) -> list[Component]:

@@ -1,0 +1,86 @@
+"""Where a site's data begins and ends, and which readings lie far outside it because a clock was not yet set."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pilotwatch.grid.meter import LONGEST_BRIDGE, Meter, Readings
+from pilotwatch.site.model import Site
+from pilotwatch.times import DAY, to_datetime
+
+# (key, first, last, extra) -> the readings from first to last and up to `extra` more on each side,
+# by the unit that they were stated in.
+Loader = Callable[[str, int, int, int], Mapping[str | None, Readings]]
+Extents = Mapping[str, tuple[int, int]]  # the time of each series' oldest and newest reading
+
+# How long a clock may run unset, and how far it must then leap. Most start on 1 January, some on the day of their make.
+_FROM_NEW_YEAR = 31 * DAY, LONGEST_BRIDGE
+_FROM_ANY_DAY = DAY, 3 * 365 * DAY
+_LEAST_LEAP = 100  # intervals, so that a yearly bill is no stray
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """All that one series' steps take from the site's other series. Forecasts and stray readings don't count."""
+
+    horizon: int = 0  # how far the readings run; the newest state holds until then
+    first: int = 0  # where the steps begin and end; a sleeping meter's first and last night are cut there
+    last: int = 0
+    real_from: Mapping[str, int] = field(default_factory=dict)  # for a series with stray readings, where they end
+
+    @classmethod
+    def of(cls, site: Site, extents: Extents, load: Loader) -> "Bounds":
+        meters = {key: Meter(site, site.series[key]) for key in extents if site.series[key].is_gridded}
+        real_from = _strays(meters, extents, load)
+        firsts, horizons, lasts = [], [], []
+        for key, meter in meters.items():
+            oldest, newest = real_from.get(key, extents[key][0]), extents[key][1]
+            if oldest <= newest and not meter.series.is_forecast:
+                first, last = meter.covered(oldest, newest)
+                firsts.append(first)
+                lasts.append(last)
+                horizons.append(newest if meter.series.kind in ("sample", "state") else last)
+        return cls(max(horizons, default=0), min(firsts, default=0), max(lasts, default=0), real_from)
+
+    def moved(self, old: "Bounds", meter: Meter, key: str, extent: tuple[int, int]) -> Iterator[tuple[int, int]]:
+        """The ranges in which a series' steps may differ under these bounds, though it has no new reading."""
+        oldest, newest = extent
+        if meter.series.kind == "state" and old.horizon != self.horizon:
+            yield min(old.horizon or newest, self.horizon or newest), max(old.horizon, self.horizon)
+        if old.real_from.get(key) != self.real_from.get(key):
+            yield oldest, max(old.real_from.get(key, oldest), self.real_from.get(key, oldest))
+        if meter.may_sleep:
+            oldest = self.real_from.get(key, oldest)
+            if old.first != self.first and oldest - 2 * DAY < max(old.first, self.first):
+                yield oldest, oldest
+            if old.last != self.last and newest + 2 * DAY > min(old.last, self.last):
+                yield newest, newest
+
+
+def _strays(meters: Mapping[str, Meter], extents: Extents, load: Loader) -> dict[str, int]:
+    """A series' oldest readings are stray if they are a short burst, long before it or the site really begins."""
+    latest = max((extents[key][1] for key in meters), default=0)
+    found, alone = {}, {}
+    for key, meter in meters.items():
+        start, newest = extents[key]
+        while meter.series.active_from is None or start < meter.active[0]:  # else the site file vouches for them
+            length, leap = _FROM_NEW_YEAR if _is_new_year(start) else _FROM_ANY_DAY
+            leap = max(leap, _LEAST_LEAP * meter.interval.longest)
+            if latest - start <= leap:
+                break
+            if newest <= start + length:
+                alone[key] = newest + leap
+                break
+            near = np.concatenate([part.times for part in load(key, start + length, start + length, 1).values()])
+            if near.max() - near.min() <= leap or start + length in near:
+                break
+            start = found[key] = int(near.max())
+    begins = min((found.get(key, extents[key][0]) for key in meters.keys() - alone.keys()), default=0)
+    return found | {key: extents[key][1] + 1 for key, far in alone.items() if begins > far}
+
+
+def _is_new_year(instant: int) -> bool:
+    """In any time zone."""
+    moment = to_datetime(instant + DAY)
+    return moment.month == 1 and moment.day <= 2
