@@ -348,14 +348,15 @@ def test_an_error_code_at_either_end_of_a_counter_counts_nothing(register):
 # Stray clocks
 
 
-def after_a_burst(series, *starts, length=3):
+def after_a_burst(series, *starts, length=3, **site):
     index = clock(2, "1h")[:-1]
     for start in starts:
         index = index.union(pd.date_range(start, periods=length, freq="1h", tz="Europe/Zurich"))
-    return one(series, pd.Series(np.arange(len(index)) if series["kind"] == "counter" else 1, index))
+    readings = pd.DataFrame({"a": np.arange(len(index)) if series["kind"] == "counter" else 1}, index)
+    return kpi(analyse({"a": series}, readings, timezone="Europe/Zurich", **site), "grid_import")
 
 
-@pytest.mark.parametrize("starts", [["2000-01-01"], ["2016-11-03 17:16"], ["2000-01-01", "2023-01-01"]])
+@pytest.mark.parametrize("starts", [["2000-01-01"], ["2016-11-03 17:16"], ["2000-01-01", "2020-01-01"]])
 @pytest.mark.parametrize(("kind", "unit", "total"), [("mean", "kW", 48), ("state", "kW", 49), ("counter", "kWh", 47)])
 def test_stray_readings_stretch_nothing(kind, unit, total, starts):
     row = after_a_burst(hourly("grid_import", kind=kind, unit=unit), *starts)
@@ -364,10 +365,20 @@ def test_stray_readings_stretch_nothing(kind, unit, total, starts):
 
 @pytest.mark.parametrize(
     ("start", "length", "keys"),
-    [("2023-02-10", 3, {}), ("2016-11-03", 72, {}), ("2000-01-01", 3, {"active_from": "2000-01-01"})],
+    [
+        ("2023-01-01", 3, {}),
+        ("2019-01-01", 480, {}),
+        ("2016-11-03", 72, {}),
+        ("2000-01-01", 3, {"active_from": "2000-01-01"}),
+    ],
 )
 def test_an_old_campaign_is_no_stray(start, length, keys):
     assert after_a_burst(hourly("grid_import", **keys), start, length=length)["value"] == 48 + length
+
+
+def test_a_short_baseline_of_long_ago_is_no_stray():
+    periods = {"baseline": {"from": "2016-11-03", "to": "2016-11-04"}, "future": {"from": "2024-06-01"}}
+    assert after_a_burst(hourly("grid_import"), "2016-11-03", **periods)["value"] == 51
 
 
 @pytest.mark.parametrize(

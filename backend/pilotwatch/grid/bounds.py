@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pilotwatch.grid.meter import LONGEST_BRIDGE, Meter, Readings
+from pilotwatch.grid.meter import FOREVER, Meter, Readings
 from pilotwatch.site.model import Site
 from pilotwatch.times import DAY, to_datetime
 
@@ -15,7 +15,7 @@ Loader = Callable[[str, int, int, int], Mapping[str | None, Readings]]
 Extents = Mapping[str, tuple[int, int]]  # the time of each series' oldest and newest reading
 
 # How long a clock may run unset, and how far it must then leap. Most start on 1 January, some on the day of their make.
-_FROM_NEW_YEAR = 31 * DAY, LONGEST_BRIDGE
+_FROM_NEW_YEAR = 31 * DAY, 3650 * DAY
 _FROM_ANY_DAY = DAY, 3 * 365 * DAY
 _LEAST_LEAP = 100  # intervals, so that a yearly bill is no stray
 
@@ -64,8 +64,9 @@ def _strays(meters: Mapping[str, Meter], extents: Extents, load: Loader) -> dict
     found, alone = {}, {}
     for key, meter in meters.items():
         start, newest = extents[key]
-        while meter.series.active_from is None or start < meter.active[0]:  # else the site file vouches for them
-            length, leap = _FROM_NEW_YEAR if _is_new_year(start) else _FROM_ANY_DAY
+        while start + DAY <= _vouched_from(meter):
+            is_epoch = _is_new_year(start) and latest - start > _FROM_NEW_YEAR[1]
+            length, leap = _FROM_NEW_YEAR if is_epoch else _FROM_ANY_DAY
             leap = max(leap, _LEAST_LEAP * meter.interval.longest)
             if latest - start <= leap:
                 break
@@ -78,6 +79,13 @@ def _strays(meters: Mapping[str, Meter], extents: Extents, load: Loader) -> dict
             start = found[key] = int(near.max())
     begins = min((found.get(key, extents[key][0]) for key in meters.keys() - alone.keys()), default=0)
     return found | {key: extents[key][1] + 1 for key, far in alone.items() if begins > far}
+
+
+def _vouched_from(meter: Meter) -> int:
+    """The earliest time at which the site file expects readings of this series."""
+    site = meter.site
+    moments = [meter.series.active_from, site.baseline and site.baseline.start, site.future and site.future.start]
+    return min((site.instant(moment) for moment in moments if moment), default=FOREVER)
 
 
 def _is_new_year(instant: int) -> bool:
