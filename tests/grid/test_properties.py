@@ -114,8 +114,8 @@ def test_a_known_load_comes_back_through_any_mix_of_habits(seed):
         # No meter shows a peak that is shorter than its interval.
         seen = np.repeat(true[key].reshape(-1, int(4 * hours)).mean(axis=1), int(4 * hours))
         measured = flow.measured().values
-        peak = seen[~np.isnan(measured)].max()
-        assert np.nanmax(measured) == pytest.approx(peak, abs=0.02 * peak + ticks[key] / hours)
+        peak = seen.max(where=~np.isnan(measured), initial=0)
+        assert np.nanmax(measured, initial=0) == pytest.approx(peak, abs=0.02 * peak + ticks[key] / hours)
         assert not (flow.marks & IS_SUSPECT).any()
 
     (row,) = evaluate(frame, Periods.cut(site, *span, "total"), select(["self_sufficiency"]))

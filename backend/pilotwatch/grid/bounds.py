@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,21 +65,31 @@ def _strays(meters: Mapping[str, Meter], extents: Extents, load: Loader) -> dict
     found, alone = {}, {}
     for key, meter in meters.items():
         start, newest = extents[key]
-        while start + DAY <= _vouched_from(meter):
-            is_epoch = _is_new_year(start) and latest - start > _FROM_NEW_YEAR[1]
-            length, leap = _FROM_NEW_YEAR if is_epoch else _FROM_ANY_DAY
-            leap = max(leap, _LEAST_LEAP * meter.interval.longest)
-            if latest - start <= leap:
+        while start + DAY <= _vouched_from(meter) and (end := _burst(key, meter, start, latest, load)):
+            if end.next_reading is None:
+                alone[key] = newest + end.leap
                 break
-            if newest <= start + length:
-                alone[key] = newest + leap
-                break
-            near = np.concatenate([part.times for part in load(key, start + length, start + length, 1).values()])
-            if near.max() - near.min() <= leap or start + length in near:
-                break
-            start = found[key] = int(near.max())
+            start = found[key] = end.next_reading
     begins = min((found.get(key, extents[key][0]) for key in meters.keys() - alone.keys()), default=0)
     return found | {key: extents[key][1] + 1 for key, far in alone.items() if begins > far}
+
+
+class _BurstEnd(NamedTuple):
+    next_reading: int | None
+    leap: int  # the least time to the first real reading
+
+
+def _burst(key: str, meter: Meter, start: int, latest: int, load: Loader) -> _BurstEnd | None:
+    """If the readings from `start` on soon stop, and stay away for years."""
+    for length, least in (_FROM_ANY_DAY, _FROM_NEW_YEAR) if _is_new_year(start) else (_FROM_ANY_DAY,):
+        leap, limit = max(least, _LEAST_LEAP * meter.interval.longest), start + length
+        if latest - start > leap:
+            near = np.concatenate([part.times for part in load(key, limit, limit, 1).values()])
+            if near.max() <= limit:
+                return _BurstEnd(None, leap)
+            if near.max() - near[near <= limit].max() > leap:
+                return _BurstEnd(int(near.max()), leap)
+    return None
 
 
 def _vouched_from(meter: Meter) -> int:
