@@ -13,7 +13,7 @@ from pilotwatch.times import Mask
 
 Texts: TypeAlias = Any  # a pyarrow string array without nulls
 Integers = NDArray[np.int64]
-Units = NDArray[np.object_]  # the unit that each value states, or ""
+Units = NDArray[np.str_]  # that each value states, or ""; as Python objects they would double the time to read
 
 
 def texts(cells: list[str]) -> Texts:
@@ -50,6 +50,8 @@ def cast_all(cells: Texts, kind: Any) -> Any | None:
 
 def groups(labels: NDArray[Any]) -> Iterator[tuple[Any, Integers]]:
     """Each label, in the order of their first occurrence, with its places in rising order."""
+    if len(labels) and (labels == labels[0]).all():
+        return zip(labels[:1].tolist(), [np.arange(len(labels))], strict=True)
     codes, names = pd.factorize(labels)
     # NumPy sorts 16-bit numbers in linear time.
     order = np.argsort(codes.astype(np.int16) if len(names) < 2**15 else codes, kind="stable")

@@ -84,7 +84,7 @@ def is_text(text: str) -> bool:
 def parse_numbers(cells: Texts, mark: Mark) -> Numbers:
     """What `parse_number` gives for each cell."""
     values, faulty = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
-    units, empty = np.full(len(cells), "", dtype=object), arrays.is_empty(cells)
+    empty = arrays.is_empty(cells)
     # Under a decimal comma, a cell with a point is left to the slow path.
     pointed = cells if mark == "point" else pc.replace_substring(pc.replace_substring(cells, ".", "_"), ",", ".")
     if (cast := arrays.cast_all(pointed.filter(~empty) if empty.any() else pointed, pa.float64())) is not None:
@@ -98,7 +98,9 @@ def parse_numbers(cells: Texts, mark: Mark) -> Numbers:
     parsed = [parse_number(text, mark) for text in spellings]
     values[rest] = np.array([number[0] if number else np.nan for number in parsed])[places]
     faulty[rest] = np.array([number is None for number in parsed])[places]
-    units[rest] = np.array([(number and number[1]) or "" for number in parsed], dtype=object)[places]
+    stated = np.array([(number and number[1]) or "" for number in parsed], dtype=np.str_)
+    units = np.zeros(len(cells), dtype=stated.dtype)
+    units[rest] = stated[places]
     return Numbers(values, faulty, units)
 
 

@@ -140,7 +140,7 @@ class Timeline:
             rows=np.array([row.row for row in held]),
             starts=Stamps.of([Stamp(instant, False) for _, instant in placed]),
             values=np.array([row.value for row in held]),
-            units=np.array([row.unit for row in held], dtype=object),
+            units=np.array([row.unit for row in held], dtype=np.str_),
             ends=Stamps.of([row.end for row in held]) if held[0].end else None,
         )
         self._emit(batch, series, draft, draft.starts.micros, ~np.isnan(draft.values))

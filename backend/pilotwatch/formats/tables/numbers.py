@@ -113,7 +113,7 @@ def read_numbers(chunk: Chunk, index: int, mark: Mark, unit_column: Column | Non
     if unit_column is None:
         return numbers
     spellings, places = arrays.distinct(chunk.column(unit_column.index))
-    in_column = np.array([_unit_in(text) for text in spellings], dtype=object)[places]
+    in_column = np.array([_unit_in(text) for text in spellings], dtype=np.str_)[places]
     return replace(numbers, units=np.where(numbers.units == "", in_column, numbers.units))
 
 

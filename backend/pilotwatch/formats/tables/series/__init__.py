@@ -145,7 +145,7 @@ class Reader:
         candidates = self._sources[key]
         own = [rows.get(candidate.row_name, np.arange(0)) for candidate in candidates]
         places = own[0] if len(own) == 1 else np.unique(np.concatenate(own))
-        values, units = np.full(len(places), np.nan), np.full(len(places), "", dtype=object)
+        values, units = np.full(len(places), np.nan), np.full(len(places), "")
         differ = np.zeros(len(places), dtype=bool)
         for candidate, its_places in zip(candidates, own, strict=True):
             found = self._numbers(chunk, key, candidate, its_places, numbers[candidate.column], batch)
@@ -154,6 +154,7 @@ class Reader:
             at = np.searchsorted(places, its_places)
             differ[at] |= np.abs(values[at] - found.values) > 0
             is_open = np.isnan(values[at]) | ~np.isnan(found.values)
+            units = units.astype(np.result_type(units, found.units))
             values[at[is_open]], units[at[is_open]] = found.values[is_open], found.units[is_open]
         columns = ", ".join(str(candidate.column + 1) for candidate in candidates[:6])
         message = f"columns {columns} belong to this series and differ; choose one with `map={key}=NUMBER`"
@@ -171,7 +172,7 @@ class Reader:
             batch.warn(f"{key}: {found.values[missing][0]:g} was taken as a mark for a missing value")
             found.values[missing] = np.nan
         if candidate.unit:
-            found.units[found.units == ""] = candidate.unit
+            return replace(found, units=np.where(found.units == "", candidate.unit, found.units))
         return found
 
     def _place(self, batch: Batch, key: str, draft: Draft) -> None:
