@@ -107,3 +107,5 @@ def assert_same(grid, expected):
         np.testing.assert_allclose(found.values, days.values, rtol=1e-7, atol=1e-9, err_msg=key)
         np.testing.assert_array_equal(found.quality, days.quality, err_msg=key)
         assert found.flags == days.flags, key
+        if days.parts is not None:
+            np.testing.assert_allclose(found.parts, days.parts, rtol=1e-7, atol=1e-9, err_msg=key)

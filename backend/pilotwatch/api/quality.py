@@ -13,11 +13,18 @@ from pilotwatch.services.worker import alerts
 
 router = FigureRouter(tags=["Data quality"])
 
-_PARTS = {"days": quality.Day, "gaps": Gap, "flags": Flag, "corrections": quality.Correction, "habits": HabitRow}
+_PARTS = {
+    "days": quality.Day,
+    "gaps": Gap,
+    "flags": Flag,
+    "corrections": quality.Correction,
+    "habits": HabitRow,
+    "contradictions": quality.ContradictionRow,
+}
 
 
 class QualityQuery(SeriesQuery):
-    part: Literal["series", "days", "gaps", "flags", "corrections", "habits"] = Field(
+    part: Literal["series", "days", "gaps", "flags", "corrections", "habits", "contradictions"] = Field(
         "series", alias="table", description="For CSV and xlsx"
     )
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import Flow, combine, present, total
+from pilotwatch.grid.flow import Flow, combine, present, times, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import Absent, MissingInput, caution
 from pilotwatch.site.model import Site
@@ -42,8 +42,12 @@ def of_type(site: Site, types: Collection[str], within: str | None = None) -> li
     return [name for name in names if site.assets[name].type in types]
 
 
-def uses_of(site: Site, asset: str) -> set[str]:
+def uses_of(frame: Frame, asset: str) -> set[str]:
+    site = frame.site
     named = {str(series.use) for series in site.series.values() if series.asset == asset and series.use}
+    for key, shares in frame.shares.items():
+        if site.series[key].asset == asset:
+            named.update(*([use] if use else ["heating", "dhw"] for use in shares))
     return named or ({"cooling"} if site.assets[asset].type in HEAT_DRIVEN else set())
 
 
@@ -58,8 +62,20 @@ def in_service(frame: Frame, asset: str) -> Mask:
     return any_active(frame, keys) if keys else np.ones(len(frame.times), dtype=bool)
 
 
+def _split(frame: Frame, role: str, asset: str | None) -> dict[str | None, Flow]:
+    """One role's parts, if the asset's mode or the sign of its heat splits it by use."""
+    keys = keys_of(frame.site, role, asset)
+    if not keys or not all(key in frame.shares for key in keys):
+        return {}
+    return {
+        use: total(times(frame.series[key], frame.shares[key][use]) for key in keys) for use in frame.shares[keys[0]]
+    }
+
+
 def metered(frame: Frame, role: str, asset: str | None, use: str | None = None) -> Flow:
     """The series of one role, for one use or all. Beside series with a `use`, one without is the whole."""
+    if use is not None and use in (parts := _split(frame, role, asset)):
+        return parts[use]
     keys = keys_of(frame.site, role, asset)
     uses = {key: frame.site.series[key].use for key in keys}
     whole = [key for key in keys if uses[key] is None]
@@ -76,7 +92,7 @@ def asset_flow(frame: Frame, role: str, asset: str, use: str | None = None) -> F
     """One role of an asset: all of it, or for a use, or for several such as heating+dhw."""
     site = frame.site
     if use and "+" in use:
-        wanted, served = set(use.split("+")), uses_of(site, asset)
+        wanted, served = set(use.split("+")), uses_of(frame, asset)
         if served <= wanted:
             return asset_flow(frame, role, asset)
         if not served & wanted:
@@ -105,18 +121,18 @@ def for_use(frame: Frame, role: str, asset: str, use: str | None) -> Flow:
     try:
         return metered(frame, role, asset, use)
     except Absent:
-        if uses_of(frame.site, asset) == {use}:
+        if uses_of(frame, asset) == {use}:
             return metered(frame, role, asset)
         raise
 
 
 def helping(frame: Frame, role: str, asset: str, use: str | None) -> Flow:
     """Auxiliary or backup electricity for one use. What names no use is shared like the asset's main flow."""
-    site, served = frame.site, sorted(uses_of(frame.site, asset))
+    site, served = frame.site, sorted(uses_of(frame, asset))
     shared = [key for key in keys_of(site, role, asset) if site.series[key].use is None]
     if use is None or served == [use]:
         return metered(frame, role, asset)
-    if not shared or use not in served:
+    if not shared or use not in served or use in _split(frame, role, asset):
         return metered(frame, role, asset, use)
     main = next((one for one in ("electricity_in", "discharge") if keys_of(site, one, asset)), "thermal_out")
     mains = {name: required(frame, main, asset, name) for name in served}
@@ -149,12 +165,14 @@ def check_same_uses(site: Site, asset: str, roles: Collection[str]) -> None:
 
 def by_use(frame: Frame, role: str, asset: str | None) -> dict[str | None, Flow]:
     """One role's parts, which add up to all of it. Under None is what names no use."""
+    if split := _split(frame, role, asset):
+        return split
     site = frame.site
     named = dict.fromkeys(site.series[key].use for key in keys_of(site, role, asset))
     parts: dict[str | None, Flow] = {use: metered(frame, role, asset, use) for use in named if use}
     if None in named and parts:
         parts[None] = metered(frame, role, asset) - total(parts.values())
     elif None in named:
-        served = uses_of(site, asset) if asset else set()
+        served = uses_of(frame, asset) if asset else set()
         parts[served.pop() if len(served) == 1 else None] = metered(frame, role, asset)
     return parts

@@ -150,7 +150,7 @@ class Plant:
             parts = [part for asset in holders for use in served for part in self._electricity_of(asset, use)]
         if not parts:
             raise Absent.role(f"{role}, or electricity_in on a heat pump")
-        unnamed = [one for one in holders if not assets.uses_of(frame.site, one) and flows.plant_meters(frame, [one])]
+        unnamed = [one for one in holders if not assets.uses_of(self.frame, one) and flows.plant_meters(frame, [one])]
         if unnamed and served != [None] and not metered:
             wording = "The electricity of {assets} names no `use` and is left out."
             return total(parts).noting(caution("unnamed_use", wording, asset=unnamed))
@@ -158,7 +158,7 @@ class Plant:
 
     def _electricity_of(self, asset: str, use: str | None) -> list[Flow]:
         site = self.frame.site
-        served, is_driven = assets.uses_of(site, asset), site.assets[asset].type in ("heat_pump", "subsystem")
+        served, is_driven = assets.uses_of(self.frame, asset), site.assets[asset].type in ("heat_pump", "subsystem")
         if is_driven and use is None and not self._metered_electricity:
             named = assets.by_use(self.frame, "electricity_in", asset)
             if named and None not in named and (lacking := sorted(served - named.keys())):

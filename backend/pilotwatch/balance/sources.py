@@ -74,13 +74,14 @@ def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
                 outputs[part[0]] -= backup.flow
     yield from (Supply(kind, flow, asset, use) for use, flow in outputs.items())
     if None not in outputs:
-        served = [*filter(None, inputs)] if outputs else [*inputs] or sorted(assets.uses_of(site, asset)) or [None]
+        served = [*filter(None, inputs)] if outputs else [*inputs] or sorted(assets.uses_of(frame, asset)) or [None]
         yield from (_unmetered(frame, asset, use, inputs.get(use)) for use in served if use not in outputs)
 
 
 def heat_to_store(frame: Frame, asset: str) -> Flow:
     """For hot water. A series that names no `use` is taken to be that."""
-    named = any(frame.site.series[key].use for key in assets.keys_of(frame.site, "to_storage", asset))
+    keys = assets.keys_of(frame.site, "to_storage", asset)
+    named = any(frame.site.series[key].use or "dhw" in frame.shares.get(key, {}) for key in keys)
     return assets.metered(frame, "to_storage", asset, "dhw" if named else None)
 
 
@@ -89,7 +90,7 @@ def _backup(frame: Frame, asset: str) -> Iterator[Supply]:
     for whole in present(partial(assets.metered, frame, "backup", asset)):
         if frame.site.assets[asset].backup_heat is None and assets.keys_of(frame.site, "thermal_out", asset):
             whole = whole.noting(info("backup_added", _BACKUP_ADDED, asset=asset))
-        served = assets.uses_of(frame.site, asset) - {"cooling"}
+        served = assets.uses_of(frame, asset) - {"cooling"}
         if served == {"heating", "dhw"}:
             try:
                 water = assets.asset_flow(frame, "backup", asset, "dhw")

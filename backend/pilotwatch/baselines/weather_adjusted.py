@@ -119,9 +119,9 @@ def adjust(read: Frame, past: Frame, same_dates: Frame, future: Frame, earlier: 
             series[first] = positive[first] - out
         else:
             series[first] = predicted(keys, 1)
-    return Adjustment(
-        replace(same_dates, series=series, positive=positive, active=active, is_measured=False), parts, problems
-    )
+    shares = {key: {use: marked(one, IS_TIMED) for use, one in its.items()} for key, its in same_dates.shares.items()}
+    made = replace(same_dates, series=series, positive=positive, active=active, shares=shares, is_measured=False)
+    return Adjustment(made, parts, problems)
 
 
 def _flow(frame: Frame, keys: list[str], sign: int) -> Flow:

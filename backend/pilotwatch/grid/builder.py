@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid import error_codes, nights
+from pilotwatch.grid import error_codes, modes, nights
 from pilotwatch.grid.bounds import Bounds, Extents, Loader
 from pilotwatch.grid.days import Days
 from pilotwatch.grid.meter import Interpreted, Meter, Readings
@@ -35,12 +35,14 @@ def series_to_rebuild(old: Site | None, new: Site) -> set[str]:
         series = site.series.get(key)
         return series and (
             series.model_dump(exclude={"name", "aliases", "asset", "use", "silent_after"}),
+            modes.signal_of(site, key),
             site.to_grid_unit(series),
         )
 
     changed = {key for key in new.series if recipe(old, key) != recipe(new, key)}
     changed |= (nights.solar_series(old) ^ nights.solar_series(new)) & new.series.keys()
     uses = {key: set(parse_formula(series.formula).inputs) for key, series in new.series.items() if series.formula}
+    uses |= {key: {*uses.get(key, ()), mode.key} for key in new.series if (mode := modes.signal_of(new, key))}
     while more := {key for key, inputs in uses.items() if inputs & changed} - changed:
         changed |= more
     return changed
@@ -66,6 +68,9 @@ class GridBuilder:
         touched = {}
         for key in self.site.series:
             parts = [part for source in self.site.inputs_of(key) for part in reached.get(source, [])]
+            if mode := modes.signal_of(self.site, key):
+                switched = [part for source in self.site.inputs_of(mode.key) for part in reached.get(source, [])]
+                parts += [(start, end + modes.MEMORY + DAY) for start, end in switched]
             if days := merge_ranges((start // DAY, end // DAY) for start, end in parts):
                 touched[key] = [range(*part) for part in days]
         return touched
@@ -77,7 +82,18 @@ class GridBuilder:
         for first in range(0, len(days), at_once):
             part = days[first : first + at_once]
             meter = self._interpret(key, part.start * DAY, part.stop * DAY, {})
-            yield to_days(meter, part, self.site.step_length, self.site.series[key].is_signed)
+            yield self._in_steps(key, meter, part)
+
+    def _in_steps(self, key: str, meter: Interpreted, days: range) -> Days:
+        series, step = self.site.series[key], self.site.step_length
+        if series.role == "mode":
+            return modes.own_days(meter, series.modes, days, step)
+        found = to_days(meter, days, step, series.is_signed)
+        if len(found) and (mode := modes.signal_of(self.site, key)):
+            signal = self.segments(mode.key, days.start * DAY - modes.MEMORY, days.stop * DAY)
+            layers = modes.layers(series, meter.segments, signal, mode.modes, days, step)
+            return replace(found, parts=layers[found.numbers - days.start])
+        return found
 
     def segments(self, key: str, start: int, end: int) -> Segments:
         """The readings as the grid takes them in, before they are averaged into steps."""

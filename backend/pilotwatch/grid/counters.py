@@ -119,6 +119,17 @@ def gets_nowhere(register: Floats) -> bool:
     return bool(np.ptp(register) < 0.2 * moves.sum() and np.median(np.abs(register)) < 100 * np.median(moves))
 
 
+def swings(register: Floats) -> bool:
+    """Whether it gets nowhere, and not because it restarts or reads 0 at times."""
+    shown = register[register != 0]
+    if not gets_nowhere(shown):
+        return False
+    moves = np.diff(shown)
+    falls, changes = moves < 0, np.count_nonzero(moves)
+    stay_high = falls & (shown[1:] > shown[:-1] / 2)
+    return bool(falls.sum() >= 0.4 * changes or stay_high.sum() >= 0.1 * changes)
+
+
 def _run_starts(values: Floats) -> Indices:
     return np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
 

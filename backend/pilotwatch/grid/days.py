@@ -19,7 +19,7 @@ class Days:
     numbers: Instants  # days since 1970
     values: Floats  # each step's mean rate or level, NaN where missing
     quality: NDArray[np.uint8]
-    positive: Floats | None  # for a signed flow, the mean of its positive part
+    parts: Floats | None  # of a signed flow, the mean of its positive part; of a split one, see `modes.layers`
     extremes: Floats  # of the readings themselves: the step of the lowest, its value, and the same for the highest
     flags: Mapping[int, list[dict[str, Any]]]  # by day, per reason: how many readings, the first and last, a value
 
@@ -32,9 +32,9 @@ class Days:
 
     def rows(self, which: Mask | slice) -> "Days":
         numbers = self.numbers[which]
-        positive = None if self.positive is None else self.positive[which]
+        parts = None if self.parts is None else self.parts[which]
         flags = {number: self.flags[number] for number in sorted(self.flags.keys() & set(numbers.tolist()))}
-        return Days(numbers, self.values[which], self.quality[which], positive, self.extremes[which], flags)
+        return Days(numbers, self.values[which], self.quality[which], parts, self.extremes[which], flags)
 
     def between(self, first: int, last: int) -> "Days":
         """Both days included."""
@@ -51,12 +51,12 @@ def joined(stretches: Iterable[Days]) -> Days:
     parts = [part for part in stretches if len(part)]
     if len(parts) < 2:
         return parts[0] if parts else NO_DAYS
-    positives = [part.positive for part in parts if part.positive is not None]
+    inner = [part.parts for part in parts if part.parts is not None]
     return Days(
         np.concatenate([part.numbers for part in parts]),
         np.concatenate([part.values for part in parts]),
         np.concatenate([part.quality for part in parts]),
-        np.concatenate(positives) if positives else None,
+        np.concatenate(inner) if inner else None,
         np.concatenate([part.extremes for part in parts]),
         {number: flags for part in parts for number, flags in part.flags.items()},
     )

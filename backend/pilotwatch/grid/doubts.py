@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pilotwatch.grid import contradictions, reversible
+from pilotwatch.grid.contradictions import Contradiction
 from pilotwatch.grid.days import MEASURED, Days, Grid
 from pilotwatch.grid.habits import Habit, summed_up
 from pilotwatch.site.model import Site
@@ -28,12 +30,15 @@ class Doubts(NamedTuple):
     stuck: Sequence[Sequence[int]] = ()  # from, to
     habits: Sequence[Habit] = ()  # for a virtual meter, those of its inputs
     stray: Sequence[dict[str, Any]] = ()  # the flags of readings that lie outside every window of the site
+    cooling: Sequence[Sequence[int]] = ()  # from, to: when its asset's signed heat meter shows cooling
+    contradictions: Sequence[Contradiction] = ()  # for a virtual meter, those of its inputs too
 
     @classmethod
     def stored(cls, fields: Sequence[Any]) -> "Doubts":
         """From its JSON."""
         doubts = cls(*fields)
-        return doubts._replace(habits=[Habit(*habit) for habit in doubts.habits])
+        found = [Contradiction(*one) for one in doubts.contradictions]
+        return doubts._replace(habits=[Habit(*habit) for habit in doubts.habits], contradictions=found)
 
     def outside(self, values: Floats) -> Mask:
         low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
@@ -42,17 +47,23 @@ class Doubts(NamedTuple):
 
 def find_doubts(site: Site, grid: Grid) -> dict[str, Doubts]:
     found, habits = {}, {key: summed_up(key, days) for key, days in grid.items()}
+    cooling = reversible.find(site, grid)
+    contradicted = contradictions.find(site, grid, cooling)
     for key, days in grid.items():
         found[key] = Doubts(
+            cooling=cooling.get(key, []),
+            contradictions=[one for one in contradicted if one.series in (key, *site.inputs_of(key))],
             habits=[habit for source in site.inputs_of(key) for habit in habits.get(source, [])],
             stray=[flag for flags in days.flags.values() for flag in flags if flag["reason"] == "stray"],
         )
         has_steps = np.asarray(days.quality.any(axis=1))
-        if not has_steps.any():
+        if not has_steps.any() or site.series[key].role == "mode":
             continue
         days = days if has_steps.all() else days.rows(has_steps)
         series, values, measured = site.series[key], days.values.ravel(), days.quality.ravel() == MEASURED
         low, high = _usual_range(series, days, values[measured if measured.any() else ~np.isnan(values)])
+        if key in cooling and high is not None:
+            low = -high
         stuck = _stuck(site, series, days, values, measured)
         if any(habit.reason == "coarse" for habit in found[key].habits):  # whose ticks are spread evenly on purpose
             stuck = [span for span in stuck if _value_at(days, span[0], site.step_length) == 0]

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pilotwatch import limits
-from pilotwatch.grid import habits
+from pilotwatch.grid import habits, uses
 from pilotwatch.grid.days import ESTIMATED, NO_DAYS, Days, Grid
 from pilotwatch.grid.doubts import Doubts
-from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow, combine, total
+from pilotwatch.grid.flow import IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow, combine, total
 from pilotwatch.grid.local_days import LocalDays
 from pilotwatch.grid.meter import Meter
 from pilotwatch.notes import MissingInput
@@ -41,6 +41,7 @@ class Frame:
     before: "Frame | None" = None  # the weeks before, on a site whose stores may still hold energy from them
     is_measured: bool = True  # and not made by a model, whose flows needn't balance
     elsewhere: Mapping[str, Flow] = field(default_factory=dict)  # by carrier, what a reference needs for equal exports
+    shares: Mapping[str, uses.Shares] = field(default_factory=dict)  # of the series that are split by use
     found: dict[object, Any] = field(default_factory=dict, init=False)  # what is already worked out
 
     @property
@@ -81,6 +82,7 @@ class Frame:
             series={key: flow.take(places) for key, flow in self.series.items()},
             positive={key: flow.take(places) for key, flow in self.positive.items()},
             active={key: np.append(active, True)[places] for key, active in self.active.items()},
+            shares={key: {use: one.take(places) for use, one in its.items()} for key, its in self.shares.items()},
             priced_by=onto,
             before=None,
         )
@@ -129,7 +131,7 @@ class GriddedSite:
         window = slice(*np.searchsorted(times, [start, end]))
         times = times[window]
 
-        series, positive, active = {}, {}, {}
+        series, positive, active, shares = {}, {}, {}, {}
         for key, declared in site.series.items():
             if not declared.is_gridded:
                 continue
@@ -139,16 +141,17 @@ class GriddedSite:
             active[key][slice(*np.searchsorted(times, np.array(Meter(site, declared).active) - step // 2))] = True
             values = spread(rows.values, np.nan)
             doubts = self.doubts.get(key, Doubts())
-            suspect = _suspect(doubts, rows, times, values, step)
-            marks = spread(rows.quality == ESTIMATED, False) * np.uint8(IS_ESTIMATED) | suspect * np.uint8(IS_SUSPECT)
+            marks = _suspect(doubts, rows, times, values, step)
+            marks |= spread(rows.quality == ESTIMATED, False) * np.uint8(IS_ESTIMATED)
             idle = ~active[key] & np.isnan(values) & (declared.role is not None and declared.is_zero_when_inactive)
-            notes = tuple(habits.notes(site, doubts.habits, start, end))
+            notes = (*(one.note() for one in doubts.contradictions), *habits.notes(site, doubts.habits, start, end))
             series[key] = Flow(np.where(idle, 0.0, values) if idle.any() else values, marks, notes)
             if declared.is_signed:
-                positive[key] = replace(series[key], values=np.where(idle, 0.0, spread(rows.positive, np.nan)))
-        return Frame(
-            hiding(site, [key for key in series if site.series[key].scenario]), times, series, positive, active
-        )
+                positive[key] = replace(series[key], values=np.where(idle, 0.0, spread(rows.parts, np.nan)))
+            if split := uses.split(site, key, series[key], rows, partial(spread, empty=np.nan), times, doubts.cooling):
+                series[key], shares[key] = split
+        measured = hiding(site, [key for key in series if site.series[key].scenario])
+        return Frame(measured, times, series, positive, active, shares=shares)
 
 
 def lead_in(site: Site) -> int:
@@ -177,14 +180,16 @@ def _spread(shape: tuple[int, int], places: NDArray[np.intp], window: slice, row
     return steps
 
 
-def _suspect(doubts: Doubts, rows: Days, times: Instants, values: Floats, step: int) -> Mask:
-    """A short spike hardly moves its step's mean, so each day's extreme readings are judged as well."""
-    suspect = doubts.outside(values)
+def _suspect(doubts: Doubts, rows: Days, times: Instants, values: Floats, step: int) -> NDArray[np.uint8]:
+    """The marks. A short spike hardly moves its step's mean, so each day's extreme readings are judged as well."""
     places, extremes = rows.extremes.reshape(-1, 2).T
     spikes = (np.repeat(rows.numbers * DAY, 2) + places.astype(np.int64) * step)[doubts.outside(extremes)]
-    for start, end in [*doubts.stuck, *((start, start + step) for start in spikes.tolist())]:
-        suspect[slice(*np.searchsorted(times, [start, end]))] = True
-    return suspect & ~np.isnan(values)
+    is_outlier = doubts.outside(values) | np.isin(times, spikes)
+    marks = is_outlier * np.uint8(IS_SUSPECT | IS_OUTLIER)
+    for span in doubts.stuck:
+        marks[slice(*np.searchsorted(times, span))] |= np.uint8(IS_SUSPECT)
+    marks[np.isnan(values)] = 0
+    return marks
 
 
 def _timeline(grid: Grid, first: int, last: int) -> Instants:

@@ -23,6 +23,8 @@ REASONS = {
     "reset": "The register was reset or replaced. What was used since the reading before is unknown.",
     "new_meter": "The register leapt up and stayed there, as a new meter does. The leap is left out.",
     "frozen": "The register stood still and then caught up. The amount is spread over that time, as estimated.",
+    "swings": "The readings rise and fall like amounts per interval, and not like a register. Check `kind`.",
+    "unmapped": "A value that the series' `modes` doesn't list. Meanwhile, its asset's meters count for no use.",
     "out_of_range": "Outside the series' min and max, and left out.",
     "excluded": "In a range that the site file excludes.",
     "wrong_unit": "Sent in a unit that can't be converted to the series' unit, and left out.",
@@ -191,6 +193,10 @@ class Meter:
         excluded = within(readings.times, [(start + 1, end) for start, end in self.exclusions])
         flagged["excluded"] = readings.where(excluded & ~np.isnan(readings.values))
         readings = readings.where(~excluded & ~np.isnan(readings.values))
+        if not (self.series.is_signed or self.series.restarts or self.series.confirmed) and counters.swings(
+            readings.values
+        ):
+            flagged["swings"] = readings
         restarting = self._restarting(readings)
         counted = self._progress(readings, restarting, flagged)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pilotwatch.balance import assets
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import IS_ESTIMATED, IS_SUSPECT, Flow
+from pilotwatch.grid.flow import IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import agreement
 from pilotwatch.kpis.catalogue import CATALOGUE
@@ -22,7 +22,7 @@ from pilotwatch.notes import MissingInput, Note, caution, doubt, info, noted
 from pilotwatch.rows import rounded, tidy
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
-from pilotwatch.times import Mask
+from pilotwatch.times import Floats, Mask
 
 _ONLY_ESTIMATED = caution(
     "only_estimated",
@@ -34,6 +34,12 @@ _IMPOSSIBLE = partial(doubt, "impossible", "{bounds}: check the meters' roles, u
 _SUSPECT = partial(
     caution, "suspect", "Includes {n:.0f} step(s) with suspicious or stuck values: see the data quality."
 )
+_OUTLIER = doubt(
+    "outlier",
+    "Values far outside their series' usual range move this figure. Set the series' `min` and `max`, "
+    "which leaves them out or accepts them.",
+)
+_MATERIAL = 0.02  # of the figure
 _GAPS = partial(info, "low_coverage", "Only {share:.0f} % of the period has readings; the rest is not counted.")
 extrapolated = partial(caution, "extrapolated", "Extrapolated to a year from {days:.3g} days.")
 
@@ -88,14 +94,30 @@ class Bound:
         """Where any input has this mark."""
         return np.asarray(reduce(np.bitwise_or, (flow.marks for flow in self.inputs)) & mark > 0)
 
-    def figures(self, periods: Periods, counted: Mask) -> list[Figure]:
-        over = Over(self.frame, periods, counted, self.asset)
+    def _values(self, over: Over) -> Floats:
         arguments = [
             _in_form(form.reduce, flow, over) for form, flow in zip(self.kpi.inputs.values(), self.inputs, strict=True)
         ]
         with np.errstate(all="ignore"):
             result = self.kpi.function(*arguments, *([over] if self.kpi.wants_over else []))
-        values = np.broadcast_to(np.asarray(result, dtype=np.float64), len(periods))
+        return np.broadcast_to(np.asarray(result, dtype=np.float64), len(over.steps))
+
+    def _note_outliers(self, over: Over, periods: Periods, values: Floats) -> None:
+        """Where the figure would differ without them, whether their steps held nothing or were like the others."""
+        is_outlier = self.marked(IS_OUTLIER) & over.counted
+        if not is_outlier.any():
+            return
+        rest = Over(self.frame, periods, over.counted & ~is_outlier, self.asset)
+        without = self._values(rest)
+        with np.errstate(all="ignore"):
+            filled = without * over.steps / rest.steps if self.kpi.additive else without
+            moved = np.fmin(np.abs(values - without), np.abs(values - filled))
+        stands = (moved <= _MATERIAL * np.abs(values)) | ~np.isfinite(values)
+        over.note(_OUTLIER, (rest.steps < over.steps) & ~stands)
+
+    def figures(self, periods: Periods, counted: Mask) -> list[Figure]:
+        over = Over(self.frame, periods, counted, self.asset)
+        values = self._values(over)
         if self.kpi.is_design:
             hours = (periods.steps * over.step_hours).tolist()
             figures = [
@@ -103,6 +125,7 @@ class Bound:
                 for value, long in zip(values.tolist(), hours, strict=True)
             ]
         else:
+            self._note_outliers(over, periods, values)
             columns = (
                 values,
                 100 * over.steps / periods.steps,

@@ -14,6 +14,9 @@ def asset_problems(assets: Mapping[str, Asset], series: Mapping[str, Series]) ->
         own = *_members(asset, assets), *_source(name, assets), *_named_series(asset, series)
         for problem in (*own, *_prediction(name, asset, series)):
             yield f"assets.{name}.{problem}"
+        modes = [key for key, one in series.items() if one.asset == name and one.role == "mode"]
+        if len(modes) > 1:
+            yield f"series.{modes[1]}: {name!r} has the mode {modes[0]!r} already; join several signals in a formula"
 
 
 def _members(asset: Asset, assets: Mapping[str, Asset]) -> Iterator[str]:

@@ -87,6 +87,7 @@ ROLES: dict[str, Role] = {
     "charge_temperature": Role("Charging temperature", TEMPERATURE, scope="asset"),
     "discharge_temperature": Role("Discharging temperature", TEMPERATURE, scope="asset"),
     "order": Role("Order to charge (+) or discharge (−)", SIGNAL, scope="asset"),
+    "mode": Role("Operating mode", SIGNAL, scope="asset"),
     "computation_time": Role("Computation time", DURATION, scope="asset"),
     "prediction": Role("Prediction", SIGNAL, scope="asset", forecast=True),
     "indoor_temperature": Role("Indoor temperature", TEMPERATURE),

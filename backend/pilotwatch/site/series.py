@@ -19,6 +19,7 @@ from pilotwatch.site.fields import (
     Text,
     suggestion,
 )
+from pilotwatch.site.modes import Modes
 from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, WATER, Quantity
 
 Kind = Literal["counter", "interval", "mean", "sample", "state"]
@@ -63,6 +64,8 @@ class Series(Section):
     restarts: Restarts | None = None
     sleeps: bool | None = None
     runs_back: bool | None = None
+    modes: Modes | None = None
+    confirmed: bool = False  # its set-up is right, though the readings seem to contradict it
     exclude: list[Exclusion] = Field(default_factory=list)
     formula: Annotated[Text, Field(min_length=1)] | None = None
     scenario: Literal["baseline"] | None = None  # simulated values, which never count as measured
@@ -149,6 +152,10 @@ class Series(Section):
             raise ValueError("a series with a scenario needs a role: the flow that it stands for in the baseline")
         if self.scenario and self.quantity in (PRICE, CARBON):
             raise ValueError("a price or factor takes no scenario: the baseline is priced as the future is")
+        if self.modes and self.role != "mode":
+            raise ValueError("modes is for the role mode")
+        if self.role == "mode" and (self.kind not in (None, "state", "sample") or self.scenario):
+            raise ValueError("a mode is measured, and can't be averaged or added: use kind state or sample")
         if self.role:
             self._check_role_keys(self.role)
             self._check_unit(self.role)

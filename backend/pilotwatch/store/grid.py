@@ -47,7 +47,7 @@ def add(connection: Connection, series_id: int, days: Days) -> None:
     with driver(connection).cursor() as cursor, cursor.copy(_COPY) as copy:
         copy.set_types(["int4", "date", "bytea", "bytea", "bytea", "bytea", "text"])
         for row, number in enumerate(days.numbers.tolist()):
-            positive = None if days.positive is None else days.positive[row].astype(_FLOATS).tobytes()
+            positive = None if days.parts is None else days.parts[row].astype(_FLOATS).tobytes()
             flags = json.dumps(days.flags[number]) if number in days.flags else None
             steps, quality = values[row].tobytes(), days.quality[row].tobytes()
             copy.write_row((series_id, _date(number), steps, quality, positive, extremes[row].tobytes(), flags))

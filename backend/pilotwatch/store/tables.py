@@ -217,7 +217,7 @@ grid_days = _table(
     Column("day", Date, primary_key=True),  # UTC
     Column("steps", LargeBinary, nullable=False),  # little-endian float64
     Column("quality", LargeBinary, nullable=False),  # a byte a step
-    Column("positive", LargeBinary),
+    Column("positive", LargeBinary),  # `Days.parts`
     Column("extremes", LargeBinary, nullable=False),
     Column("flags", JSON),
 )

@@ -24,7 +24,7 @@ _NOMINAL = 0.9  # of the rated power: a step's mean seldom reaches all of it
 @made_input
 def stored_hot_water(frame: Frame, asset: str, _: object) -> Flow:
     """The store's `discharge` with use `dhw`; for a store that names no use, the site's `hot_water`."""
-    uses = assets.uses_of(frame.site, asset)
+    uses = assets.uses_of(frame, asset)
     if uses and ("dhw" not in uses or assets.keys_of(frame.site, "discharge", asset)):
         return find(frame, "discharge", asset, "dhw")
     return find(frame, "hot_water")

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from pilotwatch import times
 from pilotwatch.balance import closure
 from pilotwatch.grid import quality
+from pilotwatch.grid.contradictions import Contradiction
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, tidy_all
@@ -16,6 +17,7 @@ from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers.readings import choose_series
 from pilotwatch.services.readers.views import SiteView, viewing
+from pilotwatch.site import units
 from pilotwatch.store import alerts, reading, sites
 
 _LISTED = 1000  # of each series' gaps, flags and corrections: the newest
@@ -37,6 +39,15 @@ class Correction(TypedDict):
     changed_at: str
 
 
+class ContradictionRow(TypedDict):
+    """Where one change would probably mend it, `key` is that key of the series, and `value` its new value."""
+
+    code: str
+    why: str
+    key: str | None
+    value: str | float | None
+
+
 class SeriesQuality(OfSeries):
     role: str | None
     unit: str | None
@@ -54,6 +65,7 @@ class SeriesQuality(OfSeries):
     flags: list[quality.Flag]
     corrections: list[Correction]
     habits: list[quality.HabitRow]
+    contradictions: list[ContradictionRow]
 
 
 class Quality(Origin, OpenSpan):
@@ -110,7 +122,19 @@ def _facts(view: SiteView, name: str, extent: tuple[int, int] | None, silent: bo
         "flags": [],
         "corrections": [],
         "habits": quality.habit_rows(view.site, name, doubts) if declared else [],
+        "contradictions": [_contradiction(view, one) for one in doubts.contradictions if one.series == name],
     }
+
+
+def _contradiction(view: SiteView, found: Contradiction) -> ContradictionRow:
+    key, value, series = found.key, found.value, view.site.series[found.series]
+    if key == "unit":
+        (series_id,) = sites.series_ids(view.connection, view.stored.id, [found.series]).values()
+        now = times.now()
+        if any(reading.around(view.connection, series_id, now, now, 1)):
+            # Readings that state their unit would be converted to the new one, and come out the same.
+            key, value = "scale", series.scale * units.conversion(str(value), str(series.unit)).factor
+    return {"code": found.code, "why": found.note().text(view.site), "key": key, "value": value}
 
 
 def _correction(row: Mapping[str, Any], caller: Caller) -> Correction:

@@ -76,11 +76,11 @@ def chosen_keys(view: SiteView, series: Sequence[str]) -> list[str]:
 
 
 def frame_of(view: SiteView, keys: Sequence[str], start: int, end: int) -> Frame:
-    """Only these series, which is much quicker than the whole site."""
+    """Only these series, which is much quicker than the whole site. Without assets, each stays as it was metered."""
     for key in keys:
         if key not in view.site.series or not view.site.series[key].is_gridded:
             raise InvalidInput(f"the series {key[:60]!r} is not on the grid: give it a `kind` in the site file")
-    site = view.site.model_copy(update={"series": {key: view.site.series[key] for key in keys}})
+    site = view.site.model_copy(update={"series": {key: view.site.series[key] for key in keys}, "assets": {}})
     ids = sites.series_ids(view.connection, view.stored.id, keys)
     return GriddedSite(site, grid.load(view.connection, ids, range(start // DAY, end // DAY + 1)), {}).frame(start, end)
 

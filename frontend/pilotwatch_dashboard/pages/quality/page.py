@@ -12,6 +12,7 @@ from pilotwatch.services.readers import quality
 from pilotwatch.services.worker import alerts
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
+from pilotwatch_dashboard.pages.quality import remedies
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import figures, panels, parts, words
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws
@@ -29,16 +30,16 @@ def layout(site: Site, query: Query) -> list[Component]:
         for name in ("series", "gaps", "habits", "flags", "corrections")
     ]
     calendar = panels.panel("quality", "Coverage by day", csv="Days as CSV")
-    return [calendar, html.Div(id="quality-findings"), parts.buttons(*links)]
+    return [*remedies.layout(), calendar, html.Div(id="quality-findings"), parts.buttons(*links)]
 
 
-@draws(*panels.outputs("quality"), "quality-card.style", "quality-findings")
+@draws(*panels.outputs("quality"), "quality-card.style", "quality-findings", "remedies")
 def content(site: Site) -> panels.Shown:
     answer = quality.data_quality(context(), caller(), site.id)
     series, drawn = answer["series"], [one for one in answer["series"] if one["days"]]
     if not series:
         empty = parts.empty("No series yet", "Post or import readings, and they appear here.", parts.next_step(site))
-        return *panels.HIDDEN, {}, empty
+        return *panels.HIDDEN, {}, empty, None
     names = words.series_names(site, (one["series"] for one in series))
     head = ["Series", "Last reading", "Coverage", "Estimated", "Gaps", "Flags", "Corrections"]
     found = [
@@ -50,7 +51,7 @@ def content(site: Site) -> panels.Shown:
     calendar = (
         panels.shown(_calendar(names, drawn), csv, parts.dim("White: not in service.")) if drawn else panels.HIDDEN
     )
-    return *calendar, {"--rows": len(drawn)}, found
+    return *calendar, {"--rows": len(drawn)}, found, remedies.card(site, answer)
 
 
 def _balances(balances: list[Closure]) -> list[Component]:
@@ -160,4 +161,4 @@ def _alerts(site: Site) -> list[Component]:
     return [parts.table(["Alerts", "Silent since", "Ended"], rows, "Alerts")] if rows else []
 
 
-PAGE = Tab("/quality", "Data quality", layout, [content])
+PAGE = Tab("/quality", "Data quality", layout, [content, remedies.act])

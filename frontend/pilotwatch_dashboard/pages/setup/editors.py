@@ -67,6 +67,7 @@ class Editor:
             replace(one, kind="choice", options=options[one.name]) if one.name in options else one
             for one in fields_of(self.model, self.keys)
             if one.name != "id" and (not one.asset_types or entry.get("type") in one.asset_types)
+            if one.path[0] != "modes" or entry.get("role") in (None, "mode")
         ]
         found = [replace(one, options=drivers) if one.name == "baseline.drivers" else one for one in found]
         return [replace(one, hint=self.hints.get(one.name, one.hint)) for one in found]

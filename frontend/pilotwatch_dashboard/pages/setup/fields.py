@@ -58,7 +58,7 @@ def _fields(section: dict[str, Any], definitions: dict[str, Any], above: tuple[s
         kind = "choice" if values != [None] else kinds.get(form.get("type", ""))
         if isinstance(schema.get("default"), bool):
             kind = "flag"
-        elif form.get("items", {}).get("type") == "string":
+        elif form.get("items", {}).get("type") in ("string", "number"):
             kind = "names"
         elif "properties" in form:
             yield from _fields(form, definitions, path)
@@ -91,7 +91,7 @@ def _shown(one: Field, value: Any) -> Any:
     if one.kind == "flag":
         return bool(one.default if value is None else value)
     if one.kind == "names":
-        return value or []
+        return [item if isinstance(item, str) else str(item).removesuffix(".0") for item in value or []]
     if value is None or _is_beyond(one, value):
         return None if one.kind == "choice" else ""
     return str(value).removesuffix(".0") if one.kind == "number" else str(value)
