@@ -1,4 +1,4 @@
-"""One meter for several uses: split by a mode signal, or by the sign of the heat. Expected values are the made-up truth."""
+"""One meter for several uses: split by a mode signal, or by the sign of the heat."""
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ def values(site, *names):
 
 @pytest.mark.parametrize(("every", "kind"), [("1min", "mean"), ("5min", "mean"), ("5min", "counter")])
 def test_a_mode_gives_a_cop_for_each_use(every, kind):
-    """In kW minutes. Heating has its defrost: 200 - 40 for 50 + 10. Hot water has the standby after it: 60 for 30 + 2."""
+    """In kW minutes: heating with its defrost, 200 - 40 for 50 + 10; hot water with its standby, 60 for 30 + 2."""
     site = unit(minutes(*[HEATING, DEFROST, WATER, STANDBY] * 12, *[COOLING, (25, *STANDBY[1:])] * 12), every, kind)
     expected = [160 / 60, 60 / 32, 175 / 37.5, 395 / 129.5, 395 / 129.5, 220 / 92]
     assert values(site, "cop_heating", "cop_dhw", "cop_cooling", "cop", "spf", "spf_heating") == pytest.approx(expected)
@@ -64,7 +64,7 @@ def test_a_defrost_counts_for_the_hot_water_that_it_interrupts():
 
 
 def test_a_slow_meters_reading_goes_to_the_use_that_ran_and_not_to_the_standby_before_it():
-    site = unit(minutes(*[(60, 1, 8, 2), (40, 0, 0, 0), (20, 3, 6, 3)] * 4), "1h", "counter")
+    site = unit(minutes(*[(60, 1, 8.492, 2.123), (40, 0, 0, 0), (20, 3, 6.202, 3.101)] * 4), "1h", "counter")
     assert values(site, "cop_heating", "cop_dhw") == pytest.approx([4, 2])
     assert "read every 1h" in kpi(site, "cop_dhw")["note"]
 

@@ -16,11 +16,11 @@ Values = Annotated[list[Number], Field(max_length=100), BeforeValidator(_listed)
 
 
 class Modes(Section):
-    heating: Values = []
-    dhw: Values = []
-    cooling: Values = []
-    defrost: Values = []
-    standby: Values = []
+    heating: Values = Field(default_factory=list)
+    dhw: Values = Field(default_factory=list)
+    cooling: Values = Field(default_factory=list)
+    defrost: Values = Field(default_factory=list)
+    standby: Values = Field(default_factory=list)
 
     @property
     def uses(self) -> list[str]:

@@ -1,7 +1,6 @@
 """A set-up that its own data contradicts. The figures stay, and carry a doubt that names the likely cause."""
 
 from collections.abc import Collection
-from itertools import chain
 
 from pilotwatch.grid.contradictions import clocks, kinds, signs, sizes
 from pilotwatch.grid.contradictions.finding import Contradiction as Contradiction
