@@ -147,3 +147,32 @@ def test_an_inferred_habit_is_shown_and_a_form_overrules_it(api_site, open_page)
     save(page, 2)
     page.get_by_role("link", name="Data quality").click()
     expect(habits.locator("tbody tr")).to_contain_text(["meter: taken as fine", "meter: never restarts"])
+
+
+def test_one_click_mends_a_register_that_was_declared_as_amounts(api_site, open_page):
+    """It rises by 1 kWh in each of 96 hours."""
+    site = api_site({"a": hourly("grid_import", name="Main <b>meter</b>")})
+    site.post([("a", f"2024-01-0{1 + hour // 24}T{hour % 24:02}:00", 7000 + hour) for hour in range(97)])
+    assert site.rows("kpis", kpi="grid_import")[0]["status"] == "doubtful"
+    page = open_page(site.page + "/quality")
+    expect(page.locator("#remedies")).to_contain_text("Main <b>meter</b> only rises")
+    page.screenshot(path="/tmp/doubts1.png")  # SHOT
+    press(page, "Set kind to counter")
+    expect(page.locator("#remedy-message")).to_contain_text("Saved as version 2")
+    (row,) = site.rows("kpis", kpi="grid_import")
+    assert (row["value"], row["status"]) == (96, "ok")
+    expect(page.locator("#remedies")).to_be_empty()
+    page.screenshot(path="/tmp/doubts2.png")  # SHOT
+
+
+def test_a_modes_values_are_entered_in_its_form(api_site, open_page):
+    mode = {"role": "mode", "asset": "hp", "kind": "state", "modes": {"heating": 1}}
+    site = api_site({"valve": mode}, assets={"hp": {"type": "heat_pump"}})
+    page = open_page(site.page + "/setup/series")
+    press(page, "Edit")
+    for value in ("2", "5"):
+        field(page, "Mode: hot water").fill(value)
+        field(page, "Mode: hot water").press("Enter")
+    page.screenshot(path="/tmp/doubts3.png", full_page=True)  # SHOT
+    save(page, 2)
+    assert site.client.get(site.path).json()["series"]["valve"]["modes"] == {"heating": [1], "dhw": [2, 5]}

@@ -135,6 +135,7 @@ def test_results_are_whole_and_beyond_doubt(name):
     retired = results.asset.isin(["boiler", "chiller"]) & (name == "alpine-office")
     assert results[(results.status != "ok") & ~retired].kpi.tolist() == []
     assert results[results.note.fillna("").str.contains("suspicious|stuck")].kpi.tolist() == []
+    assert [key for key, found in analysis_of(name)._gridded.doubts.items() if found.contradictions] == []
 
 
 @every_site

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pilotwatch.balance import assets
 from pilotwatch.errors import InvalidInput
+from pilotwatch.grid.flow import total
 from tests.frames import analyse, kpi, rows
 
 PUMP = {"assets": {"hp": {"type": "heat_pump"}}}
@@ -145,3 +147,16 @@ def test_a_split_is_compared_on_the_same_dates():
     table = pd.concat([then, now.set_axis(now.index + pd.DateOffset(years=1))])
     (row,) = rows(unit(table, "10min", **periods).comparison("cop_heating"))
     assert (row["baseline"], row["future"]) == pytest.approx((3, 4))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_uses_add_up_to_the_whole_however_the_valve_switches(seed):
+    random = np.random.default_rng(seed)
+    spells = [(HEATING, WATER, COOLING, DEFROST, STANDBY)[one] for one in random.integers(0, 5, 200)]
+    table = minutes(*[(random.integers(1, 40), *spell[1:]) for spell in spells])[:2880]
+    site = unit(table * [1, 1.0137, 0.9871], ["5min", "15min", "1h"][seed], "counter")
+    frame = site._gridded.frame(*site._span)
+    for role in ("electricity_in", "thermal_out"):
+        parts = assets.by_use(frame, role, "hp")
+        np.testing.assert_allclose(total(parts.values()).values, assets.metered(frame, role, "hp").values, atol=1e-9)
+    assert kpi(site, "electricity_in")["value"] == pytest.approx(0.9871 * table["power"].sum() / 60)

@@ -99,6 +99,8 @@ def _form_card(editor: Editor, site: Site, name: str | None, message: Component)
     entry = _entry(editor, site.document(), name)
     made = {one.name: fields.control(one, entry) for one in editor.fields(site, entry)}
     shown = [made.pop(key) for key in editor.main or list(made)]
+    if entry.get("role") == "mode":
+        shown += [made.pop(key) for key in list(made) if key.startswith("modes.")]
     more = html.Details([html.Summary("More settings"), controls.grid(list(made.values()))]) if made else None
     if name == "" and editor.key_label and editor.key_options:
         shown.insert(0, controls.choice({"field": _NEW_KEY}, editor.key_label, editor.key_options(site), None))
