@@ -156,13 +156,11 @@ def test_one_click_mends_a_register_that_was_declared_as_amounts(api_site, open_
     assert site.rows("kpis", kpi="grid_import")[0]["status"] == "doubtful"
     page = open_page(site.page + "/quality")
     expect(page.locator("#remedies")).to_contain_text("Main <b>meter</b> only rises")
-    page.screenshot(path="/tmp/doubts1.png")  # SHOT
     press(page, "Set kind to counter")
     expect(page.locator("#remedy-message")).to_contain_text("Saved as version 2")
     (row,) = site.rows("kpis", kpi="grid_import")
     assert (row["value"], row["status"]) == (96, "ok")
     expect(page.locator("#remedies")).to_be_empty()
-    page.screenshot(path="/tmp/doubts2.png")  # SHOT
 
 
 def test_a_modes_values_are_entered_in_its_form(api_site, open_page):
@@ -173,6 +171,5 @@ def test_a_modes_values_are_entered_in_its_form(api_site, open_page):
     for value in ("2", "5"):
         field(page, "Mode: hot water").fill(value)
         field(page, "Mode: hot water").press("Enter")
-    page.screenshot(path="/tmp/doubts3.png", full_page=True)  # SHOT
     save(page, 2)
     assert site.client.get(site.path).json()["series"]["valve"]["modes"] == {"heating": [1], "dhw": [2, 5]}

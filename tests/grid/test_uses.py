@@ -7,7 +7,7 @@ import pytest
 from pilotwatch.balance import assets
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.flow import total
-from tests.frames import analyse, kpi, rows
+from tests.frames import analyse, hourly, kpi, rows
 
 PUMP = {"assets": {"hp": {"type": "heat_pump"}}}
 MODES = {"standby": 0, "heating": 1, "cooling": 2, "dhw": [3], "defrost": 4}
@@ -160,3 +160,18 @@ def test_the_uses_add_up_to_the_whole_however_the_valve_switches(seed):
         parts = assets.by_use(frame, role, "hp")
         np.testing.assert_allclose(total(parts.values()).values, assets.metered(frame, role, "hp").values, atol=1e-9)
     assert kpi(site, "electricity_in")["value"] == pytest.approx(0.9871 * table["power"].sum() / 60)
+
+
+def test_a_weather_model_of_the_whole_meter_is_not_taken_for_one_use():
+    index = pd.date_range("2022-01-01", "2024-01-01", freq="1h", tz="UTC", inclusive="left")
+    outdoor = 10 - 14 * np.cos(2 * np.pi * index.day_of_year.to_numpy() / 365)
+    heat = np.maximum(15 - outdoor, 0) / 3 - np.maximum(outdoor - 20, 0)
+    series = {
+        "heat": hourly("thermal_out", asset="hp"),
+        "outdoor": hourly("outdoor_temperature", kind="mean", unit="degC"),
+    }
+    periods = {"baseline": {"from": "2022-01-01", "to": "2023-01-01"}, "future": {"from": "2023-01-01"}}
+    site = analyse(series, pd.DataFrame({"heat": heat, "outdoor": outdoor}, index), step="60min", **PUMP, **periods)
+    whole, cold = rows(site.comparison(["thermal_out", "space_cooling"], method="weather_adjusted"))
+    assert (whole["method"], cold["method"]) == ("weather_adjusted", "same_dates")
+    assert cold["baseline"] == pytest.approx(-heat[heat < 0].sum() / 2, rel=0.03)

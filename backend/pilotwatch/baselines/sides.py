@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pilotwatch.balance.circuits import NO_METERED_SOURCE
-from pilotwatch.baselines.marks import IS_MADE, IS_TIMED
+from pilotwatch.baselines.marks import IS_MADE, IS_SPLIT, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.weather_adjusted import Adjustment
 from pilotwatch.kpis.engine import Bound, Figure, missing
@@ -72,6 +72,8 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
 
     is_made, is_timed = baseline.marked(IS_MADE).any(), baseline.marked(IS_TIMED).any()
     if pair.adjustment and is_timed and not (is_made and (kpi.additive or kpi.per_year)):
+        return fall_back()
+    if baseline.marked(IS_SPLIT).any():
         return fall_back()
     both = baseline.usable & future.usable
     baselines = baseline.figures(periods, both)

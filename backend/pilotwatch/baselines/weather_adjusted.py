@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pilotwatch.balance.succession import any_active
-from pilotwatch.baselines.marks import IS_MADE, IS_TIMED, marked
+from pilotwatch.baselines.marks import IS_MADE, IS_SPLIT, IS_TIMED, marked
 from pilotwatch.baselines.model import Model, fit_model
 from pilotwatch.baselines.observations import Weather
 from pilotwatch.grid.flow import Flow, total
@@ -119,7 +119,7 @@ def adjust(read: Frame, past: Frame, same_dates: Frame, future: Frame, earlier: 
             series[first] = positive[first] - out
         else:
             series[first] = predicted(keys, 1)
-    shares = {key: {use: marked(one, IS_TIMED) for use, one in its.items()} for key, its in same_dates.shares.items()}
+    shares = {key: {use: marked(one, IS_SPLIT) for use, one in its.items()} for key, its in same_dates.shares.items()}
     made = replace(same_dates, series=series, positive=positive, active=active, shares=shares, is_measured=False)
     return Adjustment(made, parts, problems)
 

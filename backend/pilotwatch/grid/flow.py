@@ -12,7 +12,7 @@ from pilotwatch.notes import Absent, Note
 from pilotwatch.times import Floats, Mask
 
 IS_ESTIMATED, IS_SUSPECT = 1, 2
-IS_OUTLIER = 4  # suspect for being far outside its series' range, and not for being stuck
+IS_OUTLIER = 8  # suspect for being far outside its series' range, and not for being stuck
 
 
 @dataclass(frozen=True)

@@ -47,8 +47,9 @@ def own_days(signal: Interpreted, modes: Modes | None, days: range, step: int) -
     start, end = days.start * DAY, days.stop * DAY
     edges = _pieces(start, end, step, signal.segments)
     values = signal.segments.at(edges[:-1])[0]
-    held = pd.Series(np.diff(edges)).groupby([(edges[:-1] - start) // step, values]).sum()
-    longest = held.sort_values(kind="stable").index.to_frame(name=["step", "value"]).groupby("step")["value"].last()
+    pieces = pd.DataFrame({"step": (edges[:-1] - start) // step, "value": values, "length": np.diff(edges)})
+    held = pieces.groupby(["step", "value"], as_index=False).sum()
+    longest = held.sort_values("length", kind="stable").groupby("step")["value"].last()
     prevailing = longest.reindex(range((end - start) // step)).to_numpy(dtype=float).reshape(len(days), -1)
 
     is_new = (np.diff(values, prepend=np.nan) != 0) | (edges[:-1] % DAY == 0)

@@ -18,7 +18,7 @@ _EVIDENCE = 6 * HOUR  # of heating, and of cooling
 
 def find(site: Site, grid: Grid) -> dict[str, Spells]:
     """For each meter of such a unit that names no use, when the unit cooled."""
-    found = {}
+    found: dict[str, Spells] = {}
     for asset in (name for name, one in site.assets.items() if one.type == "heat_pump"):
         own = {key: one for key, one in site.series.items() if one.asset == asset}
         keys = [key for key in own if modes.serves_all_uses(site, key)]
@@ -30,7 +30,9 @@ def find(site: Site, grid: Grid) -> dict[str, Spells]:
             continue
         starts = np.concatenate([days.starts(site.step_length).ravel() for days in meters])
         times, place = np.unique(starts, return_inverse=True)
-        values = np.bincount(place, np.nan_to_num(np.concatenate([days.values.ravel() for days in meters])))
+        values = np.bincount(place, np.nan_to_num(np.concatenate([days.values.ravel() for days in meters]))).astype(
+            float
+        )
         if spells := _cooling(times, values, site.step_length, is_known_to_cool=signal is not None):
             found |= dict.fromkeys(keys, spells)
     return found

@@ -21,7 +21,7 @@ _BY_MODE = (
     "A step counts only if its mode is known and listed in `modes`."
 )
 _BLURRED = (
-    "{series} is read every {interval}. A reading that spans several uses is shared by their running time, "
+    "A meter of {assets} is read every {interval}. A reading that spans several uses is shared by their running time, "
     "or left out if it is for over an hour, so the uses may differ more than this shows."
 )
 _BY_SIGN = "The heat meter of {assets} is negative for long spells, which count as cooling; short ones are defrosting."
@@ -49,7 +49,7 @@ def split(
 
     uses, notes = signal.modes.uses, [info("split_by_mode", _BY_MODE, series=signal.key)]
     if len(uses) > 1 and series.kind != "state" and not series.formula and site.interval_of(series).longest > _SHARP:
-        notes.append(caution("blurred_split", _BLURRED, series=key, interval=series.interval or site.step))
+        notes.append(caution("blurred_split", _BLURRED, asset=series.asset, interval=series.interval or site.step))
     layers = np.empty((0, len(uses) + 1)) if rows.parts is None else rows.parts
     delivered, *shares = (spread(layer) for layer in np.hsplit(layers, len(uses) + 1))
     whole = np.where(np.isnan(shares[0] + flow.values), whole, delivered)

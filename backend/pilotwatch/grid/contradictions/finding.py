@@ -42,8 +42,7 @@ class Contradiction(NamedTuple):
     against: str = ""
 
     def note(self) -> Note:
-        figures = {"size": self.size, "way": self.way, "against": self.against}
-        return doubt(self.code, _WORDING[self.code], series=self.series, **figures)
+        return doubt(self.code, _WORDING[self.code], self.series, size=self.size, way=self.way, against=self.against)
 
 
 @dataclass(frozen=True)
