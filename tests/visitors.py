@@ -76,6 +76,9 @@ def install(postgres_server):
         site.change(description="Confidential too")
         names = [*site.file["series"], "secret_meter_2"]
         site.post([(key, f"2024-01-0{day}T00:00Z", 7777) for key in names for day in (1, 2)])
+        # A register that is declared as amounts, for which the data quality page offers a remedy.
+        site.change(series=site.file["series"] | {"register": hourly(None, interval="1d")})
+        site.post([("register", f"2023-12-{day}T00:00Z", 7777 + day) for day in range(10, 30)])
         other = StoredSite(context, {})
         site.refresh()
         other.refresh()
