@@ -189,6 +189,50 @@ CASES = {
         ),
         {"spf": 4, "spf_space_heating": 4, "renewable_share_thermal": 50},
     ),
+    "collectors, and no other source declared": (
+        plant({"solar_heat": 2, "space_heating": 8}),
+        {"solar_fraction": 25, "renewable_share_thermal": 25, "internal_lolp_thermal": 100},
+    ),
+    "collectors for hot water": (
+        plant({"solar_heat": 2, "hot_water": 4}),
+        {"solar_fraction": 50, "renewable_self_sufficiency_thermal": 50},
+    ),
+    "collectors and a boiler for hot water": (
+        plant({"solar_heat": 1, "hot_water": 4, "boiler.fuel_in.dhw": 3.5}),
+        {"solar_fraction": 25},
+    ),
+    "solar heat waits in a tank without meters": (
+        plant({"solar_heat": [4, 0], "space_heating": [2, 6], "fuel": [0, 5]}),
+        {"solar_fraction": 50},
+    ),
+    "a gas boiler's own electricity": (
+        plant({"boiler.electricity_in": 0.1, "boiler.thermal_out": 9, "fuel": 10}),
+        {"space_heating": 18, "boiler_efficiency": 90, SAVING: 100 * (1 - 11.2 / 11), "lcoe_thermal": 0.825 / 9},
+    ),
+    "an electric boiler": (plant(pump(1, 4) | {"boiler.electricity_in": 2}), {"spf": 2, "space_heating": 12}),
+    "hot water before and behind a tank that names no use": (
+        plant(
+            {"hp.electricity_in.dhw": [1, 0], "hp.to_storage": [3, 0], "hp.thermal_out.dhw": [1, 1.5]}
+            | {"store.charge": [3, 0], "store.discharge": [1, 1.5]}
+        ),
+        {"hot_water": 2.5, "spf": 2.5},
+    ),
+    "only the heat to the tank is metered": (
+        plant({"hp.electricity_in.dhw": 1, "hp.to_storage": 3}),
+        {"hot_water": 6, "spf": 3},
+    ),
+    "hot water that the heat pump doesn't make": (
+        plant({"hp.electricity_in.heating": 3, "hp.thermal_out.heating": 10, "hot_water": 2}),
+        {"spf": 10 / 3},
+    ),
+    "a reversible unit's losses in summer": (
+        plant(pump(1, 4) | {"space_heating": 0, "space_cooling": 3.6}),
+        {"spf": 3.6},
+    ),
+    "a chiller whose driving heat is called heating": (
+        plant({"solar_heat": 10, "sorption.thermal_in.heating": 10, "sorption.thermal_out": 6}),
+        {"space_cooling": 12, "space_heating": 0, "solar_fraction": 100},
+    ),
 }
 
 
@@ -207,6 +251,23 @@ def test_a_plant(site, name, expected):
         "ok",
         100,
     ), row["note"]
+
+
+@pytest.mark.parametrize("daily", ["electricity_in", "thermal_out", "space_heating"])
+def test_a_meter_that_is_read_daily_changes_no_share(daily):
+    """The heat pump runs every other hour at a COP of 3, and the boiler beside it burns nothing."""
+    series = {role: hourly(role, asset="hp") for role in ("electricity_in", "thermal_out")}
+    series |= {role: hourly(role) for role in ("space_heating", "fuel")}
+    readings = {
+        "electricity_in": [2, 0] * 24,
+        "thermal_out": [6, 0] * 24,
+        "space_heating": [6, 0] * 24,
+        "fuel": [0] * 48,
+    }
+    series[daily]["interval"], readings[daily] = "1d", [sum(readings[daily]) / 2, *[None] * 23] * 2
+    site = analyse(series, readings, assets={"hp": {"type": "heat_pump"}})
+    assert kpi(site, "spf")["value"] == pytest.approx(3, rel=0.03)  # the first hour has no surplus to draw on
+    assert kpi(site, "renewable_share_thermal")["value"] == pytest.approx(200 / 3, rel=0.03)
 
 
 def test_the_rest_of_the_heat_is_said_to_be_space_heating():

@@ -43,12 +43,15 @@ def of_type(site: Site, types: Collection[str], within: str | None = None) -> li
 
 
 def uses_of(frame: Frame, asset: str) -> set[str]:
-    site = frame.site
-    named = {str(series.use) for series in site.series.values() if series.asset == asset and series.use}
-    for key, shares in frame.shares.items():
-        if site.series[key].asset == asset:
-            named.update(*([use] if use else ["heating", "dhw"] for use in shares))
-    return named or ({"cooling"} if site.assets[asset].type in HEAT_DRIVEN else set())
+    kind = frame.site.assets[asset].type
+    own = {key: series for key, series in frame.site.series.items() if series.asset == asset}
+    named = [series for series in own.values() if series.use]
+    if kind in HEAT_DRIVEN:  # its driving heat may well be called heating
+        named = [series for series in named if series.role != "thermal_in"]
+    uses = {str(series.use) for series in named}
+    for key in own.keys() & frame.shares.keys():
+        uses.update(*([use] if use else ["heating", "dhw"] for use in frame.shares[key]))
+    return uses or ({"cooling"} if kind in HEAT_DRIVEN else set())
 
 
 def series_of(site: Site, asset: str) -> list[str]:

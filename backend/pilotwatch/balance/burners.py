@@ -21,12 +21,17 @@ def burners(site: Site) -> list[str]:
 
 
 def is_electric(site: Site, asset: str | None) -> bool:
-    return (
-        asset is not None
-        and site.assets[asset].type == "boiler"
-        and not _keys(site, asset)
-        and bool(assets.keys_of(site, "electricity_in", asset))
-    )
+    """A boiler that meters electricity and no fuel, unless the site goes on buying fuel that no other unit burns."""
+    if asset is None or not _takes_only_electricity(site, asset):
+        return False
+    buys_fuel = any(site.series[key].active_until is None for key in assets.keys_of(site, "fuel", None))
+    has_burner = not all(_takes_only_electricity(site, name) for name in assets.of_type(site, ["boiler", "chp"]))
+    return has_burner or not buys_fuel
+
+
+def _takes_only_electricity(site: Site, asset: str) -> bool:
+    is_boiler = site.assets[asset].type == "boiler"
+    return is_boiler and not _keys(site, asset) and bool(assets.keys_of(site, "electricity_in", asset))
 
 
 def _keys(site: Site, asset: str) -> list[str]:

@@ -25,7 +25,7 @@ _UNTRACED = caution(
 class Supply:
     """What one source puts on a bus, for one use or for any."""
 
-    kind: str  # an asset type; `backup`; the name of a network; or `unknown`, for heat from any of its `candidates`
+    kind: str  # an asset type, a network, `backup` or `undeclared`; `unknown` is heat from any of its `candidates`
     flow: Flow
     asset: str | None = None
     use: str | None = None
@@ -33,7 +33,7 @@ class Supply:
 
     @property
     def is_bought(self) -> bool:
-        return self.kind in ("electricity", "district_heat", "district_cooling")
+        return self.kind in ("electricity", "district_heat", "district_cooling", "undeclared")
 
     def in_service(self, frame: Frame) -> Mask:
         """As its asset, or as the site's meters of it. What has neither is always there."""
@@ -115,9 +115,8 @@ class Bus:
             suited = [one for one in own if one.use in (None, store.use or one.use)]
             suited = [one for one in suited if not (feeds_a_converter and one in sharing.fed)]
             sharing.charged[store] = sharing.draw(store.charge, suited, bought)
-            sharing.draw(
-                store.charge - self.frame.sum(sharing.charged[store].values()), stores
-            )  # from one store to another
+            from_other_stores = store.charge - self.frame.sum(sharing.charged[store].values())
+            sharing.draw(from_other_stores, stores)
         return sharing
 
     def amount(self, content: Content, draw: Draw) -> Flow | None:

@@ -1,20 +1,21 @@
 """The balance of heat and of cold: sources = useful energy + export + stores + what drives converters + a remainder."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from pilotwatch.balance import assets, feeds, flows, sources, unmetered
+from pilotwatch.balance import assets, feeds, flows, sources, storage, unmetered
 from pilotwatch.balance.bus import Bus, Feed, Store, Supply
 from pilotwatch.balance.flows import has_role, those_of
 from pilotwatch.balance.sources import USEFUL_ROLES
 from pilotwatch.balance.succession import unknown_during, with_stand_ins
 from pilotwatch.balance.unmetered import Unmetered
-from pilotwatch.grid.flow import Flow, present, total
+from pilotwatch.grid.flow import IS_ESTIMATED, Flow, present, total
 from pilotwatch.grid.frame import Frame, earlier, once
 from pilotwatch.notes import Absent, MissingInput, caution, info
+from pilotwatch.times import Floats, Instants
 
 WARM, COLD = ("heating", "dhw"), ("cooling",)
 
@@ -156,12 +157,33 @@ class Circuit:
         if not self.is_metered:
             unknown = unmetered.unless_unknown(self.frame.constant(0.0), self.unmetered)
             return [*self.known, unmetered.from_any(unknown, self.unmetered)]
-        is_mixed = len({one.kind for one in self.unmetered}) > 1 or any(one.kind != "backup" for one in self.known)
+        is_mixed = len({one.kind for one in self.unmetered}) > 1 or any(
+            one.kind not in ("backup", "solar_thermal") for one in self.known
+        )
         if is_mixed and self.uses != COLD and (tanks := sources.unmetered_stores(self.frame)):
             # What is left to do could as well come from another source's stored heat.
             lacking = [one.reason for one in self.unmetered if one.asset]
             raise MissingInput.all([*lacking, MissingInput.role("charge, and one with discharge,", tanks)])
-        return self.known + unmetered.sharing(self.demand - self.supplied, self.unmetered)
+        return self.known + unmetered.sharing(self._left_to_do(), self.unmetered)
+
+    def _left_to_do(self) -> Flow:
+        """The demand that the metered sources meet neither at once nor with what they gave too early."""
+        before = earlier(self.frame, lambda then: circuit_of(then, self.uses[0])._timing())
+        steps = zip(*filter(None, [before, self._timing()]), strict=True)
+        times, early, lacking = (np.concatenate(parts) for parts in steps)
+        met = storage.match(times, early, lacking).carry(np.ones(len(times)))
+        left = np.where(np.isclose(lacking, met), 0.0, lacking - met)
+        return replace(self.demand - self.supplied, values=left[-len(self.frame.times) :])
+
+    def _timing(self) -> tuple[Instants, Floats, Floats]:
+        """Each step, its surplus that is only early, and its shortfall. Any other surplus is lost.
+
+        Collectors always have a tank, and a meter that is read seldom doesn't show when the heat flowed.
+        """
+        surplus = self.supplied - self.demand
+        solar = self.frame.sum(one.flow for one in self.known if one.kind == "solar_thermal")
+        early = np.where(surplus.marks & IS_ESTIMATED, surplus.values, np.minimum(surplus.values, solar.values))
+        return self.frame.times, early, surplus.negative().values
 
     @property
     def net_supply(self) -> Flow:

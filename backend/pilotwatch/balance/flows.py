@@ -1,6 +1,6 @@
 """The flows across the site's boundary: from its own series if it has them, else its assets', else the balance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from pilotwatch.balance import assets
@@ -205,12 +205,16 @@ def fuels(frame: Frame) -> dict[str, Flow]:
     return found
 
 
+def added(first: Mapping[str, Flow], second: Mapping[str, Flow]) -> dict[str, Flow]:
+    """Carrier by carrier."""
+    return {**first, **{name: first[name] + flow if name in first else flow for name, flow in second.items()}}
+
+
 def delivered(frame: Frame) -> dict[str, Flow]:
     """What the site buys, by carrier."""
     roles = {"electricity": "grid_import", "district_heat": "district_heat", "district_cooling": "district_cooling"}
     bought = {name: flow for name, role in roles.items() for flow in present(partial(site_flow, frame, role))}
-    for carrier, burnt in fuels(frame).items():
-        bought[carrier] = bought[carrier] + burnt if carrier in bought else burnt
+    bought = added(bought, fuels(frame))
     if not bought:
         raise Absent.role("grid_import, fuel or district_heat")
     return bought
@@ -218,8 +222,7 @@ def delivered(frame: Frame) -> dict[str, Flow]:
 
 def caused(frame: Frame) -> dict[str, Flow]:
     """What the site buys, and for a reference system also what it takes to match the real plant's exports."""
-    bought = delivered(frame)
-    return bought | {name: bought[name] + flow if name in bought else flow for name, flow in frame.elsewhere.items()}
+    return added(delivered(frame), frame.elsewhere)
 
 
 def exported(frame: Frame) -> dict[str, Flow]:

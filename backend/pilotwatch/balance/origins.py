@@ -1,7 +1,7 @@
 """Where the energy in a flow came from, followed through converters and stores."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from pilotwatch.balance import assets, burners, circuits, electricity, feeds
 from pilotwatch.balance.bus import Content, Supply
 from pilotwatch.balance.circuits import Circuit, circuit_of
 from pilotwatch.balance.factors import applied
-from pilotwatch.grid.flow import Flow, combine, per, times, total
+from pilotwatch.grid.flow import IS_ESTIMATED, Flow, chosen, combine, per, times, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import MissingInput, caution
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
@@ -25,6 +25,8 @@ PV, SOLAR, AMBIENT = Origin("own_renewable", "electricity"), Origin("own_renewab
 
 _SUNNY = {"pv": PV, "solar_thermal": SOLAR}
 _NO_SHARE = "carriers.{carrier}.renewable_share is not given, and counts as 0."
+_HEAT_FROM_HEAT = "The origin of the heat that {assets} gives is not followed, so those steps don't count."
+_UNDECLARED = caution("counts_as_zero", "No source but the collectors is declared, so other heat is not renewable.")
 
 
 @dataclass(frozen=True)
@@ -77,13 +79,15 @@ class Traced:
         if not (power or fed or rest):
             return None
         lifted = frame.sum(draw.values())
-        electric = combine(np.minimum, electricity_of(frame, pump).positive(), pump.flow.positive())
+        electric = combine(np.minimum, _when_running(frame, pump).positive(), pump.flow.positive())
         lifted = combine(np.minimum, lifted, (pump.flow - electric).positive())
         parts = [(electric, power), (lifted, fed), ((pump.flow - electric - lifted).positive(), rest)]
         return per(total(times(flow, each) for flow, each in parts if each), pump.flow)
 
     def _of_chiller(self, frame: Frame, chiller: Supply) -> Flow | None:
-        """Its cold has the origin of its driving heat."""
+        """Its cold has the origin of its driving heat. Heat that it gives may have driven it, so that has none."""
+        if chiller.use != "cooling":
+            return frame.constant(np.nan).noting(caution("heat_from_heat", _HEAT_FROM_HEAT, asset=chiller.asset))
         heat = next((one for one in circuits.circuits(frame) if chiller.asset in one.drives), None)
         if heat is None or not heat.sources:
             return None
@@ -94,7 +98,8 @@ class Traced:
 def unknown(frame: Frame, supply: Supply) -> Flow:
     """The content of heat whose source the meters leave open."""
     why = caution("sources_not_apart", "Steps in which two kinds of source run without a heat meter don't count.")
-    needs = MissingInput.role("thermal_out", [one.asset for one in supply.candidates if one.asset])
+    units = [one.asset for one in supply.candidates if one.asset]
+    needs = MissingInput.role("thermal_out", units, instead="" if units else "the site's heat sources as assets")
     return frame.constant(np.nan).noting(why, *needs.notes)
 
 
@@ -109,6 +114,19 @@ def electricity_of(frame: Frame, pump: Supply) -> Flow:
         return [one for circuit in circuits.circuits(frame) for one in pumps(circuit, names)]
 
     return feeds.electricity_of(frame, pump, peers)
+
+
+def _when_running(frame: Frame, pump: Supply) -> Flow:
+    """Its electricity. A meter that is read seldom doesn't show when it ran, so each day's then follows the heat."""
+    taken = electricity_of(frame, pump)
+    coarse = ((taken.marks | pump.flow.marks) & IS_ESTIMATED > 0) & ~np.isnan(taken.values + pump.flow.values)
+    if not coarse.any():
+        return taken
+    day = frame.days.of_step
+    daily_taken, daily_heat = (
+        replace(flow, values=np.bincount(day, np.where(coarse, flow.values, 0.0))[day]) for flow in (taken, pump.flow)
+    )
+    return chosen(coarse, pump.flow * per(daily_taken, daily_heat), taken)
 
 
 def pumps(circuit: Circuit, names: Sequence[str | None] | None = None) -> list[Supply]:
@@ -143,6 +161,8 @@ def only(*origins: Origin) -> Traced:
 def _renewable(frame: Frame, origin: Origin) -> Flow | None:
     if origin.kind in ("own_renewable", "ambient"):
         return frame.constant(1.0)
+    if origin == Origin("bought", "undeclared"):
+        return frame.constant(0.0).noting(_UNDECLARED)
     is_stated = frame.site.carriers.get(origin.carrier, Carrier()).renewable_share is not None
     if origin.kind == "own_other" and not is_stated:
         return None

@@ -15,6 +15,7 @@ from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import Absent, MissingInput, Note, caution, info
 
 _MAKERS = ("heat_pump", *assets.HEAT_DRIVEN)
+_NO_SOURCE = "No meter shows what makes the {role}, so that is left out."
 _MIXED = info("mixed_steps", "Steps in which fuel or a district network supplies the same use don't count.")
 
 
@@ -79,12 +80,17 @@ class Plant:
             on_site = f"{' or '.join(USEFUL_ROLES[use] for use in uses)}, beside system_electricity"
             raise Absent.role(on_pump, instead="" if self.subsystem else on_site)
         found = circuits.serving(self.frame, uses)
-        if self.subsystem is None and (lacking := [one.uses[0] for one in found if not one.sources]):
-            # Useful energy whose electricity no meter sees would raise the SPF.
-            raise MissingInput.role(
-                f"system_electricity and use {lacking[0]}", instead="electricity_in on its heat pump"
-            )
-        return total(self._output_of(one, uses) for one in found if set(one.sources) & set(self._inside))
+        output = total(self._output_of(one, uses) for one in found if set(one.sources) & set(self._inside))
+        if self.subsystem or not (lacking := [one.uses[0] for one in found if not one.sources]):
+            return output
+        if not self._names_its_uses(but=lacking):  # the electricity for that use may or may not be in the meters
+            wanted = f"system_electricity and use {lacking[0]}"
+            raise MissingInput.role(wanted, instead="electricity_in on its heat pump")
+        return output.noting(caution("no_source", _NO_SOURCE, role=USEFUL_ROLES[lacking[0]]))
+
+    def _names_its_uses(self, but: Sequence[str]) -> bool:
+        roles = ("system_electricity", "electricity_in")
+        return all(one.use and one.use not in but for one in self.frame.site.series.values() if one.role in roles)
 
     def _output_of(self, circuit: Circuit, uses: Sequence[str]) -> Flow:
         wanted = [use for use in circuit.uses if use in uses]
@@ -98,10 +104,10 @@ class Plant:
             )
         if self.subsystem or not needs_balance:
             return self._as_made(circuit, None if is_whole else wanted)
-        bus = circuit.closed_bus
         if not is_whole:
             flow = self._of_one_use(circuit, *wanted) if others else circuit.useful(*wanted)
         elif others:
+            bus = circuit.closed_bus
             flow = total(filter(None, [origins.in_demand(circuit, _merit), bus.amount(_merit, bus.sharing.exported)]))
         else:
             flow = total(filter(None, [circuit.demand, circuit.export]))

@@ -11,9 +11,10 @@ from pilotwatch.balance.bus import Store, Supply
 from pilotwatch.balance.flows import has_role, those_of
 from pilotwatch.balance.succession import any_active, is_for_a_time
 from pilotwatch.balance.unmetered import Unmetered
-from pilotwatch.grid.flow import Flow, present, pro_rata, total
+from pilotwatch.grid.flow import Flow, chosen, present, pro_rata, total
 from pilotwatch.grid.frame import Frame, once
 from pilotwatch.notes import Absent, MissingInput, caution, info
+from pilotwatch.site.model import Site
 from pilotwatch.times import Mask
 
 USEFUL_ROLES = {"heating": "space_heating", "dhw": "hot_water", "cooling": "space_cooling"}
@@ -22,6 +23,7 @@ CONVERTERS = ("heat_pump", "boiler", "chp", *assets.HEAT_DRIVEN)
 _BURNS_FUEL = caution(
     "needs_series", "While the site burns fuel, its heat needs space_heating, or thermal_out on a boiler."
 )
+_STORES_HEAT = "{assets} names no `use`, and is taken to store heat and not cold."
 _BACKUP_ADDED = (
     "The backup heater's heat is added to that of {assets}. If its meter includes it, set `backup_heat: included`."
 )
@@ -36,7 +38,8 @@ def supplies(frame: Frame) -> list[Supply]:
     found += [Supply("district_heat", flow) for flow in those_of(frame, "district_heat")]
     found += [Supply("district_cooling", flow, use="cooling") for flow in those_of(frame, "district_cooling")]
     found += _undeclared_boiler(frame)
-    return _with_cooling(frame, found + list(_undeclared_plant(frame, found)))
+    found += list(_undeclared_plant(frame, found))
+    return _with_collectors(frame, _with_cooling(frame, found))
 
 
 def _unmetered(frame: Frame, asset: str, use: str | None, taken: Flow | None) -> Unmetered:
@@ -65,9 +68,10 @@ def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
     inputs = assets.by_use(frame, "fuel_in" if asset in burners.burners(site) else "electricity_in", asset)
     if not outputs and burners.is_electric(site, asset):
         outputs = inputs
+    # Its `thermal_out` for hot water is behind the tank, and a tank with meters counts by itself.
     has_tank = any(one.use == "dhw" for one in _stores(frame))
-    if has_tank and "dhw" in outputs and assets.keys_of(site, "to_storage", asset):
-        outputs["dhw"] = heat_to_store(frame, asset)  # its `thermal_out` is behind the store, which counts by itself
+    if _fills_a_tank(site, asset) and None not in outputs and (has_tank or "dhw" not in outputs):
+        outputs["dhw"] = heat_to_store(frame, asset)
     if site.assets[asset].backup_heat == "included":
         for backup in _backup(frame, asset):
             if part := [use for use in (backup.use, None, "heating", "dhw") if use in outputs]:
@@ -76,6 +80,11 @@ def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
     if None not in outputs:
         served = [*filter(None, inputs)] if outputs else [*inputs] or sorted(assets.uses_of(frame, asset)) or [None]
         yield from (_unmetered(frame, asset, use, inputs.get(use)) for use in served if use not in outputs)
+
+
+def _fills_a_tank(site: Site, asset: str) -> bool:
+    uses = {site.series[key].use for key in assets.keys_of(site, "to_storage", asset)}
+    return "dhw" in uses or (uses == {None} and "dhw" in assets.uses_of(site, asset))
 
 
 def heat_to_store(frame: Frame, asset: str) -> Flow:
@@ -135,6 +144,23 @@ def _undeclared_plant(frame: Frame, others: list[Supply]) -> Iterator[Supply]:
         yield Unmetered("heat_pump", flow * alone, use=use, active=alone, is_for_a_time=bool(declared), reason=reason)
 
 
+def _with_collectors(frame: Frame, found: list[Supply]) -> list[Supply]:
+    """Collectors serve hot water if nothing shows other heat. They seldom meet a metered demand on their own."""
+    collectors = [one for one in found if one.kind == "solar_thermal"]
+    others = [one for one in found if one not in collectors and one.use != "cooling"]
+    if not collectors or not has_role(frame, "space_heating", "hot_water"):
+        return found
+    use = "dhw" if not has_role(frame, "space_heating") and all(one.use == "dhw" for one in others) else None
+    found = [replace(one, use=one.use or use) if one in collectors else one for one in found]
+    if others:
+        return found
+    always, reason = np.ones(len(frame.times), dtype=bool), MissingInput.role("space_heating")
+    return [
+        *found,
+        Unmetered("undeclared", frame.constant(1.0), use=use, active=always, is_for_a_time=False, reason=reason),
+    ]
+
+
 def _with_cooling(frame: Frame, found: list[Supply]) -> list[Supply]:
     """A heat pump's output without a use is heat, unless its electricity or the site's meters show that it cools."""
     unnamed = [one for one in found if one.kind == "heat_pump" and one.use is None]
@@ -153,7 +179,13 @@ def _with_cooling(frame: Frame, found: list[Supply]) -> list[Supply]:
             part = pro_rata(pump.flow, taken["cooling"], total(taken.values()))
         elif cools and not any(taken):
             wanted = total([flows.declared(frame, "space_cooling"), *those_of(frame, "cooling_export")])
-            part = pro_rata(pump.flow, wanted - frame.sum(one.flow for one in cold), total(metered))
+            wanted -= frame.sum(one.flow for one in cold)
+            part = pro_rata(pump.flow, wanted, total(metered))
+            if has_role(frame, "space_heating"):  # in a step without heating, the pipes' losses are cold too
+                heat = total(
+                    present(*(partial(flows.declared, frame, role) for role in ("space_heating", "hot_water")))
+                )
+                part = chosen((wanted.values > 0) & (heat.values == 0), pump.flow, part)
         else:
             return [pump]
         return [replace(pump, flow=part, use="cooling"), replace(pump, flow=pump.flow - part)]
@@ -167,12 +199,19 @@ def stores(frame: Frame) -> list[Store]:
     served = {one.use for one in supplies(frame)}
     warm = served - {"cooling"} or served
     only = next(iter(warm)) if len(warm) == 1 else None
-    return [store if store.use else replace(store, use=only) for store in _stores(frame)]
+    found = []
+    for store in _stores(frame):
+        if store.use is None and "cooling" in served and served != {"cooling"}:
+            store = replace(store, flow=store.flow.noting(caution("stores_heat", _STORES_HEAT, asset=store.asset)))
+        found.append(replace(store, use=store.use or only))
+    return found
 
 
 def _stores(frame: Frame) -> Iterator[Store]:
     """Those with both meters. Any other is part of the remainder."""
-    for name in assets.of_type(frame.site, ["thermal_storage"]):
+    site, names = frame.site, assets.of_type(frame.site, ["thermal_storage"])
+    is_the_tank = len(names) == 1 and any(_fills_a_tank(site, name) for name in site.assets)
+    for name in names:
         charge, discharge = (
             assets.by_use(frame, role, name) or assets.by_use(frame, same, name)
             for role, same in (("charge", "thermal_in"), ("discharge", "thermal_out"))
@@ -180,6 +219,8 @@ def _stores(frame: Frame) -> Iterator[Store]:
         if charge and discharge:
             if charge.keys() != discharge.keys():
                 charge, discharge = {None: total(charge.values())}, {None: total(discharge.values())}
+            if is_the_tank and charge.keys() == {None}:
+                charge, discharge = {"dhw": charge[None]}, {"dhw": discharge[None]}
             for heater in _backup(frame, name):  # it heats the store from inside
                 use = heater.use if heater.use in charge else next(iter(charge))
                 charge[use] += heater.flow

@@ -59,8 +59,8 @@ def _heat(frame: Frame) -> tuple[Flow | None, dict[str, Flow]]:
     if not boilers or any(one.asset in boilers - {None} for circuit in found for one in circuit.known):
         return circuits.useful(frame, circuits.WARM), {}
     uncounted = burners.rest(frame)
-    for name, flow in (part for boiler in boilers if boiler for part in burners.metered(frame, boiler).items()):
-        uncounted[name] = uncounted[name] + flow if name in uncounted else flow
+    for boiler in filter(None, boilers):
+        uncounted = flows.added(uncounted, burners.metered(frame, boiler))
     known = [circuit.supplied for circuit in found if circuit.known]
     return total(known) if known else None, uncounted
 

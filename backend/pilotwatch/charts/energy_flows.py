@@ -91,6 +91,8 @@ def _name(frame: Frame, supply: Supply) -> str:
     """A supply's node. Without an asset it is the site's own role, or a plant that the site doesn't declare."""
     if supply.kind == "backup":
         return "Backup heater"
+    if supply.kind == "undeclared":
+        return "Other heat sources"
     if supply.kind == "solar_thermal" or supply.is_bought:
         return ROLES["solar_heat" if supply.kind == "solar_thermal" else supply.kind].label
     if supply.asset is None:
@@ -125,17 +127,11 @@ def _plant_electricity(frame: Frame) -> Iterator[_Link]:
     site, drawn = frame.site, []
     for asset in assets.of_type(site, assets.PLANT):
         is_converter = site.assets[asset].type in CONVERTERS and site.assets[asset].type != "chp"
+        targets = {"backup": "Backup heater"} | ({"electricity_in": _node(frame, asset)} if is_converter else {})
         for role in ("electricity_in", "auxiliary", "backup"):
             for flow in present(partial(assets.metered, frame, role, asset)):
                 drawn.append(flow)
-                target = (
-                    "Backup heater"
-                    if role == "backup"
-                    else _node(frame, asset)
-                    if is_converter and role == "electricity_in"
-                    else "Auxiliaries"
-                )
-                yield _Link(_ELECTRICITY, target, "electricity", flow)
+                yield _Link(_ELECTRICITY, targets.get(role, "Auxiliaries"), "electricity", flow)
     for whole in if_known(frame, "system_electricity") if assets.keys_of(site, "system_electricity", None) else ():
         pumps = [
             name for name in assets.of_type(site, ["heat_pump"]) if not assets.keys_of(site, "electricity_in", name)
@@ -150,7 +146,13 @@ def _fuel(frame: Frame, detailed: bool) -> Iterator[_Link]:
     other = (
         _node(frame, unmetered[0]) if len(unmetered) == 1 and detailed else "Other fuel use" if units else "Fuel use"
     )
-    for carrier, rest in flows.fuels(frame).items():
+    try:
+        bought = flows.fuels(frame)
+    except MissingInput:  # a unit has no fuel meter, and the site has none for all
+        bought = {}
+        for unit in burners.burners(frame.site):
+            bought = flows.added(bought, burners.metered(frame, unit))
+    for carrier, rest in bought.items():
         for unit in units:
             if burnt := burners.metered(frame, unit).get(carrier):
                 rest -= burnt
@@ -195,7 +197,11 @@ def _remainders(frame: Frame, amounts: dict[tuple[str, str, str], float]) -> Ite
 def energy_flows(frame: Frame, start: int, end: int) -> Flows:
     """Over the steps in which every flow is known, so that the diagram balances."""
     steps, notes = (end - start) / frame.site.step_length, []
-    links, outline = _links(frame, detailed=True), _links(frame, detailed=False)
+    links = outline = _links(frame, detailed=False)
+    try:
+        links = _links(frame, detailed=True)
+    except MissingInput as reason:
+        notes += [caution("plant_left_out", "The plant is left out."), *reason.notes]
     counted, wider = _in_all(frame, links), _in_all(frame, outline)
     if counted.sum() < LOW_COVERAGE / 100 * wider.sum():
         wording = "The plant is left out: its meters cover only {share:.0f} % of the period."
