@@ -67,10 +67,8 @@ def test_with_every_meter_each_figure_is_true_and_every_carrier_closes(seed):
 
 def hide(plant, random):
     hidden = {key for key in plant.meters if key not in plant.needed and random.random() < 0.3}
-    # Nothing shows that there is hot water without its meter, a household without one that includes it, cold
-    # from a chiller without a series, or that collectors on their own do more than heat the water.
-    if not plant.assets.keys() & {"hp", "boiler", "chp"} and "district_heat" not in plant.meters:
-        hidden -= {"space_heating"}
+    # Nothing shows that there is hot water without its meter, a household without one that includes it, or cold
+    # from a chiller without a series.
     if "space_heating" not in hidden:
         hidden -= {"hot_water"}
     if hidden >= {"household_electricity", "electricity_demand"}:

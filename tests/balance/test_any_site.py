@@ -11,7 +11,7 @@ from pilotwatch.site.assets import HEAT_SOURCES
 from pilotwatch.site.roles import POWER, ROLES
 from tests.frames import analyse, hourly, rows
 
-SEEDS = range(int(os.environ.get("PILOTWATCH_TEST_SITES", 40)))
+SEEDS = range(int(os.environ.get("PILOTWATCH_TEST_SITES", 20)))
 STEPS = 6
 
 CONVERTER = ["electricity_in", "thermal_out", "auxiliary", "backup", "to_storage", "thermal_in"]

@@ -193,6 +193,22 @@ CASES = {
         plant({"solar_heat": 2, "space_heating": 8}),
         {"solar_fraction": 25, "renewable_share_thermal": 25, "internal_lolp_thermal": 100},
     ),
+    "a heater for hot water beside a heat pump that names no use": (
+        plant(pump(1, 4) | {"hp.backup.dhw": 0.5, "hot_water": 1}),
+        {"spf": 3, "space_heating": 7},
+    ),
+    "collectors feed a heat pump directly and through its store": (
+        plant(pump(1, 4) | STORED | {"collectors.thermal_out": [6, 0]}, hp={"source": "store"}),
+        {"spf": 4, "space_heating": 8, "renewable_energy_ratio": 0.6, "solar_fraction": 75},
+    ),
+    "an ice store that only the ground charges": (
+        plant(pump(1, 4) | {"store.charge": [3, 0], "store.discharge": 3}, hp={"source": "store"}),
+        {"spf": 4, "space_heating": 8, "renewable_energy_ratio": 0.6},
+    ),
+    "collectors give more than the hot water": (
+        plant({"solar_heat": 10, "hot_water": 2}),
+        {"solar_fraction": 100, "space_heating": 16},
+    ),
     "collectors for hot water": (
         plant({"solar_heat": 2, "hot_water": 4}),
         {"solar_fraction": 50, "renewable_self_sufficiency_thermal": 50},
@@ -268,6 +284,21 @@ def test_a_meter_that_is_read_daily_changes_no_share(daily):
     site = analyse(series, readings, assets={"hp": {"type": "heat_pump"}})
     assert kpi(site, "spf")["value"] == pytest.approx(3, rel=0.03)  # the first hour has no surplus to draw on
     assert kpi(site, "renewable_share_thermal")["value"] == pytest.approx(200 / 3, rel=0.03)
+
+
+@pytest.mark.parametrize("late", ["electricity_in", "thermal_out"])
+def test_a_meter_that_came_later_is_not_zero_while_its_heat_pump_ran(late):
+    series = {role: hourly(role, asset="hp") for role in ("electricity_in", "thermal_out")}
+    readings = {"electricity_in": [1, 1], "thermal_out": [4, 4]}
+    series[late]["active_from"], readings[late][0] = "2024-01-01T01:00", None
+    site = analyse(series, readings, assets={"hp": {"type": "heat_pump"}})
+    assert [(row["value"], row["coverage"]) for row in rows(site.kpis("cop,spf"))] == [(4, 50)] * 2
+
+
+def test_heat_that_a_sorption_unit_gives_has_no_known_origin():
+    site = plant({"solar_heat": 10, "sorption.thermal_in": 4, "sorption.thermal_out.heating": 6})
+    assert kpi(site, "space_heating")["value"] == 24
+    assert "heat_from_heat" in [note["code"] for note in notes_of(site, "solar_fraction")]
 
 
 def test_the_rest_of_the_heat_is_said_to_be_space_heating():

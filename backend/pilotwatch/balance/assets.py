@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pilotwatch.balance.succession import any_active
+from pilotwatch.balance.succession import any_active, unknown_during
 from pilotwatch.grid.flow import Flow, combine, present, times, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import Absent, MissingInput, caution
@@ -17,6 +17,13 @@ _HELPING = ("auxiliary", "backup")
 HEAT_DRIVEN = ("sorption_chiller", "desiccant")
 _WHOLE = "{series} names no `use`, and is taken as the whole."
 _SHARED = "{series} names no `use`, and is shared between the uses like {main}."
+_UNSEEN = "Steps in which {assets} ran outside the active period of {series} don't count."
+_OPPOSITE = {
+    ("heat_pump", "thermal_out"): "electricity_in",
+    ("heat_pump", "electricity_in"): "thermal_out",
+    ("boiler", "thermal_out"): "fuel_in",
+    ("chp", "thermal_out"): "fuel_in",
+}
 
 # Other roles that mean the same on an asset of one type. The first may be a series of the site.
 _SAME = {
@@ -48,6 +55,8 @@ def uses_of(frame: Frame, asset: str) -> set[str]:
     named = [series for series in own.values() if series.use]
     if kind in HEAT_DRIVEN:  # its driving heat may well be called heating
         named = [series for series in named if series.role != "thermal_in"]
+    if kind == "heat_pump" and all(series.role == "backup" for series in named):
+        named = []  # a heater for hot water says nothing of the heat pump beside it
     uses = {str(series.use) for series in named}
     for key in own.keys() & frame.shares.keys():
         uses.update(*([use] if use else ["heating", "dhw"] for use in frame.shares[key]))
@@ -71,7 +80,8 @@ def _split(frame: Frame, role: str, asset: str | None) -> dict[str | None, Flow]
     if not keys or not all(key in frame.shares for key in keys):
         return {}
     return {
-        use: total(times(frame.series[key], frame.shares[key][use]) for key in keys) for use in frame.shares[keys[0]]
+        use: _while_seen(frame, keys, total(times(frame.series[key], frame.shares[key][use]) for key in keys))
+        for use in frame.shares[keys[0]]
     }
 
 
@@ -85,10 +95,21 @@ def metered(frame: Frame, role: str, asset: str | None, use: str | None = None) 
     if use is not None:
         keys = [key for key in keys if uses[key] == use]
     elif whole and len(whole) < len(keys) and role not in _NO_WHOLE:
-        return frame.joined(whole).noting(caution("whole", _WHOLE, series=whole))
+        return _while_seen(frame, whole, frame.joined(whole)).noting(caution("whole", _WHOLE, series=whole))
     if not keys:
         raise Absent.role(f"{role} and use {use}" if use else role, asset)
-    return frame.joined(keys)
+    return _while_seen(frame, keys, frame.joined(keys))
+
+
+def _while_seen(frame: Frame, keys: list[str], flow: Flow) -> Flow:
+    """A meter that came later, or went, doesn't read zero while the other side of its converter shows it running."""
+    site = frame.site
+    role, asset = str(site.series[keys[0]].role), site.series[keys[0]].asset
+    opposite = _OPPOSITE.get((site.assets[asset].type, role)) if asset else None
+    if not opposite or (active := any_active(frame, keys_of(site, role, asset))).all():
+        return flow
+    runs = frame.sum(frame.series[key] for key in keys_of(site, opposite, asset)).values > 0
+    return unknown_during(flow, runs & ~active, caution("ran_unmetered", _UNSEEN, series=keys, asset=asset))
 
 
 def asset_flow(frame: Frame, role: str, asset: str, use: str | None = None) -> Flow:

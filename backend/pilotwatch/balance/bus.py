@@ -59,6 +59,7 @@ class Feed(NamedTuple):
     to: Supply
     wanted: Flow
     sources: Sequence[Supply]
+    bypass: Sequence[Supply] = ()  # these charge its store first, and give it directly what the store doesn't
 
 
 Draw = dict[Supply, Flow]  # how much comes from each
@@ -107,16 +108,19 @@ class Bus:
             sharing.exported = sharing.draw(
                 self.export, own, stores, [one for one in bought if one.kind != "electricity"]
             )
-        for store in self.stores:
-            if store.kind == "remainder":
-                sharing.charged[store] = sharing.draw(store.charge, [*own, *bought, *stores])
-                continue
-            feeds_a_converter = any(store in feed.sources for feed in self.feeds)
+        for store in stores:
+            feeds = [feed for feed in self.feeds if store in feed.sources]
             suited = [one for one in own if one.use in (None, store.use or one.use)]
-            suited = [one for one in suited if not (feeds_a_converter and one in sharing.fed)]
-            sharing.charged[store] = sharing.draw(store.charge, suited, bought)
+            suited = [one for one in suited if not (feeds and one in sharing.fed)]
+            first = [one for one in suited if any(one in feed.bypass for feed in feeds)]
+            then = [one for one in suited if one not in first]
+            sharing.charged[store] = sharing.draw(store.charge, first, then, bought)
             from_other_stores = store.charge - self.frame.sum(sharing.charged[store].values())
             sharing.draw(from_other_stores, stores)
+        for feed in (feed for feed in self.feeds if feed.bypass):
+            sharing.fed[feed.to] |= sharing.draw(feed.wanted - total(sharing.fed[feed.to].values()), feed.bypass)
+        for store in (store for store in self.stores if store.kind == "remainder"):
+            sharing.charged[store] = sharing.draw(store.charge, [*own, *bought, *stores])
         return sharing
 
     def amount(self, content: Content, draw: Draw) -> Flow | None:

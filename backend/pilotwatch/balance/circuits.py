@@ -123,10 +123,14 @@ class Circuit:
             return metered
         if use != self.uses[0]:
             return self._hot_water()
-        rest = self.supplied - self.frame.sum(present(*(partial(self.useful, other) for other in self.uses[1:])))
-        return self._derived(
-            rest.noting(*[_AS_HEATING] * any(one.use is None for one in self.sources)), self.sources, use
-        )
+        supplied, makers = (self.net_supply, self.known) if self._is_topped_up else (self.supplied, self.sources)
+        rest = supplied - self.frame.sum(present(*(partial(self.useful, other) for other in self.uses[1:])))
+        return self._derived(rest.noting(_AS_HEATING) if any(one.use is None for one in makers) else rest, makers, use)
+
+    @property
+    def _is_topped_up(self) -> bool:
+        """Whether an undeclared source gives what metered collectors lack for the metered demand, and no more."""
+        return [one.kind for one in self.unmetered] == ["undeclared"]
 
     def _hot_water(self) -> Flow:
         """From the sources and tanks that name this use. Any source may charge such a tank."""
@@ -154,7 +158,7 @@ class Circuit:
             raise MissingInput.role(f"thermal_out and use {self.uses[0]} on the asset that makes it")
         if not self.unmetered:
             return self.known
-        if not self.is_metered:
+        if not (self.is_metered or self._is_topped_up):
             unknown = unmetered.unless_unknown(self.frame.constant(0.0), self.unmetered)
             return [*self.known, unmetered.from_any(unknown, self.unmetered)]
         is_mixed = len({one.kind for one in self.unmetered}) > 1 or any(
@@ -173,14 +177,19 @@ class Circuit:
         times, early, lacking = (np.concatenate(parts) for parts in steps)
         met = storage.match(times, early, lacking).carry(np.ones(len(times)))
         left = np.where(np.isclose(lacking, met), 0.0, lacking - met)
-        return replace(self.demand - self.supplied, values=left[-len(self.frame.times) :])
+        return replace(self._surplus, values=left[-len(self.frame.times) :])
+
+    @cached_property
+    def _surplus(self) -> Flow:
+        """Of the metered sources over the demand, as far as that doesn't come from them."""
+        return self.supplied - (self.demand if self.is_metered else self.useful("dhw"))
 
     def _timing(self) -> tuple[Instants, Floats, Floats]:
         """Each step, its surplus that is only early, and its shortfall. Any other surplus is lost.
 
         Collectors always have a tank, and a meter that is read seldom doesn't show when the heat flowed.
         """
-        surplus = self.supplied - self.demand
+        surplus = self._surplus
         solar = self.frame.sum(one.flow for one in self.known if one.kind == "solar_thermal")
         early = np.where(surplus.marks & IS_ESTIMATED, surplus.values, np.minimum(surplus.values, solar.values))
         return self.frame.times, early, surplus.negative().values

@@ -20,25 +20,24 @@ _FROM_PLANT = caution(
 def source_of(frame: Frame, asset: str | None) -> str | None:
     """None for the surroundings."""
     source = frame.site.assets[asset].source if asset else None
-    return None if source == "ambient" else source
+    return None if source == "ambient" or sources.is_surroundings(frame, source) else source
 
 
 def find(frame: Frame, offered: Sequence[Supply], drives: Mapping[str, Flow]) -> list[Feed]:
     """`offered` are the metered sources and stores of heat, and `drives` the heat that each chiller takes."""
     site, found = frame.site, []
-    every = sources.supplies(frame)
+    every, sun = sources.supplies(frame), [one for one in offered if one.kind == "solar_thermal"]
     for one in every:
         if one.kind == "heat_pump" and one.use != "cooling" and (source := source_of(frame, one.asset)):
             if isinstance(one, Unmetered):
                 raise MissingInput.role("thermal_out", one.asset)
-            found.append(Feed(one, _source_heat(frame, one), _named(frame, source, offered)))
+            is_store = source in assets.of_type(site, ["thermal_storage"])
+            found.append(Feed(one, _source_heat(frame, one), _named(frame, source, offered), sun if is_store else ()))
     for unit, heat in drives.items():
         chiller = next(one for one in every if one.asset == unit and one.kind != "backup")
         if source := source_of(frame, unit):
             found.append(Feed(chiller, heat, _named(frame, source, offered)))
-        elif assets.keys_of(site, "solar_in", unit) and (
-            sun := [one for one in offered if one.kind == "solar_thermal"]
-        ):
+        elif assets.keys_of(site, "solar_in", unit) and sun:
             found.append(Feed(chiller, assets.metered(frame, "solar_in", unit), sun))
     return found
 

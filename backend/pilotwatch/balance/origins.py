@@ -1,7 +1,7 @@
 """Where the energy in a flow came from, followed through converters and stores."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -124,7 +124,8 @@ def _when_running(frame: Frame, pump: Supply) -> Flow:
         return taken
     day = frame.days.of_step
     daily_taken, daily_heat = (
-        replace(flow, values=np.bincount(day, np.where(coarse, flow.values, 0.0))[day]) for flow in (taken, pump.flow)
+        combine(lambda values: np.bincount(day, np.where(coarse, values, 0.0))[day].astype(float), flow)
+        for flow in (taken, pump.flow)
     )
     return chosen(coarse, pump.flow * per(daily_taken, daily_heat), taken)
 

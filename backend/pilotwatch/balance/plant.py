@@ -89,8 +89,9 @@ class Plant:
         return output.noting(caution("no_source", _NO_SOURCE, role=USEFUL_ROLES[lacking[0]]))
 
     def _names_its_uses(self, but: Sequence[str]) -> bool:
-        roles = ("system_electricity", "electricity_in")
-        return all(one.use and one.use not in but for one in self.frame.site.series.values() if one.role in roles)
+        """Whether the units' own meters are the plant's electricity, and each is for another use than these."""
+        uses = {one.use for one in self.frame.site.series.values() if one.role == "electricity_in"}
+        return not self._metered_electricity and not uses & {None, *but}
 
     def _output_of(self, circuit: Circuit, uses: Sequence[str]) -> Flow:
         wanted = [use for use in circuit.uses if use in uses]

@@ -14,7 +14,6 @@ from pilotwatch.balance.unmetered import Unmetered
 from pilotwatch.grid.flow import Flow, chosen, present, pro_rata, total
 from pilotwatch.grid.frame import Frame, once
 from pilotwatch.notes import Absent, MissingInput, caution, info
-from pilotwatch.site.model import Site
 from pilotwatch.times import Mask
 
 USEFUL_ROLES = {"heating": "space_heating", "dhw": "hot_water", "cooling": "space_cooling"}
@@ -62,6 +61,14 @@ def _solar(frame: Frame) -> list[Supply]:
     return [one for name in assets.of_type(frame.site, ["solar_thermal"]) for one in _of_converter(frame, name)]
 
 
+def is_surroundings(frame: Frame, name: str | None) -> bool:
+    """A store that feeds every heat pump and that nothing else could charge, as in the ground, gives ambient heat."""
+    of_type = partial(assets.of_type, frame.site)
+    could_charge = of_type(["boiler", "chp", "solar_thermal"]) or has_role(frame, "solar_heat", "district_heat")
+    feeds_all = {frame.site.assets[pump].source for pump in of_type(["heat_pump"])} == {name}
+    return name in of_type(["thermal_storage"]) and feeds_all and not could_charge
+
+
 def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
     site, kind = frame.site, frame.site.assets[asset].type
     outputs = assets.by_use(frame, "thermal_out", asset)
@@ -70,7 +77,7 @@ def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
         outputs = inputs
     # Its `thermal_out` for hot water is behind the tank, and a tank with meters counts by itself.
     has_tank = any(one.use == "dhw" for one in _stores(frame))
-    if _fills_a_tank(site, asset) and None not in outputs and (has_tank or "dhw" not in outputs):
+    if _fills_a_tank(frame, asset) and None not in outputs and (has_tank or "dhw" not in outputs):
         outputs["dhw"] = heat_to_store(frame, asset)
     if site.assets[asset].backup_heat == "included":
         for backup in _backup(frame, asset):
@@ -82,9 +89,10 @@ def _of_converter(frame: Frame, asset: str) -> Iterator[Supply]:
         yield from (_unmetered(frame, asset, use, inputs.get(use)) for use in served if use not in outputs)
 
 
-def _fills_a_tank(site: Site, asset: str) -> bool:
+def _fills_a_tank(frame: Frame, asset: str) -> bool:
+    site = frame.site
     uses = {site.series[key].use for key in assets.keys_of(site, "to_storage", asset)}
-    return "dhw" in uses or (uses == {None} and "dhw" in assets.uses_of(site, asset))
+    return "dhw" in uses or (uses == {None} and "dhw" in assets.uses_of(frame, asset))
 
 
 def heat_to_store(frame: Frame, asset: str) -> Flow:
@@ -145,20 +153,19 @@ def _undeclared_plant(frame: Frame, others: list[Supply]) -> Iterator[Supply]:
 
 
 def _with_collectors(frame: Frame, found: list[Supply]) -> list[Supply]:
-    """Collectors serve hot water if nothing shows other heat. They seldom meet a metered demand on their own."""
+    """Collectors serve hot water if all other sources do. Without others, an undeclared one tops them up."""
     collectors = [one for one in found if one.kind == "solar_thermal"]
     others = [one for one in found if one not in collectors and one.use != "cooling"]
     if not collectors or not has_role(frame, "space_heating", "hot_water"):
         return found
-    use = "dhw" if not has_role(frame, "space_heating") and all(one.use == "dhw" for one in others) else None
-    found = [replace(one, use=one.use or use) if one in collectors else one for one in found]
-    if others:
-        return found
-    always, reason = np.ones(len(frame.times), dtype=bool), MissingInput.role("space_heating")
-    return [
-        *found,
-        Unmetered("undeclared", frame.constant(1.0), use=use, active=always, is_for_a_time=False, reason=reason),
-    ]
+    use = None if has_role(frame, "space_heating") else "dhw"
+    if not others:
+        always, reason = np.ones(len(frame.times), dtype=bool), MissingInput.role("space_heating")
+        rest = Unmetered("undeclared", frame.constant(1.0), use=use, active=always, is_for_a_time=False, reason=reason)
+        return [*found, rest]
+    if all(one.use == "dhw" for one in others):
+        return [replace(one, use=one.use or use) if one in collectors else one for one in found]
+    return found
 
 
 def _with_cooling(frame: Frame, found: list[Supply]) -> list[Supply]:
@@ -210,13 +217,13 @@ def stores(frame: Frame) -> list[Store]:
 def _stores(frame: Frame) -> Iterator[Store]:
     """Those with both meters. Any other is part of the remainder."""
     site, names = frame.site, assets.of_type(frame.site, ["thermal_storage"])
-    is_the_tank = len(names) == 1 and any(_fills_a_tank(site, name) for name in site.assets)
+    is_the_tank = len(names) == 1 and any(_fills_a_tank(frame, name) for name in site.assets)
     for name in names:
         charge, discharge = (
             assets.by_use(frame, role, name) or assets.by_use(frame, same, name)
             for role, same in (("charge", "thermal_in"), ("discharge", "thermal_out"))
         )
-        if charge and discharge:
+        if charge and discharge and not is_surroundings(frame, name):
             if charge.keys() != discharge.keys():
                 charge, discharge = {None: total(charge.values())}, {None: total(discharge.values())}
             if is_the_tank and charge.keys() == {None}:
@@ -229,4 +236,5 @@ def _stores(frame: Frame) -> Iterator[Store]:
 
 def unmetered_stores(frame: Frame) -> list[str]:
     metered = {store.asset for store in stores(frame)}
-    return [name for name in assets.of_type(frame.site, ["thermal_storage"]) if name not in metered]
+    names = assets.of_type(frame.site, ["thermal_storage"])
+    return [name for name in names if name not in metered and not is_surroundings(frame, name)]
