@@ -239,7 +239,11 @@ CASES = {
     ),
     "hot water that the heat pump doesn't make": (
         plant({"hp.electricity_in.heating": 3, "hp.thermal_out.heating": 10, "hot_water": 2}),
-        {"spf": 10 / 3},
+        {"spf": 10 / 3, SAVING: 100 * (1 - 6 / (10 / 0.9 * 1.1))},
+    ),
+    "cold from a chiller that only the grid meter sees": (
+        plant({"hp.electricity_in.heating": 3, "hp.thermal_out.heating": 9, "space_cooling": 3, "grid_import": 4}),
+        {"spf": 3, SAVING: 100 * (1 - 8 / (11 + 2))},
     ),
     "a reversible unit's losses in summer": (
         plant(pump(1, 4) | {"space_heating": 0, "space_cooling": 3.6}),

@@ -83,15 +83,15 @@ class Plant:
         output = total(self._output_of(one, uses) for one in found if set(one.sources) & set(self._inside))
         if self.subsystem or not (lacking := [one.uses[0] for one in found if not one.sources]):
             return output
-        if not self._names_its_uses(but=lacking):  # the electricity for that use may or may not be in the meters
+        if not self.serves_none_of(lacking):  # the electricity for that use may or may not be in the meters
             wanted = f"system_electricity and use {lacking[0]}"
             raise MissingInput.role(wanted, instead="electricity_in on its heat pump")
         return output.noting(caution("no_source", _NO_SOURCE, role=USEFUL_ROLES[lacking[0]]))
 
-    def _names_its_uses(self, but: Sequence[str]) -> bool:
+    def serves_none_of(self, others: Sequence[str]) -> bool:
         """Whether the units' own meters are the plant's electricity, and each is for another use than these."""
         uses = {one.use for one in self.frame.site.series.values() if one.role == "electricity_in"}
-        return not self._metered_electricity and not uses & {None, *but}
+        return bool(uses) and not self._metered_electricity and not uses & {None, *others}
 
     def _output_of(self, circuit: Circuit, uses: Sequence[str]) -> Flow:
         wanted = [use for use in circuit.uses if use in uses]

@@ -1,6 +1,6 @@
 """The conventional system of Annex 54's 3-E analysis: a boiler, a chiller and the grid meet the measured demand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from pilotwatch.balance import burners, circuits, flows
 from pilotwatch.balance.flows import those_of
+from pilotwatch.balance.plant import Plant
+from pilotwatch.balance.sources import USEFUL_ROLES
 from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame, hiding
 from pilotwatch.notes import Absent, MissingInput, caution, info
@@ -21,6 +23,7 @@ _PLANT_NOT_APART = caution(
     "The plant's electricity is not metered apart, so the reference keeps all of the site's. "
     "If some of it made heat or cold, the saving is too high: add a series with the role system_electricity.",
 )
+_NO_SOURCE = "No meter shows what makes the {role}, so the reference leaves that as it is."
 _EQUAL_OUTPUTS = caution("equal_outputs", "The reference also makes what the real plant exports.")
 
 
@@ -65,6 +68,29 @@ def _heat(frame: Frame) -> tuple[Flow | None, dict[str, Flow]]:
     return total(known) if known else None, uncounted
 
 
+def _replaced(frame: Frame, useful: Flow, uses: Sequence[str]) -> Flow:
+    """What the real plant makes of the useful energy. The rest is made in the same way on both sides."""
+    for circuit in circuits.serving(frame, uses):
+        if not circuit.sources and Plant(frame, None).serves_none_of(circuit.uses):
+            note = caution("no_source", _NO_SOURCE, role=USEFUL_ROLES[circuit.uses[0]])
+            useful = (useful - circuit.demand).noting(note)
+    return useful
+
+
+def _elsewhere(frame: Frame, makers: Mapping[str, tuple[str, Callable[[Flow], Flow]]]) -> dict[str, Flow]:
+    """The reference makes equal outputs, but sells nothing. `makers` give the carrier that each export takes."""
+    try:
+        exports = flows.exported(frame)
+    except MissingInput as reason:
+        exports = {"electricity": frame.constant(np.nan).noting(*reason.notes)}
+    needed: dict[str, Flow] = {}
+    for name, sold in exports.items():
+        if sold.values.any():
+            carrier, make = makers[name]
+            needed = flows.added(needed, {carrier: make(sold).noting(_EQUAL_OUTPUTS)})
+    return needed
+
+
 def reference_frame(future: Frame, reference: Reference) -> Frame:
     site, zero, (heat, uncounted) = future.site, future.constant(0.0), _heat(future)
     cold = next(iter(present(partial(circuits.useful, future, circuits.COLD))), None)
@@ -88,9 +114,9 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
 
     meters: list[tuple[str, str | None, Flow]] = []
     if heat:
-        is_network = carrier == "district_heat"
-        meters.append(("district_heat", None, by_boiler(heat)) if is_network else ("fuel", carrier, by_boiler(heat)))
-    chiller = by_chiller(cold) if cold else zero
+        burnt = by_boiler(_replaced(future, heat, circuits.WARM))
+        meters.append(("district_heat", None, burnt) if carrier == "district_heat" else ("fuel", carrier, burnt))
+    chiller = by_chiller(_replaced(future, cold, circuits.COLD)) if cold else zero
     if demand or cold:
         bought = chiller + (demand[0] - future.sum(plant) if demand else zero).positive()
         if demand and not plant and (cold or (heat and not those_of(future, "fuel", "district_heat"))):
@@ -113,20 +139,11 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
     if plant or cold:
         meters += [("system_electricity", None, chiller), ("space_cooling", None, cold or zero)]
 
-    # It makes equal outputs, but sells nothing: what the real plant exports is made elsewhere.
-    elsewhere: dict[str, Flow] = {}
-    try:
-        exports = flows.exported(future)
-    except MissingInput as reason:
-        exports = {"electricity": future.constant(np.nan).noting(*reason.notes)}
-    for name, sold in exports.items():
-        if sold.values.any():
-            source, flow = (
-                (carrier, by_boiler(sold))
-                if name == "district_heat"
-                else ("electricity", by_chiller(sold) if name == "district_cooling" else sold)
-            )
-            elsewhere[source] = elsewhere.get(source, zero) + flow.noting(_EQUAL_OUTPUTS)
+    makers: dict[str, tuple[str, Callable[[Flow], Flow]]] = {
+        "electricity": ("electricity", lambda sold: sold),
+        "district_heat": (carrier, by_boiler),
+        "district_cooling": ("electricity", by_chiller),
+    }
 
     # Whatever else the real plant makes, stores, buys or sells, the conventional one doesn't.
     real = {
@@ -148,5 +165,5 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
         priced_by=future,
         before=None,
         is_measured=False,
-        elsewhere=elsewhere,
+        elsewhere=_elsewhere(future, makers),
     )
