@@ -1,10 +1,10 @@
 """Savings where there are none: pairs of years from real buildings with no declared measure.
 
-    python -m benchmarks.placebo [--only intervals|events] [--buildings calibration|check]
+    python -m benchmarks.placebo [--only intervals|defaults|events] [--buildings calibration|check]
 
 It prints the tables of docs/baselines.md. The constants in baselines/drift.py and baselines/level_changes.py were
-chosen on the calibration buildings alone: those whose number is a multiple of four. docs/baselines.md names the one
-decision that followed a look at the others.
+chosen on the calibration buildings alone: those whose number is a multiple of four. The default drift of fuel is from
+all buildings, and `defaults` checks it by leaving out one at a time.
 """
 
 import argparse
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from pilotwatch import times
-from pilotwatch.baselines import non_routine
+from pilotwatch.baselines import drift, non_routine
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.notebook import Analysis
 from tests.baselines.buildings import OUTDOOR, daily, red_noise
@@ -142,6 +142,20 @@ def intervals(chosen: list[Case]) -> None:
                 )
 
 
+def defaults(chosen: list[Case]) -> None:
+    """The default that holds in 90 % of the pairs, and how it does on each building when that one had no say in it."""
+    print("| Carrier | Default, % | Holds on the building left out |")
+    rows = pd.concat((case.compared(case.site(case.days())) for case in chosen), ignore_index=True)
+    for carrier, its in rows.groupby("carrier"):
+        # The squared half-width grows by the default's share of the baseline, squared: the years are much alike.
+        used = drift.FUEL_DEFAULT if carrier == "gas" else drift.DEFAULT
+        lacking = (its["change"].astype(float) ** 2 - its["uncertainty"].astype(float) ** 2) / its["baseline"] ** 2
+        needed = np.sqrt((used**2 + lacking.astype(float)).clip(lower=0))
+        of_others = its["building"].map({one: needed[its["building"] != one].quantile(0.9) for one in its["building"]})
+        holds = share(its.assign(holds=needed <= of_others), "holds")
+        print(f"| {carrier} | {100 * needed.quantile(0.9):.1f} | {holds} |")
+
+
 def finds(site: Analysis) -> list[non_routine.NonRoutine]:
     frames = pair(site._site, site._gridded.frame, 2**62, times.now())
     return non_routine.found(frames) if frames else []
@@ -184,10 +198,10 @@ def events(chosen: list[Case]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["intervals", "events"])
+    parser.add_argument("--only", choices=["intervals", "defaults", "events"])
     parser.add_argument("--buildings", choices=["calibration", "check"])
     asked = parser.parse_args()
     chosen = [case for case in cases(read(DATA / FILE)) if asked.buildings in (None, case.about["buildings"])]
-    for part in (intervals, events):
+    for part in (intervals, defaults, events):
         if asked.only in (None, part.__name__):
             part(chosen)

@@ -43,6 +43,12 @@ def test_a_steady_site_has_the_default_unless_drift_is_set(drift, percent):
     assert ("default of 12.5 % from university buildings" in row["note"]) == (drift is None)
 
 
+def test_fuel_has_a_default_of_its_own():
+    row = compared(building(GAS, table(gas=np.full(len(DAYS), 100.0), outdoor=WEATHER)), "fuel")
+    assert row["uncertainty"] == pytest.approx(365 * 9, abs=0.1)
+    assert "default of 9 % from university buildings" in row["note"]
+
+
 def test_drift_adds_to_the_model_s_error_in_quadrature():
     readings = table(power=100 + 20 * np.random.default_rng(2).normal(size=len(DAYS)), outdoor=WEATHER)
     row = compared(building(POWER, readings, baseline=PERIODS["baseline"] | {"drift": 3}), "grid_import")

@@ -145,7 +145,7 @@ def closed_in_february(api_site, until, **periods):
 def test_before_the_pilot_the_page_says_what_can_be_proven(api_site, open_page):
     site = closed_in_february(api_site, "2022", baseline=PERIODS["baseline"])
     year = site.rows("comparison/provable", kpi="fuel")[-1]
-    assert (year["months"], year["smallest_percent"]) == (12, pytest.approx(12.5, abs=1))  # the default drift
+    assert (year["months"], year["smallest_percent"]) == (12, pytest.approx(9, abs=1))  # the default drift of fuel
     page = open_page(site.page + "/savings")
     expect(page.locator("#savings-provable")).to_contain_text(f"{year['smallest_percent']:.1f}")
     assert len(downloaded(page, "#provable-csv")) == len(site.rows("comparison/provable"))

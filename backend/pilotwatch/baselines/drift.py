@@ -18,7 +18,8 @@ Source = Literal["set", "estimated"]
 
 EARLIER_YEARS = 3  # the most that are looked at
 
-_DEFAULT = 0.125  # what even a steady baseline year leaves open; alike for electricity and gas
+# What even a steady baseline year leaves open. The first is from electricity, and serves all but fuel.
+DEFAULT, FUEL_DEFAULT = 0.125, 0.09
 _PER_WANDER = 7.0  # next year's change for each unit of wander; √60 in a pure random walk
 _WORTH_YEARS = 4  # the default and the wander together weigh as much as so many earlier years
 _NORMAL_90 = 1.645
@@ -31,15 +32,18 @@ class Drift:
     yearly: float
     source: Source = "set"
     earlier_years: int = 0
+    default: float = DEFAULT
 
     @classmethod
-    def estimated(cls, observed: Observations, fitted: Floats, of_model: float, changes: Sequence[float]) -> Self:
+    def estimated(
+        cls, default: float, observed: Observations, fitted: Floats, of_model: float, changes: Sequence[float]
+    ) -> Self:
         """`of_model` is the model's own half-width for a year, and `changes` are those between earlier years."""
         # Slow movement is in the residuals' autocorrelation too, so only what exceeds the model's error is added.
-        variance = _DEFAULT**2 + max((_PER_WANDER * _wander(observed, fitted)) ** 2 - of_model**2, 0)
+        variance = default**2 + max((_PER_WANDER * _wander(observed, fitted)) ** 2 - of_model**2, 0)
         seen = sum((_NORMAL_90 * min(abs(change), 1)) ** 2 for change in changes)
         pooled = (_WORTH_YEARS * variance + seen) / (_WORTH_YEARS + len(changes))
-        return cls(float(np.sqrt(pooled)), "estimated", len(changes))
+        return cls(float(np.sqrt(pooled)), "estimated", len(changes), default)
 
     def over(self, baseline: tuple[int, int], starts: Instants, ends: Instants) -> Floats:
         """For each period: in proportion to the years from the baseline's middle to its own.
@@ -62,7 +66,7 @@ class Drift:
             "from university buildings in Cambridge."
         )
         record = f"baseline, {self.earlier_years} earlier year(s)" if self.earlier_years else "baseline"
-        return info("drift", wording, keys, drift=100 * self.yearly, record=record, default=100 * _DEFAULT)
+        return info("drift", wording, keys, drift=100 * self.yearly, record=record, default=100 * self.default)
 
 
 def exposed(rates: Floats, mean: float) -> Floats:

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from typing_extensions import TypedDict
 
-from pilotwatch.baselines.drift import Drift, Source, exposed
+from pilotwatch.baselines.drift import DEFAULT, FUEL_DEFAULT, Drift, Source, exposed
 from pilotwatch.baselines.fitting import Fit, best_fit
 from pilotwatch.baselines.observations import FEWEST_BILLS, FEWEST_DAYS, Observations, Weather, observe
 from pilotwatch.baselines.uncertainty import Errors
@@ -98,7 +98,8 @@ class Model:
         year = 365 * self._days(self.past)[self.observed.days].mean(axis=0, keepdims=True)
         (width,) = self.errors.half_width(year[:, :-1], year[:, -1], np.array([365.0]))
         of_model = width / (365 * self.mean) if self.mean > 0 else 0.0
-        return Drift.estimated(self.observed, self.fit.fitted, of_model, self.changes)
+        default = FUEL_DEFAULT if self.meter.role == "fuel" else DEFAULT
+        return Drift.estimated(default, self.observed, self.fit.fitted, of_model, self.changes)
 
     @cached_property
     def residuals(self) -> Floats:
