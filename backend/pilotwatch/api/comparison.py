@@ -13,6 +13,7 @@ from pilotwatch.baselines import model, portfolio
 from pilotwatch.baselines.non_routine import NonRoutine
 from pilotwatch.baselines.provable import Provable
 from pilotwatch.charts import savings
+from pilotwatch.charts.sensitivity import Varied
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.rows import Results, columns
@@ -86,6 +87,16 @@ def signature(site: str, query: Annotated[SignatureQuery, Query()], context: App
 def cumulative(site: str, query: Annotated[CumulativeQuery, Query()], context: AppContext, caller: Caller) -> Response:
     answer = service.cumulative_saving(context, caller, site, **query.chosen)
     return query.figures("cumulative-saving", answer, columns(savings.RunningTotal), answer["results"])
+
+
+@router.get(
+    "/sites/{site}/comparison/sensitivity",
+    summary="Net present value and payback at other prices, investments, lifetimes and discount rates",
+    response_model=service.SiteSensitivity,
+)
+def sensitivity(site: str, query: Annotated[MethodQuery, Query()], context: AppContext, caller: Caller) -> Response:
+    answer = service.sensitivity(context, caller, site, method=query.method)
+    return query.figures("sensitivity", answer, columns(Varied), answer["cases"])
 
 
 @router.get(

@@ -9,6 +9,7 @@ import pandas as pd
 from pilotwatch.baselines.declared import Window as Window
 from pilotwatch.baselines.declared import adjusting, excluding, noting
 from pilotwatch.baselines.drift import EARLIER_YEARS
+from pilotwatch.baselines.peaks import billed_alike
 from pilotwatch.baselines.reference import on_reference_grid, reference_frame
 from pilotwatch.baselines.simulated import simulated_frame
 from pilotwatch.baselines.weather_adjusted import Adjustment, adjust
@@ -79,9 +80,8 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
         return None
     future = excluding(replace(load(*after), scenario="future"))
     overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
-    return _with_baseline(
-        site, Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps), load
-    )
+    frames = Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps)
+    return _with_peaks(_with_baseline(site, frames, load))
 
 
 def rehearsal(site: Site, load: FrameLoader) -> Pair:
@@ -96,7 +96,16 @@ def rehearsal(site: Site, load: FrameLoader) -> Pair:
     timeline = replace(read, times=np.arange(*after, site.step_length))
     future = replace(_on_same_dates(read, before, timeline), scenario="future", priced_by=None)
     frames = Pair("weather_adjusted", future, future, before, after)
-    return _with_baseline(site, frames, lambda *window: read if window == before else load(*window))
+    return _with_peaks(_with_baseline(site, frames, lambda *window: read if window == before else load(*window)))
+
+
+def _with_peaks(frames: Pair) -> Pair:
+    if frames.problem or not frames.shares_timeline:
+        return frames
+    baseline, future = billed_alike(frames.baseline, frames.future, frames.unadjusted)
+    adjustment = frames.adjustment and replace(frames.adjustment, frame=baseline)
+    unadjusted = frames.unadjusted and replace(frames.unadjusted, peaks=baseline.peaks)
+    return replace(frames, baseline=baseline, future=future, adjustment=adjustment, unadjusted=unadjusted)
 
 
 def _with_baseline(site: Site, frames: Pair, load: FrameLoader) -> Pair:

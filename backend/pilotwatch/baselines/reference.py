@@ -1,6 +1,6 @@
 """The conventional system of Annex 54's 3-E analysis: a boiler, a chiller and the grid meet the measured demand."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -27,14 +27,16 @@ _NO_SOURCE = "No meter shows what makes the {role}, so the reference leaves that
 _EQUAL_OUTPUTS = caution("equal_outputs", "The reference also makes what the real plant exports.")
 
 
-def with_meters(frame: Frame, meters: Sequence[tuple[str, str | None, Flow]]) -> Frame:
-    """The frame with more site-level series, each given as role, carrier and flow."""
+def with_meters(
+    frame: Frame, meters: Sequence[tuple[str, str | None, Flow]], unconnected: Collection[str] = ()
+) -> Frame:
+    """The frame with more site-level series, each given as role, carrier and flow. The `unconnected` pay no charges."""
     declared, series, active = dict(frame.site.series), dict(frame.series), dict(frame.active)
     for role, carrier, flow in meters:
         key = f"{role}\t{len(declared)}"  # no name in a site file holds a tab
         use: Use | None = "cooling" if role == "system_electricity" else None  # a reference has only a chiller
         declared[key] = Series.model_construct(role=role, carrier=carrier, use=use, kind="mean", unit="kW")
-        series[key], active[key] = flow, np.ones(len(frame.times), dtype=bool)
+        series[key], active[key] = flow, np.full(len(frame.times), carrier not in unconnected)
     return replace(frame, site=frame.site.model_copy(update={"series": declared}), series=series, active=active)
 
 
@@ -129,6 +131,7 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
             fuel=name,
         )
         meters.append(("fuel", name, flow.noting(note) if (flow.values > 1e-9).any() else flow))
+    unused = {name for name, flow in uncounted.items() if not (flow.values > 1e-9).any()} - {carrier if heat else ""}
     meters += [("household_electricity", None, flow) for flow in those_of(future, "household_electricity")]
     try:
         water = present(partial(circuits.useful, future, ["dhw"]))
@@ -160,7 +163,7 @@ def reference_frame(future: Frame, reference: Reference) -> Frame:
         active={**future.active, **dict.fromkeys(real, np.zeros(len(future.times), dtype=bool))},
     )
     return replace(
-        with_meters(idle, meters),
+        with_meters(idle, meters, unused),
         scenario="baseline",
         priced_by=future,
         before=None,

@@ -13,6 +13,7 @@ from pilotwatch.times import Floats, Mask
 
 IS_ESTIMATED, IS_SUSPECT = 1, 2
 IS_OUTLIER = 8  # suspect for being far outside its series' range, and not for being stuck
+HIDES_PEAK = 4  # of a cost: its month's peak was not measured
 
 
 @dataclass(frozen=True)

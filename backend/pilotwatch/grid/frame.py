@@ -42,6 +42,7 @@ class Frame:
     is_measured: bool = True  # and not made by a model, whose flows needn't balance
     elsewhere: Mapping[str, Flow] = field(default_factory=dict)  # by carrier, what a reference needs for equal exports
     shares: Mapping[str, uses.Shares] = field(default_factory=dict)  # of the series that are split by use
+    peaks: Mapping[str, Flow] = field(default_factory=dict)  # by carrier, the kW billed, where a comparison sets them
     found: dict[object, Any] = field(default_factory=dict, init=False)  # what is already worked out
 
     @property

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pilotwatch.balance import assets
+from pilotwatch.balance import assets, charges
 from pilotwatch.errors import InvalidInput
-from pilotwatch.grid.flow import IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow
+from pilotwatch.grid.flow import HIDES_PEAK, IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import agreement
 from pilotwatch.kpis.catalogue import CATALOGUE
@@ -41,6 +41,11 @@ _OUTLIER = doubt(
 )
 _MATERIAL = 0.02  # of the figure
 _GAPS = partial(info, "low_coverage", "Only {share:.0f} % of the period has readings; the rest is not counted.")
+_NO_PEAK = (
+    "For {share:.0f} % of the time the readings are too coarse to show the month's peak. The demand charge is then on "
+    "the highest mean, which is too low, or in a comparison on the other side's peak if that is higher."
+)
+_FEW_HIDDEN_PEAKS = 10.0  # % of the time: one month of a year
 extrapolated = partial(caution, "extrapolated", "Extrapolated to a year from {days:.3g} days.")
 
 
@@ -136,6 +141,10 @@ class Bound:
                 over.number(self.known & ~self.usable),
             )
             figures = [self._figure(*period) for period in zip(*(column.tolist() for column in columns), strict=True)]
+        if any(note.code == charges.DEMAND for note in self.notes):
+            hidden = over.share(self.marked(HIDES_PEAK))
+            over.note(caution("no_peak", _NO_PEAK), (hidden > 0) & (hidden <= _FEW_HIDDEN_PEAKS), share=hidden)
+            over.note(doubt("no_peak", _NO_PEAK), hidden > _FEW_HIDDEN_PEAKS, share=hidden)
         for carrier in self.kpi.balances if self.asset is None else ():
             agreement.check(over, carrier)
         for place, figure in enumerate(figures):

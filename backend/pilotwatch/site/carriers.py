@@ -1,10 +1,10 @@
-"""Energy carriers: their prices and their primary energy and emission factors, all per kWh."""
+"""Energy carriers: their prices, primary energy and emission factors per kWh, and their other charges."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from pilotwatch.site.fields import Moment, Name, Number, Positive, Section
+from pilotwatch.site.fields import Moment, Name, NotNegative, Number, Positive, Section
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 ClockTime = Annotated[str, Field(pattern=r"^(([01]?\d|2[0-3]):[0-5]\d|24:00)$")]
@@ -57,6 +57,19 @@ Factor = Annotated[
     Discriminator(_form),
 ]
 
+
+class DatedCharge(Section):
+    """A charge that holds until the next one's date."""
+
+    start: Moment = Field(alias="from")
+    value: NotNegative
+
+
+Charge = Annotated[
+    Annotated[NotNegative, Tag("(number)")] | Annotated[list[DatedCharge], Field(min_length=1), Tag("(dated)")],
+    Discriminator(lambda value: "(dated)" if isinstance(value, list) else "(number)"),
+]
+
 FactorName = Literal[
     "pe_nonrenewable",
     "pe_renewable",
@@ -70,6 +83,8 @@ FactorName = Literal[
     "nox",
     "so2",
     "pm25",
+    "standing_charge",
+    "demand_charge",
 ]
 NOT_FUELS = ("electricity", "district_heat", "district_cooling")
 
@@ -80,6 +95,8 @@ class Carrier(Section):
     co2: Factor | None = None
     price: Factor | None = None
     export_price: Factor | None = None
+    standing_charge: Charge | None = None  # a year
+    demand_charge: Charge | None = None  # per kW of each local month's highest step
     export_pe_nonrenewable: Factor | None = None  # default: as delivered
     export_pe_renewable: Factor | None = None
     renewable_share: Factor | None = None  # %

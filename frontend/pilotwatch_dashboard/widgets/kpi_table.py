@@ -42,7 +42,7 @@ def figures_of(site: Site, rows: Sequence[AnyRow], opens: bool = True) -> Compon
 
 def _headline(site: Site, row: AnyRow, opens: bool) -> Component:
     unit = words.unit_label(row["unit"]) if value_of(row) is not None else ""
-    number = words.number(value_of(row), row["unit"])
+    number = words.number(words.shown_value(row), row["unit"])
     lines: list[Component] = [
         _link(site, row),
         html.Strong([_opener(site, row, number) if opens else number, " ", html.Small(unit)]),
@@ -50,7 +50,7 @@ def _headline(site: Site, row: AnyRow, opens: bool) -> Component:
     ]
     if is_compared(row) and row["baseline"] is not None:
         lines.append(html.Span([f"from {words.quantity(row['baseline'], row['unit'])} ", _verdict(row)]))
-    if is_compared(row) and (margin := words.margin(row["uncertainty"], row["unit"])):
+    if is_compared(row) and (margin := words.margin_of(row)):
         lines.append(html.Span(margin if row["baseline"] is None else f"{_change(row)} {margin}"))
     if has_target(row):
         lines.append(_target(row))
@@ -103,11 +103,11 @@ def _line(site: Site, row: AnyRow, head: Sequence[str]) -> Component:
     name = [_link(site, row), *(html.Small(said, className="note", title=said) for said in notes.at_first_sight(row))]
     if has_target(row):
         name.append(html.Small(_target(row)))
-    value: list[Any] = [_opener(site, row, words.quantity(value_of(row), row["unit"])), *_doubt(row)]
+    value: list[Any] = [_opener(site, row, words.quantity(words.shown_value(row), row["unit"])), *_doubt(row)]
     cells: list[Any] = [value]
     if is_compared(row):
         change: Any = words.NONE if row["change"] is None else [_change(row)]
-        if margin := words.margin(row["uncertainty"], row["unit"]):
+        if margin := words.margin_of(row):
             (value if row["change"] is None else change).append(html.Small(margin))
         cells = [
             words.quantity(row["baseline"], row["unit"]),

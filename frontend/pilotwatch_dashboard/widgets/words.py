@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.rows import ComparisonRow, JudgedRow
+from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, value_of
 from pilotwatch.rows import OpenSpan, Span
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
@@ -63,6 +63,26 @@ def margin(half_width: float | None, unit: str) -> str:
     if not half_width:
         return ""
     return f"±\u00a0{quantity(float(f'{half_width:.3g}'), 'pp' if unit == '%' else unit)}"
+
+
+def roughly(value: float, beside: float | None = None) -> float:
+    """To two significant digits: its own, or those of a larger figure `beside` it, such as its error."""
+    size = max(abs(value), abs(beside or 0.0))
+    return round(value, 1 - math.floor(math.log10(size))) + 0.0 if size else 0.0
+
+
+def shown_value(row: AnyRow) -> float | None:
+    """A net present value rests on decades of assumed prices, so its further digits mean nothing. Exports have them."""
+    value = value_of(row)
+    return roughly(value) if value is not None and row["kpi"] == "npv" else value
+
+
+def margin_of(row: ComparisonRow) -> str:
+    """An investment's interval is that of the saving, and says nothing of what was assumed."""
+    kpi, width = CATALOGUE.get(row["kpi"]), row["uncertainty"]
+    if width and kpi and kpi.comparison_only and kpi.per_year:
+        return f"{margin(roughly(width), row['unit'])} from the saving alone"
+    return margin(width, row["unit"])
 
 
 def unit_label(unit: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pilotwatch.balance import assets, burners, electricity, flows, sources, thermal
 from pilotwatch.balance.bus import Supply
+from pilotwatch.balance.charges import charged_for, charges
 from pilotwatch.balance.factors import applied, weighted
 from pilotwatch.balance.flows import those_of
 from pilotwatch.grid.flow import Flow, per, present, pro_rata, times, total
@@ -49,6 +50,17 @@ def net_energy_cost(frame: Frame) -> Flow:
             wording = "{role} earns nothing without carriers.{carrier}.export_price."
             revenues.append(frame.constant(0.0).noting(caution("no_revenue", wording, role=role, carrier=carrier)))
     return _doubting_rates(frame, find(frame, "delivered_cost") - frame.sum(revenues))
+
+
+@made_input
+def carrier_cost(frame: Frame, _asset: str | None, carrier: str) -> Flow:
+    """One carrier's part of `net_energy_cost`, with its charges and without revenues, in the same steps."""
+    bought = {name: flow for name, flow in flows.delivered(frame).items() if name == carrier}
+    return total([weighted(frame, bought, "price"), *_charges_of(frame, carrier), find(frame, "net_energy_cost") * 0.0])
+
+
+def _charges_of(frame: Frame, *carriers: str) -> list[Flow]:
+    return [flow for name, flow in charges(frame).items() if name in carriers]
 
 
 def _doubting_rates(frame: Frame, flow: Flow) -> Flow:
@@ -112,9 +124,22 @@ def _fuel_for_electricity(frame: Frame, unit: str) -> dict[str, Flow]:
 
 
 def _cogeneration_cost(frame: Frame) -> list[Flow]:
-    return [
-        weighted(frame, _fuel_for_electricity(frame, unit), "price") for unit in assets.of_type(frame.site, ["chp"])
-    ]
+    burnt = [_fuel_for_electricity(frame, unit) for unit in assets.of_type(frame.site, ["chp"])]
+    shares = [charged_for(frame, name, flow) for fuels in burnt for name, flow in fuels.items()]
+    return [*(weighted(frame, fuels, "price") for fuels in burnt), *shares]
+
+
+def _thermal_charges(frame: Frame, used: dict[str, Flow]) -> list[Flow]:
+    """In a month in which a fuel or a network is idle, its charges are still the price of having heat and cold."""
+    shares = [charged_for(frame, name, flow, when_idle=1.0) for name, flow in used.items()]
+    for plant in those_of(frame, "system_electricity") if _charges_of(frame, "electricity") else ():
+        if bought := electricity.mix(frame, _is_bought):
+            shares.append(charged_for(frame, "electricity", times(plant, bought)))
+    return shares
+
+
+def _is_bought(frame: Frame, supply: Supply) -> Flow | None:
+    return frame.constant(1.0) if supply.is_bought else None
 
 
 def _paid(frame: Frame, supply: Supply) -> Flow | None:
@@ -126,14 +151,17 @@ def _paid(frame: Frame, supply: Supply) -> Flow | None:
 
 @_site_input
 def electricity_cost(frame: Frame) -> Flow:
-    """Grid import × its price, and the CHP units' fuel × its price × the electric part of their output."""
+    """What was paid for grid import, and for the CHP units' fuel × the electric part of their output."""
     bought = weighted(frame, {"electricity": flows.site_flow(frame, "grid_import")}, "price")
-    return total([bought, *_cogeneration_cost(frame)])
+    return total([bought, *_charges_of(frame, "electricity"), *_cogeneration_cost(frame)])
 
 
 @_site_input
 def thermal_energy_cost(frame: Frame) -> Flow:
-    """What was paid for district heat and cooling, for the fuel that made heat, and for the plant's electricity."""
+    """What was paid for district heat and cooling, for the fuel that made heat, and for the plant's electricity.
+
+    Standing and demand charges are shared by each month's use.
+    """
     used = {carrier: flow for carrier, flow in flows.delivered(frame).items() if carrier != "electricity"}
     used |= {carrier: used[carrier] - flow for carrier, flow in burners.other_use(frame).items()}
     plant = [
@@ -141,7 +169,8 @@ def thermal_energy_cost(frame: Frame) -> Flow:
     ]
     if not (used or plant or those_of(frame, "solar_heat")):
         raise Absent.role("fuel, district_heat or system_electricity")
-    return total([weighted(frame, used, "price"), *plant, *(cost * -1 for cost in _cogeneration_cost(frame))])
+    paid = [weighted(frame, used, "price"), *plant, *_thermal_charges(frame, used)]
+    return total([*paid, *(cost * -1 for cost in _cogeneration_cost(frame))])
 
 
 @_site_input

@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from pilotwatch.balance import flows
+from pilotwatch.balance.charges import charges
 from pilotwatch.balance.factors import weighted
-from pilotwatch.grid.flow import Flow
+from pilotwatch.grid.flow import Flow, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
 from pilotwatch.kpis.definition import Mean, Total, Values, relative_reduction
@@ -20,8 +21,8 @@ yearly = partial(kpi, unit="{money}/year", per_year=True)
 
 @made_input
 def delivered_cost(frame: Frame, *_: object) -> Flow:
-    """Each delivered carrier × its `price`, or for electricity the `import_price` series."""
-    return weighted(frame, flows.delivered(frame), "price")
+    """Each delivered carrier × its `price` or the `import_price` series, and its standing and demand charges."""
+    return total([weighted(frame, flows.delivered(frame), "price"), *charges(frame).values()])
 
 
 @made_input
@@ -46,13 +47,13 @@ def maintenance(frame: Frame, *_: object) -> Flow:
     name="Energy cost",
     unit="{money}",
     better="lower",
-    formula=r"\sum_c \sum_t E_{c,t}\, p_{c,t}",
+    formula=r"\sum_c \left( \sum_t E_{c,t}\, p_{c,t} + S_c\, years + \sum_m D_c\, P_{max,c,m} \right)",
     variation=relative_reduction,
     sources=["HYSTORE ECO 4"],
     additive=True,
 )
 def energy_cost(delivered_cost: Total) -> Values:
-    """Delivered energy at its price, step by step."""
+    """Delivered energy at its price, step by step, with any standing charge S, and demand charge D on monthly peaks."""
     return delivered_cost
 
 

@@ -13,6 +13,7 @@ from pilotwatch.baselines.model import ModelRow
 from pilotwatch.baselines.pairing import NoPeriods, Pair, default_method, rehearsal
 from pilotwatch.baselines.provable import Provable, provable
 from pilotwatch.charts import savings
+from pilotwatch.charts import sensitivity as varying
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import By
@@ -29,6 +30,8 @@ from pilotwatch.services.sites import list_sites
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.periods import Method
 
+_NO_FUTURE = caution("no_future", "The future has no readings yet.")
+
 
 class Models(Origin):
     """`warnings` are the sentences of `notes`."""
@@ -44,6 +47,10 @@ class Comparison(Models):
 
 class Signature(Models):
     points: list[savings.SignaturePoint]
+
+
+class SiteSensitivity(Origin, varying.Sensitivity):
+    pass
 
 
 class SiteCashFlow(Origin, savings.CashFlow):
@@ -155,9 +162,16 @@ def cumulative_saving(
 def cash_flow(view: SiteView, *, method: Method | None = None) -> SiteCashFlow:
     frames = view.pair(method)
     if frames is None:
-        why = caution("no_future", "The future has no readings yet.")
-        return {**view.origin, "years": [], "payback": None, **noted([why], None)}
+        return {**view.origin, "years": [], "payback": None, **noted([_NO_FUTURE], None)}
     return {**view.origin, **savings.discounted_cash_flow(frames)}
+
+
+@viewed
+def sensitivity(view: SiteView, *, method: Method | None = None) -> SiteSensitivity:
+    frames = view.pair(method)
+    if frames is None:
+        return {**view.origin, "cases": [], **noted([_NO_FUTURE], None)}
+    return {**view.origin, **varying.sensitivity(frames)}
 
 
 def across_sites(

@@ -7,6 +7,7 @@ added: a change of meaning takes a new FORMAT, and the old one must still open.
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
+from typing import NotRequired
 
 from pilotwatch import times
 from pilotwatch.balance import closure
@@ -15,6 +16,7 @@ from pilotwatch.baselines.model import ModelRow
 from pilotwatch.baselines.pairing import NoPeriods, Pair, Window, pair
 from pilotwatch.charts.duration import Curve, Load, LoadFigures, load_of
 from pilotwatch.charts.energy_flows import Flows, energy_flows
+from pilotwatch.charts.sensitivity import Varied, sensitivity
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import quality
 from pilotwatch.grid.frame import Frame, GriddedSite
@@ -78,6 +80,7 @@ class Report(Origin, Span):
     curve: NamedCurve | None
     quality: list[MeterQuality]
     warnings: list[str]
+    sensitivity: NotRequired[list[Varied]]  # older snapshots have none
 
 
 def content(view: SiteView, start: str | None = None, end: str | None = None) -> Report:
@@ -122,6 +125,7 @@ def content(view: SiteView, start: str | None = None, end: str | None = None) ->
         "flows": energy_flows(frame, *window),
         "curve": _curve(frame, window),
         "quality": [_quality(gridded, frame, key, period) for key in frame.series],
+        "sensitivity": sensitivity(frames)["cases"] if frames and compared else [],
         "warnings": closure.warnings(frame, Periods.cut(site, *quality.recent(window), "day").edges),
     }
 

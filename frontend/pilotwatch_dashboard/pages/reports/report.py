@@ -9,10 +9,10 @@ import flask
 from werkzeug import Response
 
 from pilotwatch.errors import NotSignedIn, PilotwatchError
-from pilotwatch.kpis.rows import AnyRow, is_doubtful, part_of, value_of
+from pilotwatch.kpis.rows import AnyRow, is_doubtful, part_of
 from pilotwatch.services.readers import report, snapshots
 from pilotwatch_dashboard.visitor import caller, context, server_address
-from pilotwatch_dashboard.widgets import figures, flow_diagram, non_routine, notes, parts, words
+from pilotwatch_dashboard.widgets import figures, flow_diagram, non_routine, notes, parts, sensitivity, words
 from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("report", __name__)
@@ -74,13 +74,14 @@ def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Cal
         other=parts.address(flask.request.path, **window, kpis=None if is_full else "all"),
         charts=_charts(content, name),
         name=name,
-        value_of=value_of,
+        value_of=words.shown_value,
         is_doubtful=is_doubtful,
         named=named,
         at_first_sight=notes.at_first_sight,
         words=words,
         non_routine=non_routine,
         csv=csv,
+        sensitivity=sensitivity,
     )
 
 

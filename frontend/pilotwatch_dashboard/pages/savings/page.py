@@ -15,7 +15,7 @@ from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
-from pilotwatch_dashboard.pages.savings import events, figures, provable
+from pilotwatch_dashboard.pages.savings import assumptions, events, figures, provable
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
@@ -51,6 +51,7 @@ def layout(site: Site, query: Query) -> list[Component]:
         panels.panel("signature", "Energy signature", controls.select("savings-series", "Meter", {"": ""}, None)),
         html.Div(id="savings-models"),
         panels.panel("cash", "Discounted cash flow"),
+        html.Div(id="savings-assumptions"),
     ]
     ahead = html.Div(id="savings-provable")
     return [*saving, *evidence, ahead] if rows else [ahead, *saving, *evidence]
@@ -182,10 +183,15 @@ def cash_flow(site: Site, choice: str) -> panels.Shown:
     if not years:
         return panels.shown(None, None, *parts.notices(answer["note"]))
     verdict = "It doesn't pay back within its lifetime." if payback is None else f"It pays back in {payback:.1f} years."
-    value = html.Strong(figures.running_total(years[-1]))
-    finding = html.P([f"{verdict} Its net present value is ", value, "."], className="finding")
+    value = html.Strong(words.quantity(words.roughly(years[-1]["cumulative"]), years[-1]["unit"]))
+    finding = html.P([f"{verdict} Its net present value is about ", value, "."], className="finding")
     address = parts.csv_address(site.id, "comparison/cash-flow", method=method)
     return panels.shown(figures.cash_flow(years, payback), address, finding, parts.dim(answer["note"]))
+
+
+@draws("savings-assumptions", on=["savings-method"])
+def sensitivity(site: Site, choice: str) -> list[Component]:
+    return assumptions.card(site.id, _method(site, choice)) if site.future else []
 
 
 _KEPT = in_address({"method": "savings-method", "kpi": "savings-kpi"})
@@ -193,5 +199,5 @@ PAGE = Tab(
     "/savings",
     "Savings",
     layout,
-    [summary, running_total, events.chart, events.act, signature, cash_flow, provable.card, _KEPT],
+    [summary, running_total, events.chart, events.act, signature, cash_flow, sensitivity, provable.card, _KEPT],
 )

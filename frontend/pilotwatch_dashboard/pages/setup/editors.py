@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.site.assets import HEAT_SOURCES, Asset
-from pilotwatch.site.carriers import Carrier
-from pilotwatch.site.economics import Economics, Target
+from pilotwatch.site.carriers import NOT_FUELS, Carrier
+from pilotwatch.site.economics import Economics, Outlay, Replacement, Target
 from pilotwatch.site.events import Event, Flexibility
 from pilotwatch.site.fields import Section
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch.site.series import Exclusion, Series
-from pilotwatch_dashboard.pages.setup import wording
+from pilotwatch_dashboard.pages.setup import lists, wording
 from pilotwatch_dashboard.pages.setup.fields import Field, Path, fields_of
 from pilotwatch_dashboard.widgets import words
 from pilotwatch_dashboard.widgets.controls import timezones
@@ -36,6 +37,18 @@ class Editor:
     key_options: Callable[[Site], Mapping[str, str]] | None = None
     hints: Mapping[str, str] = field(default_factory=dict)
     main: tuple[str, ...] = ()  # the fields that stand in the open, in this order; default: all
+    listed: Callable[[Document], list[Document]] | None = None  # entries that the site file holds in another shape
+    put: Callable[[Document, list[Document]], None] | None = None  # and the way back
+
+    def opened(self, site: Site) -> Document:
+        """The document that the form works on."""
+        document = site.document()
+        return document | {self.path[0]: self.listed(document)} if self.listed else document
+
+    def closed(self, document: Document) -> Document:
+        if self.put:
+            self.put(document, document.pop(self.path[0]))
+        return document
 
     def entries(self, document: Document) -> dict[str, Path]:
         """The paths of the entries, by the names that their buttons carry."""
@@ -84,6 +97,8 @@ def _options(site: Site) -> dict[str, Mapping[str, str]]:
         "kind": wording.KINDS,
         "stamp": wording.STAMPS,
         "use": wording.USES,
+        "tariff_of": {name: name for name in (*site.carriers, *NOT_FUELS)},
+        "charge": lists.CHARGES,
         "baseline.method": words.METHOD_NAMES,
     }
 
@@ -142,12 +157,22 @@ EDITORS = {
     "carriers": Editor(
         "Prices and factors",
         "Costs, emissions and primary energy need these for each carrier: electricity, district_heat, "
-        "district_cooling, or a fuel such as gas. Tariffs by date or time of day are set under YAML.",
+        "district_cooling, or a fuel such as gas. Prices by date or time of day are set under Tariffs.",
         Carrier,
         ("carriers",),
         noun="carrier",
         key_label="Carrier",
-        main=("price", "export_price", "co2", "pe_nonrenewable", "pe_renewable", "heating_value"),
+        main=(*lists.CHARGES, "co2", "pe_nonrenewable", "pe_renewable", "heating_value"),
+    ),
+    "tariffs": Editor(
+        "Tariffs",
+        "A rate holds from its date until the next one's. Add the basic rate first and then, with the same date, those "
+        "for certain hours, days or months. Where these overlap, the later one counts.",
+        lists.Rate,
+        ("rates",),
+        noun="rate",
+        listed=lists.rates,
+        put=lists.put_rates,
     ),
     "targets": Editor(
         "Targets",
@@ -167,6 +192,26 @@ EDITORS = {
         key_label="Key",
     ),
     "economics": Editor("Investment", "Amounts are in the site's currency.", Economics, ("economics",)),
+    "outlays": Editor(
+        "Investment by part",
+        "The parts add up to the investment. One that was given as a single amount is the first.",
+        Outlay,
+        ("outlays",),
+        noun="part",
+        hints={"year": "0 is the start"},
+        listed=lists.outlays,
+        put=partial(lists.put_costs, "investment"),
+    ),
+    "replacements": Editor(
+        "Replacements",
+        "What must be bought again within the lifetime, for the future's system or the baseline's.",
+        Replacement,
+        ("replacements",),
+        noun="replacement",
+        hints={"year": "of the lifetime", "scenario": "whose cost it is"},
+        listed=lists.replacements,
+        put=partial(lists.put_costs, "replacements"),
+    ),
     "events": Editor("Events", "Times when the site was asked to use less or more.", Event, ("events",), noun="event"),
     "flexibility": Editor("Flexibility analysis", "Every setting has a default.", Flexibility, ("flexibility",)),
 }

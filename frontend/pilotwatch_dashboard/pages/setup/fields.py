@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
 from pilotwatch.site.fields import Section
-from pilotwatch_dashboard.pages.setup.wording import FIELDS
+from pilotwatch_dashboard.pages.setup.wording import FIELDS, SET_ELSEWHERE
 from pilotwatch_dashboard.widgets import controls, words
 
 Path = tuple[str | int, ...]
@@ -59,7 +59,7 @@ def _fields(section: dict[str, Any], definitions: dict[str, Any], above: tuple[s
         if isinstance(schema.get("default"), bool):
             kind = "flag"
         elif form.get("items", {}).get("type") in ("string", "number"):
-            kind = "names"
+            kind, values = "names", form["items"].get("enum", values)
         elif "properties" in form:
             yield from _fields(form, definitions, path)
         if kind:
@@ -116,7 +116,10 @@ def control(one: Field, entry: Any) -> Component:
         options = {str(key): text for key, text in one.options.items()}
         return controls.choice(identifier, one.label, options, shown, clearable=True, **props)
     if _is_beyond(one, value):
-        props |= {"disabled": True, "placeholder": "Not one number: see YAML"}
+        props |= {
+            "disabled": True,
+            "placeholder": f"See {SET_ELSEWHERE.get(one.name, 'YAML') if 'series' not in value else 'YAML'}",
+        }
     return controls.text(identifier, one.label, shown, **props)
 
 

@@ -70,7 +70,7 @@ def _brief(editor: Editor, site: Site, entry: Document) -> str:
 
 
 def _list_card(editor: Editor, site: Site, message: Component) -> Component:
-    document, items = site.document(), []
+    document, items = editor.opened(site), []
     for name, path in editor.entries(document).items():
         entry = fields.value_at(document, path)
         title, edit = _title(editor, site, name, entry), controls.button("form", "open", "Edit", name)
@@ -96,7 +96,7 @@ def _entry(editor: Editor, document: Document, name: str | None) -> Document:
 
 
 def _form_card(editor: Editor, site: Site, name: str | None, message: Component) -> Component:
-    entry = _entry(editor, site.document(), name)
+    entry = _entry(editor, editor.opened(site), name)
     made = {one.name: fields.control(one, entry) for one in editor.fields(site, entry)}
     shown = [made.pop(key) for key in editor.main or list(made)]
     if entry.get("role") == "mode":
@@ -119,18 +119,19 @@ def _changed(site: Site, state: dict[str, Any], action: str, on: str) -> Any:
         return history.document_of(site, on)
     if state["section"] == "yaml":
         return read_yaml(entered.get("yaml") or "")
-    editor, document = EDITORS[state["section"]], site.document()
+    editor = EDITORS[state["section"]]
+    document = editor.opened(site)
     if action == "remove":
         *above, last = _path(editor, document, on)
         del fields.value_at(document, tuple(above))[last]
-        return document
+        return editor.closed(document)
     entry = _entry(editor, document, state["name"])
     fields.apply(editor.fields(site, entry), entered, entry)
     if state["name"] == "":
         editor.add(document, (entered.get(_NEW_KEY) or "").strip(), entry)
     elif editor.path and not editor.noun and not entry:
         del document[editor.path[0]]
-    return document
+    return editor.closed(document)
 
 
 _ENTERED = [State({"field": ALL}, "value"), State({"flag": ALL}, "checked")]

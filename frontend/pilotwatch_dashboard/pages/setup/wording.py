@@ -13,6 +13,11 @@ KINDS = {
 STAMPS = {"start": "Start of interval", "end": "End of interval"}
 USES = {"heating": "Heating", "cooling": "Cooling", "dhw": "Hot water"}
 
+SET_ELSEWHERE = {  # the sections for keys that are more than one number
+    **dict.fromkeys(("price", "export_price", "standing_charge", "demand_charge"), "Tariffs"),
+    "investment": "Investment by part",
+}
+
 FIELDS = {
     "timezone": ("Time zone", "of days, months, and times without an offset"),
     "step": ("Step", "the resolution of peaks and curves"),
@@ -65,6 +70,14 @@ FIELDS = {
     "max_change_percent": ("Change at most (%)", "−10 asks for a fall of 10 % or more"),
     "price": ("Price (per kWh)", "in the site's currency, not in cents"),
     "export_price": ("Export price (per kWh)", "in the site's currency, not in cents"),
+    "standing_charge": ("Standing charge (a year)", "paid while a meter of the carrier is active"),
+    "demand_charge": ("Demand charge (per kW and month)", "on each month's highest step"),
+    "tariff_of": ("Carrier", "a fuel is first added under Prices and factors"),
+    "charge": ("Kind", "default: the price per kWh"),
+    "rate": ("Rate", "in the site's currency, not in cents"),
+    "valid_from": ("Valid from", "2026-01-31; empty: from the beginning"),
+    "hours_from": ("Hours from", "local, such as 22:00"),
+    "hours_to": ("Hours to", "not included; may be past midnight"),
     "co2": ("CO₂ (kg/kWh)", ""),
     "ghg": ("Greenhouse gases (kg/kWh)", "as CO₂ equivalent"),
     "nox": ("NOx (kg/kWh)", ""),
