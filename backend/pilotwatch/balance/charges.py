@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pilotwatch.balance import flows
 from pilotwatch.balance.factors import applied
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import HIDES_PEAK, IS_ESTIMATED, Flow, times, total
+from pilotwatch.grid.flow import HIDES_PEAK, Flow, times, total
 from pilotwatch.grid.frame import Frame, once
 from pilotwatch.notes import caution, info
 from pilotwatch.site.carriers import Carrier
@@ -62,7 +62,7 @@ def months(frame: Frame) -> Calendar:
 
 
 def is_measured(flow: Flow) -> Mask:
-    return ~np.isnan(flow.values) & (flow.marks & IS_ESTIMATED == 0)
+    return ~np.isnan(flow.measured().values)
 
 
 def monthly_peak(frame: Frame, bought: Flow) -> Flow:
@@ -130,4 +130,4 @@ def charged_for(frame: Frame, carrier: str, part: Flow, when_idle: float = 0.0) 
     known = ~np.isnan(whole + part.values)
     used, bought = (calendar.sum(np.where(known, values, 0.0)) for values in (part.values, whole))
     share = np.divide(used, bought, out=np.full(len(used), when_idle), where=bought > 0)
-    return charges(frame)[carrier] * np.clip(share, 0, 1)
+    return charges(frame)[carrier] * Flow.of(np.clip(share, 0, 1))

@@ -107,6 +107,7 @@ def control(one: Field, entry: Any) -> Component:
         return made
     props |= {"inputWrapperOrder": ["label", "input", "description"], "placeholder": _shown(one, one.default) or None}
     if one.kind == "names" and one.options:
+        props["searchable"] = True
         made = dmc.MultiSelect(id=identifier, label=one.label, value=shown, data=controls.options(one.options), **props)
         return made
     if one.kind == "names":
