@@ -11,6 +11,7 @@ from pilotwatch.baselines.reference import with_meters
 from pilotwatch.baselines.rows import row_of
 from pilotwatch.baselines.sides import Sides, sides, without_baseline
 from pilotwatch.baselines.targets import judged
+from pilotwatch.baselines.whole_year import yearly_sides
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.catalogue import CATALOGUE
@@ -30,7 +31,7 @@ def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | 
     periods = Periods.cut(site, *pair.future_window, by)
     rows = []
     for kpi in (one for whole in kpis or CATALOGUE.values() for one in _by_carrier(pair, whole)):
-        if not kpis and kpi.comparison_only and kpi.per_year and by not in ("total", "year"):
+        if not kpis and kpi.appraises and periods.is_trend:
             continue  # one month says nothing about an investment
         target = site.targets.get(kpi.id) if by == "total" else None
         for scope, bound in bind(pair, kpi, asset):
@@ -73,6 +74,8 @@ def _compared(
 ) -> list[tuple[Sides, ComparisonRow]]:
     if isinstance(bound, MissingInput):
         found = without_baseline(pair, bound, periods, missing(bound, periods))
+    elif kpi.per_year:
+        found = yearly_sides(pair, bound, asset, periods)
     else:
         found = sides(pair, bound, asset, periods, cumulative)
     return [(one, row_of(pair, kpi, asset, span, one)) for span, one in zip(periods.spans, found, strict=True)]

@@ -14,6 +14,7 @@ from pilotwatch.baselines.reference import on_reference_grid, reference_frame
 from pilotwatch.baselines.simulated import simulated_frame
 from pilotwatch.baselines.weather_adjusted import Adjustment, adjust
 from pilotwatch.errors import InvalidInput
+from pilotwatch.grid.flow import chosen
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.periods import on_step
 from pilotwatch.notes import MissingInput, Note, caution
@@ -43,6 +44,7 @@ class Pair:
     unadjusted: Frame | None = None  # and the same dates, for what those can't give
     problem: tuple[Note, ...] = ()  # why the method gives no baseline; `baseline` is then empty
     notes: tuple[Note, ...] = ()
+    load: FrameLoader | None = None  # for more of the same site
 
     @property
     def shares_timeline(self) -> bool:
@@ -80,7 +82,7 @@ def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method 
         return None
     future = excluding(replace(load(*after), scenario="future"))
     overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
-    frames = Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps)
+    frames = Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps, load=load)
     return _with_peaks(_with_baseline(site, frames, load))
 
 
@@ -97,6 +99,27 @@ def rehearsal(site: Site, load: FrameLoader) -> Pair:
     future = replace(_on_same_dates(read, before, timeline), scenario="future", priced_by=None)
     frames = Pair("weather_adjusted", future, future, before, after)
     return _with_peaks(_with_baseline(site, frames, lambda *window: read if window == before else load(*window)))
+
+
+def first_year(frames: Pair) -> Pair:
+    """The same pair over the future's first twelve months, with the baseline's weather and prices where none is known.
+
+    Its future's meters are still as read, and so mostly missing.
+    """
+    if (load := frames.load) is None:
+        raise NoPeriods("a rehearsal has no future of its own")
+    site, before, start = frames.future.site, frames.baseline_window, frames.future_window[0]
+    after = start, _years_on(site, start, 1)
+    read, year = load(*before), replace(load(*after), scenario="future", before=None)
+    again = _on_same_dates(read, before, year).series
+    levels = {
+        key: chosen(np.isnan(flow.values), again[key], flow)
+        for key, flow in year.series.items()
+        if not (site.series[key].role and site.series[key].quantity.adds)
+    }
+    year = replace(year, series={**year.series, **levels})
+    whole = Pair(frames.method, year, year, before, after)
+    return _with_baseline(site, whole, lambda *window: read if window == before else load(*window))
 
 
 def _with_peaks(frames: Pair) -> Pair:

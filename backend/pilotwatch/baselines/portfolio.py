@@ -1,15 +1,20 @@
 """Figures across sites: what a whole project saves, and what its budget has set in motion (HYBUILD section 6)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
 import numpy as np
 from typing_extensions import TypedDict
 
-from pilotwatch.kpis.engine import extrapolated
+from pilotwatch.baselines.pairing import Pair
+from pilotwatch.baselines.sides import sides
+from pilotwatch.baselines.whole_year import for_a_year
+from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.engine import Bound
+from pilotwatch.kpis.part_year import PART_YEAR, extrapolated
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import LOW_COVERAGE, ComparisonRow
-from pilotwatch.notes import NoteRow, caution, doubt, noted
+from pilotwatch.notes import Note, NoteRow, caution, doubt, noted
 from pilotwatch.rows import tidy
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import Method
@@ -24,6 +29,7 @@ _TOTALS = {
     "no_co2_saving": "The CO₂ saved is not known for {sites}.",
     "extrapolated": "Extrapolated from less than a year for {sites}.",
     "doubtful_site": "The savings of {sites} are doubtful.",
+    "whole_year": "A whole year is modelled from a part for {sites}.",
     "no_budget": "The saving per million counts only sites with an economics.budget; or pass `budget`.",
 }
 
@@ -45,8 +51,8 @@ class Saved(TypedDict):
     notes: list[NoteRow]
 
 
-def site_row(site: Site, compared: Sequence[ComparisonRow]) -> Saved:
-    """`compared` are the site's comparison rows in total."""
+def site_row(site: Site, compared: Sequence[ComparisonRow], frames: Callable[[], Pair | None]) -> Saved:
+    """`compared` are the site's comparison rows in total. Its `frames` are asked for only to model a whole year."""
     economics, rows = site.economics, [row for kpi in NEEDED for row in compared if row["kpi"] == kpi]
     known, yearly = [row for row in rows if row["change"] is not None], {}
     notes = [] if compared else [caution("no_comparison", "It has no comparison yet.")]
@@ -55,7 +61,9 @@ def site_row(site: Site, compared: Sequence[ComparisonRow]) -> Saved:
         years = float(Periods(site, edges).years[0]) * row["coverage"] / 100
         yearly[row["kpi"]] = tidy(-(row["change"] or 0.0) / years)
         if years < LOW_COVERAGE / 100:
-            notes.append(extrapolated(days=365 * years))
+            saved, said = _modelled(frames() if row["method"] == "weather_adjusted" else None, row["kpi"])
+            yearly[row["kpi"]] = yearly[row["kpi"]] if saved is None else tidy(saved)
+            notes += [extrapolated(days=365 * years), PART_YEAR, *said] if saved is None else said
     reasons = {
         note["text"]: note
         for row in rows
@@ -78,6 +86,19 @@ def site_row(site: Site, compared: Sequence[ComparisonRow]) -> Saved:
     }
 
 
+def _modelled(pair: Pair | None, kpi: str) -> tuple[float | None, list[Note]]:
+    """The saving in a modelled year and how it was made, or None and why not."""
+    if pair is None:
+        return None, []
+    bound = Bound.of(CATALOGUE[kpi], pair.future, None)
+    (so_far,) = sides(pair, bound, None, Periods.cut(pair.future.site, *pair.future_window, "total"))
+    year = for_a_year(pair, bound, None, so_far)
+    said = [note for note in year.future.notes if note.code in ("whole_year", "no_whole_year")]
+    if not any(note.code == "whole_year" for note in said):
+        return None, said
+    return (year.baseline.value or 0.0) - (year.future.value or 0.0), said
+
+
 def total_row(rows: Sequence[Saved], currency: str | None, budget: float | None) -> Saved:
     """`budget` is the whole project's, in place of the sum of the sites'."""
     real = [row for row in rows if not row["simulated"]]
@@ -94,6 +115,7 @@ def total_row(rows: Sequence[Saved], currency: str | None, budget: float | None)
         "no_co2_saving": [row for row in counted if row["co2_saved"] is None],
         "extrapolated": [row for row in counted if any(note["code"] == "extrapolated" for note in row["notes"])],
         "doubtful_site": [row for row in counted if any(note["severity"] == "doubt" for note in row["notes"])],
+        "whole_year": [row for row in counted if any(note["code"] == "whole_year" for note in row["notes"])],
         "no_budget": [row for row in counted if row not in funded],
     }
     names = {code: ", ".join(str(row["site"]) for row in its) for code, its in concerned.items() if its}

@@ -15,8 +15,10 @@ from pilotwatch.rows import Span, rounded, tidy
 from pilotwatch.site.model import Site
 
 _NOT_PROVEN = caution("not_proven", "The 90 % interval includes no change at all.")
-_SEASONAL = caution("part_year", "Less than a year seldom stands for a whole one, so take this as provisional.")
 _OPEN_END = caution("open_interval", "At one end of the saving's 90 % interval this figure is undefined.")
+_SAVING_ALONE = info(
+    "saving_alone", "The interval takes prices, investment, lifetime and discount rate as certain; see the sensitivity."
+)
 _NO_INTERVAL = info("no_interval", "This method has no interval: weather or ordinary drift may be behind the change.")
 
 
@@ -93,8 +95,6 @@ def _fill_of_both(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides,
         return
     after = before + _difference(before, after)
     value = compared.formula(before, after, site.economics)
-    if kpi.per_year and found.future.hours < 0.9 * 8760:
-        notes.append(_SEASONAL)
     if not isfinite(value):
         notes.insert(0, undefined(kpi))
         row["status"] = "undefined"
@@ -108,6 +108,8 @@ def _fill_of_both(row: ComparisonRow, notes: list[Note], kpi: Kpi, found: Sides,
         )
         if row["uncertainty"] is None:
             notes.append(_OPEN_END)
+        elif kpi.appraises:
+            notes.append(_SAVING_ALONE)
         if 0 < abs(after - before) <= width:
             notes.append(_NOT_PROVEN)
 

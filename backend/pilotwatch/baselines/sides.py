@@ -79,7 +79,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     baselines = baseline.figures(periods, both)
     widths = np.full((len(periods), 2), np.nan)
     if pair.adjustment:
-        widths = _half_widths(pair.adjustment, baseline, asset, periods, both, baselines, cumulative)
+        widths = half_widths(pair.adjustment, baseline, asset, periods, both, baselines, cumulative)
 
     found = []
     for before, after, own, width in zip(baselines, future.figures(periods, both), alone, widths.tolist(), strict=True):
@@ -106,14 +106,14 @@ def _why_no_baseline(pair: Pair, baseline: Bound) -> tuple[Note, ...]:
     return baseline.notes if is_explained else (no_step, *baseline.notes)
 
 
-def _half_widths(
+def half_widths(
     adjustment: Adjustment,
     baseline: Bound,
     asset: str | None,
     periods: Periods,
     counted: Mask,
     figures: list[Figure],
-    cumulative: bool,
+    cumulative: bool = False,
 ) -> Floats:
     """For each period: with drift, and without. NaN where not known.
 

@@ -100,7 +100,12 @@ def _last_year(pair: Pair) -> Periods | None:
 
 
 def _widened(span: Span | None, row: ComparisonRow, found: Sides, kpi: Kpi, pair: Pair) -> Span | None:
-    """Only what rests on the baseline is uncertain: a change, or a figure that is itself a comparison."""
+    """Only what rests on the baseline is uncertain: a change, or a figure that is itself a comparison.
+
+    So is a modelled year of the future, by no more than its change.
+    """
+    if span and not kpi.comparison_only and any(note["code"] == "whole_year" for note in row["notes"]):
+        return span[0] - (found.uncertainty or 0.0), span[1] + (found.uncertainty or 0.0)
     if span is None or row["future"] is None or not (kpi.comparison_only and found.uncertainty):
         return span
     low, high = interval_of(kpi, found, pair.future.site, found.uncertainty)

@@ -88,7 +88,7 @@ def adjust(read: Frame, past: Frame, same_dates: Frame, future: Frame, earlier: 
 
     def predicted(keys: list[str], sign: int) -> Flow:
         meters = [key for key in keys if past.active[key].any()]
-        timed = IS_TIMED * (sign < 0 or _follows_sun_or_store(site, site.series[keys[0]]))
+        timed = IS_TIMED * (sign < 0 or follows_sun_or_store(site, site.series[keys[0]]))
         if not meters:
             return marked(zero, timed)
         if set(meters) <= weather[0].drivers.keys():
@@ -108,7 +108,7 @@ def adjust(read: Frame, past: Frame, same_dates: Frame, future: Frame, earlier: 
         notes = (model.note, model.drift.note(meters), *model.warnings)
         return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=notes)
 
-    for keys in _meter_groups(site):
+    for keys in meter_groups(site):
         first = keys[0]
         active |= dict.fromkeys(keys, np.full(len(future.times), any_active(past, keys).any()))
         series |= dict.fromkeys(keys[1:], future.constant(0.0))
@@ -144,7 +144,7 @@ def _changes(part: Part, years: Sequence[Weather]) -> tuple[float, ...]:
     return tuple(before / after - 1 for after, before in pairwise(levels))
 
 
-def _meter_groups(site: Site) -> list[list[str]]:
+def meter_groups(site: Site) -> list[list[str]]:
     """Series that are added anyway are modelled as one, so that a meter and its successor make a whole year."""
     groups = defaultdict(list)
     for key, series in site.series.items():
@@ -153,6 +153,6 @@ def _meter_groups(site: Site) -> list[list[str]]:
     return list(groups.values())
 
 
-def _follows_sun_or_store(site: Site, series: Series) -> bool:
+def follows_sun_or_store(site: Site, series: Series) -> bool:
     on_asset = series.asset is not None and site.assets[series.asset].type in _SUN_OR_STORE_ASSETS
     return on_asset or series.role in _SUN_OR_STORE_ROLES

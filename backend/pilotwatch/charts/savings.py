@@ -12,8 +12,8 @@ from pilotwatch.baselines.model import Model
 from pilotwatch.baselines.observations import Observations, Weather, observe
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.rows import row_of
-from pilotwatch.baselines.sides import sides
 from pilotwatch.baselines.weather_adjusted import Part
+from pilotwatch.baselines.whole_year import yearly_sides
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.flow import Flow
 from pilotwatch.kpis.catalogue import CATALOGUE
@@ -159,7 +159,7 @@ def discounted_cash_flow(pair: Pair) -> CashFlow:
     if isinstance(bound, MissingInput):
         return {"years": [], "payback": None, **noted(bound.notes, site)}
     period = Periods.cut(site, *pair.future_window, "total")
-    (found,) = sides(pair, bound, None, period)
+    (found,) = yearly_sides(pair, bound, None, period)
     row = row_of(pair, npv, None, period.spans[0], found)
     said = noted((), site, row["notes"])
     if found.baseline.value is None or found.future.value is None:

@@ -10,7 +10,7 @@ from pilotwatch.balance import flows
 from pilotwatch.baselines.comparison import bind
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.rows import row_of
-from pilotwatch.baselines.sides import sides
+from pilotwatch.baselines.whole_year import yearly_sides
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Form
@@ -72,7 +72,7 @@ def sensitivity(pair: Pair) -> Sensitivity:
     if isinstance(bound, MissingInput):
         return {"cases": [], **noted(bound.notes, site)}
     period = Periods.cut(site, *pair.future_window, "total")
-    (found,) = sides(pair, bound, None, period)
+    (found,) = yearly_sides(pair, bound, None, period)
     row = row_of(pair, npv, None, period.spans[0], found)
     said = noted((), site, row["notes"])
     if found.baseline.value is None or found.future.value is None:
@@ -109,7 +109,7 @@ def _saved_by_carrier(pair: Pair, bound: Bound, period: Periods) -> dict[str, fl
     saved = {}
     for carrier in flows.delivered(pair.baseline) | flows.delivered(pair.future):
         kpi = replace(bound.kpi, inputs={"carrier_cost": Form("total")}, use=carrier)
-        (found,) = sides(pair, Bound.of(kpi, pair.future, None), None, period)
+        (found,) = yearly_sides(pair, Bound.of(kpi, pair.future, None), None, period)
         if found.baseline.value is not None and found.future.value is not None:
             saved[carrier] = found.baseline.value - found.future.value
     return saved if len(saved) > 1 else {}

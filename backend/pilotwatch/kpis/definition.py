@@ -64,6 +64,8 @@ class Kpi:
     by_carrier: bool = False  # a comparison has a row for each carrier, which its inputs get as their `use`
     balances: Sequence[CarrierName] = ()  # it means little unless these carriers' meters agree
     per_year: bool = False
+    levelised: bool = False  # its first input is its fixed cost, without which it is a plain ratio
+    appraises: bool = False  # it judges an investment, of which one month says nothing even in a trend
     stepwise: bool = False  # depends on single steps, so estimated ones don't count
     undefined_when: str = "its denominator is zero"
     plausible: tuple[float, float] = field(default=(-np.inf, np.inf))

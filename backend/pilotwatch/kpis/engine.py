@@ -12,7 +12,7 @@ from pilotwatch.balance import assets, charges
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.flow import HIDES_PEAK, IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis import agreement
+from pilotwatch.kpis import agreement, part_year
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
@@ -46,7 +46,6 @@ _NO_PEAK = (
     "the highest mean, which is too low, or in a comparison on the other side's peak if that is higher."
 )
 _FEW_HIDDEN_PEAKS = 10.0  # % of the time: one month of a year
-extrapolated = partial(caution, "extrapolated", "Extrapolated to a year from {days:.3g} days.")
 
 
 @dataclass(frozen=True)
@@ -145,6 +144,8 @@ class Bound:
             hidden = over.share(self.marked(HIDES_PEAK))
             over.note(caution("no_peak", _NO_PEAK), (hidden > 0) & (hidden <= _FEW_HIDDEN_PEAKS), share=hidden)
             over.note(doubt("no_peak", _NO_PEAK), hidden > _FEW_HIDDEN_PEAKS, share=hidden)
+        if self.kpi.per_year:
+            part_year.check(self.kpi, self.inputs, over, periods)
         for carrier in self.kpi.balances if self.asset is None else ():
             agreement.check(over, carrier)
         for place, figure in enumerate(figures):
@@ -174,7 +175,7 @@ class Bound:
         if left:
             notes.append(info("estimated_left_out", "Steps estimated from gaps are left out."))
         if years < 0.995:
-            notes.append(extrapolated(days=hours / 24))
+            notes.append(part_year.extrapolated(days=hours / 24))
         return Figure(value, "ok", coverage, estimated, hours, (*notes, *self.notes))
 
 

@@ -42,6 +42,7 @@ def window_of(site: Site, span: tuple[int, int] | None, start: str | None, end: 
 class Periods:
     site: Site
     edges: Instants
+    is_trend: bool = False  # by month, week or day: a yearly figure is then that period's rate
 
     @classmethod
     def cut(cls, site: Site, start: int, end: int, by: By) -> "Periods":
@@ -53,7 +54,9 @@ class Periods:
             inner = np.unique(from_wall_clock(calendar, site.timezone))
         if len(inner) > _MOST_PERIODS:
             raise InvalidInput(f"that is {len(inner):,} {by}s, and the limit is {_MOST_PERIODS:,}; narrow the window")
-        return cls(site, np.concatenate([[start], inner[(inner > start) & (inner < end)], [end]]))
+        return cls(
+            site, np.concatenate([[start], inner[(inner > start) & (inner < end)], [end]]), by not in ("total", "year")
+        )
 
     def __len__(self) -> int:
         return len(self.edges) - 1

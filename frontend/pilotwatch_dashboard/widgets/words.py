@@ -80,7 +80,7 @@ def shown_value(row: AnyRow) -> float | None:
 def margin_of(row: ComparisonRow) -> str:
     """An investment's interval is that of the saving, and says nothing of what was assumed."""
     kpi, width = CATALOGUE.get(row["kpi"]), row["uncertainty"]
-    if width and kpi and kpi.comparison_only and kpi.per_year:
+    if width and kpi and kpi.appraises:
         return f"{margin(roughly(width), row['unit'])} from the saving alone"
     return margin(width, row["unit"])
 

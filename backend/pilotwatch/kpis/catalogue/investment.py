@@ -41,12 +41,13 @@ def _per(amount: float, investment: float) -> float:
 
 
 cost = partial(definition.kpi, group="Investment", better="lower", per_year=True)
-levelised = partial(cost, unit="{money}/kWh", undefined_when="no energy is supplied")
+levelised = partial(cost, levelised=True, unit="{money}/kWh", undefined_when="no energy is supplied")
 appraisal = partial(
     compared_kpi,
     group="Investment",
     basis=_yearly_cost,
     per_year=True,
+    appraises=True,
     better="higher",
     undefined_when="the future needs no more investment than the baseline",
 )

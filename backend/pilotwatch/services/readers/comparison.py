@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from typing_extensions import TypedDict
 
@@ -190,5 +191,5 @@ def across_sites(
             with suppress(NoPeriods):
                 if compared is None and (frames := view.pair()):
                     compared = compare(frames, "total", select(portfolio.NEEDED))
-            rows.append(portfolio.site_row(view.site, compared or []))
+            rows.append(portfolio.site_row(view.site, compared or [], cache(view.pair)))
     return {"sites": rows, "total": portfolio.total_row(rows, currency, budget)}
