@@ -19,7 +19,7 @@ from tests.frames import analyse, compared, kpi, rows
 from tests.shared_data import data_file
 
 RNG = np.random.default_rng(3)
-OUTSIDE = weather(RNG)
+OUTSIDE = np.tile(weather(RNG)[:365], 2)  # the year to come has the baseline's weather, as the product assumes
 HEAT = heating(OUTSIDE) * (1 + 0.05 * red_noise(RNG, len(DAYS), 0.5))
 GAS, POWER = HEAT / 0.9, 20 + HEAT / 3 * IS_FUTURE
 BEFORE = 0.1 * GAS[IS_FUTURE].sum() + 0.2 * 20 * 365 + 150

@@ -18,7 +18,8 @@ def test_worked_value(site, key, expected):
     found = {row["asset"]: row for row in rows(site().kpis(name))}
     row = found.get(asset or None) or next(iter(found.values()))
     assert row["value"] == pytest.approx(expected, rel=1e-9), row["note"]
-    assert (row["asset"], row["status"], row["coverage"]) == (asset or None, "ok", 100)
+    status = "doubtful" if CATALOGUE[name].per_year else "ok"  # these sites have far less than a year
+    assert (row["asset"], row["status"], row["coverage"]) == (asset or None, status, 100)
 
 
 def test_no_kpi_lacks_a_worked_value():
