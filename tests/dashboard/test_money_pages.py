@@ -32,19 +32,16 @@ def test_tariffs_and_parts_of_the_investment_are_set_by_form(api_site, open_page
     add(page, "rate", night)
     press(page, "Save")
     expect(page.locator("#form-message")).to_contain_text("needs exactly one rate without hours")
-    page.screenshot(path="/tmp/bills-form.png")  # SHOT
     press(page, "Cancel")
     demand = {"Carrier": "electricity", "Kind": "Demand charge (per kW and month)", "Rate": "8"}
     for version, values in enumerate([rate | {"Rate": "0.3"}, night, demand], 3):
         add(page, "rate", values)
         save(page, version)
     expect(page.locator(".entries li")).to_have_count(4)
-    page.screenshot(path="/tmp/bills-list.png")  # SHOT
 
     page.get_by_role("link", name="Investment by part").click()
     add(page, "part", {"Name": "Controls", "Year": "1", "Labour": "500"})
     save(page, 6)
-    page.screenshot(path="/tmp/bills-parts.png")  # SHOT
     stored = site.client.get(site.path).json()
     by_night = {"from": "22:00", "to": "06:00", "days": ["sun"], "months": [2], "value": 0.1}
     assert stored["carriers"]["electricity"] == {
@@ -82,7 +79,6 @@ def test_the_net_present_value_is_shown_with_what_moves_it(api_site, open_page):
     page = open_page(site.page + "/savings")
     expect(page.locator("#savings-assumptions")).to_contain_text("between −2,500 EUR and 13,000 EUR")
     expect(page.locator("#cash-about")).to_contain_text("about 5,400 EUR")
-    page.screenshot(path="/tmp/bills-savings.png", full_page=True)  # SHOT
     text = site.client.get(f"{site.path}/comparison/sensitivity?format=csv").content.decode("utf-8-sig")
     rows = {(row["assumption"], row["carrier"], row["case"]): row for row in csv.DictReader(io.StringIO(text))}
     expected = {
@@ -101,4 +97,3 @@ def test_the_net_present_value_is_shown_with_what_moves_it(api_site, open_page):
 
     page.goto(site.page + "/report")
     expect(page.locator("#sensitivity tr", has_text="Price of gas")).to_contain_text("never to 5.3 years")
-    page.locator("#sensitivity").screenshot(path="/tmp/bills-report.png")  # SHOT

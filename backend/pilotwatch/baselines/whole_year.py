@@ -11,10 +11,10 @@ from pilotwatch.baselines.pairing import Pair, first_year
 from pilotwatch.baselines.sides import Sides, half_widths, sides
 from pilotwatch.baselines.weather_adjusted import Adjustment, adjust, follows_sun_or_store, meter_groups
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.engine import LOW_COVERAGE, Bound, Figure
+from pilotwatch.kpis.engine import Bound, Figure
 from pilotwatch.kpis.part_year import CODES, is_part_year
 from pilotwatch.kpis.periods import Periods
-from pilotwatch.kpis.rows import status_of
+from pilotwatch.kpis.rows import LOW_COVERAGE, status_of
 from pilotwatch.notes import MissingInput, Note, caution
 
 FEWEST_DAYS = 80
@@ -54,7 +54,7 @@ def for_a_year(pair: Pair, bound: Bound, asset: str | None, so_far: Sides) -> Si
 
 
 def _cannot(why: str, series: list[str] | None = None, **figures: object) -> MissingInput:
-    return MissingInput(caution("no_whole_year", f"No whole year can be modelled: {why}.", series, **figures))
+    return MissingInput(caution("no_whole_year", f"No whole year can be modelled: {why}.", series, (), **figures))
 
 
 def _year_of(pair: Pair) -> _Year:
