@@ -133,3 +133,10 @@ def test_a_chp_shares_its_fuels_charges_by_output():
     for name in ("lcoe", "lcoe_thermal"):
         row = kpi(site, name)
         assert (row["value"], row["status"]) == (pytest.approx(90 / (9 * 744)), "doubtful")
+
+
+def test_a_glitch_that_sets_the_peak_makes_the_months_cost_doubtful():
+    load = 10 + np.random.default_rng(0).random(len(HOURS))
+    load[HOURS.get_loc(pd.Timestamp("2023-03-10 03:00", tz="Europe/Vienna"))] = 5000
+    months = office(load, {"electricity": {"price": 0, "demand_charge": 10}}).kpis("energy_cost", by="month")
+    assert list(months["status"][13:16]) == ["ok", "doubtful", "ok"]

@@ -4,7 +4,7 @@ Both are spread evenly over their time, as money per hour. So months add up to t
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pilotwatch.balance import flows
 from pilotwatch.balance.factors import applied
 from pilotwatch.balance.succession import any_active
-from pilotwatch.grid.flow import HIDES_PEAK, Flow, times, total
+from pilotwatch.grid.flow import HIDES_PEAK, IS_OUTLIER, Flow, times, total
 from pilotwatch.grid.frame import Frame, once
 from pilotwatch.notes import caution, info
 from pilotwatch.site.carriers import Carrier
@@ -46,8 +46,14 @@ class Calendar:
         """For each step, that of its month."""
         return np.bincount(self.of_step, np.nan_to_num(values))[self.of_step].astype(float)
 
-    def highest(self, values: Floats, among: Mask) -> Floats:
-        """Likewise; NaN in a month with none of these steps."""
+    def peak(self, flow: Flow, among: Mask) -> Flow:
+        """An outlier that sets a month's peak is paid for all month, so the whole month bears its mark."""
+        highest = self._highest(flow.values, among)
+        is_outlier = self._highest(flow.values, among & (flow.marks & IS_OUTLIER > 0)) >= highest
+        return Flow(highest, is_outlier * np.uint8(IS_OUTLIER))
+
+    def _highest(self, values: Floats, among: Mask) -> Floats:
+        """For each step, that of its month; NaN in a month with none of these steps."""
         firsts = np.flatnonzero(np.diff(self.of_step, prepend=-1))
         return np.asarray(np.fmax.reduceat(np.where(among, np.maximum(values, 0), np.nan), firsts)[self.of_step])
 
@@ -69,7 +75,8 @@ def monthly_peak(frame: Frame, bought: Flow) -> Flow:
     """In a month of mostly estimated steps, their highest is only the least that the peak can have been."""
     calendar, known, measured = months(frame), ~np.isnan(bought.values), is_measured(bought)
     is_seen = calendar.mostly(measured, of=known)
-    return Flow(calendar.highest(bought.values, np.where(is_seen, measured, known)), ~is_seen * np.uint8(HIDES_PEAK))
+    peak = calendar.peak(bought, np.where(is_seen, measured, known))
+    return replace(peak, marks=peak.marks | ~is_seen * np.uint8(HIDES_PEAK))
 
 
 def connected(frame: Frame, carrier: str) -> Mask:

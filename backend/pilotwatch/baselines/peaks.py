@@ -42,6 +42,6 @@ def _peaks(frame: Frame, before: Flow, read: Flow, after: Flow) -> tuple[Flow, F
     def billed(flow: Flow, own: Flow, other: Flow) -> Flow:
         """A side whose peak is hidden takes the other's, so that coarse readings make neither a saving nor a loss."""
         values = np.where(own.marks & HIDES_PEAK, np.fmax(own.values, other.values), own.values)
-        return chosen(is_comparable, Flow.of(calendar.highest(flow.values, common)), replace(own, values=values))
+        return chosen(is_comparable, calendar.peak(flow, common), replace(own, values=values))
 
     return billed(read, earlier, later), billed(after, later, earlier)
