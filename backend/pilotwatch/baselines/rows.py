@@ -136,4 +136,4 @@ def _half(interval: tuple[float, float]) -> float | None:
 
 
 def _rounded(uncertainty: float | None) -> float | None:
-    return None if uncertainty is None else float(f"{uncertainty:.5g}")
+    return None if uncertainty is None else float(f"{round(uncertainty, 10):.5g}")  # rounding noise is no interval
