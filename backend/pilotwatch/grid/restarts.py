@@ -25,6 +25,7 @@ class Restarting:
     lost: Mask  # zeros off the schedule, which are a lost connection
     restarts: Indices  # the first reading after each
     carried: Floats  # for each reading, what the register had counted before its restarts
+    below_zero: Instants  # readings after which a restart would look like a rise
 
     def complete(self, times: Instants, amounts: Floats, restarted: Mask, is_gap: Mask) -> tuple[Floats, Mask, Mask]:
         """What was used between the last reading and a restart is on no reading.
@@ -37,7 +38,8 @@ class Restarting:
         was_running, runs_on = restarted & (before > 0), restarted & (before > 0) & (after != 0)
         if self.habit == "any_time":
             hidden = is_gap & (restarted | (amounts != 0))
-            return amounts, was_running, hidden | (runs_on & (amounts == 0))
+            may_have = np.isin(starts, self.below_zero) & (amounts > 0)
+            return amounts, was_running | may_have, hidden | (runs_on & (amounts == 0))
         due = np.append(self.due, ends[-1:] + 1)[np.searchsorted(self.due, starts)]
         is_midnight = (due <= ends) & self.at_midnight
         unread = np.where(is_midnight, due - starts, np.where(runs_on & (amounts == 0), ends - starts, 0))
@@ -70,7 +72,7 @@ def find(times: Instants, register: Floats, is_gap: Mask, series: Series, zone: 
     restarts = np.flatnonzero(at) + 1
     previous = np.maximum.accumulate(np.where(lost, 0, np.arange(len(times))))[restarts - 1]
     carried = np.cumsum(np.bincount(restarts, register[previous], len(times)), dtype=np.float64)
-    return Restarting(habit, due, hour == 0, lost, restarts, carried)
+    return Restarting(habit, due, hour == 0, lost, restarts, carried, times[register < 0])
 
 
 class _Falls:

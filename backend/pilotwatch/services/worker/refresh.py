@@ -33,7 +33,7 @@ from pilotwatch.store.sites import StoredSite
 logger = logging.getLogger(__name__)
 
 # Raise the number when a change alters the grid or a result: every site is then rebuilt.
-ENGINE = f"{version('pilotwatch')}/7"
+ENGINE = f"{version('pilotwatch')}/8"
 STORED_BY: tuple[By, ...] = ("total", "year", "month")
 WORKER = "worker"
 
