@@ -95,7 +95,7 @@ def test_the_work_for_a_new_reading_does_not_grow_with_the_history(seed):
     assert min(oldest) > simulated.minutes[-1] - 50 * DAY
 
 
-@pytest.mark.parametrize("seed", [*range(20), 41, 282])  # in the last two, heat restarts from below zero
+@pytest.mark.parametrize("seed", [*range(20), 41, 282, 308])  # restarts from below zero; a zero just after one
 def test_a_known_load_comes_back_through_any_mix_of_habits(seed):
     """The bounds are those of docs/meters.md. A figure is set against the truth of the steps that it counts."""
     simulated = simulate(np.random.default_rng(seed), days=24)

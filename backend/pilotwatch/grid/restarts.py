@@ -62,6 +62,9 @@ def find(times: Instants, register: Floats, is_gap: Mask, series: Series, zone: 
     at = falls.to_start if habit == "any_time" else falls.to_start & _holds(times, due, _LATE)
     lost = np.zeros(len(times), dtype=bool)
     if habit != "any_time":
+        after = np.flatnonzero(at) + 1
+        again = after[1:][np.diff(times[after]) <= 2 * _LATE]  # a schedule restarts it only once
+        at[again[register[again] == 0] - 1] = False
         lost = (register == 0) & np.append(False, (falls.change < 0) & ~at)[falls.run_start]
         # A gap across a restart need not show a fall.
         kept = np.flatnonzero(~lost)
