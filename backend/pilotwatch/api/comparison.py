@@ -1,12 +1,13 @@
 """Routes that set the baseline against the future."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 
 from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.kpis import Selection
 from pilotwatch.api.queries import Output
 from pilotwatch.baselines import model, portfolio
@@ -21,7 +22,7 @@ from pilotwatch.services.readers import comparison as service
 from pilotwatch.site.fields import Positive
 from pilotwatch.site.periods import Method
 
-router = APIRouter(tags=["Comparison"])
+router = FigureRouter(tags=["Comparison"])
 
 
 class MethodQuery(Output):
@@ -45,6 +46,10 @@ class SignatureQuery(Output):
 class ProvableQuery(Output):
     kpi: list[str] = Field([], description="Ids of amounts, separated by commas. Default: what the site buys.")
 
+    @property
+    def chosen(self) -> dict[str, Any]:
+        return {"ids": _listed(self.kpi)}
+
 
 class AcrossSitesQuery(Output):
     site: list[str] = Field([], description="Site ids, separated by commas. Default: all that you may see.")
@@ -59,74 +64,49 @@ def compared(site: str, query: Annotated[ComparisonQuery, Query()], context: App
     return query.figures("comparison", answer, columns(ComparisonRow), answer["results"])
 
 
-@router.get(
-    "/sites/{site}/comparison/models",
-    summary="The weather models, their statistics and warnings",
-    response_model=service.Models,
+@router.figures("/comparison/models", "The weather models, their statistics and warnings", service.weather_models)
+def models(query: Output, answer: service.Models) -> Export:
+    return "models", columns(model.ModelRow), answer["models"]
+
+
+@router.figures(
+    "/comparison/signature", "The energy signature: use against outdoor temperature", service.energy_signature
 )
-def models(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.weather_models(context, caller, site)
-    return query.figures("models", answer, columns(model.ModelRow), answer["models"])
+def signature(query: SignatureQuery, answer: service.Signature) -> Export:
+    return "signature", columns(savings.SignaturePoint), answer["points"]
 
 
-@router.get(
-    "/sites/{site}/comparison/signature",
-    summary="The energy signature: use against outdoor temperature",
-    response_model=service.Signature,
+@router.figures("/comparison/cumulative", "A saving's running total, with its 90 % band", service.cumulative_saving)
+def cumulative(query: CumulativeQuery, answer: Results[savings.RunningTotal]) -> Export:
+    return "cumulative-saving", columns(savings.RunningTotal), answer["results"]
+
+
+@router.figures(
+    "/comparison/sensitivity",
+    "Net present value and payback at other prices, investments, lifetimes and discount rates",
+    service.sensitivity,
 )
-def signature(site: str, query: Annotated[SignatureQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.energy_signature(context, caller, site, series=query.series)
-    return query.figures("signature", answer, columns(savings.SignaturePoint), answer["points"])
+def sensitivity(query: MethodQuery, answer: service.SiteSensitivity) -> Export:
+    return "sensitivity", columns(Varied), answer["cases"]
 
 
-@router.get(
-    "/sites/{site}/comparison/cumulative",
-    summary="A saving's running total, with its 90 % band",
-    response_model=Results[savings.RunningTotal],
+@router.figures("/comparison/cash-flow", "The discounted cash flow, year by year", service.cash_flow)
+def cash_flow(query: MethodQuery, answer: service.SiteCashFlow) -> Export:
+    return "cash-flow", columns(savings.CashYear), answer["years"]
+
+
+@router.figures(
+    "/comparison/provable", "The smallest saving that could be proven after 3, 6 and 12 months", service.provable_saving
 )
-def cumulative(site: str, query: Annotated[CumulativeQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.cumulative_saving(context, caller, site, **query.chosen)
-    return query.figures("cumulative-saving", answer, columns(savings.RunningTotal), answer["results"])
+def provable(query: ProvableQuery, answer: Results[Provable]) -> Export:
+    return "provable-saving", columns(Provable), answer["results"]
 
 
-@router.get(
-    "/sites/{site}/comparison/sensitivity",
-    summary="Net present value and payback at other prices, investments, lifetimes and discount rates",
-    response_model=service.SiteSensitivity,
+@router.figures(
+    "/comparison/non-routine", "Shutdowns and shifts of level: found, excluded or adjusted", service.non_routine_events
 )
-def sensitivity(site: str, query: Annotated[MethodQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.sensitivity(context, caller, site, method=query.method)
-    return query.figures("sensitivity", answer, columns(Varied), answer["cases"])
-
-
-@router.get(
-    "/sites/{site}/comparison/cash-flow",
-    summary="The discounted cash flow, year by year",
-    response_model=service.SiteCashFlow,
-)
-def cash_flow(site: str, query: Annotated[MethodQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.cash_flow(context, caller, site, method=query.method)
-    return query.figures("cash-flow", answer, columns(savings.CashYear), answer["years"])
-
-
-@router.get(
-    "/sites/{site}/comparison/provable",
-    summary="The smallest saving that could be proven after 3, 6 and 12 months",
-    response_model=Results[Provable],
-)
-def provable(site: str, query: Annotated[ProvableQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.provable_saving(context, caller, site, ids=_listed(query.kpi))
-    return query.figures("provable-saving", answer, columns(Provable), answer["results"])
-
-
-@router.get(
-    "/sites/{site}/comparison/non-routine",
-    summary="Shutdowns and shifts of level: found, excluded or adjusted",
-    response_model=service.NonRoutineEvents,
-)
-def non_routine(site: str, query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
-    answer = service.non_routine_events(context, caller, site)
-    return query.figures("non-routine-events", answer, columns(NonRoutine), answer["results"])
+def non_routine(query: Output, answer: service.NonRoutineEvents) -> Export:
+    return "non-routine-events", columns(NonRoutine), answer["results"]
 
 
 @router.get("/comparison", summary="Savings and investment across sites", response_model=service.AcrossSites)

@@ -93,7 +93,7 @@ def rehearsal(site: Site, load: FrameLoader) -> Pair:
     before = on_step(site, site.instant(dates[0])), on_step(site, site.instant(dates[1]))
     before = before[0], max(before[1], before[0] + site.step_length)
     start = on_step(site, site.instant(site.future.start)) if site.future else before[1]
-    after = start, _years_on(site, start, 1)
+    after = start, months_on(site, start, 12)
     read = load(*before)
     timeline = replace(read, times=np.arange(*after, site.step_length))
     future = replace(_on_same_dates(read, before, timeline), scenario="future", priced_by=None)
@@ -109,7 +109,7 @@ def first_year(frames: Pair) -> Pair:
     if (load := frames.load) is None:
         raise NoPeriods("a rehearsal has no future of its own")
     site, before, start = frames.future.site, frames.baseline_window, frames.future_window[0]
-    after = start, _years_on(site, start, 1)
+    after = start, months_on(site, start, 12)
     read, year = load(*before), replace(load(*after), scenario="future", before=None)
     again = _on_same_dates(read, before, year).series
     levels = {
@@ -166,14 +166,14 @@ def _earlier_years(site: Site, load: FrameLoader, end: int) -> Iterator[Frame]:
         return
     meters = [key for key, series in site.series.items() if series.is_meter]
     for back in range(EARLIER_YEARS):
-        year = load(_years_on(site, end, -back - 1), _years_on(site, end, -back))
+        year = load(months_on(site, end, -12 * (back + 1)), months_on(site, end, -12 * back))
         if not any((np.isfinite(year.series[key].values) & year.active[key]).any() for key in meters):
             return
         yield adjusting(excluding(year))
 
 
-def _years_on(site: Site, instant: int, years: int) -> int:
-    return on_step(site, int(Duration(months=12).after(np.array([instant]), site.timezone, years)[0]))
+def months_on(site: Site, instant: int, months: int) -> int:
+    return on_step(site, int(Duration(months=1).after(np.array([instant]), site.timezone, months)[0]))
 
 
 def _on_same_dates(past: Frame, window: Window, future: Frame) -> Frame:

@@ -5,16 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pilotwatch.baselines.comparison import bind, rows_of
-from pilotwatch.baselines.pairing import Pair
+from pilotwatch.baselines.pairing import Pair, months_on
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound
-from pilotwatch.kpis.periods import Periods, on_step
+from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import LOW_COVERAGE, About
 from pilotwatch.notes import MissingInput, NoteRow, caution, noted
 from pilotwatch.rows import Span, span_of
-from pilotwatch.site.fields import Duration
 
 MONTHS = (3, 6, 12)
 
@@ -56,7 +55,7 @@ def provable(rehearsal: Pair, kpis: Sequence[Kpi] = ()) -> list[Provable]:
 def _rows(rehearsal: Pair, kpi: Kpi, asset: str | None, bound: Bound | MissingInput) -> Iterator[Provable]:
     site, start = rehearsal.future.site, rehearsal.future_window[0]
     for months in MONTHS:
-        end = on_step(site, int(Duration(months=months).after(np.array([start]), site.timezone)[0]))
+        end = months_on(site, start, months)
         (row,) = rows_of(rehearsal, kpi, asset, bound, Periods(site, np.array([start, end])))
         baseline, width, why = row["baseline"], row["uncertainty"], []
         if baseline is not None and row["coverage"] < LOW_COVERAGE:
