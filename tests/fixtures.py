@@ -12,7 +12,7 @@ from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
-from pilotwatch.services.gateways import ingest
+from pilotwatch.services.gateways.files import ingest_file
 from pilotwatch.services.readers import kpis
 from pilotwatch.services.worker import refresh
 from tests.real_sites import REAL_SITES
@@ -50,7 +50,7 @@ class StoredSite:
 
     def post(self, readings):
         body = readings if isinstance(readings, bytes) else json.dumps(as_json(readings)).encode()
-        return ingest.ingest_file(self.context, OPERATOR, self.id, io.BytesIO(body), ReadOptions())
+        return ingest_file(self.context, OPERATOR, self.id, io.BytesIO(body), ReadOptions())
 
     def refresh(self):
         refresh.catch_up(self.context, OPERATOR, self.id)

@@ -14,7 +14,7 @@ from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.formats.proposals.accepting import accept, as_proposed, column_map
 from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
-from pilotwatch.services.gateways import ingest
+from pilotwatch.services.gateways.files import ingest_file
 from pilotwatch.services.leaders import proposals
 from tests.shared_data import data_file
 
@@ -59,7 +59,7 @@ def accept_as_it_stands(site, body):
     document, keys = accept(before, columns, [as_proposed(before, one, len(columns) == 1) for one in columns])
     after = sites.save_site(site.context, OPERATOR, site.id, document).file
     options = ReadOptions(columns=column_map(after, columns, keys))
-    receipt = ingest.ingest_file(site.context, OPERATOR, site.id, io.BytesIO(body), options)
+    receipt = ingest_file(site.context, OPERATOR, site.id, io.BytesIO(body), options)
     assert (receipt.rejected, receipt.updated) == (0, 0)
     return columns
 

@@ -20,7 +20,8 @@ from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.kpis.periods import By
 from pilotwatch.rows import Results, columns
 from pilotwatch.services import sites
-from pilotwatch.services.gateways import ingest
+from pilotwatch.services.gateways import files
+from pilotwatch.services.gateways.receipts import Receipt
 from pilotwatch.services.readers import readings, series
 
 router = FigureRouter(tags=["Readings"])
@@ -45,7 +46,7 @@ class IngestQuery(Strict):
     dry_run: bool = Field(False, description="Store nothing, and show what was understood")
 
     def options(self) -> ReadOptions:
-        return ReadOptions(columns=ingest.column_map(self.map), **self.model_dump(exclude={"map", "dry_run"}))
+        return ReadOptions(columns=files.column_map(self.map), **self.model_dump(exclude={"map", "dry_run"}))
 
 
 class ReadingsQuery(SeriesQuery):
@@ -58,7 +59,7 @@ class TotalsQuery(SeriesQuery):
 
 
 @dataclass(kw_only=True)
-class Refusal(ingest.Receipt):
+class Refusal(Receipt):
     """None of the readings could be used."""
 
     detail: str
@@ -67,7 +68,7 @@ class Refusal(ingest.Receipt):
 @router.post(
     "/sites/{site}/readings",
     summary="Store JSON readings or a table",
-    response_model=ingest.Receipt,
+    response_model=Receipt,
     responses={422: {"model": Refusal | Problem}},
     openapi_extra=described(_CONTENT | FILE),
 )
@@ -83,7 +84,7 @@ async def post_readings(
     dry_run = query.dry_run or request.query_params.get("dry_run") == ""
 
     async with body_file(request, limits.BATCH_BYTES if "json" in content_type else limits.TABLE_BYTES) as file:
-        receipt = await run_in_threadpool(ingest.ingest_file, context, caller, site, file, options, dry_run=dry_run)
+        receipt = await run_in_threadpool(files.ingest_file, context, caller, site, file, options, dry_run=dry_run)
     if receipt.refusal:
         return JSONResponse({"detail": receipt.refusal} | asdict(receipt), 422)
     return JSONResponse(asdict(receipt))

@@ -11,7 +11,7 @@ from pilotwatch.cli.connection import DataFolder, connected
 from pilotwatch.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from pilotwatch.services.gateways.ingest import Receipt
+    from pilotwatch.services.gateways.receipts import Receipt
 
 app = typer.Typer()
 site_app = typer.Typer(help="Create, change and show sites.", no_args_is_help=True)
@@ -76,10 +76,10 @@ def import_files(
     from rich.progress import Progress
 
     from pilotwatch.formats.batch import ReadOptions
-    from pilotwatch.services.gateways import ingest
+    from pilotwatch.services.gateways.files import column_map, ingest_file
 
     options = ReadOptions(
-        series, ingest.column_map(columns or []), timezone, date_order, decimal, encoding, sheet, first_hour, year
+        series, column_map(columns or []), timezone, date_order, decimal, encoding, sheet, first_hour, year
     )
     failed = False
     with connected(data) as (context, operator):
@@ -89,7 +89,7 @@ def import_files(
                     Progress(console=Console(stderr=True)) as bar,
                     bar.open(path, "rb", description=escape(path.name)) as file,
                 ):
-                    receipt = ingest.ingest_file(context, operator, site, file, options, dry_run=dry_run)
+                    receipt = ingest_file(context, operator, site, file, options, dry_run=dry_run)
                 _report(path, receipt)
                 refusal = receipt.refusal
             except InvalidInput as error:

@@ -15,7 +15,7 @@ from typing_extensions import TypedDict, TypeIs
 
 from pilotwatch.formats.batch import Understood
 from pilotwatch.formats.proposals.accepting import column_map
-from pilotwatch.services.gateways.ingest import Receipt, Received
+from pilotwatch.services.gateways.receipts import Receipt, Received
 from pilotwatch.services.leaders.proposals import FileProposals
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import assigning
