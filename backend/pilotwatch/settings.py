@@ -2,16 +2,19 @@
 
 from urllib.parse import urlsplit
 
-from pydantic import SecretStr
+from pydantic import SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from pilotwatch.errors import PilotwatchError
+
+FEWEST_CONNECTIONS = 4  # a worker sends this many alerts at once, each in a transaction
 
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="PILOTWATCH_", env_ignore_empty=True)
 
     database_url: SecretStr | None = None
+    database_connections: int = 20  # the most that one process opens
     redis_url: SecretStr | None = None
     admin_token: SecretStr | None = None
     public_url: str | None = None  # the address that users type, when a proxy stands in front
@@ -19,6 +22,15 @@ class Settings(BaseSettings):
     alert_webhook: SecretStr | None = None
     smtp_url: SecretStr | None = None
     email_from: str | None = None
+
+    @field_validator("database_connections", mode="before")
+    @classmethod
+    def _enough_connections(cls, given: object) -> object:
+        if not str(given).isdecimal() or int(str(given)) < FEWEST_CONNECTIONS:
+            raise PilotwatchError(
+                f"PILOTWATCH_DATABASE_CONNECTIONS must be a whole number, {FEWEST_CONNECTIONS} or more"
+            )
+        return given
 
     def model_post_init(self, _: object) -> None:
         if self.alert_email and not self.smtp_url:

@@ -18,7 +18,7 @@ class Context:
     def open(cls, database_url: str | None = None) -> Self:
         settings = Settings()
         if url := database_url or (settings.database_url and settings.database_url.get_secret_value()):
-            return cls(Database(url), settings)
+            return cls(Database(url, settings.database_connections), settings)
         raise PilotwatchError("set PILOTWATCH_DATABASE_URL, or use `pilotwatch serve` for the embedded database")
 
     def migrate(self) -> None:

@@ -28,12 +28,12 @@ class Lock(IntEnum):
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, connections: int) -> None:
         address = url.replace("postgresql+psycopg://", "postgresql://", 1)
         self.engine = sqlalchemy.create_engine(
             "postgresql+psycopg://",
             creator=lambda: psycopg.connect(address, connect_timeout=3, options=_OPTIONS),
-            pool_size=20,
+            pool_size=connections,
             max_overflow=0,
             pool_timeout=10,
             pool_pre_ping=True,

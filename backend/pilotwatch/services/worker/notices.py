@@ -13,7 +13,7 @@ import httpx
 
 from pilotwatch.services import mail
 from pilotwatch.services.context import Context
-from pilotwatch.settings import Settings
+from pilotwatch.settings import FEWEST_CONNECTIONS, Settings
 from pilotwatch.store import alerts
 from pilotwatch.store.database import Lock, try_lock
 
@@ -22,7 +22,6 @@ logger = logging.getLogger(__name__)
 Notice = Mapping[str, Any]
 
 _TIMEOUT_SECONDS = 10
-_AT_ONCE = 4
 _MOST_MOVES = 3
 _ANSWERED = (302, 303)  # "done, and the result is over there", as Google Apps Script answers
 _MOVED = (301, 307, 308)
@@ -46,7 +45,7 @@ def send_due(context: Context) -> None:
         if addresses:
             alerts.share_out(connection, "email", addresses)
     queues = ["webhook", *addresses] if context.settings.alert_webhook else addresses
-    with ThreadPoolExecutor(_AT_ONCE) as threads:
+    with ThreadPoolExecutor(FEWEST_CONNECTIONS) as threads:
         list(threads.map(partial(_send_all, context), queues))
 
 
