@@ -32,16 +32,23 @@ def close_alert(connection: Connection, alert_id: int) -> None:
     connection.execute(update(alerts).where(alerts.c.id == alert_id).values(closed_at=func.now()))
 
 
-def queue_notice(connection: Connection, channels: Sequence[str], content: dict[str, Any]) -> None:
+def queue_notice(connection: Connection, site_id: int, channels: Sequence[str], content: dict[str, Any]) -> None:
     for channel in channels:
-        connection.execute(insert(notices).values(channel=channel, content=content))
+        connection.execute(insert(notices).values(site_id=site_id, channel=channel, content=content))
 
 
 def share_out(connection: Connection, channel: str, among: Sequence[str]) -> None:
     """Each of the channel's notices becomes one in each of these, in the same order."""
-    taken = delete(notices).where(notices.c.channel == channel).returning(notices.c.id, notices.c.content)
-    for _, content in sorted(connection.execute(taken), key=lambda row: row.id):
-        queue_notice(connection, among, content)
+    taken = delete(notices).where(notices.c.channel == channel).returning(*notices.c["id", "site_id", "content"])
+    for _, site_id, content in sorted(connection.execute(taken), key=lambda row: row.id):
+        queue_notice(connection, site_id, among, content)
+
+
+def hush(connection: Connection, site_id: int) -> None:
+    """Close the site's alerts, and drop its unsent notices."""
+    of_site = alerts.c.series_id.in_(select(series.c.id).where(series.c.site_id == site_id))
+    connection.execute(update(alerts).where(of_site, alerts.c.closed_at.is_(None)).values(closed_at=func.now()))
+    connection.execute(delete(notices).where(notices.c.site_id == site_id))
 
 
 def give_up(connection: Connection) -> list[str]:

@@ -55,6 +55,7 @@ sites = _table(
     Column("key", Text, nullable=False, unique=True),
     Column("version", Integer, nullable=False),
     _stamp("created_at"),
+    Column("archived_at", Time),
 )
 
 site_versions = _table(
@@ -83,7 +84,7 @@ entities = _table(
     Column("domain", Text, nullable=False),
 )
 
-# No foreign key: it would halve the speed of COPY, and series are never deleted.
+# No foreign key: it would halve the speed of COPY, so whoever deletes a series locks it and deletes its readings.
 readings = _table(
     "readings",
     Column("series_id", Integer, nullable=False),
@@ -107,6 +108,49 @@ corrections = _table(
     Index("corrections_by_series", "series_id", "time"),
 )
 
+imports = _table(
+    "imports",
+    _id(BigInteger),
+    _owner("sites", "site_id", index=True),
+    Column("filename", Text),
+    Column("series", JSON, nullable=False),  # series id -> how many readings, the first and the last
+    Column("stored", BigInteger, nullable=False),
+    Column("updated", BigInteger, nullable=False),
+    Column("unchanged", BigInteger, nullable=False),
+    Column("rejected", BigInteger, nullable=False),
+    Column("is_whole", Boolean, nullable=False),
+    Column("created_by", Text, nullable=False),
+    _stamp("created_at"),
+    Column("undone_by", Text),
+    Column("undone_at", Time),
+)
+
+# What undoing an import needs: see store/layers.py.
+layers = _table(
+    "layers",
+    _id(BigInteger),
+    Column("import_id", BigInteger, ForeignKey("imports.id", ondelete="CASCADE"), nullable=False, index=True),
+    _owner("series", "series_id"),
+    Column("depth", Integer, nullable=False, server_default="0"),
+    Column("first", BigInteger, nullable=False),  # microseconds since 1970
+    Column("last", BigInteger, nullable=False),
+    Column("times", LargeBinary, nullable=False),
+    Column("old_values", LargeBinary),  # null where no time had a reading
+    Column("old_units", JSON(none_as_null=True)),
+    Index("layers_by_series", "series_id", "last"),
+)
+
+# Who undid, deleted, renamed, withdrew or archived what. It holds no value of a reading.
+acts = _table(
+    "acts",
+    _id(),
+    _owner("sites", "site_id", index=True),
+    Column("action", Text, nullable=False),
+    Column("text", Text, nullable=False),
+    Column("done_by", Text, nullable=False),
+    _stamp("done_at"),
+)
+
 # Figures frozen for citing. Unlike results, they can't be rebuilt.
 snapshots = _table(
     "snapshots",
@@ -117,6 +161,7 @@ snapshots = _table(
     Column("content", JSON, nullable=False),
     Column("created_by", Text, nullable=False),
     _stamp("created_at"),
+    Column("withdrawn_at", Time),
 )
 
 # People and access. Secrets are stored only as hashes.
@@ -196,6 +241,7 @@ notices = _table(
     Column("content", JSON, nullable=False),
     _stamp("created_at"),
     Column("failed_at", Time),
+    _owner("sites", "site_id"),
 )
 
 # Work to do, and what is derived. All of it can be rebuilt from the tables above.

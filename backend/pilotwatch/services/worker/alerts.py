@@ -88,7 +88,8 @@ def _watch_site(context: Context, connection: Connection, site: StoredSite) -> N
     for event, meters in changes.items():
         if meters:
             stale.record(connection, site.id)  # a new revision, so that open pages redraw
-            alerts.queue_notice(connection, notices.channels(context.settings), _notice(site.file, event, meters))
+            notice = _notice(site.file, event, meters)
+            alerts.queue_notice(connection, site.id, notices.channels(context.settings), notice)
 
 
 def _awake_by(connection: Connection, site: Site, key: str, series_id: int, newest: int) -> int | None:
