@@ -1,7 +1,7 @@
 """Non-routine events in words, for the savings page and the report."""
 
 from pilotwatch.baselines.non_routine import NonRoutine
-from pilotwatch_dashboard.widgets import words
+from pilotwatch.wording import words
 
 
 def title(row: NonRoutine) -> str:

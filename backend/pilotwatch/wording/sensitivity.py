@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pilotwatch.charts.sensitivity import Varied
-from pilotwatch_dashboard.widgets import words
+from pilotwatch.wording import words
 
 TITLE = "If the assumptions are off"
 HEAD = ("Assumption", "Lower to higher", "Net present value", "Simple payback", "Discounted payback")
