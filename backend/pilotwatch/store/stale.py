@@ -1,17 +1,21 @@
 """The worker's to-do list. It lives in the database, so the broker can lose every message."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import ARRAY, BigInteger, Connection, any_, delete, func, literal, select
 
-from pilotwatch.store.database import array, driver
+from pilotwatch.store.database import driver
 from pilotwatch.store.tables import derivations, stale_ranges
 
 _RETRY_AFTER = timedelta(seconds=30)
 _QUIET, _LONGEST_WAIT = timedelta(seconds=0.3), timedelta(seconds=5)
-_RECORD = "INSERT INTO stale_ranges (site_id, series_ids, firsts, lasts) VALUES (%s, %s, %s, %s)"
+_RECORD = """
+INSERT INTO stale_ranges (site_id, series_ids, firsts, lasts)
+SELECT * FROM json_to_recordset(%s) AS site(id int, series_ids int[], firsts bigint[], lasts bigint[])
+"""
 
 
 class Change(NamedTuple):
@@ -26,8 +30,14 @@ class Backlog(NamedTuple):
 
 
 def record(connection: Connection, site_id: int, changes: Sequence[Change] = ()) -> None:
-    columns = [array(change[place] for change in changes) for place in range(3)]
-    driver(connection).execute(_RECORD, [site_id, *columns])
+    record_sites(connection, {site_id: changes})
+
+
+def record_sites(connection: Connection, changes: Mapping[int, Sequence[Change]]) -> None:
+    """A row for each site."""
+    columns = {site_id: list(zip(*its, strict=True)) or [()] * 3 for site_id, its in changes.items()}
+    rows = [{"id": key, "series_ids": its[0], "firsts": its[1], "lasts": its[2]} for key, its in columns.items()]
+    driver(connection).execute(_RECORD, [json.dumps(rows)])
 
 
 def waiting(connection: Connection, site_id: int) -> tuple[list[int], list[Change]]:

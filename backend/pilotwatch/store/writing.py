@@ -1,9 +1,10 @@
 """Writing readings: binary COPY, and a staged upsert where a batch meets readings that are already there."""
 
 import struct
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
@@ -19,7 +20,9 @@ _COPY_TRAILER = b"\xff\xff"
 
 # The batch's whole span says nothing more, and lets TimescaleDB leave out other chunks as it plans.
 _OVERLAPPING = """
-SELECT id FROM unnest(%(ids)s::int[], %(firsts)s::bigint[], %(lasts)s::bigint[]) AS span(id, first, last), LATERAL (
+SELECT place - 1
+FROM unnest(%(ids)s::int[], %(firsts)s::bigint[], %(lasts)s::bigint[]) WITH ORDINALITY AS span(id, first, last, place),
+LATERAL (
     SELECT FROM readings WHERE series_id = id AND time BETWEEN %(first)s AND %(last)s
         AND time >= to_timestamp(0) + first * interval '1 us' AND time <= to_timestamp(0) + last * interval '1 us'
     LIMIT 1
@@ -27,15 +30,17 @@ SELECT id FROM unnest(%(ids)s::int[], %(firsts)s::bigint[], %(lasts)s::bigint[])
 """
 
 _STAGE = """
-CREATE TEMP TABLE IF NOT EXISTS staged (series_id int, unit text, time timestamptz, value float8) ON COMMIT DELETE ROWS
+CREATE TEMP TABLE IF NOT EXISTS staged (series_id int, unit text, time timestamptz, value float8) ON COMMIT DELETE ROWS;
+DELETE FROM staged
 """
 
 # A reading without a stated unit is in its series' unit, so stating that unit changes nothing.
 _MERGE = """
 WITH differing AS MATERIALIZED (
-    SELECT staged.*, old.value AS old_value, old.unit AS old_unit
+    SELECT staged.*, old.value AS old_value, old.unit AS old_unit, declared.changed_by
     FROM staged
-    JOIN unnest(%(ids)s::int[], %(units)s::text[]) AS declared(id, unit) ON declared.id = staged.series_id
+    JOIN unnest(%(ids)s::int[], %(units)s::text[], %(by)s::text[]) AS declared(id, unit, changed_by)
+        ON declared.id = staged.series_id
     LEFT JOIN (
         SELECT * FROM readings WHERE series_id = ANY(%(ids)s) AND time BETWEEN %(first)s AND %(last)s
     ) AS old ON old.series_id = staged.series_id AND old.time = staged.time
@@ -43,7 +48,7 @@ WITH differing AS MATERIALIZED (
         IS DISTINCT FROM (staged.value, coalesce(staged.unit, declared.unit))
 ), logged AS (
     INSERT INTO corrections (series_id, time, old_value, old_unit, new_value, new_unit, changed_by)
-    SELECT series_id, time, old_value, old_unit, value, unit, %(by)s FROM differing WHERE old_value IS NOT NULL
+    SELECT series_id, time, old_value, old_unit, value, unit, changed_by FROM differing WHERE old_value IS NOT NULL
 ), written AS (
     INSERT INTO readings (series_id, unit, time, value) SELECT series_id, unit, time, value FROM differing
     ON CONFLICT (series_id, time) DO UPDATE SET value = excluded.value, unit = excluded.unit
@@ -66,15 +71,17 @@ SELECT %(target)s, unit, time, value FROM readings WHERE series_id = %(source)s 
 """
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Part:
     series_id: int
     readings: SeriesReadings
     series_unit: str | None
+    extent: stale.Change = field(init=False)
 
-    @cached_property
-    def extent(self) -> stale.Change:
-        return stale.Change(self.series_id, int(self.readings.times.min()), int(self.readings.times.max()))
+    def __post_init__(self) -> None:
+        times = self.readings.times
+        first, last = (times.item(),) * 2 if len(times) == 1 else (int(times.min()), int(times.max()))
+        self.extent = stale.Change(self.series_id, first, last)
 
 
 @dataclass
@@ -84,50 +91,95 @@ class Counts:
     unchanged: int = 0
 
 
+class Write(NamedTuple):
+    """One sender's parts, in which no series has a time twice."""
+
+    site_id: int
+    parts: Sequence[Part]
+    changed_by: str
+    counts: Counts
+
+
+_Owned = list[tuple[Write, Part]]
+
+
 def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_by: str, counts: Counts) -> None:
-    """Store the parts, in which no series has a time twice, add them to the counts, and record what became stale."""
-    if not parts:
-        return
-    lock(connection, Lock.SERIES, (part.series_id for part in parts))
-    overlapping = _overlapping(connection, [part.extent for part in parts])
-    fresh = [part for part in parts if part.series_id not in overlapping]
-    changes = [part.extent for part in fresh]
+    if parts:
+        lock(connection, Lock.SERIES, (part.series_id for part in parts))
+        write_locked(connection, [Write(site_id, parts, changed_by, counts)])
+
+
+def write_locked(connection: Connection, writes: Sequence[Write]) -> None:
+    """Store each as if after the one before, add to its counts, and record what became stale."""
+    fresh, merges = _plan(connection, writes)
+    changes: dict[int, list[stale.Change]] = defaultdict(list)
     if fresh:
-        _copy(connection, "readings", fresh)
-        counts.stored += sum(len(part.readings.times) for part in fresh)
-    if overlapping:
-        changes += _merge(connection, [part for part in parts if part.series_id in overlapping], changed_by, counts)
+        _copy(connection, "readings", [part for _, part in fresh])
+    for owner, part in fresh:
+        owner.counts.stored += len(part.readings.times)
+        changes[owner.site_id].append(part.extent)
+    for merge in merges:
+        for site_id, change in _merge(connection, merge):
+            changes[site_id].append(change)
     if changes:
-        stale.record(connection, site_id, changes)
+        stale.record_sites(connection, changes)
 
 
-def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[int]:
-    """The series that have a reading within their own span."""
+def _plan(connection: Connection, writes: Sequence[Write]) -> tuple[_Owned, list[_Owned]]:
+    """The parts that meet no reading, and turns for the others. In each turn a series has one sender."""
+    spans = [part.extent for one in writes for part in one.parts]
+    overlapping = _overlapping(connection, spans) if spans else set()
+    fresh: _Owned = []
+    merges: dict[int, _Owned] = defaultdict(list)
+    turns: Counter[int] = Counter()
+    earlier: dict[int, list[stale.Change]] = defaultdict(list)
+    for one in writes:
+        merged = set()
+        for part in one.parts:
+            series_id, first, last = part.extent
+            if part.extent in overlapping or (
+                series_id in earlier and any(span.first <= last and first <= span.last for span in earlier[series_id])
+            ):
+                merges[turns[series_id]].append((one, part))
+                merged.add(series_id)
+            else:
+                fresh.append((one, part))
+        turns.update(merged)
+        for part in one.parts:
+            earlier[part.series_id].append(part.extent)
+    return fresh, [merges[turn] for turn in sorted(merges)]
+
+
+def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[stale.Change]:
+    """Those in which their series has a reading."""
     ids, firsts, lasts = zip(*spans, strict=True)
     arguments = {"ids": array(ids), "firsts": array(firsts), "lasts": array(lasts)}
     arguments |= {"first": to_datetime(min(firsts)).isoformat(), "last": to_datetime(max(lasts)).isoformat()}
-    return {series_id for (series_id,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)}
+    return {spans[place] for (place,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)}
 
 
-def _merge(connection: Connection, parts: Sequence[Part], changed_by: str, counts: Counts) -> list[stale.Change]:
-    driver(connection).execute(_STAGE)
+def _merge(connection: Connection, owned: _Owned) -> list[tuple[int, stale.Change]]:
+    """The changes, each with its site."""
+    parts, owners = [part for _, part in owned], {part.series_id: owner for owner, part in owned}
+    driver(connection).execute(_STAGE, prepare=False)
     _copy(connection, "staged", parts)
-    counts.unchanged += sum(len(part.readings.times) for part in parts)
     driver(connection).execute("ANALYZE staged")
-    units = {part.series_id: part.series_unit for part in parts}
+    for owner, part in owned:
+        owner.counts.unchanged += len(part.readings.times)
     arguments = {
-        "ids": list(units),
-        "units": list(units.values()),
+        "ids": array(owners),
+        "units": list({part.series_id: part.series_unit for part in parts}.values()),
+        "by": [owner.changed_by for owner in owners.values()],
         "first": to_datetime(min(part.extent.first for part in parts)),
         "last": to_datetime(max(part.extent.last for part in parts)),
-        "by": changed_by,
     }
     changes = []
     for series_id, written, updated, first, last in driver(connection).execute(_MERGE, arguments, prepare=False):
+        site_id, _, _, counts = owners[series_id]
         counts.stored += written - updated
         counts.updated += updated
         counts.unchanged -= written
-        changes.append(stale.Change(series_id, first, last))
+        changes.append((site_id, stale.Change(series_id, first, last)))
     return changes
 
 
@@ -143,7 +195,7 @@ def _binary_rows(parts: Sequence[Part]) -> Iterator[bytes]:
         unit = part.readings.unit.encode() if part.readings.unit else b""
         head = struct.pack(">hiii", 4, 4, part.series_id, len(unit) or -1) + unit + struct.pack(">i", 8)
         if len(part.readings.times) == 1:  # a live gateway's usual share
-            yield head + struct.pack(">qid", part.readings.times[0] - POSTGRES_EPOCH, 8, part.readings.values[0])
+            yield head + struct.pack(">qid", part.extent.first - POSTGRES_EPOCH, 8, part.readings.values.item())
             continue
         layout = [("head", f"V{len(head)}"), ("time", ">i8"), ("length", ">i4"), ("value", ">f8")]
         rows = np.empty(len(part.readings.times), dtype=layout)
