@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Instants = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -57,12 +60,14 @@ def spelled(length: int, longest_unit: int = DAY) -> str:
     return f"{length / SECOND:.12g}s"
 
 
-def wall_clock(instants: Instants, timezone: str) -> pd.DatetimeIndex:
+def wall_clock(instants: Instants, timezone: str) -> "pd.DatetimeIndex":
     """What the local clock showed at each instant."""
+    import pandas as pd  # slow to import
+
     return pd.DatetimeIndex(instants.astype("datetime64[us]"), tz=UTC).tz_convert(timezone).tz_localize(None)
 
 
-def from_wall_clock(clock: pd.DatetimeIndex, timezone: str) -> Instants:
+def from_wall_clock(clock: "pd.DatetimeIndex", timezone: str) -> Instants:
     """Instants of calendar edges: a repeated time is its first pass, a skipped one the end of the jump."""
     first_pass = np.ones(len(clock), dtype=bool)
     local = clock.tz_localize(timezone, ambiguous=first_pass, nonexistent="shift_forward")

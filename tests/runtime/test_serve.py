@@ -67,9 +67,9 @@ def test_a_busy_port_is_refused(product, tmp_path):
     assert "is in use" in done.stderr
 
 
-def test_a_child_that_cannot_start_gives_the_cause(tmp_path):
+def test_a_database_that_is_away_ends_the_start_with_the_cause(tmp_path):
     product = Product(env={"PILOTWATCH_DATABASE_URL": f"postgresql:///absent?host={tmp_path}"}, embedded=True)
-    with pytest.raises(AssertionError, match=r"(?is)migrate exited with status 1.*database"), product:
+    with pytest.raises(AssertionError, match="ended:\nError: the database is not answering"), product:
         pass
 
 

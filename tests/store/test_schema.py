@@ -3,8 +3,10 @@ from contextlib import closing
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from sqlalchemy import text
 
+import pilotwatch_migrations
 from pilotwatch.errors import PilotwatchError, Unavailable
 from pilotwatch.services.context import Context
 from pilotwatch.store import schema
@@ -26,6 +28,11 @@ def test_the_migrations_give_the_tables_that_the_code_uses(context):
     context.migrate()
     with context.database.transaction() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_the_revisions_in_the_file_names_are_those_that_alembic_follows():
+    scripts = ScriptDirectory(pilotwatch_migrations.__path__[0]).walk_revisions()
+    assert schema.revisions() == [script.revision for script in scripts]
 
 
 def test_a_database_of_a_newer_release_is_refused(empty):

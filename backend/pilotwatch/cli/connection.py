@@ -7,9 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilotwatch.cli import runtime
-from pilotwatch.settings import Settings
-
 if TYPE_CHECKING:
     from pilotwatch.services.access import Caller
     from pilotwatch.services.context import Context
@@ -23,10 +20,11 @@ DataFolder = Annotated[
 @contextmanager
 def connected(data: Path | None) -> Iterator[tuple["Context", "Caller"]]:
     """The configured database or, brought up to date, the embedded one; and the operator, who may do anything."""
+    from pilotwatch.cli import runtime
     from pilotwatch.services.access import OPERATOR
     from pilotwatch.services.context import Context
 
     with runtime.database(data or runtime.default_data_folder()) as url, closing(Context.open(url)) as context:
-        if Settings().database_url is None:
+        if context.settings.database_url is None:
             context.migrate()
         yield context, OPERATOR

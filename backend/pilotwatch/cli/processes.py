@@ -6,14 +6,16 @@ import sys
 import warnings
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilotwatch.cli import runtime
 from pilotwatch.cli.connection import DataFolder, connected
+from pilotwatch.cli.loading import lasting
 from pilotwatch.errors import PilotwatchError
-from pilotwatch.settings import Settings
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp
 
 app = typer.Typer()
 
@@ -28,6 +30,8 @@ Port = Annotated[int, typer.Option(min=0, max=65535)]
 @app.command()
 def serve(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run everything: database, broker, API, dashboard, worker and beat."""
+    with lasting():
+        from pilotwatch.cli import runtime
 
     def announce(address: str, _: str) -> None:
         print(f"Pilotwatch is running at {address}", flush=True)
@@ -38,8 +42,10 @@ def serve(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) 
 @app.command()
 def demo(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run everything, with four simulated sites that send live readings."""
-    from pilotwatch.demo import installation
-    from pilotwatch.services.context import Context
+    with lasting():
+        from pilotwatch.cli import runtime
+        from pilotwatch.demo import installation
+        from pilotwatch.services.context import Context
 
     def announce(address: str, database_url: str) -> None:
         with closing(Context.open(database_url)) as context:
@@ -54,7 +60,7 @@ def demo(data: DataFolder = None, host: Host = "127.0.0.1", port: Port = 8000) -
 
 @app.command()
 def migrate(data: DataFolder = None) -> None:
-    """Create or upgrade the tables, and make `readings` a hypertable where TimescaleDB is available."""
+    """Create or upgrade the tables. Where TimescaleDB is available, update it and make `readings` a hypertable."""
     from pilotwatch.services.worker import refresh
 
     with connected(data) as (context, _):
@@ -65,20 +71,30 @@ def migrate(data: DataFolder = None) -> None:
 @app.command()
 def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run only the API and the dashboard."""
-    import uvicorn
+    with lasting():
+        import uvicorn
 
-    from pilotwatch.api.app import create_app
-    from pilotwatch.services.context import Context
-    from pilotwatch.services.people import accounts
-    from pilotwatch_dashboard.app import create_dashboard
+        from pilotwatch.api.app import create_app
+        from pilotwatch.api.later import LoadedLater
+        from pilotwatch.services.context import Context
+        from pilotwatch.services.people import accounts
+        from pilotwatch.services.worker import refresh
+
+    def dashboard() -> "ASGIApp":
+        from pilotwatch.site import units
+        from pilotwatch_dashboard.app import create_dashboard
+
+        units.registry()  # every site's file needs it
+        return create_dashboard(context)
 
     logging.basicConfig(level=logging.WARNING)
     sys.setswitchinterval(0.001)  # a gateway's post waits this long at each query while an export keeps Python busy
     context = Context.open()
+    refresh.sweep(context)  # results that another release made show as pending from the first answer on
     shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     if link := accounts.setup_link(context, f"http://{shown}:{port}"):
         print(f"To create the first administrator, open {link}", flush=True)
-    application = create_app(context, create_dashboard(context))
+    application = create_app(context, LoadedLater(dashboard))
     uvicorn.run(
         application,
         host=host,
@@ -91,10 +107,11 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
 
 def _celery(*arguments: str) -> None:
-    if Settings().redis_url is None:
-        raise PilotwatchError("set PILOTWATCH_REDIS_URL, or use `pilotwatch serve` for the embedded broker")
+    from pilotwatch.settings import Settings
     from pilotwatch_worker.app import app as celery
 
+    if Settings().redis_url is None:
+        raise PilotwatchError("set PILOTWATCH_REDIS_URL, or use `pilotwatch serve` for the embedded broker")
     # Messages are JSON and hold only a site's number, so the danger that this warns of, pickle, is absent.
     warnings.filterwarnings("ignore", message="You're running the worker with superuser privileges")
     celery.start(["--quiet", *arguments, "--loglevel=WARNING"])
@@ -104,8 +121,11 @@ def _celery(*arguments: str) -> None:
 def worker(concurrency: Annotated[int, typer.Option(min=1, help="Sites computed at once.")] = 2) -> None:
     """Run only a worker."""
     os.nice(5)  # on a busy machine, gateways and pages come first
+    with lasting():
+        import pilotwatch_worker.tasks  # noqa: F401
+
     alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
-    _celery("worker", "--include=pilotwatch_worker.tasks", f"--concurrency={concurrency}", *alone)
+    _celery("worker", f"--concurrency={concurrency}", *alone)
 
 
 @app.command()

@@ -9,7 +9,6 @@ from functools import cache
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-import pandas as pd
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from pilotwatch import limits
@@ -123,6 +122,8 @@ class Duration:
         """The instants `count` of these durations later, or earlier if it is negative."""
         if self.fixed:
             return instants + count * self.fixed
+        import pandas as pd  # slow to import
+
         shift = pd.DateOffset(days=count * self.days, months=count * self.months)
         return from_wall_clock(wall_clock(instants, timezone) + shift, timezone)
 

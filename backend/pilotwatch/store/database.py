@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
+from functools import partial
 from typing import Any, cast
 
 import psycopg
@@ -30,9 +31,10 @@ class Lock(IntEnum):
 class Database:
     def __init__(self, url: str, connections: int) -> None:
         address = url.replace("postgresql+psycopg://", "postgresql://", 1)
+        self.connect = partial(psycopg.connect, address, connect_timeout=3, options=_OPTIONS)  # outside the pool
         self.engine = sqlalchemy.create_engine(
             "postgresql+psycopg://",
-            creator=lambda: psycopg.connect(address, connect_timeout=3, options=_OPTIONS),
+            creator=lambda: self.connect(),
             pool_size=connections,
             max_overflow=0,
             pool_timeout=10,

@@ -10,6 +10,8 @@ from sqlalchemy.dialects.postgresql import insert
 
 from pilotwatch.store.tables import derivations, heartbeats, results
 
+WORKER = "worker"  # whose heartbeat
+
 
 @dataclass(frozen=True)
 class Derivation:

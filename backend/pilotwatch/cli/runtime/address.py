@@ -2,8 +2,8 @@
 
 import errno
 import socket
-
-import httpx
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException
 
 from pilotwatch.errors import PilotwatchError
 
@@ -28,8 +28,10 @@ def local_address(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def is_healthy(client: httpx.Client) -> bool:
+def is_healthy(host: str, port: int) -> bool:
     try:
-        return client.get("/health").status_code == 200
-    except httpx.TransportError:
+        with closing(HTTPConnection(LOOPBACK_FOR.get(host, host), port, timeout=5)) as connection:
+            connection.request("GET", "/health")
+            return connection.getresponse().status == 200
+    except (OSError, HTTPException):
         return False

@@ -5,11 +5,9 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from types import FrameType
-
-import httpx
 
 from pilotwatch.cli.runtime.address import free_port, is_healthy, local_address
 from pilotwatch.cli.runtime.child import Child, stop, wait_until
@@ -17,6 +15,7 @@ from pilotwatch.cli.runtime.folder import HeldFolder, read_state, try_to_hold
 from pilotwatch.cli.runtime.postgres import accepts_connections, embedded_postgres
 from pilotwatch.cli.runtime.valkey import embedded_valkey
 from pilotwatch.errors import PilotwatchError
+from pilotwatch.services.context import Context
 from pilotwatch.settings import Settings
 
 PILOTWATCH = [sys.executable, "-P", "-m", "pilotwatch"]  # -P: nothing is imported from the current folder
@@ -52,7 +51,8 @@ def serve(
         port = free_port(host, port)
         address = local_address(host, port)
         servers, env = _start_servers(held, Settings())
-        Child("migrate", [*PILOTWATCH, "migrate"], env, held.note_child, echo=False).run()
+        with closing(Context.open(env["PILOTWATCH_DATABASE_URL"])) as context:
+            context.migrate()
 
         children: list[Child] = []
         cleanup.callback(stop, children)
@@ -66,8 +66,7 @@ def serve(
         web = start("web", [*PILOTWATCH, "web", "--host", host, "--port", str(port)], env)
         start("worker", [*PILOTWATCH, "worker"], env)
         start("beat", [*PILOTWATCH, "beat"], env)
-        with httpx.Client(base_url=address, trust_env=False) as client:
-            wait_until(lambda: is_healthy(client), web, servers + children)
+        wait_until(lambda: is_healthy(host, port), web, servers + children)
         on_ready(address, env["PILOTWATCH_DATABASE_URL"])
         for name, argv in extra.items():
             start(name, argv, env | {"PILOTWATCH_URL": address})

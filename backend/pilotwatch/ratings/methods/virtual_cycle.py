@@ -3,8 +3,6 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import exprel
 
 from pilotwatch.ratings.inputs import efficiency, number, one_each, part, positive
 from pilotwatch.ratings.method import Method, check_output, refuse
@@ -33,6 +31,8 @@ class Inputs(Section):
 
 def _mean_share(exponent: float) -> float:
     """The mean of (h₂ / (h₂ + t))ⁿ from 0 to h₂: (2¹⁻ⁿ − 1) / (1 − n), also at n = 1."""
+    from scipy.special import exprel  # slow to import
+
     return float(_LN2 * exprel((1 - exponent) * _LN2))
 
 
@@ -73,6 +73,8 @@ def rate(rating: Rating, unit: Inputs) -> None:
         raise refuse(
             "annual_demand", "it is under a thousandth of the peak for all the hours of demand; give it in kWh"
         )
+    from scipy.optimize import brentq  # slow to import
+
     n = brentq(lambda exponent: _mean_share(exponent) - share, 0, 2 + 1 / share, xtol=1e-20)
     rating.step("exponent", "Exponent n", n, "", "such that the curve holds the annual demand, eq. 5")
     rating.step("end_factor", "End factor f₂", unit.peak_factor * 2**-n, "", "f₁ / 2ⁿ, eq. 8")

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from pilotwatch.errors import Conflict, InvalidInput
 from pilotwatch.services.context import Context
-from pilotwatch.services.worker.refresh import WORKER
 from pilotwatch.store import alerts, backup, results, stale
 
 
@@ -42,7 +41,7 @@ def restore(context: Context, source: Path) -> str:
 def gauges(context: Context) -> dict[str, tuple[str, float]]:
     """Name -> meaning and value. They are totals, so they tell nothing about any one site."""
     with context.database.transaction() as connection:
-        backlog, seen = stale.backlog(connection), results.last_beat(connection, WORKER)
+        backlog, seen = stale.backlog(connection), results.last_beat(connection, results.WORKER)
         failing, (silent, unsent) = results.failing_sites(connection), alerts.totals(connection)
     waited = (datetime.now(UTC) - backlog.since).total_seconds() if backlog.since else 0
     seen_at = seen.timestamp() if seen else 0

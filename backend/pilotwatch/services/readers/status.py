@@ -10,7 +10,6 @@ from pilotwatch import times
 from pilotwatch.rows import OpenSpan, Origin
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
-from pilotwatch.services.worker.refresh import WORKER
 from pilotwatch.store import alerts, reading, results, sites, stale
 
 STALE_AFTER = timedelta(seconds=30)
@@ -78,7 +77,7 @@ def site_status(context: Context, caller: Caller, site: str) -> SiteStatus:
 def health(context: Context) -> ServerHealth:
     """Passes while readings can be stored. Whether they are being computed is told beside that."""
     with context.database.transaction() as connection:
-        backlog, seen = stale.backlog(connection), results.last_beat(connection, WORKER)
+        backlog, seen = stale.backlog(connection), results.last_beat(connection, results.WORKER)
     since = _stale_since(backlog)
     return {
         "name": "pilotwatch",

@@ -35,13 +35,12 @@ logger = logging.getLogger(__name__)
 # Raise the number when a change alters the grid or a result: every site is then rebuilt.
 ENGINE = f"{version('pilotwatch')}/8"
 STORED_BY: tuple[By, ...] = ("total", "year", "month")
-WORKER = "worker"
 
 
 def due_sites(context: Context) -> list[int]:
     """Also records that beat, the broker and a worker are all alive."""
     with context.database.transaction() as connection:
-        results.beat(connection, WORKER)
+        results.beat(connection, results.WORKER)
         return stale.due_sites(connection)
 
 
