@@ -36,7 +36,7 @@ def top(context, stored_site, monkeypatch):
         site.refresh()
         client = create_dash(context).server.test_client()
         (content,) = [one for one in registered(client) if "overview-table" in one["output"]]
-        page = Page(None, site={"data": site.id}, revision={"data": 0})
+        page = Page(None, site={"data": site.id}, revision={"data": 0}, settled={"data": 0})
         page.add(
             json.loads(
                 json.dumps(

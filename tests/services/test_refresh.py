@@ -9,7 +9,7 @@ from sqlalchemy import text
 from pilotwatch import times
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.readers import comparison, kpis, quality, readings, status
-from pilotwatch.services.worker import refresh
+from pilotwatch.services.worker import refresh, settling
 from tests.faulty_meters import SERIES, faulty_readings
 from tests.frames import hourly
 from tests.servers import wait_for
@@ -155,7 +155,7 @@ def test_overlapping_writers_and_workers_lose_nothing(stored_site):
 def test_a_site_that_fails_says_why_and_rests_while_others_go_on(stored_site, monkeypatch):
     broken, sound = stored_site({"a": hourly("grid_import")}), stored_site({"a": hourly("grid_import")})
     with monkeypatch.context() as patch:
-        patch.setattr(refresh, "data_span", lambda *_: 1 / 0)
+        patch.setattr(settling, "data_span", lambda *_: 1 / 0)
         refresh.refresh_site(broken.context, broken.number)
     assert (state(broken)["error"], state(broken)["pending"]) == ("ZeroDivisionError: division by zero", 1)
     wait_for(lambda: sound.number in refresh.due_sites(sound.context), "the sound site to be due")

@@ -23,6 +23,7 @@ app.conf.update(
     beat_scheduler="celery.beat:Scheduler",  # in memory: there is no schedule worth keeping
     beat_schedule={
         "dispatch": {"task": "dispatch", "schedule": _TICK_SECONDS, "options": {"expires": EXPIRES_SECONDS}},
+        "settle": {"task": "settle", "schedule": _TICK_SECONDS, "options": {"expires": EXPIRES_SECONDS}},
         "watch": {"task": "watch", "schedule": _WATCH_SECONDS, "options": {"expires": EXPIRES_SECONDS}},
         "sweep": {"task": "sweep", "schedule": _SWEEP_SECONDS, "options": {"expires": _SWEEP_SECONDS}},
     },

@@ -25,6 +25,11 @@ def refresh_site(site_id: int) -> None:
     gc.collect()  # caught exceptions hold the site's arrays in cycles, which would last into the next job
 
 
+def settle() -> None:
+    refresh.settle_next(_context())
+    gc.collect()
+
+
 def watch() -> None:
     alerts.watch(_context())
     notices.send_due(_context())
@@ -34,5 +39,6 @@ def sweep() -> None:
     refresh.sweep(_context())
 
 
-for _name, _task in {"dispatch": dispatch, "refresh": refresh_site, "watch": watch, "sweep": sweep}.items():
-    app.task(name=_name)(_task)
+for _task in (dispatch, settle, watch, sweep):
+    app.task(name=_task.__name__)(_task)
+app.task(name="refresh")(refresh_site)

@@ -60,7 +60,7 @@ class AcrossSitesQuery(Output):
 @router.get("/sites/{site}/comparison", summary="Baseline, future and variation", response_model=service.Comparison)
 def compared(site: str, query: Annotated[ComparisonQuery, Query()], context: AppContext, caller: Caller) -> Response:
     chosen = query.model_dump(include={"by", "asset", "method"})
-    answer = service.comparison(context, caller, site, ids=query.ids, with_models=query.format == "json", **chosen)
+    answer = service.comparison(context, caller, site, ids=query.ids, **chosen)
     return query.figures("comparison", answer, columns(ComparisonRow), answer["results"])
 
 

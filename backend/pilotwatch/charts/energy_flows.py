@@ -16,9 +16,11 @@ from pilotwatch.balance.sources import CONVERTERS, USEFUL_ROLES
 from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.inputs import if_known
+from pilotwatch.kpis.periods import on_step
 from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.notes import MissingInput, Noted, caution, doubt, noted
 from pilotwatch.rows import OpenSpan, Span, rounded, span_of, tidy
+from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch.times import Mask
 
@@ -192,6 +194,14 @@ def _remainders(frame: Frame, amounts: dict[tuple[str, str, str], float]) -> Ite
             yield "Surroundings" if node in pumps else f"Not metered, to {node}", node, "other", -excess
         else:
             yield node, "Not accounted for" if node == _ELECTRICITY else "Losses and unmetered use", "other", excess
+
+
+def present_plant(site: Site, span: tuple[int, int]) -> tuple[int, int]:
+    """The future, once it has readings: a diagram across the retrofit would mix two plants."""
+    if site.future is None or (start := on_step(site, site.instant(site.future.start))) >= span[1]:
+        return span
+    end = min(on_step(site, site.instant(site.future.end)), span[1]) if site.future.end else span[1]
+    return (start, end) if start < end else span
 
 
 def energy_flows(frame: Frame, start: int, end: int) -> Flows:

@@ -76,13 +76,16 @@ class GridBuilder:
         return touched
 
     def days(self, key: str, days: range) -> Iterator[Days]:
-        """A stretch at a time, so that memory stays flat."""
+        return (self.stretch(key, part) for part in self.stretches(key, days))
+
+    def stretches(self, key: str, days: range) -> list[range]:
+        """Short enough to build at once, so that memory stays flat."""
         shortest = min(self._meter(source).interval.longest for source in self.site.inputs_of(key))
         at_once = int(np.clip(_READINGS_AT_ONCE * shortest // DAY, 1, _MOST_DAYS_AT_ONCE))
-        for first in range(0, len(days), at_once):
-            part = days[first : first + at_once]
-            meter = self._interpret(key, part.start * DAY, part.stop * DAY, {})
-            yield self._in_steps(key, meter, part)
+        return [days[first : first + at_once] for first in range(0, len(days), at_once)]
+
+    def stretch(self, key: str, days: range) -> Days:
+        return self._in_steps(key, self._interpret(key, days.start * DAY, days.stop * DAY, {}), days)
 
     def _in_steps(self, key: str, meter: Interpreted, days: range) -> Days:
         series, step = self.site.series[key], self.site.step_length

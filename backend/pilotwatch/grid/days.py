@@ -46,6 +46,17 @@ NO_DAYS = Days(np.empty(0, np.int64), np.empty((0, 1)), np.empty((0, 1), np.uint
 Grid = Mapping[str, Days]
 
 
+def differing(old: Days, new: Days) -> Instants:
+    """The numbers of the days that only one has, or that are not the same in both."""
+    both, in_old, in_new = np.intersect1d(old.numbers, new.numbers, assume_unique=True, return_indices=True)
+    is_same = np.array([old.flags.get(number) == new.flags.get(number) for number in both.tolist()], dtype=bool)
+    for name in ("values", "quality", "parts", "extremes"):
+        if len(both) and getattr(new, name) is not None:
+            one, other = getattr(old, name)[in_old], getattr(new, name)[in_new]
+            is_same &= ((one == other) | (np.isnan(one) & np.isnan(other))).reshape(len(both), -1).all(axis=1)
+    return np.setdiff1d(np.union1d(old.numbers, new.numbers), both[is_same], assume_unique=True)
+
+
 def joined(stretches: Iterable[Days]) -> Days:
     """Stretches that follow each other, as one."""
     parts = [part for part in stretches if len(part)]

@@ -38,6 +38,12 @@ def window_of(site: Site, span: tuple[int, int] | None, start: str | None, end: 
     return None
 
 
+def last_year(site: Site, end: int) -> tuple[int, int]:
+    """The twelve months up to `end`."""
+    clock = wall_clock(np.array([end]), site.timezone) - pd.DateOffset(years=1)
+    return on_step(site, int(from_wall_clock(clock, site.timezone)[0])), end
+
+
 @dataclass(frozen=True, eq=False)
 class Periods:
     site: Site

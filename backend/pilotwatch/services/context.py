@@ -1,6 +1,6 @@
 """What every service is handed: the database and the settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from pilotwatch.errors import PilotwatchError
@@ -13,6 +13,12 @@ from pilotwatch.store.database import Database
 class Context:
     database: Database
     settings: Settings
+    is_settled: bool = False
+
+    @property
+    def settled(self) -> Self:
+        """For what must be quick: a site's figures as they last settled, without the live readings since."""
+        return replace(self, is_settled=True)
 
     @classmethod
     def open(cls, database_url: str | None = None) -> Self:

@@ -26,6 +26,7 @@ class Lock(IntEnum):
     NEW_SERIES = 7005
     ALERTS = 7006
     NOTICES = 7007
+    SETTLING = 7020
 
 
 class Database:

@@ -1,15 +1,15 @@
 """The grid: one row per series and UTC day."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 from sqlalchemy import Connection
 
 from pilotwatch.grid.days import NO_DAYS, Days
-from pilotwatch.store.database import driver
-from pilotwatch.times import Floats
+from pilotwatch.store.database import array, driver
+from pilotwatch.times import Floats, Instants
 
 _DAY_ZERO = date(1970, 1, 1)
 _FLOATS = np.dtype("<f8")
@@ -25,10 +25,7 @@ SELECT id, days.* FROM unnest(%s::int[]) AS id, LATERAL (
     FROM grid_days WHERE series_id = id AND day >= %s AND day < %s HAVING count(*) > 0
 ) AS days
 """
-_DELETE = """
-DELETE FROM grid_days USING unnest(%s::int[], %s::date[], %s::date[]) AS span(id, first, past)
-WHERE series_id = span.id AND day >= span.first AND day < span.past
-"""
+_DELETE = "DELETE FROM grid_days WHERE series_id = %s AND day = ANY(%s::date[])"
 _COPY = "COPY grid_days (series_id, day, steps, quality, positive, extremes, flags) FROM STDIN (FORMAT binary)"
 
 
@@ -36,13 +33,15 @@ def _date(number: int) -> date:
     return _DAY_ZERO + timedelta(days=number)
 
 
-def remove(connection: Connection, spans: Iterable[tuple[int, range]]) -> None:
-    """Each series' days in its span."""
-    if rows := [(series_id, _date(span.start), _date(span.stop)) for series_id, span in spans]:
-        driver(connection).execute(_DELETE, [list(column) for column in zip(*rows, strict=True)], prepare=False)
+def clear(connection: Connection, series_ids: Sequence[int]) -> None:
+    if series_ids:
+        driver(connection).execute("DELETE FROM grid_days WHERE series_id = ANY(%s::int[])", [array(series_ids)])
 
 
-def add(connection: Connection, series_id: int, days: Days) -> None:
+def replace(connection: Connection, series_id: int, numbers: Instants, days: Days) -> None:
+    """The days with these numbers become as in `days`, which may lack some."""
+    driver(connection).execute(_DELETE, [series_id, list(map(_date, numbers.tolist()))])
+    days = days.rows(np.isin(days.numbers, numbers))
     values, extremes = days.values.astype(_FLOATS), days.extremes.astype(_FLOATS)
     with driver(connection).cursor() as cursor, cursor.copy(_COPY) as copy:
         copy.set_types(["int4", "date", "bytea", "bytea", "bytea", "bytea", "text"])

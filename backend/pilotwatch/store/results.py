@@ -5,12 +5,19 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, Connection, delete, func, select, update
+from sqlalchemy import JSON, Connection, bindparam, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from pilotwatch.store.tables import derivations, heartbeats, results
 
 WORKER = "worker"  # whose heartbeat
+_ONE = select(derivations).where(derivations.c.site_id == bindparam("site"))
+_FOLLOW = update(derivations).where(derivations.c.site_id == bindparam("site"))
+_FOLLOW = _FOLLOW.values(
+    revision=derivations.c.revision + 1,
+    computed_at=func.clock_timestamp(),
+    unsettled=derivations.c.unsettled + bindparam("writes"),
+)
 
 
 @dataclass(frozen=True)
@@ -23,16 +30,25 @@ class Derivation:
     computed_at: datetime | None = None
     error: str | None = None
     failed_at: datetime | None = None
+    settled_revision: int = 0
+    settled_at: datetime | None = None
+    rests_until: datetime | None = None
+    unsettled: int = 0
 
 
 def derivation(connection: Connection, site_id: int) -> Derivation:
-    row = connection.execute(select(derivations).where(derivations.c.site_id == site_id)).mappings().first()
+    row = connection.execute(_ONE, {"site": site_id}).mappings().first()
     return Derivation(**row) if row else Derivation(site_id)
 
 
 def _set(connection: Connection, site_id: int, **values: Any) -> None:
     connection.execute(insert(derivations).values(site_id=site_id).on_conflict_do_nothing())
     connection.execute(update(derivations).where(derivations.c.site_id == site_id).values(**values))
+
+
+def follow(connection: Connection, site_id: int, summary: dict[str, Any], writes: int) -> None:
+    """The grid has moved on by these writes, and the tables stay as they are."""
+    connection.execute(_FOLLOW, {"site": site_id, "summary": summary, "writes": writes})
 
 
 def save(
@@ -42,6 +58,7 @@ def save(
     engine: str,
     summary: dict[str, Any],
     tables: Mapping[str, Sequence[Mapping[str, Any]]],
+    rest: timedelta,
 ) -> None:
     connection.execute(delete(results).where(results.c.site_id == site_id))
     for name, rows in tables.items():
@@ -54,6 +71,10 @@ def save(
         summary=summary,
         revision=derivations.c.revision + 1,
         computed_at=func.clock_timestamp(),
+        settled_revision=derivations.c.revision + 1,
+        settled_at=func.clock_timestamp(),
+        rests_until=func.clock_timestamp() + rest,
+        unsettled=0,
         error=None,
         failed_at=None,
     )
@@ -73,8 +94,15 @@ def stored_rows(connection: Connection, site_id: int, name: str, kpis: Sequence[
 
 
 def outdated_sites(connection: Connection, engine: str, age: timedelta) -> list[int]:
-    outdated = (derivations.c.engine != engine) | (derivations.c.computed_at < func.now() - age)
+    outdated = (derivations.c.engine != engine) | (derivations.c.settled_at < func.now() - age)
     return list(connection.scalars(select(derivations.c.site_id).where(outdated)))
+
+
+def longest_unsettled(connection: Connection) -> tuple[int, datetime] | None:
+    """Of the sites that have rested, the one that has waited longest to settle, and since when."""
+    waits = (derivations.c.unsettled > 0) & (derivations.c.rests_until <= func.now()) & derivations.c.error.is_(None)
+    query = select(derivations.c.site_id, derivations.c.rests_until).where(waits).order_by("rests_until").limit(1)
+    return next(((site_id, since) for site_id, since in connection.execute(query)), None)
 
 
 def beat(connection: Connection, name: str) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import ARRAY, BigInteger, Connection, any_, delete, func, literal, select
+from sqlalchemy import Connection, func, select
 
-from pilotwatch.store.database import driver
+from pilotwatch.store.database import array, driver
 from pilotwatch.store.tables import derivations, stale_ranges
 
 _RETRY_AFTER = timedelta(seconds=30)
@@ -16,12 +16,19 @@ _RECORD = """
 INSERT INTO stale_ranges (site_id, series_ids, firsts, lasts)
 SELECT * FROM json_to_recordset(%s) AS site(id int, series_ids int[], firsts bigint[], lasts bigint[])
 """
+_WAITING = "SELECT id, series_ids, firsts, lasts FROM stale_ranges WHERE site_id = %s"
 
 
 class Change(NamedTuple):
     series_id: int
     first: int
     last: int
+
+
+class Work(NamedTuple):
+    ids: list[int]  # of the rows, to clear when it is done
+    changes: list[Change]
+    asks_for_results: bool
 
 
 class Backlog(NamedTuple):
@@ -40,16 +47,14 @@ def record_sites(connection: Connection, changes: Mapping[int, Sequence[Change]]
     driver(connection).execute(_RECORD, [json.dumps(rows)])
 
 
-def waiting(connection: Connection, site_id: int) -> tuple[list[int], list[Change]]:
-    """The rows' ids, to clear when the work is done, and the changes in them."""
-    query = select(*stale_ranges.c["id", "series_ids", "firsts", "lasts"]).where(stale_ranges.c.site_id == site_id)
-    rows = connection.execute(query).all()
-    changes = [Change(*change) for row in rows for change in zip(row.series_ids, row.firsts, row.lasts, strict=True)]
-    return [row.id for row in rows], changes
+def waiting(connection: Connection, site_id: int) -> Work:
+    rows = driver(connection).execute(_WAITING, [site_id]).fetchall()
+    changes = [Change(*change) for _, *columns in rows for change in zip(*columns, strict=True)]
+    return Work([row[0] for row in rows], changes, any(not row[1] for row in rows))
 
 
 def clear(connection: Connection, ids: Sequence[int]) -> None:
-    connection.execute(delete(stale_ranges).where(stale_ranges.c.id == any_(literal(list(ids), ARRAY(BigInteger)))))
+    driver(connection).execute("DELETE FROM stale_ranges WHERE id = ANY(%s::bigint[])", [array(ids)])
 
 
 def backlog(connection: Connection, site_id: int | None = None) -> Backlog:

@@ -278,6 +278,10 @@ derivations = _table(
     Column("computed_at", Time),
     Column("error", Text),
     Column("failed_at", Time),
+    Column("settled_revision", BigInteger, nullable=False, server_default="0"),
+    Column("settled_at", Time),  # when the whole history was last computed
+    Column("rests_until", Time),  # live readings don't have that done again sooner
+    Column("unsettled", BigInteger, nullable=False, server_default="0"),  # writes in the grid, and not in `results`
 )
 
 results = _table(

@@ -78,6 +78,7 @@ def _page(path: str, query: Query) -> list[Component]:
     return [
         dcc.Store(id="site", data=site.id),
         dcc.Store(id="revision", data=state["revision"]),
+        dcc.Store(id="settled", data=state["settled_revision"]),
         dcc.Interval(id="tick", interval=_TICK_MS),
         html.Div([html.H1(site.title), *parts.badges(site)], className="title"),
         html.P(site.description, className="dim roomy" if tab else "dim", hidden=not site.description),
@@ -90,6 +91,8 @@ def _page(path: str, query: Query) -> list[Component]:
 def _freshness(site: Site, state: SiteStatus) -> list[Component]:
     last = words.last_reading(state["last_reading"], site.timezone)
     progress = "updating results…" if state["pending"] else "results are up to date"
+    if state["unsettled"] and state["settled_at"]:
+        progress = f"live; totals and comparisons as of {words.moment(state['settled_at'], site.timezone)}"
     lines = [parts.dim(" · ".join([last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]))]
     if state["error"]:
         lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
@@ -115,15 +118,18 @@ def _listed(names: list[str]) -> str:
 @callback(
     "freshness",
     "revision.data",
+    "settled.data",
     on=["tick.n_intervals"],
-    state=["revision.data"],
+    state=["revision.data", "settled.data"],
     site="view",
     prevent_initial_call=True,
 )
-def tick(site: Site, _: int, revision: int) -> tuple[list[Component], Any]:
-    """The pages redraw only when the revision moves."""
+def tick(site: Site, _: int, revision: int, settled: int) -> tuple[list[Component], Any, Any]:
+    """The pages redraw only when the results move."""
     state = status.site_status(context(), caller(), site.id)
-    return _freshness(site, state), no_update if state["revision"] == revision else state["revision"]
+    moved = ((state["revision"], revision), (state["settled_revision"], settled))
+    new_revision, newly_settled = (no_update if now == known else now for now, known in moved)
+    return _freshness(site, state), new_revision, newly_settled
 
 
 def register(app: Dash) -> None:

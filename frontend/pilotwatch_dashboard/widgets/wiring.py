@@ -85,9 +85,10 @@ def callback(
     return decorate
 
 
-def draws(*outputs: Name, on: Iterable[Name] = (), state: Iterable[Name] = ()) -> Decorator:
-    """From the site and the controls' values, and again whenever the site's results change."""
-    declare = callback(*outputs, on=["revision.data", *on], state=state, site="view")
+def draws(*outputs: Name, on: Iterable[Name] = (), state: Iterable[Name] = (), live: bool = True) -> Decorator:
+    """From the site and the controls' values, and again whenever the site's results change. What takes the whole
+    history is not `live`, and is drawn again only when the site has settled."""
+    declare = callback(*outputs, on=["revision.data" if live else "settled.data", *on], state=state, site="view")
     return lambda function: declare(lambda site, _revision, *values: function(site, *values))
 
 

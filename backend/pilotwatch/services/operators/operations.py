@@ -43,11 +43,14 @@ def gauges(context: Context) -> dict[str, tuple[str, float]]:
     with context.database.transaction() as connection:
         backlog, seen = stale.backlog(connection), results.last_beat(connection, results.WORKER)
         failing, (silent, unsent) = results.failing_sites(connection), alerts.totals(connection)
+        unsettled = results.longest_unsettled(connection)
+    overdue = (datetime.now(UTC) - unsettled[1]).total_seconds() if unsettled else 0
     waited = (datetime.now(UTC) - backlog.since).total_seconds() if backlog.since else 0
     seen_at = seen.timestamp() if seen else 0
     return {
         "pending_writes": ("Writes that are not in the results yet.", backlog.pending),
         "pending_age_seconds": ("How long the oldest of them has waited.", max(waited, 0)),
+        "settling_overdue_seconds": ("How long a site has been due to settle.", max(overdue, 0)),
         "worker_seen_timestamp_seconds": ("When a worker last took a message from beat.", seen_at),
         "failing_sites": ("Sites whose last computation failed.", failing),
         "silent_series": ("Series that should be sending and are not.", silent),

@@ -1,5 +1,7 @@
 """The figures behind a site's charts: energy flows, power, the carpet and the COP curve."""
 
+from typing import cast
+
 from pilotwatch.charts import cop_curve, energy_flows
 from pilotwatch.charts.carpet import carpet
 from pilotwatch.charts.duration import load_of
@@ -38,6 +40,13 @@ def flows(view: SiteView, *, start: str | None = None, end: str | None = None) -
     if window := view.window(start, end):
         return {**view.origin, **energy_flows.energy_flows(view.frame(*window), *window)}
     return {**view.origin, **NO_SPAN, "coverage": None, "links": [], **noted((), None)}
+
+
+@viewed
+def present_flows(view: SiteView) -> SiteFlows | None:
+    """Those of the plant as it is now. None until the site has results."""
+    stored = view.stored_rows("flows")
+    return cast("SiteFlows", {**view.origin, **stored[0]}) if stored else None
 
 
 @viewed

@@ -1,17 +1,16 @@
 """The baseline against the future."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
+from typing import cast
 
 from typing_extensions import TypedDict
 
 from pilotwatch.baselines import non_routine, portfolio
 from pilotwatch.baselines.comparison import compare
-from pilotwatch.baselines.model import ModelRow
-from pilotwatch.baselines.pairing import NoPeriods, Pair, default_method, rehearsal
+from pilotwatch.baselines.described import Described, described
+from pilotwatch.baselines.pairing import NoPeriods, Pair, rehearsal
 from pilotwatch.baselines.provable import Provable, provable
 from pilotwatch.charts import savings
 from pilotwatch.charts import sensitivity as varying
@@ -19,7 +18,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import ComparisonRow
-from pilotwatch.notes import Note, Noted, NoteRow, caution, noted
+from pilotwatch.notes import Noted, caution, noted
 from pilotwatch.rows import (
     Origin,
     Results,
@@ -34,12 +33,8 @@ from pilotwatch.site.periods import Method
 _NO_FUTURE = caution("no_future", "The future has no readings yet.")
 
 
-class Models(Origin):
-    """`warnings` are the sentences of `notes`."""
-
-    models: list[ModelRow]
-    warnings: list[str]
-    notes: list[NoteRow]
+class Models(Origin, Described):
+    pass
 
 
 class Comparison(Models):
@@ -77,16 +72,13 @@ def comparison(
     ids: Sequence[str] = (),
     asset: str | None = None,
     method: Method | None = None,
-    with_models: bool = False,
 ) -> Comparison:
-    """Stored rows come without their `models` and `warnings`, which take a fit, unless those are asked for."""
     chosen = select(ids)
-    rows = None if method else view.stored_comparison(by, ids, asset)
-    is_modelled = default_method(view.site) == "weather_adjusted"
-    frames = view.pair(method) if rows is None or (is_modelled and with_models) else None
-    if rows is None and frames:
-        rows = compare(frames, by, chosen, asset)
-    return {**_models(view, frames), "results": rows or []}
+    rows = None if method else view.stored_rows(f"comparison/{by}", ids, asset)
+    if rows is not None and (models := view.stored_rows("models")):
+        return cast("Comparison", {**view.origin, **models[0], "results": rows})
+    frames = view.pair(method)
+    return {**_models(view, frames), "results": compare(frames, by, chosen, asset) if frames else []}
 
 
 def _modelled(view: SiteView) -> tuple[Pair, bool]:
@@ -96,20 +88,7 @@ def _modelled(view: SiteView) -> tuple[Pair, bool]:
 
 
 def _models(view: SiteView, frames: Pair | None) -> Models:
-    adjustment = frames.adjustment if frames else None
-    models = [part.model for part in adjustment.parts] if adjustment else []
-    notes = [*(frames.notes + frames.problem if frames else ()), *(adjustment.problems if adjustment else ())]
-    concerned: dict[Note, list[str]] = defaultdict(list)  # the models that share a warning are named together
-    for model in models:
-        for warning in model.warnings:
-            concerned[replace(warning, series=())] += model.keys
-    notes += [
-        replace(note, wording="{series}: " + note.wording, series=tuple(keys)) for note, keys in concerned.items()
-    ]
-    rows = noted(notes, view.site)["notes"]
-    return Models(
-        **view.origin, models=[one.describe() for one in models], warnings=[row["text"] for row in rows], notes=rows
-    )
+    return {**view.origin, **described(view.site, frames)}
 
 
 @viewed
@@ -186,8 +165,8 @@ def across_sites(
     """Over the sites named, or else all that the caller may see."""
     rows = []
     for site in dict.fromkeys(sites or [stored.file.id for stored in list_sites(context, caller)]):
-        with viewing(context, caller, site) as view:
-            compared = view.stored_comparison("total", portfolio.NEEDED, None)
+        with viewing(context.settled, caller, site) as view:
+            compared = view.stored_rows("comparison/total", portfolio.NEEDED)
             with suppress(NoPeriods):
                 if compared is None and (frames := view.pair()):
                     compared = compare(frames, "total", select(portfolio.NEEDED))

@@ -1,15 +1,23 @@
 """KPIs: stored where the worker keeps them, else computed from the grid."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
 
 from pilotwatch.charts.duration import CURVES
 from pilotwatch.kpis.applicability import Applicability, applicability, without_readings
 from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import bind_all, evaluate
-from pilotwatch.kpis.periods import By, Periods
+from pilotwatch.kpis.periods import By, Periods, last_year
 from pilotwatch.kpis.rows import KpiRow
 from pilotwatch.rows import Results
 from pilotwatch.services.readers.views import SiteView, viewed
+from pilotwatch.times import DAY
+
+_LEAD = 7 * DAY  # a period's first steps may depend on those before
 
 
 @viewed
@@ -23,12 +31,43 @@ def kpis(
     asset: str | None = None,
 ) -> Results[KpiRow]:
     chosen, window = select(ids), view.window(start, end)
-    rows = view.stored_kpis(by, [kpi.id for kpi in chosen], asset) if window == view.span else None
+    rows = _of_whole_span(view, by, chosen, asset) if window == view.span else None
     if rows is None and window:
         periods = Periods.cut(view.site, *window, by)
         rows = evaluate(view.frame(*window), periods, chosen, asset)
     elif not rows and not window:
         rows = without_readings(view.site, chosen, asset)
+    return view.results(rows or [])
+
+
+def _of_whole_span(view: SiteView, by: By, chosen: Sequence[Kpi], asset: str | None) -> list[KpiRow] | None:
+    """The stored rows, with only those periods computed anew that live readings have changed."""
+    changed = view.changed_from
+    rows = view.settled_rows(f"kpis/{by}", [kpi.id for kpi in chosen], asset)
+    if rows is None or changed is None or view.span is None:
+        return rows
+    periods = Periods.cut(view.site, *view.span, by)
+    closed = int(np.searchsorted(periods.edges[1:], changed, side="right"))
+    if not closed:
+        return None
+    start = int(periods.edges[closed])
+    still_open = replace(periods, edges=np.append(start - _LEAD, periods.edges[closed:]))
+    fresh = evaluate(view.frame(start - _LEAD, view.span[1]), still_open, chosen, asset)
+    old, new = _by_subject(rows), _by_subject(fresh)
+    return [row for key in old for row in old[key][:closed] + new[key][1:]] if old.keys() == new.keys() else None
+
+
+def _by_subject(rows: Sequence[KpiRow]) -> dict[tuple[str, str | None], list[KpiRow]]:
+    return {key: list(its) for key, its in groupby(rows, lambda row: (row["kpi"], row["asset"]))}
+
+
+@viewed
+def of_last_year(view: SiteView, kpi: Kpi) -> Results[KpiRow]:
+    """Over the twelve months up to the end of the data."""
+    rows = view.stored_rows("kpis/last_year", [kpi.id])
+    if rows is None and view.span:
+        window = last_year(view.site, view.span[1])
+        rows = evaluate(view.frame(*window), Periods.cut(view.site, *window, "total"), [kpi])
     return view.results(rows or [])
 
 

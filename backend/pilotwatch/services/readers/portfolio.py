@@ -1,9 +1,8 @@
-"""Several sites side by side."""
+"""Several sites side by side, each as it last settled: computing them all on request would take minutes."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
-import pandas as pd
 from typing_extensions import TypedDict
 
 from pilotwatch.baselines.pairing import NoPeriods
@@ -38,6 +37,7 @@ class Health(_Versioned, OpenSpan):
     silent: list[str]
     warnings: list[str]
     pending: int
+    unsettled: int
     stale_since: str | None
     error: str | None
     targets: int
@@ -80,8 +80,8 @@ def standing(context: Context, caller: Caller, site: Site, ids: Sequence[str] = 
 
 
 def portfolio(context: Context, caller: Caller) -> list[Health]:
-    """Each site's status and health, with its headline KPIs and the ids of all that apply."""
-    return [_health(context, caller, stored.file) for stored in sites.list_sites(context, caller)]
+    """Each site's status and health, with its headline KPIs and the ids of all that apply, as they last settled."""
+    return [_health(context.settled, caller, stored.file) for stored in sites.list_sites(context, caller)]
 
 
 def _health(context: Context, caller: Caller, site: Site) -> Health:
@@ -99,7 +99,8 @@ def _health(context: Context, caller: Caller, site: Site) -> Health:
         "lowest_coverage": min(totals, default=None),
         "silent": state["silent"],
         "warnings": state["warnings"],
-        "pending": state["pending"],
+        "pending": state["pending"] + state["unsettled"],
+        "unsettled": state["unsettled"],
         "stale_since": state["stale_since"],
         "error": state["error"],
         "targets": len(verdicts),
@@ -128,7 +129,7 @@ def every_kpi(
     """Dates are each site's local ones."""
     select(ids)
     every = [stored.file.id for stored in sites.list_sites(context, caller)]
-    answers = [kpis.kpis(context, caller, one, start=start, end=end, by=by, ids=ids) for one in every]
+    answers = [kpis.kpis(context.settled, caller, one, start=start, end=end, by=by, ids=ids) for one in every]
     return [
         {**row, "site": one["site"], "site_version": one["site_version"]} for one in answers for row in one["results"]
     ]
@@ -142,7 +143,7 @@ def every_comparison(
     rows: list[SiteComparison] = []
     for stored in sites.list_sites(context, caller):
         with suppress(NoPeriods):
-            one = comparison.comparison(context, caller, stored.file.id, by=by, ids=ids)
+            one = comparison.comparison(context.settled, caller, stored.file.id, by=by, ids=ids)
             rows += [{**row, "site": one["site"], "site_version": one["site_version"]} for row in one["results"]]
     return rows
 
@@ -162,7 +163,7 @@ def benchmark(context: Context, caller: Caller, *, kpi: str, year: int | None = 
         raise InvalidInput(f"{kpi} covers each site's future period, so it takes no year")
     for stored in sites.list_sites(context, caller):
         site = stored.file
-        if (answer := _year(context, caller, site, chosen, year)) is None:
+        if (answer := _year(context.settled, caller, site, chosen, year)) is None:
             continue
         for row in answer["results"]:
             area, value = site.floor_area, value_of(row)
@@ -197,10 +198,6 @@ def _year(
         with suppress(NoPeriods):
             return comparison.comparison(context, caller, site.id, ids=[kpi.id])
         return None
-    if year is not None:
-        start, end = f"{year}-01-01", f"{year + 1}-01-01"
-    elif last := status.site_status(context, caller, site.id)["to"]:
-        start, end = (pd.Timestamp(last).tz_localize(None) - pd.DateOffset(years=1)).isoformat(), last
-    else:
-        return None
-    return kpis.kpis(context, caller, site.id, start=start, end=end, ids=[kpi.id])
+    if year is None:
+        return kpis.of_last_year(context, caller, site.id, kpi)
+    return kpis.kpis(context, caller, site.id, start=f"{year}-01-01", end=f"{year + 1}-01-01", ids=[kpi.id])

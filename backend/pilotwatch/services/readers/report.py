@@ -147,7 +147,7 @@ def _compared(view: SiteView, whole: Pair, window: Window) -> tuple[Pair | None,
     """Over the part of the window that lies in the future."""
     part = max(window[0], whole.future_window[0]), min(window[1], whole.future_window[1])
     if part == whole.future_window:
-        return whole, view.stored_comparison("total", (), None) or comparison.compare(whole, "total")
+        return whole, view.stored_rows("comparison/total") or comparison.compare(whole, "total")
     frames = _pair(view, part) if part[0] < part[1] else None
     rows = comparison.compare(frames, "total") if frames else []
     is_a_year = abs(Periods.cut(view.site, *part, "total").years[0] - 1) < 1e-9 if rows else False

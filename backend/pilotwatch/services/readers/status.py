@@ -17,10 +17,17 @@ _WORKER_SILENT_AFTER = timedelta(minutes=1)
 
 
 class SiteStatus(Origin, OpenSpan):
+    """`unsettled` counts the live writes since `settled_at`, when the whole history was last computed. While there are
+    any, `settles_at` says when that is next due."""
+
     stale_since: str | None
     error: str | None
     revision: int
     computed_at: str | None
+    unsettled: int
+    settled_revision: int
+    settled_at: str | None
+    settles_at: str | None
     last_reading: str | None
     silent: list[str]
     warnings: list[str]
@@ -65,6 +72,10 @@ def site_status(context: Context, caller: Caller, site: str) -> SiteStatus:
         "error": derivation.error,
         "revision": derivation.revision,
         "computed_at": times.utc_second(derivation.computed_at),
+        "unsettled": derivation.unsettled,
+        "settled_revision": derivation.settled_revision,
+        "settled_at": times.utc_second(derivation.settled_at),
+        "settles_at": times.utc_second(derivation.rests_until) if derivation.unsettled else None,
         "from": times.iso(span[0], stored.file.timezone) if span else None,
         "to": times.iso(span[1], stored.file.timezone) if span else None,
         "last_reading": times.utc(max(newest)) if newest else None,

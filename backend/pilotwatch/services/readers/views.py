@@ -14,8 +14,7 @@ from pilotwatch.grid.bounds import Bounds
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.frame import Frame, GriddedSite, lead_in
 from pilotwatch.kpis.engine import check_asset
-from pilotwatch.kpis.periods import By, window_of
-from pilotwatch.kpis.rows import ComparisonRow, KpiRow
+from pilotwatch.kpis.periods import window_of
 from pilotwatch.rows import Origin, Results, Row
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
@@ -35,6 +34,7 @@ class SiteView:
     connection: Connection
     stored: StoredSite
     derivation: results.Derivation
+    is_settled: bool = False  # it ends where the site last settled
 
     @property
     def site(self) -> Site:
@@ -42,8 +42,14 @@ class SiteView:
 
     @property
     def span(self) -> tuple[int, int] | None:
-        span = (self.derivation.summary or {}).get("span")
+        summary = self.derivation.summary or {}
+        span = (self.is_settled and summary.get("settled_span")) or summary.get("span")
         return (span[0], span[1]) if span else None
+
+    @property
+    def changed_from(self) -> int | None:
+        """Where this view begins to differ from the stored tables, if it does."""
+        return None if self.is_settled else (self.derivation.summary or {}).get("changed_from")
 
     @property
     def bounds(self) -> Bounds:
@@ -56,7 +62,7 @@ class SiteView:
     @property
     def origin(self) -> Origin:
         """What every answer says about where its figures come from."""
-        pending = stale.backlog(self.connection, self.stored.id).pending
+        pending = stale.backlog(self.connection, self.stored.id).pending + self.derivation.unsettled * self.is_settled
         return {"site": self.site.id, "site_version": self.stored.version, "pending": pending}
 
     def results(self, rows: Iterable[Row]) -> Results[Row]:
@@ -76,21 +82,19 @@ class SiteView:
     def frame(self, start: int, end: int) -> Frame:
         return self.gridded(range(start // DAY, end // DAY + 1)).frame(start, end)
 
-    def stored_kpis(self, by: By, ids: Sequence[str], asset: str | None) -> list[KpiRow] | None:
-        return self._stored(f"kpis/{by}", ids, asset)
+    def stored_rows(self, name: str, ids: Sequence[str] = (), asset: str | None = None) -> list[Any] | None:
+        """None unless the worker's table of that name is up to date, and has all that was asked for."""
+        return self.settled_rows(name, ids, asset) if self.changed_from is None else None
 
-    def stored_comparison(self, by: By, ids: Sequence[str], asset: str | None) -> list[ComparisonRow] | None:
-        return self._stored(f"comparison/{by}", ids, asset)
-
-    def _stored(self, name: str, ids: Sequence[str], asset: str | None) -> list[Any] | None:
-        """None unless the worker's table of that name has all that was asked for."""
+    def settled_rows(self, name: str, ids: Sequence[str], asset: str | None) -> list[Any] | None:
+        """The same, however old."""
         check_asset(self.site, asset)
         if self.derivation.engine != ENGINE:
             return None
         rows = results.stored_rows(self.connection, self.stored.id, name, ids)
         if rows is None:
             return None
-        rows = [row for row in rows if asset in (None, row["asset"])]
+        rows = [row for row in rows if asset is None or asset == row["asset"]]
         chosen = [[row for row in rows if row["kpi"] == kpi] for kpi in dict.fromkeys(ids)] or [rows]
         return [row for its_rows in chosen for row in its_rows] if all(chosen) or not ids else None
 
@@ -103,7 +107,7 @@ def viewing(context: Context, caller: Caller, site: str) -> Iterator[SiteView]:
         derivation = results.derivation(connection, stored.id)
         if derivation.site_version not in (None, stored.version):
             stored = sites.at_version(connection, stored.id, derivation.site_version or 0)
-        yield SiteView(connection, stored, derivation)
+        yield SiteView(connection, stored, derivation, context.is_settled)
 
 
 def viewed(

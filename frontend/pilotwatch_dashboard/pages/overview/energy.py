@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch.charts.energy_flows import PowerStep
-from pilotwatch.services.readers import charts, status
+from pilotwatch.services.readers import charts
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.pages.overview import figures
@@ -17,21 +17,15 @@ from pilotwatch_dashboard.widgets.wiring import draws
 _STILL_LIVE = timedelta(hours=2)
 
 
-@draws(*panels.outputs("flows"))
+@draws(*panels.outputs("flows"), live=False)
 def flows(site: Site) -> panels.Shown:
-    """Of the future, once it has readings: a diagram across the retrofit would mix two plants."""
-    data_end = status.site_status(context(), caller(), site.id)["to"]
-    start = end = None
-    if site.future and data_end and site.instant(site.future.start) < site.instant(data_end):
-        start = site.future.start
-        end = site.future.end if site.future.end and site.instant(site.future.end) < site.instant(data_end) else None
-    answer = charts.flows(context(), caller(), site.id, start=start, end=end)
-    if len(answer["links"]) < 3 and not answer["note"]:  # one meter makes no diagram
+    answer = charts.present_flows(context().settled, caller(), site.id)
+    if answer is None or (len(answer["links"]) < 3 and not answer["note"]):  # one meter makes no diagram
         return panels.HIDDEN
     about = f"{words.period(answer)} · coverage {words.coverage(answer['coverage'])}."
     about += " Only steps in which every flow is known count."
     about += " Grey flows are what the balance leaves." * any(link["remainder"] for link in answer["links"])
-    csv = parts.csv_address(site.id, "flows", **{"from": start, "to": end})
+    csv = parts.csv_address(site.id, "flows", **{"from": answer["from"], "to": answer["to"]})
     return panels.shown(flow_diagram.sankey(answer["links"]), csv, parts.dim(about), *parts.notices(answer["note"]))
 
 

@@ -33,7 +33,7 @@ def content(site: Site, choice: str) -> list[Component]:
     if not choice:
         raise PreventUpdate
     kpi, asset = words.unpack(choice)
-    answer = explanation.explain(context(), caller(), site.id, kpi=kpi, asset=asset)
+    answer = explanation.explain(context().settled, caller(), site.id, kpi=kpi, asset=asset)
     row, definition = answer["result"], CATALOGUE[answer["result"]["kpi"]]
     facts = {
         "Period": words.period(row),

@@ -20,6 +20,8 @@ from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, notes, panels, parts, words
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
+_CONTENT = ("overview", "overview-title", "overview-table", "overview-csv.href", "overview-kpis.hidden")
+
 
 def layout(site: Site, query: Query) -> list[Component]:
     """Every part is there from the start and is only hidden, so that new readings reset no zoom."""
@@ -72,12 +74,11 @@ def _nothing_yet(site: Site) -> Component:
     return parts.empty("No results yet", advice, html.P(steps, className="buttons"))
 
 
-@draws("cautions-title", "cautions-list", "cautions.hidden")
+@draws("cautions-title", "cautions-list", "cautions.hidden", live=False)
 def cautions(site: Site) -> tuple[Any, ...]:
-    """These take a fit of the weather models, which the figures shouldn't wait for."""
     warnings = []
     with suppress(NoPeriods):
-        warnings = comparison.comparison(context(), caller(), site.id, with_models=True)["warnings"]
+        warnings = comparison.comparison(context().settled, caller(), site.id)["warnings"]
     title = f"⚠ {len(warnings)} caution{'s' * (len(warnings) > 1)} about the baseline"
     return title, [html.P(warning) for warning in warnings], not warnings
 
@@ -90,11 +91,9 @@ def _top(site: Site, rows: Sequence[AnyRow]) -> Component:
     return html.Div([html.H2(title), tiles, html.P(about, className="dim about")], className="card")
 
 
-@draws(
-    "overview", "overview-title", "overview-table", "overview-csv.href", "overview-kpis.hidden", on=["overview-show"]
-)
+@draws(*_CONTENT, on=["overview-show"], live=False)
 def content(site: Site, show: str) -> tuple[Any, ...]:
-    rows = portfolio.standing(context(), caller(), site)
+    rows = portfolio.standing(context().settled, caller(), site)
     if not rows:
         return _nothing_yet(site), None, None, None, True
     compared, is_all = is_compared(rows[0]), show == "all"

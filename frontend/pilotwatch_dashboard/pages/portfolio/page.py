@@ -103,7 +103,7 @@ def _health(site: Site, row: portfolio.Health) -> list[Component]:
     elif lowest is not None:
         covered = "complete" if lowest >= 100 else f"coverage at least {words.coverage(lowest)}"
         said.append(dcc.Link(f"✓ Data: {covered}", href=quality, className="better"))
-    return [*said, html.Span("updating…", className="dim")] if row["pending"] else said
+    return [*said, html.Span("updating…", className="dim")] if row["pending"] and not row["unsettled"] else said
 
 
 def _no_sites() -> Component:

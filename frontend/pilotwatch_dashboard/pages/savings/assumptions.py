@@ -10,7 +10,7 @@ from pilotwatch_dashboard.widgets import notes, parts, sensitivity
 
 
 def card(site: str, method: Method | None) -> list[Component]:
-    answer = comparison.sensitivity(context(), caller(), site, method=method)
+    answer = comparison.sensitivity(context().settled, caller(), site, method=method)
     if not (cases := answer["cases"]):
         return []
     doubts = notes.plainly(note for note in answer["notes"] if note["severity"] == "doubt")

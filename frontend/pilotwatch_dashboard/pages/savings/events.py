@@ -61,11 +61,12 @@ def _form(site: Site) -> Component | None:
     *panels.outputs("routine"),
     *("routine-series.data", "routine-series.value", "routine-series.disabled", "routine-list", "routine-rows.data"),
     on=["routine-series"],
+    live=False,
 )
 def chart(site: Site, series: str | None) -> panels.Shown:
-    answer = comparison.non_routine_events(context(), caller(), site.id)
+    answer = comparison.non_routine_events(context().settled, caller(), site.id)
     is_dated = site.baseline is not None and site.baseline.dates is not None
-    points = comparison.energy_signature(context(), caller(), site.id)["points"] if is_dated else []
+    points = comparison.energy_signature(context().settled, caller(), site.id)["points"] if is_dated else []
     found = Counter(row["model"] for row in answer["results"] if row["status"] == "found")
     names = {point["series"]: site.series_name(point["series"]) for point in points}
     series = series if series in names else max(names, key=lambda name: bool(found[name]), default=None)

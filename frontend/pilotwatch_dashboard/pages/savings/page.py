@@ -31,7 +31,7 @@ _LONG = 3 * 366  # days, from which the running total goes by the week
 
 def layout(site: Site, query: Query) -> list[Component]:
     try:
-        rows = comparison.comparison(context(), caller(), site.id)["results"]
+        rows = comparison.comparison(context().settled, caller(), site.id)["results"]
     except NoPeriods:
         rows = []
         if site.baseline is None or site.baseline.dates is None:
@@ -72,13 +72,13 @@ def _method(site: Site, choice: str) -> Method | None:
     return cast(Method, choice) if choice in _methods(site) and choice != default_method(site) else None
 
 
-@draws("savings-summary", on=["savings-method"])
+@draws("savings-summary", on=["savings-method"], live=False)
 def summary(site: Site, choice: str) -> list[Component]:
     if site.future is None:
         advice = ["The saving itself needs a future period. ", parts.setup_link(site, "periods", "Set the periods")]
         return [parts.dim(advice), *_warnings_ahead(site)]
     method = _method(site, choice)
-    answer = comparison.comparison(context(), caller(), site.id, ids=_HEADLINES, method=method, with_models=True)
+    answer = comparison.comparison(context().settled, caller(), site.id, ids=_HEADLINES, method=method)
     shown = [row for row in answer["results"] if row["future"] is not None][:4]
     return [
         parts.dim(words.METHODS[method or default_method(site)]),
@@ -91,23 +91,23 @@ def _warnings_ahead(site: Site) -> list[Component]:
     """Before the future has readings: a weak baseline can still be mended."""
     if site.baseline is None or site.baseline.dates is None:
         return []
-    return parts.notices(*comparison.weather_models(context(), caller(), site.id)["warnings"], kind="warning")
+    return parts.notices(*comparison.weather_models(context().settled, caller(), site.id)["warnings"], kind="warning")
 
 
-@draws(*panels.outputs("cumulative"), on=["savings-method", "savings-kpi"])
+@draws(*panels.outputs("cumulative"), on=["savings-method", "savings-kpi"], live=False)
 def running_total(site: Site, choice: str, kpi: str) -> panels.Shown:
     if site.future is None:
         return panels.HIDDEN
     method, start = _method(site, choice), site.instant(site.future.start)
     end = site.instant(site.future.end) if site.future.end else times.now()
     by: By = "week" if end - start > _LONG * times.DAY else "day"
-    rows = comparison.cumulative_saving(context(), caller(), site.id, kpi=kpi, by=by, method=method)["results"]
+    rows = comparison.cumulative_saving(context().settled, caller(), site.id, kpi=kpi, by=by, method=method)["results"]
     address = parts.csv_address(site.id, "comparison/cumulative", kpi=kpi, by=by, method=method)
     if all(row["cumulative"] is None for row in rows):
         return panels.shown(
             None, address, *parts.notices(rows[0]["note"] if rows else "The future has no readings yet.")
         )
-    (whole,) = comparison.comparison(context(), caller(), site.id, ids=[kpi], method=method)["results"]
+    (whole,) = comparison.comparison(context().settled, caller(), site.id, ids=[kpi], method=method)["results"]
     lines = [html.P(_saved(whole), className="finding"), parts.dim(whole["note"])]
     return panels.shown(figures.cumulative(rows, CATALOGUE[kpi].name), address, *lines)
 
@@ -136,10 +136,10 @@ def _proof(row: ComparisonRow) -> str:
 _METERS = ("savings-series.data", "savings-series.value", "savings-models")
 
 
-@draws(*panels.outputs("signature"), *_METERS, on=["savings-method", "savings-series"])
+@draws(*panels.outputs("signature"), *_METERS, on=["savings-method", "savings-series"], live=False)
 def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
     is_modelled = site.future is None or (_method(site, choice) or default_method(site)) == "weather_adjusted"
-    answer = comparison.energy_signature(context(), caller(), site.id) if is_modelled else None
+    answer = comparison.energy_signature(context().settled, caller(), site.id) if is_modelled else None
     if not answer or not answer["models"]:
         return *panels.HIDDEN, [], None, []
     models = {model["series"]: model for model in answer["models"]}
@@ -173,12 +173,12 @@ def _models(site: Site, models: Sequence[ModelRow]) -> Component:
     return parts.card("How well the models fit", table, drift, beside=[csv])
 
 
-@draws(*panels.outputs("cash"), on=["savings-method"])
+@draws(*panels.outputs("cash"), on=["savings-method"], live=False)
 def cash_flow(site: Site, choice: str) -> panels.Shown:
     if site.future is None:
         return panels.HIDDEN
     method = _method(site, choice)
-    answer = comparison.cash_flow(context(), caller(), site.id, method=method)
+    answer = comparison.cash_flow(context().settled, caller(), site.id, method=method)
     years, payback = answer["years"], answer["payback"]
     if not years:
         return panels.shown(None, None, *parts.notices(answer["note"]))
@@ -189,7 +189,7 @@ def cash_flow(site: Site, choice: str) -> panels.Shown:
     return panels.shown(figures.cash_flow(years, payback), address, finding, parts.dim(answer["note"]))
 
 
-@draws("savings-assumptions", on=["savings-method"])
+@draws("savings-assumptions", on=["savings-method"], live=False)
 def sensitivity(site: Site, choice: str) -> list[Component]:
     return assumptions.card(site.id, _method(site, choice)) if site.future else []
 

@@ -19,11 +19,11 @@ _ABOUT = (
 )
 
 
-@draws("savings-provable")
+@draws("savings-provable", live=False)
 def card(site: Site) -> list[Component]:
     if site.baseline is None or site.baseline.dates is None:
         return []
-    rows = comparison.provable_saving(context(), caller(), site.id)["results"]
+    rows = comparison.provable_saving(context().settled, caller(), site.id)["results"]
     lines = [
         [words.kpi_name(site, *about), *map(_cell, its)]
         for about, its in groupby(rows, key=lambda row: (row["kpi"], row["asset"]))

@@ -37,7 +37,7 @@ def layout(site: Site, query: Query) -> list[Component]:
 
 
 def _first(site: Site, options: dict[str, str]) -> str | None:
-    rows = headlines(site, portfolio.standing(context(), caller(), site))
+    rows = headlines(site, portfolio.standing(context().settled, caller(), site))
     return next((choice for row in rows if (choice := words.pack(row["kpi"], row["asset"])) in options), None)
 
 
