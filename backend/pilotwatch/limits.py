@@ -8,12 +8,15 @@ TABLE_BYTES = 1024 * MIB  # a CSV or TSV body, before and after decompression
 WORKBOOK_BYTES = 256 * MIB  # a workbook, unpacked
 BATCH_BYTES = 32 * MIB  # a JSON or line protocol body, before and after decompression
 DOCUMENT_BYTES = 2 * MIB  # a site file, and any other request
+SMALL_BYTES = 16 * 1024  # a body that costs less to read than to hand to a thread, or to check access for
+WAITING_BYTES = 128 * MIB  # the memory of posts that wait for their commit, in one process; half of it for one site
 JSON_DEPTH = 20
 TABLE_COLUMNS = 2000
 SERIES_PER_SITE = 2000
 NAME_LENGTH = 200
 UNIT_LENGTH = 32
 LISTED_ERRORS = 100  # rows named in one answer; the rest are counted
+LONGEST_WAIT = timedelta(seconds=30)  # of a post, for series that others have locked
 
 LARGEST_VALUE = 1e15
 EARLIEST_TIME = datetime(1990, 1, 1, tzinfo=UTC)

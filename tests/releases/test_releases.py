@@ -64,9 +64,8 @@ def test_a_released_installation_opens_whole(postgres_server, release, source):
 
         # A stored name stays with the Home Assistant entity that sends to it.
         for domain in ("switch", "binary_sensor", "switch"):
-            ingest.ingest_lines(
-                context, OPERATOR, SITE, f"state,domain={domain},entity_id=unassigned value=1".encode(), "s"
-            )
+            line = f"state,domain={domain},entity_id=unassigned value=1".encode()
+            ingest.ingest(context, OPERATOR, SITE, ingest.as_lines(line, "s"))
         stored = [one["series"] for one in client.get(f"{path}/readings?from=2025-01-01").json()["readings"]]
         assert stored == ["unassigned", "unassigned", "binary_sensor.unassigned"]
 

@@ -14,7 +14,6 @@ from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 
 _IN_MEMORY = 4 * limits.MIB
-_SMALL = 16 * 1024  # at most 17 MiB, were it gzip
 _GZIP = b"\x1f\x8b"
 
 FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
@@ -32,7 +31,7 @@ def _too_large(limit: int) -> TooLarge:
 def is_small(request: Request) -> bool:
     """Whether the body costs less to read than an access check beforehand. The service checks access in any case."""
     declared = request.headers.get("content-length", "")
-    return declared.isdecimal() and int(declared) <= _SMALL
+    return declared.isdecimal() and int(declared) <= limits.SMALL_BYTES  # at most 17 MiB, were it gzip
 
 
 @asynccontextmanager

@@ -3,16 +3,15 @@
 import base64
 
 from fastapi import APIRouter, Request
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
 from typing_extensions import TypedDict
 
 from pilotwatch import limits
 from pilotwatch.api import errors
 from pilotwatch.api.bodies import body_bytes, is_small
-from pilotwatch.api.dependencies import AppContext
+from pilotwatch.api.dependencies import AppContext, gateway
 from pilotwatch.errors import InvalidInput, NotSignedIn, PilotwatchError
-from pilotwatch.services import access, sites
+from pilotwatch.services import access
 from pilotwatch.services.context import Context
 from pilotwatch.services.gateways import ingest
 
@@ -44,7 +43,7 @@ router = APIRouter(
 )
 
 
-def _token(request: Request) -> str | None:
+def _token(request: Request, context: Context) -> str | None:
     scheme, _, credentials = request.headers.get("authorization", "").strip().partition(" ")
     credentials = credentials.strip()
     if scheme.lower() == "basic":
@@ -52,16 +51,10 @@ def _token(request: Request) -> str | None:
             credentials = base64.b64decode(credentials).decode().partition(":")[2]
         except ValueError:
             raise NotSignedIn("the Basic credentials can't be decoded; the password is the token") from None
-    return credentials or request.query_params.get("p")
-
-
-def _caller(context: Context, token: str | None) -> access.Caller:
-    try:
-        return access.identify(context, token=token)
-    except NotSignedIn:
-        if token is None or ":" not in token:
-            raise
-        return access.identify(context, token=token.partition(":")[2])  # Token user:T
+    token = credentials or request.query_params.get("p")
+    if token and ":" in token and not access.administrator(context, token):
+        return token.partition(":")[2]  # Token user:T
+    return token
 
 
 def _refusal(status: int, message: str) -> Response:
@@ -78,11 +71,11 @@ async def write(request: Request, context: AppContext, bucket: str = "", db: str
     try:
         if not site:
             raise InvalidInput(f"name the site's id in the `{parameter}` parameter")
-        caller = await run_in_threadpool(_caller, context, _token(request))
-        if not is_small(request):
-            await run_in_threadpool(sites.get_site, context, caller, site, "post")
-        body = await body_bytes(request, limits.BATCH_BYTES)
-        receipt = await run_in_threadpool(ingest.ingest_lines, context, caller, site, body, precision or "ns")
+        async with gateway(context, _token(request, context)) as caller:
+            if not is_small(request):
+                await ingest.check_access(context, caller, site)
+            body = ingest.as_lines(await body_bytes(request, limits.BATCH_BYTES), precision or "ns")
+            receipt = await ingest.ingest_async(context, caller, site, body)
     except PilotwatchError as error:
         status = errors.status_of(error)
         return _refusal(400 if status == 422 else status, str(error))

@@ -10,17 +10,18 @@ from pydantic import Field
 
 from pilotwatch import limits
 from pilotwatch.api.bodies import FILE, body_file, described, is_small
-from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.dependencies import AppContext, Caller, Sender
 from pilotwatch.api.errors import Problem
 from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.queries import SeriesQuery, Strict
 from pilotwatch.charts.series_totals import SeriesTotal
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.batch import ReadOptions
+from pilotwatch.formats.json_readings import json_body
 from pilotwatch.kpis.periods import By
 from pilotwatch.rows import Results, columns
-from pilotwatch.services import sites
-from pilotwatch.services.gateways import files
+from pilotwatch.services import access
+from pilotwatch.services.gateways import files, ingest
 from pilotwatch.services.gateways.receipts import Receipt
 from pilotwatch.services.readers import readings, series
 
@@ -73,10 +74,10 @@ class Refusal(Receipt):
     openapi_extra=described(_CONTENT | FILE),
 )
 async def post_readings(
-    site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Caller
+    site: str, query: Annotated[IngestQuery, Query()], request: Request, context: AppContext, caller: Sender
 ) -> Response:
     if not is_small(request):
-        await run_in_threadpool(sites.get_site, context, caller, site, "post")
+        await ingest.check_access(context, caller, site)
     content_type = request.headers.get("content-type", "")
     if content_type.startswith("multipart/"):
         raise InvalidInput("send the file itself as the body, not a form: curl --data-binary @FILE")
@@ -84,10 +85,15 @@ async def post_readings(
     dry_run = query.dry_run or request.query_params.get("dry_run") == ""
 
     async with body_file(request, limits.BATCH_BYTES if "json" in content_type else limits.TABLE_BYTES) as file:
-        receipt = await run_in_threadpool(files.ingest_file, context, caller, site, file, options, dry_run=dry_run)
+        if not dry_run and (body := json_body(file)):
+            receipt = await ingest.ingest_async(context, caller, site, ingest.as_json(body, options))
+        else:
+            caller = await run_in_threadpool(access.confirmed, context, caller)
+            receipt = await run_in_threadpool(files.ingest_file, context, caller, site, file, options, dry_run=dry_run)
+    answer = vars(receipt) | {"errors": list(map(asdict, receipt.errors))}
     if receipt.refusal:
-        return JSONResponse({"detail": receipt.refusal} | asdict(receipt), 422)
-    return JSONResponse(asdict(receipt))
+        return JSONResponse({"detail": receipt.refusal} | answer, 422)
+    return JSONResponse(answer)
 
 
 @router.get(

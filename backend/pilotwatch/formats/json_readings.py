@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from decimal import Decimal
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -27,6 +27,18 @@ _SHAPE = '{"readings": [{"series": "pv", "time": "2026-01-31T13:00:00Z", "value"
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 # To pass over one of these keys would change what the readings mean.
 _MEANINGFUL = {"unit", "units", "uom", "unit_of_measurement", "timezone", "time_zone", "tz"}
+
+
+def json_body(file: BinaryIO) -> bytes | None:
+    """None for a table. The first characters tell: curl and many gateways send one content type for everything."""
+    head = file.read(4096).replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    file.seek(0)
+    if not re.match(rb"\{|\[\s*[][{]", head):
+        return None
+    body = file.read(limits.BATCH_BYTES + 1)
+    if len(body) > limits.BATCH_BYTES:
+        raise TooLarge(f"the JSON is larger than {limits.BATCH_BYTES // limits.MIB} MiB; send it in parts, or as CSV")
+    return body
 
 
 def load_json(body: bytes) -> Any:

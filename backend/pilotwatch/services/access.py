@@ -36,6 +36,7 @@ class Caller:
     is_admin: bool = False
     roles: Mapping[str, str] = field(default_factory=dict)  # site -> leader, partner, read or write
     user_id: int | None = None  # None for a token and for the command line
+    token_hash: str | None = field(default=None, repr=False)  # of a site token
 
     def may(self, action: Action, site: Site) -> bool:
         granted = _MAY.get(self.roles.get(site.id, ""), set())
@@ -60,18 +61,36 @@ def as_caller(connection: Connection, user: people.AnyRow) -> Caller:
     return Caller(user.email, user.is_admin, people.roles_of(connection, user.id), user.id)
 
 
+def administrator(context: Context, token: str) -> Caller | None:
+    admin_token = context.settings.admin_token
+    if admin_token and hmac.compare_digest(digest(token), digest(admin_token.get_secret_value())):
+        return Caller("administrator token", is_admin=True)
+    return None
+
+
+def by_token(connection: Connection, token_hash: str) -> Caller:
+    if found := people.token_by_hash(connection, token_hash):
+        return Caller(f"token {found.name}", roles={found.key: found.scope}, token_hash=token_hash)
+    raise NotSignedIn("this token is unknown or was revoked; a leader of the site can create a new one")
+
+
+def confirmed(context: Context, caller: Caller) -> Caller:
+    """For a caller that was remembered: its token may have been revoked since."""
+    if caller.token_hash is None:
+        return caller
+    with context.database.transaction() as connection:
+        return by_token(connection, caller.token_hash)
+
+
 def identify(context: Context, *, token: str | None = None, session: str | None = None) -> Caller:
     """A wrong token is an error. An expired session is an anonymous visitor."""
-    admin_token = context.settings.admin_token
-    if token and admin_token and hmac.compare_digest(digest(token), digest(admin_token.get_secret_value())):
-        return Caller("administrator token", is_admin=True)
+    if token and (caller := administrator(context, token)):
+        return caller
     if not token and not session:
         return ANONYMOUS
     with context.database.transaction() as connection:
         if token:
-            if found := people.token_by_hash(connection, digest(token)):
-                return Caller(f"token {found.name}", roles={found.key: found.scope})
-            raise NotSignedIn("this token is unknown or was revoked; a leader of the site can create a new one")
+            return by_token(connection, digest(token))
         if user := people.user_by_session(connection, digest(session or "")):
             return as_caller(connection, user)
     return ANONYMOUS

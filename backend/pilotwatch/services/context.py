@@ -9,7 +9,7 @@ from pilotwatch.store import schema
 from pilotwatch.store.database import Database
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Context:
     database: Database
     settings: Settings

@@ -29,6 +29,10 @@ class Lock(IntEnum):
     SETTLING = 7020
 
 
+class Busy(Unavailable):
+    """A lock was not to be had. Nothing of the transaction is stored."""
+
+
 class Database:
     def __init__(self, url: str, connections: int) -> None:
         address = url.replace("postgresql+psycopg://", "postgresql://", 1)
@@ -54,10 +58,18 @@ class Database:
                 with connection.begin():
                     yield connection
         except (sqlalchemy.exc.OperationalError, sqlalchemy.exc.TimeoutError, psycopg.OperationalError) as error:
-            raise Unavailable("the database is not answering; try again in a few seconds") from error
+            raise _unavailable(getattr(error, "orig", error)) from error
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def _unavailable(cause: object) -> Unavailable:
+    if isinstance(cause, psycopg.errors.LockNotAvailable | psycopg.errors.DeadlockDetected):
+        return Busy("something else is changing the same data; try again in a few seconds")
+    if isinstance(cause, psycopg.errors.DiskFull):
+        return Unavailable("the database's disk is full; try again when its operator has made room")
+    return Unavailable("the database is not answering; try again in a few seconds")
 
 
 def driver(connection: Connection) -> psycopg.Connection[Any]:
@@ -79,6 +91,17 @@ def lock(connection: Connection, space: Lock, ids: Iterable[int] = (0,)) -> None
     """Always in rising order, so that two writers can't wait for each other."""
     query = "SELECT count(pg_advisory_xact_lock(%s::int, id)) FROM unnest(%s::int[]) AS id"
     driver(connection).execute(query, [int(space), array(sorted(set(ids)))])
+
+
+def lock_free_ones(connection: Connection, space: Lock, ids: Iterable[int]) -> set[int]:
+    """Without waiting. Returns those that others have."""
+    query = "SELECT id FROM unnest(%s::int[]) AS id WHERE NOT pg_try_advisory_xact_lock(%s::int, id)"
+    return {key for (key,) in driver(connection).execute(query, [array(ids), int(space)]).fetchall()}
+
+
+def limit_waiting(connection: Connection, milliseconds: int) -> None:
+    """From now on, waiting longer for any lock ends the transaction with `Busy`."""
+    driver(connection).execute("SELECT set_config('lock_timeout', %s, true)", [str(milliseconds)])
 
 
 def try_lock(connection: Connection, space: Lock, key: int) -> bool:

@@ -1,14 +1,13 @@
 """Importing files of readings."""
 
-import re
 from collections.abc import Iterable
 from typing import BinaryIO
 
-from pilotwatch import limits, times
-from pilotwatch.errors import InvalidInput, TooLarge
+from pilotwatch import times
+from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.accept import accept
 from pilotwatch.formats.batch import Batch, ReadOptions
-from pilotwatch.formats.json_readings import read_json
+from pilotwatch.formats.json_readings import json_body, read_json
 from pilotwatch.formats.tables import read_table
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
@@ -33,15 +32,9 @@ def column_map(pairs: Iterable[str]) -> dict[str, str]:
 def ingest_file(
     context: Context, caller: Caller, site: str, file: BinaryIO, options: ReadOptions, *, dry_run: bool = False
 ) -> Receipt:
-    """JSON or a table, told by its first characters: curl and many gateways send one content type for everything."""
     stored = get_site(context, caller, site, "post")
-    head = file.read(4096).replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    file.seek(0)
-    if not re.match(rb"\{|\[\s*[][{]", head):
+    if (body := json_body(file)) is None:
         return _ingest(context, caller, stored, read_table(file, stored.file, options), dry_run)
-    body = file.read(limits.BATCH_BYTES + 1)
-    if len(body) > limits.BATCH_BYTES:
-        raise TooLarge(f"the JSON is larger than {limits.BATCH_BYTES // limits.MIB} MiB; send it in parts, or as CSV")
     return _ingest(context, caller, stored, [read_json(body, stored.file, options)], dry_run)
 
 
