@@ -1,62 +1,69 @@
-"""How long a site's pages take to draw in headless Chromium."""
+"""How long pages take to draw in headless Chromium."""
 
 import shutil
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import NamedTuple
 
-from playwright.sync_api import Page, Request, sync_playwright
+from playwright.sync_api import BrowserContext, Request, sync_playwright
 
 from tests.conftest import CHROMIUM_FLAGS
-from tests.fixtures import ApiSite
 from tests.servers import Product
 
-_QUIET_MS = 1500
+_QUIET_MS = 1000
+
+# The timers by which a page redraws itself never fire: the first drawing could not be told from the next.
+_WATCH = """
+const every = window.setInterval;
+window.setInterval = (work, ms, ...more) => ms < 2000 ? every(work, ms, ...more) : 0;
+new MutationObserver(changes => {
+    if (changes.some(({target}) => target.closest?.("main"))) window.drawnAt = performance.now();
+}).observe(document, {childList: true, subtree: true});
+"""
 
 
-def _load(page: Page, address: str) -> tuple[float, int]:
-    """Seconds until the last callback was answered and drawn, and the bytes of all callbacks."""
-    start, waiting, sizes = time.perf_counter(), set[Request](), []
-
-    def is_content(request: Request) -> bool:
-        return "_dash-update" in request.url and "freshness" not in (request.post_data or "")
-
-    def finished(request: Request) -> None:
-        if request in waiting:
-            sizes.append(request.sizes()["responseBodySize"])
-            waiting.discard(request)
-
-    page.on("request", lambda request: waiting.add(request) if is_content(request) else None)
-    page.on("requestfinished", finished)
-    page.add_init_script(
-        """new MutationObserver(changes => {
-            const drawn = ({target}) => target.closest?.("main") && !target.closest("#freshness");
-            if (changes.some(drawn)) window.drawnAt = performance.now();
-        }).observe(document, {childList: true, subtree: true})"""
-    )
-    page.goto(address)
-    page.locator("main .card").first.wait_for(state="attached")
-    while waiting or page.evaluate("() => performance.now() - (window.drawnAt ?? 0)") < _QUIET_MS:
-        page.wait_for_timeout(50)
-        assert time.perf_counter() - start < 120, f"{address} never came to rest"
-    return page.evaluate("() => window.drawnAt") / 1000, sum(sizes)
+class Drawn(NamedTuple):
+    seconds: float  # until the last callback was answered and drawn
+    size: int  # the bytes of all callbacks
+    tabs: dict[str, str]
 
 
-def draw_pages(product: Product, site: ApiSite) -> tuple[float, dict[str, float], int]:
-    """The seconds of a first visit, those of each page once the browser knows the scripts, and the most bytes."""
+@contextmanager
+def opened(product: Product) -> Iterator[BrowserContext]:
     with tempfile.TemporaryDirectory() as profile, sync_playwright() as playwright:
         # Without a profile on disk, Chromium would compile the scripts again for every page.
-        context = playwright.chromium.launch_persistent_context(
+        browser = playwright.chromium.launch_persistent_context(
             profile,
             executable_path=shutil.which("chromium"),
             args=CHROMIUM_FLAGS,
             extra_http_headers={"Authorization": f"Bearer {product.token}"},
         )
-        with context.new_page() as page:
-            first, _ = _load(page, site.page)
-            tabs = {tab.text_content(): tab.get_attribute("href") for tab in page.locator("nav.tabs a").all()}
-        found = {}
-        for name, path in [*tabs.items(), *tabs.items()]:
-            with context.new_page() as page:
-                found[name] = _load(page, product.url + path)
-        context.close()
-    return first, {name: taken for name, (taken, _) in found.items()}, max(size for _, size in found.values())
+        with closing(browser):
+            browser.add_init_script(_WATCH)
+            yield browser
+
+
+def draw(browser: BrowserContext, address: str) -> Drawn:
+    deadline, waiting, answered = time.monotonic() + 120, set[Request](), []
+
+    def finished(request: Request) -> None:
+        if request in waiting:
+            answered.append(request)
+            waiting.discard(request)
+
+    with browser.new_page() as page:
+        page.on("request", lambda request: waiting.add(request) if "_dash-update" in request.url else None)
+        page.on("requestfinished", finished)
+        page.goto(address, timeout=120_000)
+        page.locator("main .card").first.wait_for(state="attached", timeout=120_000)
+        while page.evaluate("() => performance.now() - window.drawnAt") < _QUIET_MS or waiting:
+            page.wait_for_timeout(200)
+            assert time.monotonic() < deadline, f"{address} never came to rest"
+        assert all(request.response().ok for request in answered), f"a callback of {address} failed"
+        return Drawn(
+            page.evaluate("() => window.drawnAt") / 1000,
+            sum(request.sizes()["responseBodySize"] for request in answered),
+            {tab.text_content(): tab.get_attribute("href") for tab in page.locator("nav.tabs a").all()},
+        )

@@ -1,0 +1,1 @@
+"""What Pilotwatch is measured against, on the same readings."""
