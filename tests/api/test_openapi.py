@@ -11,6 +11,7 @@ from fastapi.testclient import TestClient
 from pilotwatch.api.app import create_app
 from pilotwatch.demo.gateway import _as_csv
 from pilotwatch.demo.sites import SITES
+from pilotwatch.formats.outline import DOCX
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker import alerts, refresh
@@ -101,7 +102,7 @@ def test_every_answer_has_a_schema(client):
                 if status != "204" and route != "/metrics":
                     schemas[f"{method} {route} {status}"] = response["content"]["application/json"]["schema"]
             if any(parameter["name"] == "format" for parameter in operation.get("parameters", ())):
-                assert len(operation["responses"]["200"]["content"]) == 3, "JSON, CSV and xlsx"
+                assert len(operation["responses"]["200"]["content"].keys() - {DOCX}) == 3, "JSON, CSV and xlsx"
     vague = [path for name, named in schemas.items() for path, schema in parts(named, name) if is_vague(schema)]
     assert [path for path in vague if path.rpartition(".")[2] not in FREE_FORM] == []
 

@@ -1,9 +1,11 @@
 """What each release stored opens whole, and what it named is still there."""
 
 import gzip
+import io
 import json
 from contextlib import closing
 
+import docx
 import psycopg
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -53,6 +55,9 @@ def test_a_released_installation_opens_whole(postgres_server, release, source):
 
         client, path = client_for(context, frozen["token"]), f"/api/v1/sites/{SITE}"
         assert [route for route, answer in frozen["get"].items() if not holds(client.get(route).json(), answer)] == []
+        snapshot = next(route for route in frozen["get"] if "/snapshots/" in route)
+        compared = docx.Document(io.BytesIO(client.get(f"{snapshot}?format=docx").content)).tables[1]
+        assert ["48.0\xa0kWh", "24.0\xa0kWh"] in [[cell.text for cell in row.cells[1:3]] for row in compared.rows]
         rows = client.get(f"{path}/comparison?kpi=grid_import,pv_generation").json()["results"]
         assert [(row["baseline"], row["future"]) for row in rows] == [(48, 24), (0, 12)]
         (series,) = client.get(f"{path}/quality?series=import").json()["series"]

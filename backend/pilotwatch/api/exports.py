@@ -1,31 +1,34 @@
 """Routes for exports, reports and snapshots."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import Depends, Query
+from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
 from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.figures import Export, FigureRouter
-from pilotwatch.api.queries import Output, SeriesQuery, Window
+from pilotwatch.api.queries import Output, SeriesQuery, Window, attachment
 from pilotwatch.errors import TooLarge
+from pilotwatch.formats.outline import DOCX
 from pilotwatch.rows import columns
 from pilotwatch.services import sites
-from pilotwatch.services.readers import report, series, snapshots
+from pilotwatch.services.readers import outline, report, series, snapshots
 from pilotwatch.site.fields import Moment, Name, Section
 
-router = FigureRouter(tags=["Exports"])
+router = APIRouter(tags=["Exports"])
 
 _MOST_JSON_STEPS = 200_000
+_WORD: dict[int | str, dict[str, Any]] = {200: {"content": {DOCX: {"schema": {"type": "string", "format": "binary"}}}}}
 
 
-class TableChoice(Output):
+class ReportForm(Output):
+    format: Literal["json", "csv", "xlsx", "docx"] = "json"  # type: ignore[assignment]
+    kpis: Literal["key", "all"] = Field("key", description="For docx")
     part: Literal["kpis", "comparison", "quality"] = Field("kpis", alias="table", description="For CSV and xlsx")
 
 
-class ReportQuery(TableChoice, Window):
+class ReportQuery(ReportForm, Window):
     pass
 
 
@@ -58,9 +61,21 @@ def grid(site: str, query: Annotated[SeriesQuery, Query()], context: AppContext,
     return JSONResponse(answer | {"steps": list(rows)})
 
 
-@router.figures("/report", "Everything in the site's report", report.report)
-def site_report(query: ReportQuery, answer: report.Report) -> Export:
-    return f"report-{query.part}", answer["columns"][query.part], answer[query.part]
+def _as_asked(query: ReportForm, content: report.Report, snapshot: snapshots.Snapshot | None, server: str) -> Response:
+    if query.format != "docx":
+        name = f"{snapshot['key'] if snapshot else 'report'}-{query.part}"
+        return query.figures(name, content, content["columns"][query.part], content[query.part])
+    from pilotwatch.formats.word import to_docx
+
+    file = to_docx(outline.outline(content, snapshot, server, is_full=query.kpis == "all"))
+    return Response(file, media_type=DOCX, headers=attachment(outline.file_name(content, snapshot)))
+
+
+@router.get(
+    "/sites/{site}/report", summary="Everything in the site's report", response_model=report.Report, responses=_WORD
+)
+def site_report(site: str, query: Annotated[ReportQuery, Query()], context: AppContext, caller: Caller) -> Response:
+    return _as_asked(query, report.report(context, caller, site, start=query.start, end=query.end), None, "")
 
 
 @router.post(
@@ -77,13 +92,16 @@ def list_snapshots(site: str, query: Annotated[Output, Query()], context: AppCon
 
 
 @router.get(
-    "/sites/{site}/snapshots/{key}", summary="A snapshot, as it was frozen", response_model=snapshots.FrozenReport
+    "/sites/{site}/snapshots/{key}",
+    summary="A snapshot, as it was frozen",
+    response_model=snapshots.FrozenReport,
+    responses=_WORD,
 )
 def get_snapshot(
-    site: str, key: str, query: Annotated[TableChoice, Query()], context: AppContext, caller: Caller
+    site: str, key: str, query: Annotated[ReportForm, Query()], request: Request, context: AppContext, caller: Caller
 ) -> Response:
     snapshot = snapshots.get_snapshot(context, caller, site, key)
     if query.format == "json":
         return JSONResponse(snapshot)
-    content = snapshot["content"]
-    return query.figures(f"{key}-{query.part}", content, content["columns"][query.part], content[query.part])
+    server = (context.settings.public_url or str(request.base_url)).rstrip("/")
+    return _as_asked(query, snapshot["content"], snapshot, server)

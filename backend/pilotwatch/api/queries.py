@@ -33,6 +33,11 @@ def _restore_plus(text: str) -> str:
 QueryMoment = Annotated[str, AfterValidator(_restore_plus)]
 
 
+def attachment(name: str) -> dict[str, str]:
+    """The header that makes an answer a file of this name."""
+    return {"Content-Disposition": f'attachment; filename="{re.sub(r"[^A-Za-z0-9_.-]", "_", name)}"'}
+
+
 class Output(Strict):
     format: Literal["json", "csv", "xlsx"] = "json"
     decimal: export.Decimal = Field("point", description="For CSV. `comma` also separates with semicolons.")
@@ -47,8 +52,7 @@ class Output(Strict):
         return JSONResponse({key: rows}) if self.format == "json" else self.table(name, columns, rows)
 
     def table(self, name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Response:
-        file_name = re.sub(r"[^A-Za-z0-9_.-]", "_", name)
-        headers = {"Content-Disposition": f'attachment; filename="{file_name}.{self.format}"'}
+        headers = attachment(f"{name}.{self.format}")
         if self.format == "xlsx":
             return StreamingResponse(export.to_xlsx(columns, rows), media_type=XLSX, headers=headers)
         return StreamingResponse(export.to_csv(columns, rows, self.decimal), media_type="text/csv", headers=headers)

@@ -28,7 +28,7 @@ def layout(site: Site, query: Query) -> list[Component]:
     ]
     opener = html.A("Open the report", id="report-link", className="button primary", target="_blank")
     default = "the future period" if site.baseline and site.future else "all readings"
-    report_is = f"Targets, KPIs, charts, method and data quality, to print or save as PDF. With no dates: {default}."
+    report_is = f"Targets, KPIs, charts, method and data quality, for print, PDF or Word. With no dates: {default}."
     name = controls.text(
         "snapshot-name", "Name of a new snapshot", placeholder="Deliverable, year 1", className="select"
     )

@@ -1,21 +1,25 @@
-"""The printable report, live or from a snapshot. It reads the report's document, never the site or the catalogue."""
+"""The report's page, live or from a snapshot: its outline, and the charts that go into it."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import groupby
 from typing import Any
 
 import flask
+from pydantic import TypeAdapter, ValidationError
 from werkzeug import Response
 
-from pilotwatch.errors import NotSignedIn, PilotwatchError
-from pilotwatch.kpis.rows import AnyRow, is_doubtful, part_of
-from pilotwatch.services.readers import report, snapshots
-from pilotwatch_dashboard.visitor import caller, context, server_address
-from pilotwatch_dashboard.widgets import figures, flow_diagram, non_routine, notes, parts, sensitivity, words
+from pilotwatch import limits
+from pilotwatch.errors import InvalidInput, NotSignedIn, PilotwatchError
+from pilotwatch.formats.outline import CHART_WIDTH, DOCX, ON_ITS_OWN_LINE, Chart, Outline
+from pilotwatch.services.readers import outline, report, snapshots
+from pilotwatch_dashboard.visitor import caller, context, server_address, site_file
+from pilotwatch_dashboard.widgets import figures, flow_diagram, parts, words
 from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("report", __name__)
+
+_MOST_BYTES, _MOST_PARTS = 16 * limits.MIB, 100_000  # of an outline that is sent back
 
 
 @pages.get("/sites/<site>/report")
@@ -28,8 +32,24 @@ def live(site: str) -> str:
 @pages.get("/sites/<site>/snapshots/<key>")
 def frozen(site: str, key: str) -> str:
     snapshot = snapshots.get_snapshot(context(), caller(), site, key)
-    cited: snapshots.FrozenReport = {**snapshot, "link": server_address() + snapshot["link"]}
-    return render(snapshot["content"], cited, lambda table: parts.csv_address(site, f"snapshots/{key}", table=table))
+    return render(snapshot["content"], snapshot, lambda table: parts.csv_address(site, f"snapshots/{key}", table=table))
+
+
+@pages.post("/sites/<site>/report")
+def as_word(site: str) -> Response:
+    """The page sends back its own outline, with the charts as pictures. Figures made anew could differ from those."""
+    from pilotwatch.formats.word import to_docx
+
+    site_file(site)
+    flask.request.max_content_length = _MOST_BYTES
+    body = flask.request.get_data()
+    try:
+        if body.count(b"{") + body.count(b",") > _MOST_PARTS:
+            raise InvalidInput("the report is too long; take it from the API, without its charts")
+        return flask.Response(to_docx(TypeAdapter(Outline).validate_json(body)), mimetype=DOCX)
+    except (ValidationError, InvalidInput) as error:
+        cause = error if isinstance(error, InvalidInput) else "this is not a report's outline; load the page again"
+        return flask.Response(str(cause), 422, mimetype="text/plain")
 
 
 @pages.errorhandler(PilotwatchError)
@@ -40,52 +60,27 @@ def refused(error: PilotwatchError) -> Response:
 
 
 def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Callable[[str], str]) -> str:
-    site, definitions = content["site_file"], content["definitions"]
-
-    def named(section: str, key: str) -> str:
-        return str(site.get(section, {}).get(key, {}).get("name") or key)
-
-    def name(row: AnyRow) -> str:
-        return definitions[row["kpi"]]["name"] + (f" · {named('assets', part)}" if (part := part_of(row)) else "")
-
-    def grouped(rows: Sequence[AnyRow]) -> list[tuple[str, list[AnyRow]]]:
-        return [(group, list(its)) for group, its in groupby(rows, key=lambda row: definitions[row["kpi"]]["group"])]
-
-    def chosen(rows: Sequence[AnyRow]) -> list[AnyRow]:
-        wanted = content.get("key_kpis")
-        return [row for row in rows if is_full or not wanted or row["kpi"] in wanted]
-
-    is_full = flask.request.args.get("kpis") == "all"
-    same_period = any((row["from"], row["to"]) == (content["from"], content["to"]) for row in content["comparison"][:1])
-    compared, measured = chosen(content["comparison"]), [] if same_period else chosen(content["kpis"])
-    window = {edge: flask.request.args.get(edge) for edge in ("from", "to")}
-    footnotes = list(dict.fromkeys(row["note"] for row in (*compared, *measured) if row["note"]))
+    query, drawn = flask.request.args, _charts(content)
+    is_full, charts = query.get("kpis") == "all", [Chart(caption, height) for caption, _, height in drawn]
+    window = {edge: query.get(edge) for edge in ("from", "to")}
+    other = parts.address(flask.request.path, **window, kpis=None if is_full else "all")
+    links = {"Key KPIs only" if is_full else "With all KPIs": other, "KPIs as CSV": csv("kpis")}
     return flask.render_template(
         "report.html",
-        report=content,
-        site=site,
-        snapshot=snapshot,
-        title=site.get("name") or site["id"],
-        compared=grouped(compared),
-        measured=grouped(measured),
-        notes=footnotes,
-        defined=[definitions[kpi] for kpi in dict.fromkeys(row["kpi"] for row in (*compared, *measured))],
-        is_full=is_full,
-        other=parts.address(flask.request.path, **window, kpis=None if is_full else "all"),
-        charts=_charts(content, name),
-        name=name,
-        value_of=words.shown_value,
-        is_doubtful=is_doubtful,
-        named=named,
-        at_first_sight=notes.at_first_sight,
-        words=words,
-        non_routine=non_routine,
-        csv=csv,
-        sensitivity=sensitivity,
+        site=content["site"],
+        outline=outline.outline(content, snapshot, server_address(), is_full=is_full, charts=charts),
+        figures=[
+            json.dumps(figure | {"layout": figure["layout"] | {"width": CHART_WIDTH, "height": height}})
+            for _, figure, height in drawn
+        ],
+        links=links | ({"Comparison as CSV": csv("comparison")} if content["comparison"] else {}),
+        file_name=outline.file_name(content, snapshot),
+        on_its_own_line=ON_ITS_OWN_LINE,
     )
 
 
-def _charts(content: report.Report, name: Callable[[AnyRow], str]) -> list[dict[str, Any]]:
+def _charts(content: report.Report) -> list[tuple[str, dict[str, Any], int]]:
+    """Each with its caption and height."""
     charts = []
     flows, curve = content["flows"], content["curve"]
     if len(flows["links"]) >= 3:
@@ -93,9 +88,10 @@ def _charts(content: report.Report, name: Callable[[AnyRow], str]) -> list[dict[
         charts.append((f"{about} {flows['note'] or ''}", flow_diagram.sankey(flows["links"], font_size=10), 380))
     for _, members in groupby(content["monthly"], key=lambda row: (row["kpi"], row["asset"])):
         rows = list(members)
+        name = outline.kpi_name(content, rows[0])
         as_bars = content["definitions"][rows[0]["kpi"]].get("additive", False)
-        caption = f"{name(rows[0])} by month. {figures.marks(rows, as_bars)}".strip()
-        charts.append((caption, figures.trend(rows, name(rows[0]), "month", as_bars), 250))
+        caption = f"{name} by month. {figures.marks(rows, as_bars)}".strip()
+        charts.append((caption, figures.trend(rows, name, "month", as_bars), 250))
     if curve:
         load = curve["figures"]
         about = (
@@ -104,4 +100,4 @@ def _charts(content: report.Report, name: Callable[[AnyRow], str]) -> list[dict[
             f"coverage {words.coverage(load['coverage'])}."
         )
         charts.append((about, figures.duration({"Measured": curve}, curve["name"]), 280))
-    return [{"caption": caption, "figure": json.dumps(figure), "height": height} for caption, figure, height in charts]
+    return charts
