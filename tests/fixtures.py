@@ -12,6 +12,7 @@ from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
+from pilotwatch.services.gateways import ingest
 from pilotwatch.services.gateways.files import ingest_file
 from pilotwatch.services.readers import kpis
 from pilotwatch.services.worker import refresh
@@ -44,13 +45,22 @@ class StoredSite:
         self.id = self.file["id"]
         self.number = sites.save_site(context, OPERATOR, self.id, self.file).id
 
+    @property
+    def where(self):
+        """A service's first arguments."""
+        return self.context, OPERATOR, self.id
+
     def change(self, **keys):
         self.file |= keys
         sites.save_site(self.context, OPERATOR, self.id, self.file)
 
-    def post(self, readings):
+    def post(self, readings, **how):
         body = readings if isinstance(readings, bytes) else json.dumps(as_json(readings)).encode()
-        return ingest_file(self.context, OPERATOR, self.id, io.BytesIO(body), ReadOptions())
+        return ingest_file(self.context, OPERATOR, self.id, io.BytesIO(body), ReadOptions(), **how)
+
+    def send(self, readings):
+        """As a gateway's post, where `post` imports a file."""
+        return ingest.ingest(*self.where, ingest.as_json(json.dumps(as_json(readings)).encode(), ReadOptions()))
 
     def refresh(self):
         refresh.catch_up(self.context, OPERATOR, self.id)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from sqlalchemy import text
 
-from pilotwatch.services.access import OPERATOR, SESSION_COOKIE
+from pilotwatch.services.access import OPERATOR, SESSION_COOKIE, Caller
 from pilotwatch.services.context import Context
-from pilotwatch.services.leaders import tokens
+from pilotwatch.services.leaders import deleting, tokens
 from pilotwatch.services.people import accounts, links
 from pilotwatch.services.readers import snapshots
 from pilotwatch.store.tables import metadata
@@ -48,7 +48,7 @@ class Installation:
             return {name: connection.scalars(text(query.format(name))).all() for name in metadata.tables}
 
 
-def _user(context, email, site=None, role=None):
+def sign_up(context, email, site=None, role=None):
     accounts.add_user(context, OPERATOR, email=email, password=PASSWORD, is_admin=site is None)
     if site:
         accounts.set_role(context, OPERATOR, email=email, site=site.id, role=role)
@@ -79,22 +79,26 @@ def install(postgres_server):
         # A register that is declared as amounts, for which the data quality page offers a remedy.
         site.change(series=site.file["series"] | {"register": hourly(None, interval="1d")})
         site.post([("register", f"2023-12-{day}T00:00Z", 7777 + day) for day in range(10, 30)])
+        site.post(b"time,secret_meter\n2024-01-01T01:00Z,7777\n", filename="hidden-file.csv")
+        deleting.delete_readings(
+            context, Caller("hidden-cleaner", True), site.id, series=["register"], end="2023-12-11"
+        )
         other = StoredSite(context, {})
         site.refresh()
         other.refresh()
         snapshot = snapshots.create_snapshot(context, OPERATOR, site.id, name="Confidential figures")["key"]
-        _user(context, "hidden-leader@example.org", site, "leader")
+        sign_up(context, "hidden-leader@example.org", site, "leader")
         links.invite(context, OPERATOR, email="hidden-guest@example.org", site=site.id, role="partner", address="")
         visitors = [
             Visitor("anonymous", {}),
             Visitor("an unknown token", {"Authorization": "Bearer pw_wrong"}),
-            Visitor("a partner", _user(context, "partner@example.org", site, "partner"), may_view=True),
-            Visitor("another site's leader", _user(context, "other@example.org", other, "leader")),
+            Visitor("a partner", sign_up(context, "partner@example.org", site, "partner"), may_view=True),
+            Visitor("another site's leader", sign_up(context, "other@example.org", other, "leader")),
             Visitor("a read token", _token(context, site, "read", "reader"), may_view=True),
             Visitor("a write token", _token(context, site, "write", "writer"), may_post=True),
             Visitor("another site's read token", _token(context, other, "read")),
             Visitor("another site's write token", _token(context, other, "write")),
         ]
         _token(context, site, "write", "hidden-gateway")
-        admin = Visitor("admin", _user(context, "hidden-admin@example.org"))
+        admin = Visitor("admin", sign_up(context, "hidden-admin@example.org"))
         yield Installation(context, site.id, snapshot, admin, visitors)

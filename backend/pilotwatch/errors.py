@@ -21,6 +21,10 @@ class NotFound(PilotwatchError):
     """It doesn't exist, or the caller may not know that it does."""
 
 
+class Gone(PilotwatchError):
+    """It was withdrawn."""
+
+
 class NotSignedIn(PilotwatchError):
     """The caller gave no valid token, session or password."""
 

@@ -11,7 +11,7 @@ from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.leaders import tokens
 from tests.fixtures import StoredSite
 from tests.frames import hourly
-from tests.visitors import install
+from tests.visitors import install, sign_up
 
 pytestmark = pytest.mark.database
 
@@ -39,11 +39,13 @@ def routes(app):
 
 def call(client, headers, method, path, site, snapshot="1"):
     """With a body and parameters that the route would act on, as far as they are known here."""
-    known = {"site": site, "key": snapshot, "kpi": "grid_import", "framework": "hystore"}
+    known = {"site": site, "key": snapshot, "kpi": "grid_import", "framework": "hystore", "series": "reference"}
     url = re.sub(r"\{(\w+)[\w:]*\}", lambda found: known.get(found[1], "1"), path)
     if path.endswith("write"):
         return client.post(url, params={"db": site, "bucket": site}, headers=headers, content="a value=1")
     bodies = {"tokens": {"name": "x", "scope": "read"}, "readings": READING, "{site}": {"timezone": "UTC"}}
+    bodies["{series}"] = {"key": "renamed"}
+    url += "?series=reference" * (method == "DELETE" and path.endswith("readings"))
     body = None if method == "GET" else bodies.get(path.rpartition("/")[2], {"name": "x"})
     return client.request(method, url, headers=headers, json=body)
 
@@ -116,13 +118,22 @@ def test_a_token_does_what_its_scope_says_until_it_is_revoked(installation, clie
     assert client.get(path, headers=reader).status_code == 401
 
 
+def test_a_leader_may_undo_a_file_of_their_own_and_may_not_delete_the_site(installation, client):
+    site = StoredSite(installation.context, {"a": hourly("grid_import")})
+    leader, path = sign_up(site.context, "leader@example.org", site, "leader"), f"/api/v1/sites/{site.id}"
+    import_id = client.post(f"{path}/readings", json=READING, headers=leader).json()["import_id"]
+    assert client.delete(f"{path}/imports/{import_id}", headers=leader).json()["removed"] == 1
+    assert client.get(f"{path}/log", headers=leader).json()["log"][0]["done_by"] == "leader@example.org"
+    assert [client.delete(path + query, headers=leader).status_code for query in ("", "?dry_run")] == [403, 403]
+
+
 def test_anyone_may_view_a_public_site_until_it_is_private_again(installation, client):
     site = StoredSite(installation.context, {"a": hourly("grid_import")}, public=True)
     assert client.get(f"/api/v1/sites/{site.id}/kpis?format=csv").status_code == 200
     assert site.id in client.get("/api/v1/sites").text
     before = installation.contents()
     for method, path in routes(client.app):
-        if "{site}" in path and (method != "GET" or path.endswith(("tokens", "versions"))):
+        if "{site}" in path and (method != "GET" or path.endswith(("tokens", "versions", "imports", "log"))):
             assert call(client, {}, method, path, site.id).status_code in (401, 422), path
     assert installation.contents() == before
     site.change(public=False)

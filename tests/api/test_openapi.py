@@ -130,6 +130,14 @@ def test_real_answers_fit_their_schemas(client):
     ask("get", f"{SITE}/cop-curve", params={"asset": "hp"})
     ask("get", f"{SITE}/explanation/{{kpi}}", {"kpi": "energy_cost"})
     ask("delete", f"{SITE}/tokens/{{token_id}}", {"token_id": token["id"]})
+    names |= {"import_id": ask("get", f"{SITE}/imports")["imports"][0]["id"], "series": "a"}
+    for route in ("", "/archive", "/imports/{import_id}", "/snapshots/{key}"):
+        ask("delete", SITE + route, params={"dry_run": True})
+    ask("delete", f"{SITE}/readings", params={"series": "import", "dry_run": True})
+    ask("delete", f"{SITE}/series/{{series}}", {"site": "quiet"}, params={"dry_run": True})
+    ask("patch", f"{SITE}/series/{{series}}", {"site": "quiet"}, params={"dry_run": True}, json={"key": "b"})
+    ask("post", f"{SITE}/archive", {"site": "quiet"})
+    ask("get", f"{SITE}/log", {"site": "quiet"})
     ask("put", SITE, json=ask("get", SITE))
     ask("post", f"{SITE}/proposals", content=TABLE)
     for body in (TABLE, "time,nobody\n2023-11-20,1\n", "{"):

@@ -12,6 +12,9 @@ parameters = {{"path.site" = "{site}"}}
 [[operations]]
 include-method = "PUT"
 parameters = {{"path.site" = "{site}-new"}}
+[[operations]]
+include-name = "DELETE /api/v1/sites/{{site}}"
+parameters = {{"path.site" = "{site}-new"}}
 """
 
 

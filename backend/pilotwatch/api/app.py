@@ -22,6 +22,7 @@ from pilotwatch.api import (
     quality,
     ratings,
     readings,
+    removals,
     sites,
 )
 from pilotwatch.api.protection import BrowserProtection
@@ -60,7 +61,7 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.state.context = context
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
     results = (kpis, loads, comparison, flexibility, ratings, quality, exports, charts, portfolio)
-    for routes in (readings, sites, *results):
+    for routes in (readings, sites, removals, *results):
         app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
     app.include_router(influx.router)
     app.include_router(monitoring.router)

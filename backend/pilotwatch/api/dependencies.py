@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from pilotwatch.errors import InvalidInput, NotSignedIn
-from pilotwatch.services import access
+from pilotwatch.services import access, sites
 from pilotwatch.services.context import Context
 from pilotwatch.services.gateways import ingest
 
@@ -61,3 +61,8 @@ async def _sender(request: Request, bearer: _Bearer) -> AsyncIterator[access.Cal
 
 
 Sender = Annotated[access.Caller, Depends(_sender)]
+
+
+def may_edit(site: str, context: AppContext, caller: Caller) -> None:
+    """As a dependency, this refuses before the query and the body are looked at."""
+    sites.get_site(context, caller, site, "edit")

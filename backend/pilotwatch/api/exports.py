@@ -7,12 +7,11 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from pilotwatch.api.dependencies import AppContext, Caller
+from pilotwatch.api.dependencies import AppContext, Caller, may_edit
 from pilotwatch.api.queries import Output, SeriesQuery, Window, attachment
 from pilotwatch.errors import TooLarge
 from pilotwatch.formats.outline import DOCX
 from pilotwatch.rows import columns
-from pilotwatch.services import sites
 from pilotwatch.services.readers import outline, report, series, snapshots
 from pilotwatch.site.fields import Moment, Name, Section
 
@@ -40,11 +39,6 @@ class NewSnapshot(Section):
 
 class Snapshots(TypedDict):
     snapshots: list[snapshots.Snapshot]
-
-
-def _may_edit(site: str, context: AppContext, caller: Caller) -> None:
-    """As a dependency, this refuses before the body is looked at."""
-    sites.get_site(context, caller, site, "edit")
 
 
 @router.get(
@@ -79,7 +73,7 @@ def site_report(site: str, query: Annotated[ReportQuery, Query()], context: AppC
 
 
 @router.post(
-    "/sites/{site}/snapshots", summary="Freeze a period's report", status_code=201, dependencies=[Depends(_may_edit)]
+    "/sites/{site}/snapshots", summary="Freeze a period's report", status_code=201, dependencies=[Depends(may_edit)]
 )
 def create_snapshot(site: str, wanted: NewSnapshot, context: AppContext, caller: Caller) -> snapshots.Snapshot:
     return snapshots.create_snapshot(context, caller, site, name=wanted.name, start=wanted.start, end=wanted.end)

@@ -24,6 +24,7 @@ from pilotwatch.services import access
 from pilotwatch.services.gateways import files, ingest
 from pilotwatch.services.gateways.receipts import Receipt
 from pilotwatch.services.readers import readings, series
+from pilotwatch.site.fields import Name
 
 router = FigureRouter(tags=["Readings"])
 
@@ -44,10 +45,13 @@ class IngestQuery(Strict):
     sheet: str | None = None
     first_hour: int | None = Field(None, ge=0, le=1)
     year: int | None = Field(None, description="The year in which to place a typical-year EPW file")
+    filename: Name | None = Field(None, description="For the record of imports. With it, JSON is recorded too.")
     dry_run: bool = Field(False, description="Store nothing, and show what was understood")
 
     def options(self) -> ReadOptions:
-        return ReadOptions(columns=files.column_map(self.map), **self.model_dump(exclude={"map", "dry_run"}))
+        return ReadOptions(
+            columns=files.column_map(self.map), **self.model_dump(exclude={"map", "filename", "dry_run"})
+        )
 
 
 class ReadingsQuery(SeriesQuery):
@@ -85,11 +89,14 @@ async def post_readings(
     dry_run = query.dry_run or request.query_params.get("dry_run") == ""
 
     async with body_file(request, limits.BATCH_BYTES if "json" in content_type else limits.TABLE_BYTES) as file:
-        if not dry_run and (body := json_body(file)):
+        is_post = not (dry_run or query.filename or caller.user_id)  # other JSON is an import, as every table is
+        if is_post and (body := json_body(file)):
             receipt = await ingest.ingest_async(context, caller, site, ingest.as_json(body, options))
         else:
             caller = await run_in_threadpool(access.confirmed, context, caller)
-            receipt = await run_in_threadpool(files.ingest_file, context, caller, site, file, options, dry_run=dry_run)
+            receipt = await run_in_threadpool(
+                files.ingest_file, context, caller, site, file, options, dry_run=dry_run, filename=query.filename
+            )
     answer = vars(receipt) | {"errors": list(map(asdict, receipt.errors))}
     if receipt.refusal:
         return JSONResponse({"detail": receipt.refusal} | answer, 422)

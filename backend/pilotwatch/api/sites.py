@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from pilotwatch import limits
@@ -30,6 +31,10 @@ _SITE_BODY = described({kind: {"schema": {"type": "object"}} for kind in ("appli
 class NewToken(Section):
     name: Name
     scope: tokens.Scope
+
+
+class SitesQuery(Output):
+    archived: bool = Field(False, description="The archived sites, in place of the others")
 
 
 class SiteRow(TypedDict):
@@ -58,10 +63,10 @@ def _site_file(stored: sites.StoredSite) -> Response:
 
 
 @router.get("/sites", summary="The sites that you may see", response_model=SiteList)
-def list_sites(query: Annotated[Output, Query()], context: AppContext, caller: Caller) -> Response:
+def list_sites(query: Annotated[SitesQuery, Query()], context: AppContext, caller: Caller) -> Response:
     rows = [
         site.file.model_dump(include=set(columns(SiteRow))) | {"name": site.file.title, "version": site.version}
-        for site in sites.list_sites(context, caller)
+        for site in sites.list_sites(context, caller, archived=query.archived)
     ]
     return query.listing("sites", "sites", columns(SiteRow), rows)
 

@@ -45,12 +45,14 @@ def show_site(site: str, data: DataFolder = None) -> None:
 
 
 @site_app.command("list")
-def list_sites(data: DataFolder = None) -> None:
+def list_sites(
+    data: DataFolder = None, archived: Annotated[bool, typer.Option("--archived", help="Those in the archive.")] = False
+) -> None:
     """Print each site's id and name."""
     from pilotwatch.services import sites
 
     with connected(data) as (context, operator):
-        for site in sites.list_sites(context, operator):
+        for site in sites.list_sites(context, operator, archived=archived):
             print(f"{site.file.id}\t{site.file.title}")
 
 
@@ -89,7 +91,15 @@ def import_files(
                     Progress(console=Console(stderr=True)) as bar,
                     bar.open(path, "rb", description=escape(path.name)) as file,
                 ):
-                    receipt = ingest_file(context, operator, site, file, options, dry_run=dry_run)
+                    receipt = ingest_file(
+                        context,
+                        operator,
+                        site,
+                        file,
+                        options,
+                        dry_run=dry_run,
+                        filename=typer.format_filename(path.name),
+                    )
                 _report(path, receipt)
                 refusal = receipt.refusal
             except InvalidInput as error:
@@ -106,6 +116,8 @@ def _report(path: Path, receipt: "Receipt") -> None:
     print(f"{path}: {counts}, {receipt.rejected:,} rejected{' (dry run)' if receipt.dry_run else ''}")
     for name, seen in receipt.series.items():
         print(f"  {name}: {seen['readings']:,} readings, {seen['first']} to {seen['last']}")
+    if receipt.import_id:
+        print(f"  recorded as import {receipt.import_id}")
     if receipt.ignored_columns:
         print(f"  ignored columns: {', '.join(map(repr, receipt.ignored_columns))}")
     for warning in receipt.warnings:

@@ -17,7 +17,7 @@ OPEN_SITE = "alpine-office"  # the one that a newcomer gets a token for
 def install_sites(context: Context) -> None:
     """A site that is there already keeps its dates, and any changes made to it."""
     change = change_date(times.to_datetime(times.now()).date())
-    present = {stored.file.id for stored in sites.list_sites(context, DEMO)}
+    present = {stored.file.id for stored in sites.list_sites(context, DEMO, archived=None)}
     for demo in SITES:
         if demo.id not in present:
             sites.save_site(context, DEMO, demo.id, demo.site_file(change))

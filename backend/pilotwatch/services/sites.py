@@ -1,5 +1,6 @@
 """Reading and saving site files."""
 
+from datetime import datetime
 from typing import Any
 
 from pilotwatch.errors import Conflict, InvalidInput
@@ -12,14 +13,20 @@ from pilotwatch.store.sites import StoredSite as StoredSite
 from pilotwatch.store.sites import Version as Version
 
 
-def list_sites(context: Context, caller: Caller) -> list[StoredSite]:
+def list_sites(context: Context, caller: Caller, *, archived: bool | None = False) -> list[StoredSite]:
+    """Those in use, those in the archive or, with None, both."""
     with context.database.transaction() as connection:
-        return [site for site in sites.every(connection) if caller.may("view", site.file)]
+        return [site for site in sites.every(connection, archived=archived) if caller.may("view", site.file)]
 
 
 def get_site(context: Context, caller: Caller, site: str, action: Action = "view") -> StoredSite:
     with context.database.transaction() as connection:
         return site_for(connection, caller, site, action)
+
+
+def archived_at(context: Context, caller: Caller, site: str) -> datetime | None:
+    with context.database.transaction() as connection:
+        return sites.archived_at(connection, site_for(connection, caller, site, "view").id)
 
 
 def site_history(context: Context, caller: Caller, site: str) -> list[Version]:

@@ -15,11 +15,12 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.site import units
 from pilotwatch.times import Floats
 
+_NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(
-    r"""\s*(?:
+    rf"""\s*(?:
         (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*\[(?P<unit>[^\]]*)\])?
       | (?P<function>min|max|abs|heat)(?=\s*\()
-      | (?P<name>[^\W\d][\w.]*) | "(?P<quoted>[^"]+)"
+      | (?P<name>{_NAME}) | "(?P<quoted>[^"]+)"
       | (?P<sign>[-+*/(),])
     )""",
     re.VERBOSE,
@@ -132,6 +133,19 @@ def parse_formula(text: str) -> Formula:
         return Formula(ast.parse(" ".join(words), mode="eval").body, series, numbers)
     except SyntaxError:
         raise InvalidInput("the formula is incomplete: check its brackets and operators") from None
+
+
+def with_renamed(text: str, old: str, new: str) -> str:
+    """The formula with another key for one of its series."""
+    if '"' in new:
+        raise InvalidInput("a key that a formula uses can't hold a double quote")
+    written = new if re.fullmatch(_NAME, new) else f'"{new}"'
+
+    def replaced(token: re.Match[str]) -> str:
+        space = token[0].removesuffix(token[0].lstrip())
+        return space + written if old in (token["name"], token["quoted"]) else token[0]
+
+    return _TOKEN.sub(replaced, text)
 
 
 def _number(text: str, unit: str | None) -> tuple[float, str | None]:

@@ -6,11 +6,12 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Connection, Text, bindparam, cast, select
+from sqlalchemy import Connection, Text, bindparam, cast, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 from typing_extensions import TypedDict
 
 from pilotwatch import limits
+from pilotwatch.errors import NotFound
 from pilotwatch.rows import columns
 from pilotwatch.site.model import Site, SiteDocument
 from pilotwatch.store.database import Lock, driver, lock, rows
@@ -46,8 +47,9 @@ def _found(connection: Connection, query: Any, **values: object) -> list[StoredS
     return [StoredSite(site_id, version, _parsed(text)) for site_id, version, text in connection.execute(query, values)]
 
 
-def every(connection: Connection) -> list[StoredSite]:
-    return _found(connection, _CURRENT.order_by(sites.c.key))
+def every(connection: Connection, *, archived: bool | None = None) -> list[StoredSite]:
+    chosen = [] if archived is None else [sites.c.archived_at.is_not(None) == archived]
+    return _found(connection, _CURRENT.where(*chosen).order_by(sites.c.key))
 
 
 def by_key(connection: Connection, key: str) -> StoredSite | None:
@@ -70,6 +72,23 @@ def add_version(connection: Connection, site: Site, changed_by: str) -> StoredSi
     row = {"site_id": site_id, "version": version, "document": site.document(), "changed_by": changed_by}
     connection.execute(insert(site_versions).values(row))
     return StoredSite(site_id, version, site)
+
+
+def hold(connection: Connection, site: StoredSite, *, shared: bool = False) -> None:
+    """Until the transaction ends, no one else changes the site's file, or deletes from it. Posts go on."""
+    query = select(sites.c.id).where(sites.c.id == site.id).with_for_update(read=shared, key_share=not shared)
+    if connection.scalar(query) is None:
+        raise NotFound(f"the site {site.file.id!r} has been deleted")
+
+
+def archived_at(connection: Connection, site_id: int) -> datetime | None:
+    return connection.execute(select(sites.c.archived_at).where(sites.c.id == site_id)).scalar_one_or_none()
+
+
+def set_archived(connection: Connection, site_id: int, archived: bool) -> bool:
+    """Whether that changed it."""
+    query = update(sites).where(sites.c.id == site_id, sites.c.archived_at.is_(None) == archived)
+    return connection.execute(query.values(archived_at=func.now() if archived else None)).rowcount == 1
 
 
 def history(connection: Connection, site_id: int) -> list[Version]:
@@ -96,6 +115,10 @@ def ensure_series(connection: Connection, site: StoredSite, names: Collection[st
     if new:
         connection.execute(insert(series), [{"site_id": site.id, "name": name} for name in new])
     return series_ids(connection, site.id, names)
+
+
+def rename_series(connection: Connection, series_id: int, name: str) -> None:
+    connection.execute(update(series).where(series.c.id == series_id).values(name=name))
 
 
 def name_owners(connection: Connection, site_id: int) -> dict[str, str]:

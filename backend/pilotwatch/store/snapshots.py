@@ -1,14 +1,15 @@
-"""Frozen reports. Nothing here changes or deletes one."""
+"""Frozen reports. One can be withdrawn, and never changed."""
 
 from typing import Any
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select, update
 
 from pilotwatch.store.tables import snapshots
 
+_KEPT = ("from", "to", "site_version")
 _FACTS = (
-    *snapshots.c["key", "name", "created_by", "created_at"],
-    *(snapshots.c.content[name].label(name) for name in ("from", "to", "site_version")),
+    *snapshots.c["key", "name", "created_by", "created_at", "withdrawn_at"],
+    *(snapshots.c.content[name].label(name) for name in _KEPT),
 )
 
 
@@ -26,3 +27,10 @@ def by_key(connection: Connection, site_id: int, key: str) -> dict[str, Any] | N
     query = select(*_FACTS, snapshots.c.content).where(snapshots.c.site_id == site_id, snapshots.c.key == key)
     row = connection.execute(query).mappings().first()
     return dict(row) if row else None
+
+
+def withdraw(connection: Connection, site_id: int, key: str) -> None:
+    """Of its content, only the period and the site file's version stay."""
+    kept = func.json_build_object(*(part for name in _KEPT for part in (name, snapshots.c.content[name])))
+    query = update(snapshots).where(snapshots.c.site_id == site_id, snapshots.c.key == key)
+    connection.execute(query.values(content=kept, withdrawn_at=func.now()))

@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from pilotwatch.formats.batch import SeriesReadings
-from pilotwatch.store import stale
+from pilotwatch.store import layers, stale
 from pilotwatch.store.database import Lock, array, driver, lock
 from pilotwatch.store.reading import POSTGRES_EPOCH, extents
 from pilotwatch.times import to_datetime
@@ -65,6 +65,7 @@ FROM readings AS moved JOIN readings AS kept ON kept.series_id = %(target)s AND 
 WHERE moved.series_id = %(source)s AND (moved.value, moved.unit) IS DISTINCT FROM (kept.value, kept.unit)
 """
 
+_MOVE_LOG = "UPDATE corrections SET series_id = %(target)s WHERE series_id = %(source)s"
 _MOVE = """
 INSERT INTO readings (series_id, unit, time, value)
 SELECT %(target)s, unit, time, value FROM readings WHERE series_id = %(source)s ON CONFLICT DO NOTHING
@@ -103,14 +104,25 @@ class Write(NamedTuple):
 _Owned = list[tuple[Write, Part]]
 
 
-def write(connection: Connection, site_id: int, parts: Sequence[Part], changed_by: str, counts: Counts) -> None:
+def write(
+    connection: Connection,
+    site_id: int,
+    parts: Sequence[Part],
+    changed_by: str,
+    counts: Counts,
+    *,
+    keep_layers: bool = False,
+) -> None:
     if parts:
         lock(connection, Lock.SERIES, (part.series_id for part in parts))
-        write_locked(connection, [Write(site_id, parts, changed_by, counts)])
+        write_locked(connection, [Write(site_id, parts, changed_by, counts)], keep_layers=keep_layers)
 
 
-def write_locked(connection: Connection, writes: Sequence[Write]) -> None:
-    """Store each as if after the one before, add to its counts, and record what became stale."""
+def write_locked(connection: Connection, writes: Sequence[Write], *, keep_layers: bool = False) -> None:
+    """Store each as if after the one before, add to its counts, and record what became stale.
+
+    No undo takes these readings away again. Only an import and its undoing `keep_layers`, and see to them themselves.
+    """
     fresh, merges = _plan(connection, writes)
     changes: dict[int, list[stale.Change]] = defaultdict(list)
     if fresh:
@@ -119,6 +131,8 @@ def write_locked(connection: Connection, writes: Sequence[Write]) -> None:
         owner.counts.stored += len(part.readings.times)
         changes[owner.site_id].append(part.extent)
     for merge in merges:
+        if not keep_layers:
+            layers.forget(connection, [(part.series_id, part.readings.times) for _, part in merge])
         for site_id, change in _merge(connection, merge):
             changes[site_id].append(change)
     if changes:
@@ -128,7 +142,7 @@ def write_locked(connection: Connection, writes: Sequence[Write]) -> None:
 def _plan(connection: Connection, writes: Sequence[Write]) -> tuple[_Owned, list[_Owned]]:
     """The parts that meet no reading, and turns for the others. In each turn a series has one sender."""
     spans = [part.extent for one in writes for part in one.parts]
-    overlapping = _overlapping(connection, spans) if spans else set()
+    overlapping = occupied(connection, spans) if spans else set()
     fresh: _Owned = []
     merges: dict[int, _Owned] = defaultdict(list)
     turns: Counter[int] = Counter()
@@ -150,7 +164,7 @@ def _plan(connection: Connection, writes: Sequence[Write]) -> tuple[_Owned, list
     return fresh, [merges[turn] for turn in sorted(merges)]
 
 
-def _overlapping(connection: Connection, spans: Sequence[stale.Change]) -> set[stale.Change]:
+def occupied(connection: Connection, spans: Sequence[stale.Change]) -> set[stale.Change]:
     """Those in which their series has a reading."""
     ids, firsts, lasts = zip(*spans, strict=True)
     arguments = {"ids": array(ids), "firsts": array(firsts), "lasts": array(lasts)}
@@ -214,6 +228,7 @@ def move(connection: Connection, source: int, target: int, changed_by: str) -> t
     lock(connection, Lock.SERIES, [source, target])
     extent = extents(connection, [source]).get(source)
     arguments = {"source": source, "target": target, "by": changed_by}
-    for statement in (_LOG_DISPLACED, _MOVE, "DELETE FROM readings WHERE series_id = %(source)s"):
+    layers.move(connection, source, target)
+    for statement in (_MOVE_LOG, _LOG_DISPLACED, _MOVE, "DELETE FROM readings WHERE series_id = %(source)s"):
         driver(connection).execute(statement.encode(), arguments)
     return extent

@@ -56,8 +56,9 @@
   const query = () => [...Object.entries(job.options), ...job.map.map((pair) => ["map", pair])];
 
   async function store() {
+    const named = ["filename", [...file.name.replace(/[\x00-\x1f\x7f]/g, " ")].slice(0, 200).join("")];
     set("file-receipt", { data: null });
-    set("file-receipt", { data: await send("readings", query(), "Importing") });
+    set("file-receipt", { data: await send("readings", [...query(), named], "Importing") });
   }
 
   async function check() {

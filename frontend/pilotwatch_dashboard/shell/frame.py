@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError
-from pilotwatch.services import access
+from pilotwatch.services import access, sites
 from pilotwatch.services.readers import status
 from pilotwatch.services.readers.status import SiteStatus
 from pilotwatch.site.model import Site
@@ -94,6 +94,9 @@ def _freshness(site: Site, state: SiteStatus) -> list[Component]:
     if state["unsettled"] and state["settled_at"]:
         progress = f"live; totals and comparisons as of {words.moment(state['settled_at'], site.timezone)}"
     lines = [parts.dim(" · ".join([last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]))]
+    if archived := sites.archived_at(context(), caller(), site.id):
+        text = f"Archived on {words.moment(archived, site.timezone)}: it is off the list, and raises no alerts. "
+        lines.append(html.P([text, parts.setup_link(site, "undo", "Restore it")], className="notice", role="status"))
     if state["error"]:
         lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
     elif state["stale_since"]:

@@ -5,11 +5,11 @@ from typing import Any
 import flask
 from werkzeug import Response
 
-from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError, Throttled, Unavailable
+from pilotwatch.errors import Forbidden, Gone, NotFound, NotSignedIn, PilotwatchError, Throttled, Unavailable
 from pilotwatch.services.people.accounts import SHORTEST_PASSWORD
 from pilotwatch_dashboard.widgets import words
 
-_STATUS = {NotSignedIn: 401, Forbidden: 403, NotFound: 404, Throttled: 429, Unavailable: 503}
+_STATUS = {NotSignedIn: 401, Forbidden: 403, NotFound: 404, Gone: 410, Throttled: 429, Unavailable: 503}
 
 
 def plain_page(title: str, error: PilotwatchError | None = None, **shown: Any) -> Response:

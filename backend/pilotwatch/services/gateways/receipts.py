@@ -28,6 +28,7 @@ class Receipt(writing.Counts):
     series: dict[str, Received] = field(default_factory=dict)
     unassigned: list[str] = field(default_factory=list)
     dry_run: bool = False
+    import_id: int | None = None
     understood: Understood = field(default_factory=Understood)
 
     @property

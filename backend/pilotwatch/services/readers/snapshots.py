@@ -3,10 +3,11 @@
 import secrets
 from typing import Any, cast
 
+from sqlalchemy import Connection
 from typing_extensions import TypedDict
 
 from pilotwatch import times
-from pilotwatch.errors import InvalidInput, NotFound
+from pilotwatch.errors import Gone, InvalidInput, NotFound
 from pilotwatch.notes import caution
 from pilotwatch.rows import Span
 from pilotwatch.services.access import Caller, site_for
@@ -16,6 +17,7 @@ from pilotwatch.services.readers.views import viewing
 from pilotwatch.services.worker import refresh
 from pilotwatch.site.fields import check_name
 from pilotwatch.store import snapshots
+from pilotwatch.store.sites import StoredSite
 
 
 class _Key(TypedDict):
@@ -29,6 +31,7 @@ class Snapshot(_Key, Span):
     link: str
     site: str
     site_version: int
+    withdrawn_at: str | None
 
 
 class FrozenReport(Snapshot):
@@ -41,6 +44,7 @@ def _described(row: dict[str, Any], site: str, caller: Caller) -> Snapshot:
         "site": site,
         "link": f"/sites/{site}/snapshots/{row['key']}",
         "created_at": times.utc_second(row["created_at"]),
+        "withdrawn_at": times.utc_second(row["withdrawn_at"]),
     }
     return cast("Snapshot", row | own | ({} if caller.is_admin or site in caller.roles else {"created_by": None}))
 
@@ -74,12 +78,20 @@ def list_snapshots(context: Context, caller: Caller, site: str) -> list[Snapshot
         return [_described(row, site, caller) for row in snapshots.of_site(connection, stored.id)]
 
 
-def get_snapshot(context: Context, caller: Caller, site: str, key: str) -> FrozenReport:
-    with context.database.transaction() as connection:
-        stored = site_for(connection, caller, site, "view")
-        row = snapshots.by_key(connection, stored.id, key) if key.isascii() and key.isalnum() else None
+def standing(connection: Connection, site: StoredSite, key: str) -> dict[str, Any]:
+    """The stored row of one that is not withdrawn."""
+    row = snapshots.by_key(connection, site.id, key) if key.isascii() and key.isalnum() else None
     if row is None:
         raise NotFound(f"this site has no snapshot {key[:40]!r}")
+    if row["withdrawn_at"]:
+        day = times.iso(times.to_instant(row["withdrawn_at"]), site.file.timezone)[:10]
+        raise Gone(f"the snapshot “{row['name']}” was withdrawn on {day}, and its figures should no longer be cited")
+    return row
+
+
+def get_snapshot(context: Context, caller: Caller, site: str, key: str) -> FrozenReport:
+    with context.database.transaction() as connection:
+        row = standing(connection, site_for(connection, caller, site, "view"), key)
     if row["content"]["format"] > report.FORMAT:
         raise InvalidInput("this snapshot was made by a later release of Pilotwatch; upgrade to open it")
     content = {key: part if key == "site_file" else _with_notes(part) for key, part in row["content"].items()}

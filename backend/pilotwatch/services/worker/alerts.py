@@ -58,7 +58,7 @@ def watch(context: Context) -> None:
     """An alert and its notices are written in one transaction, under a lock, so each is raised once."""
     with context.database.transaction() as connection:
         if try_lock(connection, Lock.ALERTS, 0):
-            for site in sites.every(connection):
+            for site in sites.every(connection, archived=False):
                 _watch_site(context, connection, site)
 
 

@@ -68,7 +68,8 @@ def create(
     if not re.fullmatch("[A-Z]{3}", currency):
         raise InvalidInput("write the currency as three letters, such as EUR or CHF")
     base = re.sub(r"[^a-z0-9]+", "-", plain(name).lower()).strip("-")[:50] or "site"
-    site_id = words.free_name(base, "-", {site.file.id for site in sites.list_sites(context(), caller())})
+    taken = {site.file.id for site in sites.list_sites(context(), caller(), archived=None)}
+    site_id = words.free_name(base, "-", taken)
     document = _template(template) | {"id": site_id, "name": name, "timezone": timezone, "currency": currency}
     sites.save_site(context(), caller(), site_id, document, replaces_version=0)
     return f"/sites/{site_id}/setup", None

@@ -41,9 +41,16 @@ def layout(query: Query) -> list[Component]:
         html.Div([html.H1("Sites"), new], className="heading"),
         html.Div(id="portfolio", className="portfolio"),
         html.Div([across, parts.buttons(*downloads)], id="all-sites", hidden=True),
+        _archived(),
         dcc.Store(id="portfolio-spans"),
         dcc.Interval(id="portfolio-tick", interval=5000),
     ]
+
+
+def _archived() -> Component:
+    files = [site.file for site in sites.list_sites(context(), caller(), archived=True)]
+    links = html.Ul([html.Li(dcc.Link(file.title, href=f"/sites/{file.id}")) for file in files])
+    return html.Details([html.Summary(f"Archived sites ({len(files)})"), links], className="archived", hidden=not files)
 
 
 _LISTED = ("portfolio", "portfolio-spans.data", "benchmark-kpi.data", "benchmark-year.data", "all-sites.hidden")

@@ -38,6 +38,7 @@ def layout(site: Site, query: Query) -> list[Component]:
         parts.bar(name, freeze, kind="left", hidden=not caller().may("edit", site)),
         html.Div(id="snapshot-message"),
         html.Div(_listed(site.id), id="snapshot-list"),
+        html.P(parts.setup_link(site, "undo", "Withdraw a snapshot")),
     ]
     choices = [
         controls.switch("export-format", "Format", _FORMATS, query.get("format")),
@@ -82,7 +83,8 @@ def links(site: Site, first: str | None, last: str | None, by: str, form: str) -
 def _listed(site_id: str) -> Component:
     lines = []
     for row in snapshots.list_snapshots(context(), caller(), site_id):
-        name = html.A(row["name"], href=row["link"])
+        withdrawn = row["withdrawn_at"] and html.Small(f"Withdrawn on {words.day(row['withdrawn_at'])}")
+        name = [html.A(row["name"], href=row["link"]), withdrawn]
         made = [words.day(row["created_at"]), html.Small(row["created_by"])]
         lines.append((name, words.period(row), made, f"version {row['site_version']}"))
     if not lines:

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from werkzeug import Response
 
 from pilotwatch import limits
-from pilotwatch.errors import InvalidInput, NotSignedIn, PilotwatchError
+from pilotwatch.errors import Gone, InvalidInput, NotSignedIn, PilotwatchError
 from pilotwatch.formats.outline import CHART_WIDTH, DOCX, ON_ITS_OWN_LINE, Chart, Outline
 from pilotwatch.services.readers import outline, report, snapshots
 from pilotwatch_dashboard.visitor import caller, context, server_address, site_file
@@ -56,7 +56,7 @@ def as_word(site: str) -> Response:
 def refused(error: PilotwatchError) -> Response:
     if isinstance(error, NotSignedIn):
         return flask.redirect(parts.address("/sign-in", next=flask.request.full_path.rstrip("?")))
-    return plain_page("No report", error)
+    return plain_page("Withdrawn" if isinstance(error, Gone) else "No report", error)
 
 
 def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Callable[[str], str]) -> str:

@@ -174,6 +174,7 @@ def show_receipt(site: Site, answer: dict[str, Any] | None) -> Component | None:
             parts.link("See the results", f"/sites/{site.id}", primary=True),
             parts.link("Add prices and factors", f"/sites/{site.id}/setup/carriers"),
             parts.link("Invite people", f"/sites/{site.id}/setup/people"),
+            parts.link("Undo…", f"/sites/{site.id}/setup/undo"),
         ]
     spans = _spans(site, receipt.series)
     return controls.card(title, f"{counts}.", *_findings(receipt), spans, parts.buttons(*actions))

@@ -4,7 +4,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.pages.setup import assigning, forms, gateways, importing, people
+from pilotwatch_dashboard.pages.setup import assigning, forms, gateways, importing, people, removals
 from pilotwatch_dashboard.pages.setup.editors import EDITORS
 from pilotwatch_dashboard.widgets.wiring import Query, Tab
 
@@ -14,6 +14,7 @@ SECTIONS = {
     **{name: (editor.title, forms.layout) for name, editor in EDITORS.items()},
     "people": ("People", people.layout),
     "history": ("History", forms.layout),
+    "undo": ("Undo and delete", removals.layout),
     "yaml": ("YAML", forms.layout),
 }
 
@@ -29,5 +30,5 @@ def layout(site: Site, query: Query) -> list[Component]:
     return [html.Div([html.Nav(links, className="sections"), body], className="with-sections")]
 
 
-_WIRES = [assigning.unfold, forms.act, gateways.act, gateways.assign, people.act, *importing.WIRES]
+_WIRES = [assigning.unfold, forms.act, gateways.act, gateways.assign, people.act, removals.act, *importing.WIRES]
 PAGE = Tab("/setup", "Set-up", layout, _WIRES, needs="edit", sections=SECTIONS)

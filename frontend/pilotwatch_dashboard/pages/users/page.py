@@ -24,7 +24,7 @@ def layout(query: Query) -> list[Component]:
 
 
 def _list() -> Component:
-    titles, items = {site.file.id: site.file.title for site in sites.list_sites(context(), caller())}, []
+    titles, items = {site.file.id: site.file.title for site in sites.list_sites(context(), caller(), archived=None)}, []
     for user in accounts.list_users(context(), caller()):
         email = user["email"]
         roles = ["Administrator"] * user["is_admin"] + [
