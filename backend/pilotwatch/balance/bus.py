@@ -125,12 +125,12 @@ class Bus:
 
     def amount(self, content: Content, draw: Draw) -> Flow | None:
         """How much of something there is in a draw."""
-        parts = []
+        amount = None
         for supply, flow in draw.items():
             per_kwh = self._stored(content, supply) if isinstance(supply, Store) else content(self.frame, supply)
             if per_kwh:
-                parts.append(times(flow, per_kwh))
-        return total(parts) if parts else None
+                amount = amount + times(flow, per_kwh) if amount else times(flow, per_kwh)
+        return amount
 
     def mix(self, content: Content, draw: Draw) -> Flow | None:
         """The same in each kWh."""

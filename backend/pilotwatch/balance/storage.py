@@ -4,6 +4,7 @@ Last in, first out needs no state of charge and no capacity. What a store loses 
 nothing depends on what happened before those two weeks.
 """
 
+from array import array
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +32,9 @@ def match(times: Instants, charge: Floats, discharge: Floats) -> Matches:
     steps = np.flatnonzero((charge > _ROUNDING) | (discharge > _ROUNDING))
     oldest = np.searchsorted(times, times[steps] - STORE_MEMORY)
     held: list[tuple[int, float]] = []
-    discharged, charged, powers = list[int](), list[int](), list[float]()
+    discharged, charged, powers = array("q"), array("q"), array("d")  # lists would take four times the room
     for step, first, put, wanted in zip(
-        *(one.tolist() for one in (steps, oldest, charge[steps], discharge[steps])), strict=True
+        steps.data, oldest.data, charge[steps].data, discharge[steps].data, strict=True
     ):
         if put > _ROUNDING:
             held.append((step, put))

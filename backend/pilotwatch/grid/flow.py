@@ -50,7 +50,7 @@ class Flow:
         return replace(self, values=np.where(self.marks & IS_ESTIMATED, np.nan, self.values))
 
     def positive(self) -> Self:
-        return replace(self, values=np.maximum(self.values, 0))
+        return replace(self, values=np.maximum(self.values, 0)) if (self.values < 0).any() else self
 
     def negative(self) -> Self:
         """The size of the negative part."""

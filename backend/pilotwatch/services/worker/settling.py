@@ -1,5 +1,6 @@
 """All that takes a site's whole history: its doubts, and the answers that are stored."""
 
+import gc
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -37,6 +38,7 @@ def settled(connection: Connection, site: Site, ids: Mapping[str, int]) -> tuple
 
     frame = gridded.frame(*span)
     del days, gridded  # the frame has its own copy of a series with gaps
+    gc.collect()  # a frame and its balance hold each other
     periods = {f"kpis/{by}": Periods.cut(site, *span, by) for by in STORED_BY}
     rows: dict[str, list[Any]] = {name: [] for name in periods}
     for found in bind_all(frame, None, None):
