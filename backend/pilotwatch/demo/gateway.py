@@ -19,8 +19,7 @@ from pilotwatch.services.context import Context
 from pilotwatch.services.readers import readings, status
 from pilotwatch.site.loading import parse_site
 
-# The sites take turns, since each post makes the worker compute that site's results again.
-_SECONDS_BETWEEN_POSTS = 15
+_SECONDS_BETWEEN_POSTS = 15  # the sites take turns
 # A meter whose newest reading is up to a week old counts as silent, so the last days arrive in one piece.
 _LAST_PIECE = 9 * times.DAY
 
