@@ -1,8 +1,8 @@
 # Needs Python 3.11 or later and make. Choose the interpreter with PYTHON=, and pass options on with ARGS=.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check
-INSTALL_LOCKED := $(PIP) install --quiet --no-deps --only-binary :all: --requirement
+INSTALL := $(BIN)/python install.py --quiet --no-deps
+INSTALL_LOCKED := $(INSTALL) --only-binary :all: --requirement
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .PHONY: help install demo test lint lock bench
@@ -38,20 +38,20 @@ bench: install .venv/bemserver/installed
 	.venv/bemserver/bin/python -m pip --disable-pip-version-check install --quiet bemserver-core==0.22.0 "psycopg[binary]"
 	@touch $@
 
-lock: | $(BIN)/pip
-	$(PIP) install --quiet uv
+lock: | $(BIN)/uv
 	$(LOCK) --output-file requirements.lock $(ARGS)
 	$(LOCK) --output-file requirements-dev.lock --extra dev --constraints requirements.lock $(ARGS)
 
-$(BIN)/pip:
+$(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Pilotwatch needs Python 3.11 or later. Name one: make PYTHON=python3.12 $(MAKECMDGOALS)"; exit 1; }
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip --disable-pip-version-check install --quiet --constraint requirements-dev.lock uv
 
-.venv/installed: requirements.lock pyproject.toml | $(BIN)/pip
+.venv/installed: requirements.lock pyproject.toml | $(BIN)/uv
 	@echo "Installing Pilotwatch into .venv"
 	$(INSTALL_LOCKED) requirements.lock
-	$(PIP) install --quiet --no-deps --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 .venv/installed-dev: requirements-dev.lock .venv/installed
