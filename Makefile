@@ -4,6 +4,12 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python install.py --quiet --no-deps
 INSTALL_LOCKED := $(INSTALL) --only-binary :all: --requirement
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+# Compiling what a start imports takes a quarter of the time of compiling all that is installed.
+STARTED := pilotwatch.cli.main, pilotwatch.cli.runtime, pilotwatch.api.app, pilotwatch_dashboard.app, \
+	pilotwatch_worker.tasks, celery.bin.celery, celery.apps.worker, kombu.transport.redis, uvicorn
+
+# Without bytecode, each start would compile the libraries again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install demo test lint lock bench
 .NOTPARALLEL:
@@ -22,7 +28,7 @@ demo: .venv/installed
 	@exec $(BIN)/pilotwatch demo $(ARGS)
 
 test: install
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .
@@ -52,6 +58,7 @@ $(BIN)/uv:
 	@echo "Installing Pilotwatch into .venv"
 	$(INSTALL_LOCKED) requirements.lock
 	$(INSTALL) --editable .
+	@$(BIN)/python -c 'import $(STARTED)'
 	@touch $@
 
 .venv/installed-dev: requirements-dev.lock .venv/installed

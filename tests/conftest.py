@@ -1,7 +1,9 @@
 """The servers and the browser that tests share, and what CI makes of a skipped test."""
 
+import gc
 import os
 import shutil
+from collections import Counter
 
 import pytest
 
@@ -10,6 +12,7 @@ from tests.servers import TEST_DATABASE_URL, Product
 
 pytest_plugins = ["tests.fixtures"]
 
+LONGEST = ("tests/demo/", "tests/runtime/", "tests/cli/", "tests/formats/test_fuzz.py")
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -32,6 +35,20 @@ def pytest_collection_modifyitems(config, items):
     if not TEST_DATABASE_URL:
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("timescale")])
         items[:] = [item for item in items if not item.get_closest_marker("timescale")]
+    # Files are handed out in this order. With the long ones first, none keeps the run waiting at its end.
+    sizes = Counter(item.path for item in items)
+    served = {item.path for item in items if {"product", "postgres_server"} & set(item.fixturenames)}
+    items.sort(key=lambda item: (not item.nodeid.startswith(LONGEST), item.path not in served, -sizes[item.path]))
+
+
+def pytest_collection():
+    gc.disable()
+
+
+def pytest_collection_finish():
+    """What has been loaded by now lasts the whole run, so the garbage collector need not walk it again and again."""
+    gc.freeze()
+    gc.enable()
 
 
 def fail_a_skip_in_ci(report):
