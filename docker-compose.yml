@@ -7,10 +7,12 @@ x-pilotwatch: &pilotwatch
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment:
+  environment: &environment
     PILOTWATCH_DATABASE_URL: postgresql://pilotwatch@database:5432/pilotwatch
     # Outside the URL, so that it needs no escaping.
     PGPASSWORD: ${PILOTWATCH_DB_PASSWORD:?set it in .env, see .env.example}
+    # For each process. On a small host the database allows 25 in all; docs/operations.md adds them up.
+    PILOTWATCH_DATABASE_CONNECTIONS: "4"
     PILOTWATCH_REDIS_URL: redis://redis:6379/0
     PILOTWATCH_ADMIN_TOKEN: ${PILOTWATCH_ADMIN_TOKEN:-}
     PILOTWATCH_PUBLIC_URL: ${PILOTWATCH_PUBLIC_URL:-}
@@ -31,7 +33,7 @@ x-worker-health: &worker-health
 
 services:
   database:
-    image: timescale/timescaledb:2.26.3-pg18
+    image: timescale/timescaledb:2.29.2-pg18
     restart: unless-stopped
     shm_size: 256mb
     stop_grace_period: 1m
@@ -65,12 +67,17 @@ services:
     <<: *pilotwatch
     command: [pilotwatch, migrate]
     restart: "no"
+    volumes: ["backups:/backups"]
     depends_on:
       database: {condition: service_healthy}
 
   web:
     <<: *pilotwatch
     command: [pilotwatch, web, --host, 0.0.0.0, --port, "${PILOTWATCH_PORT:-8000}"]
+    environment:
+      <<: *environment
+      PILOTWATCH_DATABASE_CONNECTIONS: "9"
+    volumes: ["backups:/backups"]
     ports:
       - "${PILOTWATCH_BIND:-127.0.0.1}:${PILOTWATCH_PORT:-8000}:${PILOTWATCH_PORT:-8000}"
     healthcheck:
@@ -85,7 +92,7 @@ services:
 
   worker:
     <<: *pilotwatch
-    command: [pilotwatch, worker]
+    command: [pilotwatch, worker, --concurrency, "2"]
     healthcheck: *worker-health
 
   beat:
@@ -95,3 +102,4 @@ services:
 
 volumes:
   database:
+  backups:

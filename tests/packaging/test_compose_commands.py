@@ -1,9 +1,11 @@
 """Each service's command and health check from docker-compose.yml, run without containers.
 
-Only addresses differ: the database is the tests' TimescaleDB, and Redis and the web service get free ports.
+Only addresses differ: the database is the tests' TimescaleDB, and Redis and the web service get free ports. A volume
+is a temporary folder. Backing up and restoring go by the commands in docs/operations.md.
 """
 
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -12,13 +14,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
+import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import make_url
 
 from pilotwatch.cli.runtime.address import free_port
 from pilotwatch.cli.runtime.programs import postgres_programs
-from tests.packaging.compose import services
+from tests.packaging.compose import ROOT, services
 from tests.runtime.smoke import post_a_reading, wait_for_its_kpi
 from tests.servers import create_database, wait_for
 
@@ -27,7 +30,8 @@ pytestmark = pytest.mark.timescale
 
 class Stack:
     def __init__(self, database_url, folder, cleanup):
-        self.folder, self.cleanup = folder, cleanup
+        self.folder, self.volumes, self.cleanup = folder / "container", folder / "volumes", cleanup
+        self.folder.mkdir(exist_ok=True)
         self.token = secrets.token_urlsafe(32)
         self.port, redis_port = (str(free_port("127.0.0.1", 0)) for _ in range(2))
         self.processes = {}
@@ -58,6 +62,17 @@ class Stack:
         self.processes[name] = process
         return process
 
+    def run_from_the_manual(self, words, **options):
+        """The `docker compose exec` or `run` line that has these words, in its service."""
+        manual = (ROOT / "docs/operations.md").read_text()
+        lines = re.findall(r"^docker compose (?:exec|run)(?: -\S+)* (\w+) ([^<#\n]+)", manual, re.MULTILINE)
+        [(name, command)] = [line for line in lines if words in line[1]]
+        for volume, path in (mount.split(":") for mount in self.services[name]["volumes"]):
+            (self.volumes / volume).mkdir(parents=True, exist_ok=True)
+            command = command.replace(f"{path}/", f"{self.volumes / volume}/")
+        assert str(self.volumes) in command, "it names no file in a volume"
+        subprocess.run(command.split(), check=True, timeout=120, **self.options(name), **options)
+
     def is_healthy(self, name):
         assert name not in self.processes or self.processes[name].poll() is None, f"{name} has ended"
         form, *command = self.services[name]["healthcheck"]["test"]
@@ -69,7 +84,7 @@ class Stack:
             wait_for(lambda name=name: self.is_healthy(name), f"{name} to be healthy")
 
 
-def test_the_services_turn_a_reading_into_a_kpi(postgres_server, tmp_path):
+def test_the_services_turn_a_reading_into_a_kpi_and_a_backup_brings_it_back(postgres_server, tmp_path):
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not on PATH")
     with create_database(postgres_server) as url, ExitStack() as cleanup:
@@ -89,4 +104,15 @@ def test_the_services_turn_a_reading_into_a_kpi(postgres_server, tmp_path):
         with httpx.Client(base_url=f"http://127.0.0.1:{stack.port}", headers=headers, trust_env=False) as client:
             post_a_reading(client, "compose", kwh=1.5)
             assert wait_for_its_kpi(client, "compose") == pytest.approx(1.5)
-    assert list(tmp_path.iterdir()) == [], "a service wrote to its container, which has no volume"
+        stack.run_from_the_manual("pilotwatch backup")
+
+    [backup] = (stack.volumes / "backups").iterdir()
+    copy = backup.rename(tmp_path / backup.name)
+    with create_database(postgres_server) as url, ExitStack() as cleanup, psycopg.connect(url) as connection:
+        connection.execute("CREATE EXTENSION timescaledb")  # as the image does in a new volume
+        connection.commit()
+        stack = Stack(url, tmp_path, cleanup)
+        stack.run_from_the_manual("dd of=", input=copy.read_bytes())
+        stack.run_from_the_manual("pilotwatch restore")
+        assert connection.execute("SELECT value FROM readings").fetchall() == [(1.5,)]
+    assert list(stack.folder.iterdir()) == [], "a service wrote to its container, outside any volume"

@@ -55,6 +55,31 @@ def test_only_the_web_service_is_published_and_only_on_loopback():
     assert ports == {"web": ["127.0.0.1:8000:8000"]}
 
 
+def test_the_services_stay_within_the_25_connections_of_a_small_host():
+    most = 2  # a backup, and someone's psql
+    for service in services(PILOTWATCH_DB_PASSWORD="x").values():
+        match service.get("command"):
+            case ["pilotwatch", "migrate" | "beat"]:
+                processes = 0  # one has ended before the others start, and the other talks only to Redis
+            case ["pilotwatch", "worker", "--concurrency", count]:
+                processes = int(count)
+            case ["pilotwatch", *_]:
+                processes = 1
+            case _:
+                continue
+        most += processes * int(service["environment"]["PILOTWATCH_DATABASE_CONNECTIONS"])
+        most += "pilotwatch" in service.get("healthcheck", {}).get("test", [])
+    assert most <= 25
+
+
+def test_the_images_user_owns_every_folder_that_gets_a_volume():
+    """A new volume takes the owner of the image's folder. Without one it would be root's."""
+    owned = re.search(r"install -d -o pilotwatch .+", (ROOT / "Dockerfile").read_text())[0].split()
+    ours = [each for each in services(PILOTWATCH_DB_PASSWORD="x").values() if "build" in each]
+    mounted = {volume.split(":")[1] for each in ours for volume in each.get("volumes", []) if volume[0].isalpha()}
+    assert {"/backups"} <= mounted <= set(owned)
+
+
 def test_the_urls_lead_to_the_services():
     found = services(PILOTWATCH_DB_PASSWORD="secret")
     database = found["database"]["environment"]
