@@ -1,12 +1,14 @@
 """Query strings. An unknown parameter is refused, since a mistyped `from` would give another period's figure."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, Response, StreamingResponse
 from pydantic import AfterValidator, BaseModel, Field, model_validator
 from pydantic_core import to_json
+from starlette.types import Receive, Scope, Send
 
 from pilotwatch.formats import export
 from pilotwatch.site.fields import suggestion
@@ -38,6 +40,21 @@ def attachment(name: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{re.sub(r"[^A-Za-z0-9_.-]", "_", name)}"'}
 
 
+class _Download(StreamingResponse):
+    """When a client hangs up, Starlette leaves what makes the chunks, and all that it holds, to the garbage collector."""
+
+    def __init__(self, chunks: Iterator[bytes], headers: Mapping[str, str], media_type: str) -> None:
+        super().__init__(chunks, headers=headers, media_type=media_type)
+        self._chunks = chunks
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            if isinstance(self._chunks, Generator):
+                await run_in_threadpool(self._chunks.close)
+
+
 class Output(Strict):
     format: Literal["json", "csv", "xlsx"] = "json"
     decimal: export.Decimal = Field("point", description="For CSV. `comma` also separates with semicolons.")
@@ -52,10 +69,12 @@ class Output(Strict):
         return JSONResponse({key: rows}) if self.format == "json" else self.table(name, columns, rows)
 
     def table(self, name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Response:
-        headers = attachment(f"{name}.{self.format}")
-        if self.format == "xlsx":
-            return StreamingResponse(export.to_xlsx(columns, rows), media_type=XLSX, headers=headers)
-        return StreamingResponse(export.to_csv(columns, rows, self.decimal), media_type="text/csv", headers=headers)
+        chunks = export.to_xlsx(columns, rows) if self.format == "xlsx" else export.to_csv(columns, rows, self.decimal)
+        return self.download(name, chunks)
+
+    def download(self, name: str, chunks: Iterator[bytes]) -> Response:
+        media_type = XLSX if self.format == "xlsx" else "text/csv"
+        return _Download(chunks, attachment(f"{name}.{self.format}"), media_type)
 
     def figures(
         self, name: str, answer: Mapping[str, Any], columns: Sequence[str], rows: Iterable[Mapping[str, Any]]

@@ -16,6 +16,7 @@ from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.queries import SeriesQuery, Strict
 from pilotwatch.charts.series_totals import SeriesTotal
 from pilotwatch.errors import InvalidInput
+from pilotwatch.formats import readings_export
 from pilotwatch.formats.batch import ReadOptions
 from pilotwatch.formats.json_readings import json_body
 from pilotwatch.kpis.periods import By
@@ -114,7 +115,8 @@ def get_readings(site: str, query: Annotated[ReadingsQuery, Query()], context: A
         return JSONResponse(
             readings.readings_page(context, caller, site, **chosen, cursor=query.cursor, limit=query.limit)
         )
-    return query.table(f"{site}-readings", readings.COLUMNS, readings.all_readings(context, caller, site, **chosen))
+    found = readings.all_readings(context, caller, site, **chosen)
+    return query.download(f"{site}-readings", readings_export.to_table(found, query.format, query.decimal))
 
 
 @router.figures("/totals", "Each series by period: the total of a flow, the mean of a level", series.totals)

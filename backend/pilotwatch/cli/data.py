@@ -145,7 +145,7 @@ def export_site(
     ] = None,
 ) -> None:
     """Write a site's KPIs, comparison or readings as a table. Results are brought up to date first."""
-    from pilotwatch.formats import export
+    from pilotwatch.formats import export, readings_export
     from pilotwatch.kpis.rows import ComparisonRow, KpiRow
     from pilotwatch.rows import columns
     from pilotwatch.services.readers import comparison, kpis, readings
@@ -154,21 +154,21 @@ def export_site(
     if what == "comparison" and (start or end):
         raise InvalidInput("a comparison covers the site's future period, so it takes no --from or --to")
     ids = [name for name in kpi.split(",") if name]
-    rows: export.Rows
+    target = output or sys.stdout.buffer
     with connected(data) as (context, operator):
         if what == "readings":
-            names = readings.COLUMNS
-            rows = readings.all_readings(context, operator, site, series=[series], start=start, end=end)
-        elif what == "comparison":
-            refresh.catch_up(context, operator, site)
+            found = readings.all_readings(context, operator, site, series=[series], start=start, end=end)
+            target.writelines(readings_export.to_table(found, file_format, decimal))
+            return
+        refresh.catch_up(context, operator, site)
+        if what == "comparison":
             compared = comparison.comparison(context, operator, site, by=by, ids=ids)
             names, rows = export.with_origin(compared, columns(ComparisonRow), compared["results"])
         else:
-            refresh.catch_up(context, operator, site)
             answer = kpis.kpis(context, operator, site, start=start, end=end, by=by, ids=ids)
             names, rows = export.with_origin(answer, columns(KpiRow), answer["results"])
         chunks = export.to_xlsx(names, rows) if file_format == "xlsx" else export.to_csv(names, rows, decimal)
-        (output or sys.stdout.buffer).writelines(chunks)
+        target.writelines(chunks)
 
 
 @app.command()

@@ -12,6 +12,8 @@ import xlsxwriter
 Rows = Iterable[Mapping[str, Any]]
 Decimal = Literal["point", "comma"]
 
+SEPARATORS = {"point": ",", "comma": ";"}
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _SHEET_ROWS = 1_048_575
 _NEWER_THAN_ORIGIN = ("model_uncertainty", "drift", "drift_source", "drivers")
@@ -48,10 +50,16 @@ def _cell(value: Any, decimal: Decimal) -> str:
     return "" if value is None else _text(str(_plain(value)))
 
 
+def csv_line(values: Iterable[Any], decimal: Decimal) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=SEPARATORS[decimal]).writerow(_cell(value, decimal) for value in values)
+    return buffer.getvalue()
+
+
 def to_csv(columns: Sequence[str], rows: Rows, decimal: Decimal = "point") -> Iterator[bytes]:
     """With decimal commas it also has semicolons and a byte-order mark, as a German or French Excel expects."""
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=";" if decimal == "comma" else ",")
+    writer = csv.writer(buffer, delimiter=SEPARATORS[decimal])
     buffer.write("\ufeff" if decimal == "comma" else "")
     writer.writerow(columns)
     remaining = iter(rows)

@@ -27,6 +27,13 @@ SELECT unit, string_agg(timestamptz_send(time) || float8send(value), '') FROM (
 ) AS around GROUP BY unit
 """
 
+_PAGE = """
+SELECT unit, string_agg(timestamptz_send(time) || float8send(value), '') FROM (
+    SELECT unit, time, value FROM readings WHERE series_id = %(id)s AND time >= %(start)s AND time < %(end)s
+    ORDER BY time LIMIT %(limit)s
+) AS page GROUP BY unit
+"""
+
 _EXTENTS = """
 SELECT id, oldest.time, newest.time FROM unnest(%s::int[]) AS id,
     LATERAL (SELECT time FROM readings WHERE series_id = id ORDER BY time LIMIT 1) AS oldest,
@@ -37,8 +44,12 @@ SELECT id, oldest.time, newest.time FROM unnest(%s::int[]) AS id,
 def around(connection: Connection, series_id: int, first: int, last: int, extra: int) -> dict[str | None, Readings]:
     """The readings from `first` to `last`, and up to `extra` more on each side, by their stated unit."""
     arguments = {"id": series_id, "first": to_datetime(first), "last": to_datetime(last), "extra": extra}
+    return _by_unit(connection, _AROUND, arguments)
+
+
+def _by_unit(connection: Connection, query: str, arguments: dict[str, Any]) -> dict[str | None, Readings]:
     found = {}
-    for unit, packed in driver(connection).execute(_AROUND, arguments, binary=True, prepare=False):
+    for unit, packed in driver(connection).execute(query.encode(), arguments, binary=True, prepare=False):
         pairs = np.frombuffer(packed, dtype=[("time", ">i8"), ("value", ">f8")])
         found[unit] = Readings(pairs["time"].astype(np.int64) + POSTGRES_EPOCH, pairs["value"].astype(np.float64))
     return found
@@ -50,12 +61,12 @@ def extents(connection: Connection, series_ids: Collection[int]) -> dict[int, tu
     return {series_id: (to_instant(oldest), to_instant(newest)) for series_id, oldest, newest in found}
 
 
-def page(
-    connection: Connection, series_id: int, start: int, end: int, limit: int
-) -> list[tuple[datetime, float, str | None]]:
-    inside = (readings.c.time >= to_datetime(start)) & (readings.c.time < to_datetime(end))
-    query = select(readings.c.time, readings.c.value, readings.c.unit).where(readings.c.series_id == series_id, inside)
-    return [(time, value, unit) for time, value, unit in connection.execute(query.order_by("time").limit(limit))]
+def page(connection: Connection, series_id: int, start: int, end: int, limit: int) -> dict[str | None, Readings]:
+    """The window's oldest readings, by their stated unit."""
+    # Unaware of a recent import, the planner would sort the whole rest of the series for each page.
+    driver(connection).execute("SET LOCAL enable_sort = off")
+    arguments = {"id": series_id, "start": to_datetime(start), "end": to_datetime(end), "limit": limit}
+    return _by_unit(connection, _PAGE, arguments)
 
 
 def has_more_than(connection: Connection, most: int, series_ids: Collection[int], start: int, end: int) -> bool:

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
+import numpy as np
 from typing_extensions import TypedDict
 
 from pilotwatch import limits, times
+from pilotwatch.ahead import one_ahead
 from pilotwatch.errors import InvalidInput
-from pilotwatch.rows import columns
+from pilotwatch.formats.readings_export import Reading, Stretch, rows_of
+from pilotwatch.grid.meter import Readings
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
 from pilotwatch.store import reading, sites
 
-
-class Reading(TypedDict):
-    series: str
-    time: str
-    value: float
-    unit: str | None
+_EXPORT_PAGE = 40_000
 
 
 class ReadingsPage(TypedDict):
@@ -27,7 +27,9 @@ class ReadingsPage(TypedDict):
     next: str | None
 
 
-COLUMNS = columns(Reading)
+class _Page(NamedTuple):
+    stretches: list[Stretch]
+    next: str | None
 
 
 def readings_page(
@@ -42,6 +44,38 @@ def readings_page(
     limit: int = 20_000,
 ) -> ReadingsPage:
     """Series by series, oldest first. `next` is the cursor of the following page, or None."""
+    page = _page(context, caller, site, series, start, end, limit, cursor)
+    return {"readings": list(rows_of(page.stretches)), "next": page.next}
+
+
+def all_readings(
+    context: Context, caller: Caller, site: str, *, series: Sequence[str], start: str | None, end: str | None
+) -> Iterator[Stretch]:
+    """A page at a time, so memory stays flat and a slow reader holds no connection.
+
+    The first is fetched at once, so that a refusal comes before any row.
+    """
+    fetch = partial(_page, context, caller, site, series, start, end, _EXPORT_PAGE)
+
+    def pages(page: _Page) -> Iterator[list[Stretch]]:
+        yield page.stretches
+        while page.next:
+            page = fetch(page.next)
+            yield page.stretches
+
+    return chain.from_iterable(one_ahead(pages(fetch(None))))
+
+
+def _page(
+    context: Context,
+    caller: Caller,
+    site: str,
+    series: Sequence[str],
+    start: str | None,
+    end: str | None,
+    room: int,
+    cursor: str | None,
+) -> _Page:
     with context.database.transaction() as connection:
         stored = site_for(connection, caller, site, "view")
         file, ids = stored.file, sites.series_ids(connection, stored.id)
@@ -49,33 +83,26 @@ def readings_page(
         first = file.instant(start) if start else 0
         last = file.instant(end) if end else times.to_instant(limits.LATEST_TIME)
         from_series, from_time = _position(cursor) if cursor else (0, 0)
-        rows: list[Reading] = []
+        stretches = []
         for name, series_id in wanted.items():
             if series_id < from_series:
                 continue
             since = max(first, from_time) if series_id == from_series else first
-            unit = file.series[name].unit if name in file.series else None
-            for time, value, stated in reading.page(connection, series_id, since, last, limit + 1 - len(rows)):
-                if len(rows) == limit:
-                    return {"readings": rows, "next": f"{series_id}.{times.to_instant(time)}"}
-                stamp = time.isoformat().replace("+00:00", "Z")
-                rows.append({"series": name, "time": stamp, "value": value, "unit": stated or unit})
-    return {"readings": rows, "next": None}
+            if by_unit := reading.page(connection, series_id, since, last, room + 1):
+                found = _in_order(name, file.series[name].unit if name in file.series else None, by_unit)
+                stretches += [found.first(room)] if room else []
+                if len(found.times) > room:
+                    return _Page(stretches, f"{series_id}.{found.times[room]}")
+                room -= len(found.times)
+    return _Page(stretches, None)
 
 
-def all_readings(
-    context: Context, caller: Caller, site: str, *, series: Sequence[str], start: str | None, end: str | None
-) -> Iterator[Reading]:
-    """A page at a time, so memory stays flat. The first is fetched at once, so that a refusal comes before any row."""
-    fetch = partial(readings_page, context, caller, site, series=series, start=start, end=end)
-
-    def rows(page: ReadingsPage) -> Iterator[Reading]:
-        yield from page["readings"]
-        while page["next"]:
-            page = fetch(cursor=page["next"])
-            yield from page["readings"]
-
-    return rows(fetch())
+def _in_order(name: str, series_unit: str | None, by_unit: dict[str | None, Readings]) -> Stretch:
+    parts = by_unit.values()
+    instants, values = np.concatenate([one.times for one in parts]), np.concatenate([one.values for one in parts])
+    places = np.repeat(np.arange(len(parts)), [len(one.times) for one in parts])
+    order = np.argsort(instants, kind="stable")
+    return Stretch(name, instants[order], values[order], [unit or series_unit for unit in by_unit], places[order])
 
 
 def choose_series(site: Site, ids: dict[str, int], given: Sequence[str]) -> dict[str, int]:
