@@ -94,3 +94,16 @@ def test_brackets_in_strings_are_no_nesting():
 def test_another_shape_is_refused(body):
     with pytest.raises(InvalidInput, match="reading"):
         read_json(body, site_with(), ReadOptions())
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        *["2024-01-15T10:00:00.1234567Z", "2024-01-15 10:00+05:30", "2024-07-15T10:00:00-03:00", "2024-07-15 10:00"],
+        *["2024-10-27 02:30", "2024-10-27 03:00", "2024-03-31 02:30", "2024-02-30 10:00", "2024-01-15T24:00Z"],
+        *[1705312800.25, 1705312800123, 1705312800123456789, 999999999, 2024011511, 202401151130, 10**19 - 1],
+    ],
+)
+def test_a_usual_time_is_read_the_same_beside_an_unusual_one(time):
+    alone, beside = send({"time": time}), send({"time": time}, {"series": "other", "time": "yesterday"})
+    assert (times(alone), errors(alone)) == (times(beside), errors(beside)[:-1])

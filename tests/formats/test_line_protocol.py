@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from line_protocol_parser import parse_line
 
+from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats.line_protocol import read_line_protocol
 from tests.formats.support import errors, readings, site_with, times, units, utc, values
@@ -15,7 +16,7 @@ def send(body, precision="s"):
     """A long body takes another way through the reader, and must give the same."""
     short, long = (
         read_line_protocol(text.encode(errors="surrogateescape"), SITE, precision, NOW)
-        for text in (body, f"{body}\n#{'-' * 5000}")
+        for text in (body, f"{body}\n#{'-' * limits.SMALL_BYTES}")
     )
     assert (readings(short), units(short), short.errors) == (readings(long), units(long), long.errors)
     return long

@@ -23,13 +23,16 @@ def accept(batch: Batch, site: Site, now: int) -> Batch:
     """
     result = replace(batch, readings=[], errors=list(batch.errors), warnings=list(batch.warnings))
     parts: dict[str, list[SeriesReadings]] = defaultdict(list)
-    for readings in batch.readings:
-        try:
-            converted = _in_series_unit(readings, site)
-        except InvalidInput as error:
-            _reject(result, readings, np.ones(len(readings.times), dtype=bool), str(error))
-            continue
-        parts[readings.series].append(_plausible(converted, site, now, result))
+    converted = []
+    with np.errstate(over="ignore"):
+        for readings in batch.readings:
+            try:
+                converted.append(_in_series_unit(readings, site))
+            except InvalidInput as error:
+                _reject(result, readings, np.ones(len(readings.times), dtype=bool), str(error))
+    all_plausible = _all_plausible(converted, now)
+    for readings in converted:
+        parts[readings.series].append(readings if all_plausible else _plausible(readings, site, now, result))
     for same_series in parts.values():
         result.readings += [part for part in _without_repeats(same_series, result) if len(part.times)]
     result.errors.sort(key=lambda error: error.row)
@@ -37,9 +40,10 @@ def accept(batch: Batch, site: Site, now: int) -> Batch:
 
 
 def _in_series_unit(readings: SeriesReadings, site: Site) -> SeriesReadings:
-    check_name(readings.series)
     series = site.series.get(readings.series)
-    if series is not None and series.formula:
+    if series is None:
+        check_name(readings.series)
+    elif series.formula:
         raise InvalidInput("this series is computed by its formula, and takes no readings")
     if readings.unit is None:
         return readings
@@ -51,8 +55,16 @@ def _in_series_unit(readings: SeriesReadings, site: Site) -> SeriesReadings:
         convert = units.conversion(readings.unit, series.unit)
     except InvalidInput as error:
         raise InvalidInput(f"the reading is in {readings.unit} and the series in {series.unit}: {error}") from None
-    with np.errstate(over="ignore"):
-        return replace(readings, values=convert(readings.values), unit=series.unit)
+    return SeriesReadings(readings.series, readings.times, convert(readings.values), readings.rows, series.unit)
+
+
+def _all_plausible(parts: list[SeriesReadings], now: int) -> bool:
+    """By the strictest limits. For a gateway's many short series, one look at all costs as much as one at each."""
+    if not any(len(part.times) for part in parts):
+        return True
+    times, values = np.concatenate([part.times for part in parts]), np.concatenate([part.values for part in parts])
+    is_in_time = times.min() >= _EARLIEST and times.max() <= now + micros(limits.MEASURED_AHEAD)
+    return bool(is_in_time and np.abs(values).max() <= limits.LARGEST_VALUE)
 
 
 def _plausible(readings: SeriesReadings, site: Site, now: int, batch: Batch) -> SeriesReadings:

@@ -1,7 +1,8 @@
 """What every reader returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -39,6 +40,22 @@ class SeriesReadings:
 
     def take(self, which: Mask | NDArray[np.int64]) -> "SeriesReadings":
         return replace(self, times=self.times[which], values=self.values[which], rows=self.rows[which])
+
+
+Point = tuple[int, float, int]  # time, value and row
+
+
+def from_points(points: Mapping[tuple[str, str | None], list[Point]]) -> list[SeriesReadings]:
+    """By series and unit. They share their arrays: making three for each series would cost more than reading it."""
+    if not points:
+        return []
+    time_list, value_list, row_list = zip(*chain.from_iterable(points.values()), strict=True)
+    times, values, rows = np.array(time_list, np.int64), np.array(value_list, np.float64), np.array(row_list, np.int64)
+    readings, end = [], 0
+    for (series, unit), its in points.items():
+        which = slice(end, end := end + len(its))
+        readings.append(SeriesReadings(series, times[which], values[which], rows[which], unit))
+    return readings
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, BinaryIO
 
@@ -13,20 +14,28 @@ import numpy as np
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats import arrays
-from pilotwatch.formats.batch import Batch, ReadOptions, quoted
+from pilotwatch.formats.batch import Batch, Point, ReadOptions, from_points, quoted
 from pilotwatch.formats.encodings import unicode_encoding
 from pilotwatch.formats.stamps import Stamps, open_dates, parse_times, settle_date_order, time_fault
-from pilotwatch.formats.time_text import numbering_of, parse_time
+from pilotwatch.formats.time_text import numbering_of, parse_time, unix_micros
 from pilotwatch.formats.timeline import Draft, Timeline
-from pilotwatch.formats.zones import named_zone
+from pilotwatch.formats.zones import Zone, named_zone
 from pilotwatch.site.fields import check_name
 from pilotwatch.site.model import Site
+from pilotwatch.times import to_instant
 
 _KEYS = frozenset({"series", "time", "value", "unit"})
 _SHAPE = '{"readings": [{"series": "pv", "time": "2026-01-31T13:00:00Z", "value": 1.2}]}'
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 # To pass over one of these keys would change what the readings mean.
 _MEANINGFUL = {"unit", "units", "uom", "unit_of_measurement", "timezone", "time_zone", "tz"}
+_NO_SIGNS = bytes(set(range(256)) - set(b'"[]{}'))
+_DEPTH_STEPS = np.array([(code in b"[{") - (code in b"]}") for code in range(256)], dtype=np.int8)
+# The usual spellings. A number that starts like a year may be no Unix time.
+_ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-](0\d|1[0-3]):[0-5]\d)?", re.ASCII)
+_UNIX = re.compile(r"(?!199|20)[1-9]\d{8,18}(\.\d{1,9})?", re.ASCII)
+
+_Reading = tuple[int, str, float, str, str]  # row, series, value, time and unit
 
 
 def json_body(file: BinaryIO) -> bytes | None:
@@ -70,11 +79,9 @@ def _line_and_column(text_before: str) -> str:
 
 def _check_depth(data: bytes) -> None:
     unescaped = data.replace(b"\\\\", b"..").replace(b'\\"', b"..")
-    signs = np.frombuffer(unescaped.translate(None, bytes(set(range(256)) - set(b'"[]{}'))), dtype=np.uint8)
+    signs = np.frombuffer(unescaped.translate(None, _NO_SIGNS), dtype=np.uint8)
     outside = ~np.logical_xor.accumulate(signs == ord('"'))
-    steps = np.zeros(256, dtype=np.int8)
-    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
-    too_deep = np.cumsum(steps[signs] * outside, dtype=np.int32) > limits.JSON_DEPTH
+    too_deep = np.cumsum(_DEPTH_STEPS[signs] * outside, dtype=np.int32) > limits.JSON_DEPTH
     if too_deep.any():
         place = np.flatnonzero(np.isin(np.frombuffer(unescaped, dtype=np.uint8), list(b'"[]{}')))[too_deep.argmax()]
         where = _line_and_column(data[:place].decode())
@@ -90,10 +97,10 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:
-    timeline = Timeline(named_zone(options.timezone or site.timezone))
+    zone = named_zone(options.timezone or site.timezone)
     batch = Batch(understood={"format": "json", "timezone": options.timezone or site.timezone})
     ignored: set[str] = set()
-    found = []
+    found: list[_Reading] = []
     mapped = {name: key for key, name in options.columns.items()}
     for row, item in enumerate(_items(load_json(body)), 1):
         key = None
@@ -105,19 +112,59 @@ def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:
             found.append((row, key, _value(item), _time(item), _unit(item)))
         except InvalidInput as error:
             batch.reject(row, key, str(error))
-    rows, keys, values, times, units = np.array(found, dtype=object).reshape(-1, 5).T
-    rows, values = rows.astype(np.int64), values.astype(np.float64)
-    if max(len(set(keys)), len(set(units) - {""})) > limits.SERIES_PER_SITE:
+    if max(len({one[1] for one in found}), len({one[4] for one in found} - {""})) > limits.SERIES_PER_SITE:
         raise TooLarge(f"the body names more than {limits.SERIES_PER_SITE} series or units, the limit for a site")
+    if (instants := _usual_instants({one[3] for one in found}, zone)) is None:
+        _place_on_timeline(found, Timeline(zone), options, batch)
+    else:
+        batch.readings = from_points(_points(found, instants))
+    batch.errors.sort(key=lambda error: error.row)
+    batch.ignored_columns = sorted(ignored)[: limits.LISTED_ERRORS]
+    return batch
+
+
+def _usual_instants(times: set[str], zone: Zone) -> dict[str, int] | None:
+    """None unless each time can be read on its own: it has a usual spelling, and doesn't lie in a clock change."""
+    instants, clocks = {}, {}
+    for text in times:
+        if _UNIX.fullmatch(text):
+            instants[text] = unix_micros(Decimal(text)) or 0
+            continue
+        try:
+            moment = datetime.fromisoformat(text if _ISO.fullmatch(text) else "")
+        except ValueError:
+            return None
+        if moment.tzinfo:
+            instants[text] = to_instant(moment)
+        else:
+            clocks[text] = to_instant(moment.replace(tzinfo=UTC))
+    if clocks:
+        shown = np.array(list(clocks.values()))
+        change, near = zone.locate(shown)
+        if near.any():
+            return None
+        instants.update(zip(clocks, (shown - zone.after[change]).tolist(), strict=True))
+    return instants
+
+
+def _points(found: list[_Reading], instants: dict[str, int]) -> dict[tuple[str, str | None], list[Point]]:
+    by_series: dict[str, dict[str, list[Point]]] = {}
+    for row, key, value, time, unit in found:
+        by_unit = by_series.setdefault(key, {})
+        if not math.isnan(value):
+            by_unit.setdefault(unit, []).append((instants[time], value, row))
+    return {(key, unit or None): points for key, by_unit in by_series.items() for unit, points in by_unit.items()}
+
+
+def _place_on_timeline(found: list[_Reading], timeline: Timeline, options: ReadOptions, batch: Batch) -> None:
+    rows, keys, values, times, units = np.array(found, dtype=object).T
+    rows, values = rows.astype(np.int64), values.astype(np.float64)
     stamps = _stamps(times.tolist(), options)
     for place in np.flatnonzero(~stamps.valid & ~np.isnan(values)):
         batch.reject(int(rows[place]), keys[place], time_fault(times[place]))
     for series, places in arrays.groups(keys):
         timeline.add(batch, series, Draft(rows, stamps, values, units).take(places[stamps.valid[places]]))
     timeline.finish(batch)
-    batch.errors.sort(key=lambda error: error.row)
-    batch.ignored_columns = sorted(ignored)[: limits.LISTED_ERRORS]
-    return batch
 
 
 def _items(document: Any) -> list[Any]:
@@ -166,6 +213,8 @@ def _value(item: dict[str, Any]) -> float:
     if "value" not in item:
         raise InvalidInput('the reading has no "value"')
     value = item["value"]
+    if type(value) is float and math.isfinite(value):
+        return value
     if value is None or (isinstance(value, str) and not value.strip()):
         return math.nan
     if isinstance(value, list | dict):
@@ -193,10 +242,11 @@ def _time(item: dict[str, Any]) -> str:
 
 
 def _unit(item: dict[str, Any]) -> str:
-    unit = item.get("unit")
-    if unit is not None and not isinstance(unit, str):
+    if (unit := item.get("unit")) is None:
+        return ""
+    if not isinstance(unit, str):
         raise InvalidInput('the unit must be text, such as "kWh"')
-    return _encodable(unit or "").strip()
+    return _encodable(unit).strip()
 
 
 def _stamps(times: list[str], options: ReadOptions) -> Stamps:

@@ -1,8 +1,10 @@
 """Readings in InfluxDB's line protocol. Plain lines are read all at once, and the others one by one."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
+from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +15,12 @@ from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats import arrays
 from pilotwatch.formats.arrays import Integers, Texts
-from pilotwatch.formats.batch import Batch, SeriesReadings, quoted
+from pilotwatch.formats.batch import Batch, Point, SeriesReadings, from_points, quoted
 from pilotwatch.formats.home_assistant import UNIT_FIELD, Entities
-from pilotwatch.formats.line_syntax import Entity, Line, parse_head, parse_value, split_line
+from pilotwatch.formats.line_syntax import Entity, Origin, parse_head, parse_value, split_line
 from pilotwatch.site.fields import check_name
 from pilotwatch.site.model import Site
-from pilotwatch.times import HOUR, MINUTE, SECOND, Floats, Instants, Mask
+from pilotwatch.times import HOUR, MINUTE, SECOND, Floats, Instants
 
 _NANOSECONDS = {"n": 1, "ns": 1, "u": 1000, "us": 1000, "ms": 10**6, "s": 10**9}
 _NANOSECONDS |= {"m": MINUTE * 1000, "h": HOUR * 1000}
@@ -29,7 +31,8 @@ _NAME = r'[^\x00-\x20,="\\#]+'
 _FIELD = rf"{_NAME}=(?:-?[0-9]{{1,30}}(?:\.[0-9]+)?(?:[eE][+-]?[0-9][0-9]?)?|-?[0-9]{{1,20}}i|[0-9]{{1,20}}u)"
 _PLAIN = rf"^{_NAME}(?:,{_NAME}={_NAME})* {_FIELD}(?:,{_FIELD})*(?: (?:[0-9]{{1,18}}|[0-8][0-9]{{18}}))?$"
 _BLANK = r"^[ \t\r]*(#|$)"
-_FEW_BYTES = 2000
+_IS_BLANK = re.compile(_BLANK).match
+_FEW_LINES = 100
 _FAULTY, _SKIPPED = -1, limits.SERIES_PER_SITE + 1  # in place of a series' number
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
@@ -47,11 +50,15 @@ class _Catalogue:
     def __init__(self, site: Site, entities: Entities) -> None:
         self.series: dict[tuple[str, str | None], int] = {}
         self._site, self._entities = site, entities
-        self.origin = cache(parse_head)
-        self.place = cache(self._place)
+        self._places: dict[tuple[str, str, str | None], int] = {}
 
-    def _place(self, head: str, field: str, stated_unit: str | None = None) -> int:
-        origin = self.origin(head)
+    def place(self, head: str, field: str, stated_unit: str | None = None) -> int:
+        if (place := self._places.get((head, field, stated_unit))) is None:
+            place = self._places[head, field, stated_unit] = self._place(head, field, stated_unit)
+        return place
+
+    def _place(self, head: str, field: str, stated_unit: str | None) -> int:
+        origin = _origin(head)
         found = (
             self._entities.series(origin, field, stated_unit) if isinstance(origin, Entity) else origin.series(field)
         )
@@ -66,6 +73,14 @@ class _Catalogue:
         return place
 
 
+_remembered_origin = lru_cache(maxsize=8192)(parse_head)
+
+
+def _origin(head: str) -> Origin | Entity:
+    """A gateway sends the same heads in every post."""
+    return _remembered_origin(head) if len(head) <= 2 * limits.NAME_LENGTH else parse_head(head)
+
+
 def read_line_protocol(body: bytes, site: Site, precision: str, now: int, entities: Entities | None = None) -> Batch:
     """`now` is the time of the lines that have none."""
     if precision not in _NANOSECONDS:
@@ -74,7 +89,10 @@ def read_line_protocol(body: bytes, site: Site, precision: str, now: int, entiti
     batch = Batch(understood={"format": "line protocol", "precision": precision})
     catalogue = _Catalogue(site, entities or Entities(site))
     text = body.decode("utf-8-sig", "surrogateescape").replace("\r\n", "\n")
-    points = (_read_few if len(body) <= _FEW_BYTES else _read_many)(text, catalogue, tick, now, batch)
+    if len(body) <= limits.SMALL_BYTES and text.count("\n") <= _FEW_LINES:
+        batch.readings = _read_few(text, catalogue, tick, now, batch)
+        return batch
+    points = _read_many(text, catalogue, tick, now, batch)
     names = list(catalogue.series)
     for place, which in arrays.groups(points.series):
         if place != _SKIPPED:
@@ -84,12 +102,20 @@ def read_line_protocol(body: bytes, site: Site, precision: str, now: int, entiti
     return batch
 
 
-def _read_few(text: str, catalogue: _Catalogue, tick: int, now: int, batch: Batch) -> _Points:
+def _read_few(text: str, catalogue: _Catalogue, tick: int, now: int, batch: Batch) -> list[SeriesReadings]:
     """Line by line: setting Arrow to work costs more than a gateway's small post."""
     lines = text.split("\n")
-    starts = np.cumsum([0, *(len(line) + 1 for line in lines[:-1])])
-    filled = np.flatnonzero([not re.match(_BLANK, line) for line in lines])
-    return _read_others(text, starts, filled, catalogue, tick, now, batch)[0]
+    starts = accumulate([len(line) + 1 for line in lines], initial=0)
+    filled = [
+        (row, start) for (row, line), start in zip(enumerate(lines, 1), starts, strict=False) if not _IS_BLANK(line)
+    ]
+    places, points, _ = _read_singly(text, filled, catalogue, tick, now, batch)
+    names = list(catalogue.series)
+    by_series: dict[tuple[str, str | None], list[Point]] = {}
+    for place, point in zip(places, points, strict=True):
+        if place != _SKIPPED:
+            by_series.setdefault(names[place], []).append(point)
+    return from_points(by_series)
 
 
 def _read_many(text: str, catalogue: _Catalogue, tick: int, now: int, batch: Batch) -> _Points:
@@ -103,8 +129,11 @@ def _read_many(text: str, catalogue: _Catalogue, tick: int, now: int, batch: Bat
     plain[faulty - 1] = False
     others = np.flatnonzero(~plain & ~arrays.matches(lines, _BLANK))
     starts = np.cumsum(lengths + 1) - lengths - 1
-    other_points, in_strings = _read_others(text, starts, others, catalogue, tick, now, batch)
-    is_read = (plain & ~in_strings)[plain_points.rows - 1]
+    filled = zip((others + 1).tolist(), starts[others].tolist(), strict=True)
+    places, singles, in_strings = _read_singly(text, filled, catalogue, tick, now, batch)
+    is_read = plain[plain_points.rows - 1] & ~np.isin(plain_points.rows, list(in_strings))
+    single = np.array(singles, dtype=[("time", np.int64), ("value", np.float64), ("row", np.int64)])
+    other_points = np.array(places, dtype=np.int64), single["time"], single["value"], single["row"]
     both = zip(plain_points, other_points, strict=True)
     points = _Points._make(np.concatenate([first[is_read], second]) for first, second in both)
     order = np.argsort(points.rows, kind="stable")
@@ -138,40 +167,36 @@ def _read_plain(lines: Texts, rows: Integers, catalogue: _Catalogue, tick: int, 
     ]
 
 
-def _read_others(
-    text: str, starts: Integers, which: Integers, catalogue: _Catalogue, tick: int, now: int, batch: Batch
-) -> tuple[_Points, Mask]:
-    """The points, and the lines that are really the inside of a quoted string."""
-    whole: list[tuple[int, int, int]] = []
-    values: list[float] = []
-    in_strings = np.zeros(len(starts), dtype=bool)
-    for index, start in zip(which.tolist(), starts[which].tolist(), strict=True):
-        if in_strings[index]:
+def _read_singly(
+    text: str, lines: Iterable[tuple[int, int]], catalogue: _Catalogue, tick: int, now: int, batch: Batch
+) -> tuple[list[int], list[Point], set[int]]:
+    """From rows and their starts: the points' series, the points, and the rows that are really inside a string."""
+    places: list[int] = []
+    points: list[Point] = []
+    in_strings: set[int] = set()
+    for row, start in lines:
+        if row in in_strings:
             continue
         try:
             line = split_line(text, start)
-            if inner_ends := text.count("\n", start, line.end - 1):
-                in_strings[index + 1 : index + 1 + inner_ends] = True
-            catalogue.origin(line.head)
-            time = _time(line, tick, now)
+            in_strings.update(range(row + 1, row + 1 + text.count("\n", start, line.end - 1)))
+            _origin(line.head)
+            time = now if line.timestamp is None else _time(line.timestamp, tick)
             numbers = [(key, value) for key, written in line.fields if (value := parse_value(written)) is not None]
             unit = line.text(UNIT_FIELD)
-            whole += [(catalogue.place(line.head, key, unit), time, index + 1) for key, _ in numbers]
-            values += [value for _, value in numbers]
+            places += [catalogue.place(line.head, key, unit) for key, _ in numbers]
+            points += [(time, value, row) for _, value in numbers]
         except TooLarge:
             raise
         except InvalidInput as error:
-            batch.reject(index + 1, None, str(error))
-    series, times, rows = np.array(whole, dtype=np.int64).reshape(-1, 3).T
-    return _Points(series, times, np.array(values, dtype=np.float64), rows), in_strings
+            batch.reject(row, None, str(error))
+    return places, points, in_strings
 
 
-def _time(line: Line, tick: int, now: int) -> int:
-    if line.timestamp is None:
-        return now
-    if not re.fullmatch(r"-?[0-9]{1,30}", line.timestamp):
-        raise InvalidInput(f"the timestamp {quoted(line.timestamp)} is not a whole number")
-    time = int(line.timestamp) * tick // 1000
+def _time(timestamp: str, tick: int) -> int:
+    if not re.fullmatch(r"-?[0-9]{1,30}", timestamp):
+        raise InvalidInput(f"the timestamp {quoted(timestamp)} is not a whole number")
+    time = int(timestamp) * tick // 1000
     if abs(time) > _LATEST:
-        raise InvalidInput(f"the timestamp {line.timestamp} is out of range; check `precision`")
+        raise InvalidInput(f"the timestamp {timestamp} is out of range; check `precision`")
     return time

@@ -1,7 +1,7 @@
 """What a sender is told about its readings."""
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 
 from typing_extensions import TypedDict
 
@@ -9,6 +9,8 @@ from pilotwatch import limits, times
 from pilotwatch.formats.batch import Batch, RowError, Understood
 from pilotwatch.store import writing
 from pilotwatch.store.sites import StoredSite
+
+_written = lru_cache(maxsize=256)(times.utc)  # the series of a post mostly share their times
 
 
 class Received(TypedDict):
@@ -70,9 +72,8 @@ def add_to(receipt: Receipt, site: StoredSite, batch: Batch, parts: list[writing
     receipt.warnings = list(dict.fromkeys(receipt.warnings + batch.warnings))[: limits.LISTED_ERRORS]
     receipt.ignored_columns = list(dict.fromkeys(receipt.ignored_columns + batch.ignored_columns))
     receipt.understood = receipt.understood or batch.understood
-    written = cache(times.utc)
     for part in parts:
-        name, first, last = part.readings.series, written(part.extent.first), written(part.extent.last)
+        name, first, last = part.readings.series, _written(part.extent.first), _written(part.extent.last)
         seen = receipt.series.setdefault(name, {"readings": 0, "first": first, "last": last})
         seen["readings"] += len(part.readings.times)
         seen["first"], seen["last"] = min(seen["first"], first), max(seen["last"], last)
