@@ -6,6 +6,8 @@ MIB = 1024 * 1024
 
 TABLE_BYTES = 1024 * MIB  # a CSV or TSV body, before and after decompression
 WORKBOOK_BYTES = 256 * MIB  # a workbook, unpacked
+PACKAGE_BYTES = 1024 * MIB  # a data package that is sent
+UNPACKED_PACKAGE_BYTES = 16 * PACKAGE_BYTES
 BATCH_BYTES = 32 * MIB  # a JSON or line protocol body, before and after decompression
 DOCUMENT_BYTES = 2 * MIB  # a site file, and any other request
 SMALL_BYTES = 16 * 1024  # a body that costs less to read than to hand to a thread, or to check access for

@@ -99,7 +99,7 @@ def test_every_answer_has_a_schema(client):
     for route, methods in document["paths"].items():
         for method, operation in methods.items():
             for status, response in operation["responses"].items():
-                if status != "204" and route != "/metrics":
+                if status != "204" and route != "/metrics" and "application/zip" not in response["content"]:
                     schemas[f"{method} {route} {status}"] = response["content"]["application/json"]["schema"]
             if any(parameter["name"] == "format" for parameter in operation.get("parameters", ())):
                 assert len(operation["responses"]["200"]["content"].keys() - {DOCX}) == 3, "JSON, CSV and xlsx"
@@ -146,6 +146,7 @@ def test_real_answers_fit_their_schemas(client):
         ask("post", "/api/v1/ratings/{method}", {"method": rating["id"]}, json=rating["example"])
     ask("post", "/api/v1/flexibility/worksheet", params={"step": "1h"}, content=LOADS)
     ask("post", "/query")
+    ask("post", "/api/v1/packages", params={"site": "copy"}, content=client.get("/api/v1/sites/quiet/package").content)
     for body in ("", "no fields"):
         ask("post", "/write", params={"db": "quiet"}, content=body)
         ask("post", "/api/v2/write", params={"bucket": "quiet"}, content=body)

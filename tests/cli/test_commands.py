@@ -41,6 +41,9 @@ def test_from_a_site_file_and_a_table_to_exported_figures(run, tmp_path):
     (row,) = csv.DictReader(io.StringIO(run("export", "house", "--what", "comparison", "--kpi", "grid_import").stdout))
     assert (row["baseline"], row["future"], row["change_percent"]) == ("10.5", "8.4", "-20.0")
 
+    assert run("site", "pack", "house", "house.zip").returncode == 0
+    assert run("site", "unpack", "house.zip", "--site", "copy").stdout == "Created copy, with 2 readings\n"
+
 
 def test_a_faulty_site_file_is_one_line_and_no_traceback(run, tmp_path):
     (tmp_path / "site.yaml").write_text(SITE.replace("role", "rol"))

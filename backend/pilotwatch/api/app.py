@@ -18,6 +18,7 @@ from pilotwatch.api import (
     kpis,
     loads,
     monitoring,
+    packages,
     portfolio,
     quality,
     ratings,
@@ -60,7 +61,7 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.openapi = lambda: _with_tables(FastAPI.openapi(app))  # type: ignore[method-assign]
     app.state.context = context
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
-    results = (kpis, loads, comparison, flexibility, ratings, quality, exports, charts, portfolio)
+    results = (kpis, loads, comparison, flexibility, ratings, quality, exports, packages, charts, portfolio)
     for routes in (readings, sites, removals, *results):
         app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
     app.include_router(influx.router)

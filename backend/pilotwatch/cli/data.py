@@ -9,6 +9,7 @@ import typer
 
 from pilotwatch.cli.connection import DataFolder, connected
 from pilotwatch.errors import InvalidInput
+from pilotwatch.formats.package.licences import LicenceId
 
 if TYPE_CHECKING:
     from pilotwatch.services.gateways.receipts import Receipt
@@ -35,13 +36,12 @@ def apply_site(file: ExistingFile, data: DataFolder = None) -> None:
 @site_app.command("show")
 def show_site(site: str, data: DataFolder = None) -> None:
     """Print a site's file."""
-    import yaml
-
     from pilotwatch.services import sites
+    from pilotwatch.site.loading import to_yaml
 
     with connected(data) as (context, operator):
         document = sites.get_site(context, operator, site).file.document()
-    print(yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120), end="")
+    print(to_yaml(document), end="")
 
 
 @site_app.command("list")
@@ -54,6 +54,43 @@ def list_sites(
     with connected(data) as (context, operator):
         for site in sites.list_sites(context, operator, archived=archived):
             print(f"{site.file.id}\t{site.file.title}")
+
+
+@site_app.command("pack")
+def pack_site(
+    site: str,
+    file: Annotated[Path, typer.Argument(dir_okay=False)],
+    data: DataFolder = None,
+    licence: LicenceId = "none",
+    readings: Annotated[bool, typer.Option(help="Without them, the package can't be imported.")] = True,
+    location: bool = True,
+) -> None:
+    """Write a site to a new zip file, as a Frictionless Data Package."""
+    from pilotwatch.services.readers import package
+
+    if file.exists():
+        raise InvalidInput(f"there is a file {file} already; give another name")
+    with connected(data) as (context, operator), file.open("xb") as target:
+        try:
+            package.pack(context, operator, site, target, licence=licence, readings=readings, location=location)
+        except BaseException:
+            file.unlink()
+            raise
+    print(f"Wrote {file}")
+
+
+@site_app.command("unpack")
+def unpack_site(
+    file: ExistingFile,
+    data: DataFolder = None,
+    site: Annotated[str | None, typer.Option(help="The new site's id. Default: the one in the package.")] = None,
+) -> None:
+    """Create a site from a data package. The worker then computes its results."""
+    from pilotwatch.services.leaders import packages
+
+    with connected(data) as (context, operator), file.open("rb") as source:
+        made = packages.unpack(context, operator, source, site=site)
+    print(f"Created {made['site']}, with {made['readings']:,} readings", *made["warnings"], sep="\n")
 
 
 @app.command("import")

@@ -8,6 +8,7 @@ from pilotwatch.kpis.catalogue import select
 from pilotwatch.services.access import Action, Caller, require_admin, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.loading import parse_site
+from pilotwatch.site.model import Site
 from pilotwatch.store import sites, stale
 from pilotwatch.store.sites import StoredSite as StoredSite
 from pilotwatch.store.sites import Version as Version
@@ -40,6 +41,15 @@ def check_may_save(context: Context, caller: Caller, site: str) -> None:
         get_site(context, caller, site, "edit")
 
 
+def checked_site(document: Any) -> Site:
+    site = parse_site(document)
+    try:
+        select(site.targets)
+    except InvalidInput as error:
+        raise InvalidInput(f"targets: {error}") from None
+    return site
+
+
 def save_site(
     context: Context, caller: Caller, site: str, document: Any, *, replaces_version: int | None = None
 ) -> StoredSite:
@@ -47,13 +57,9 @@ def save_site(
     check_may_save(context, caller, site)
     if isinstance(document, dict) and "id" not in document:
         document = {"id": site, **document}
-    file = parse_site(document)
+    file = checked_site(document)
     if file.id != site:
         raise InvalidInput(f"id: the site file says {file.id!r} and the address says {site[:64]!r}")
-    try:
-        select(file.targets)
-    except InvalidInput as error:
-        raise InvalidInput(f"targets: {error}") from None
 
     with context.database.transaction() as connection:
         current = sites.by_key(connection, site)

@@ -53,6 +53,10 @@ def read_yaml(text: str | bytes) -> Any:
         raise InvalidInput(f"the site file is not valid YAML: {' '.join(str(error).split())}") from None
 
 
+def to_yaml(document: Any) -> str:
+    return yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+
+
 def parse_site(document: Any) -> Site:
     if not isinstance(document, dict):
         raise InvalidInput("a site file is a mapping with at least `id` and `timezone`")

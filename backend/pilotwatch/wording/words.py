@@ -15,6 +15,12 @@ from pilotwatch.site.roles import ROLES
 NONE = "–"
 DOUBTFUL = "?\u00a0doubtful"
 
+STEPS = (
+    "Readings are brought onto steps of {step}. A KPI counts only the steps in which all its inputs exist, and its "
+    "coverage is their share of the period: a gap is never a zero. Energy that is spread over a longer gap is "
+    "estimated; it counts in totals, and not in peaks or duration curves."
+)
+
 METHODS = {
     "same_dates": "The baseline is the same dates and times of the baseline period, at the future's prices and "
     "factors. Only steps with readings in both count. It is not adjusted for weather, and a change has no "

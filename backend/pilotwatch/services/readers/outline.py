@@ -36,12 +36,6 @@ from pilotwatch.services.readers.report import MeterQuality, Report
 from pilotwatch.services.readers.snapshots import Snapshot
 from pilotwatch.wording import non_routine, notes, sensitivity, words
 
-_METHOD = (
-    "Readings are brought onto steps of {step}. A KPI counts only the steps in which all its inputs exist, and its "
-    "coverage is their share of the period: a gap is never a zero. Energy that is spread over a longer gap is "
-    "estimated; it counts in totals, and not in peaks or duration curves."
-)
-
 
 def outline(
     report: Report, snapshot: Snapshot | None, server: str, *, is_full: bool, charts: Sequence[Chart] = ()
@@ -200,7 +194,7 @@ class _Written:
     def method(self) -> Iterator[Block]:
         site, baseline = self.report["site_file"], self.report["baseline"]
         yield Heading("Method")
-        yield from _said(_METHOD.format(step=self.report["step"]))
+        yield from _said(words.STEPS.format(step=self.report["step"]))
         if baseline:
             period = f" The baseline period is {words.period(baseline)}." if baseline["from"] else ""
             yield from _said(words.METHODS[baseline["method"]] + period)

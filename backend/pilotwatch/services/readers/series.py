@@ -1,14 +1,16 @@
 """Single series: thinned for a chart, whole on the grid, or summed up by period."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pilotwatch.charts import thinning
 from pilotwatch.charts.series_totals import SeriesTotal, series_totals
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.builder import GridBuilder
+from pilotwatch.grid.days import Grid
 from pilotwatch.grid.flow import IS_ESTIMATED
 from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.grid.meter import Readings
@@ -17,11 +19,15 @@ from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Results, Span, span_of, tidy, tidy_all
 from pilotwatch.services.readers.readings import choose_series
 from pilotwatch.services.readers.views import SiteView, viewed
+from pilotwatch.site.model import Site
 from pilotwatch.store import grid, reading, sites
 from pilotwatch.times import DAY
 
 _MOST_READINGS = 50_000  # beyond this, the grid answers
 _MOST_SERIES = 20
+
+Quality = Literal["inactive", "missing", "estimated", "measured"]
+QUALITIES: tuple[Quality, ...] = get_args(Quality)
 
 
 class Point(Span):
@@ -47,7 +53,7 @@ class Explored(Origin, OpenSpan):
 class Step(OfSeries, Span):
     value: float | None
     unit: str | None
-    quality: Literal["inactive", "missing", "estimated", "measured"]
+    quality: Quality
 
 
 class Gridded(Origin):
@@ -76,13 +82,25 @@ def chosen_keys(view: SiteView, series: Sequence[str]) -> list[str]:
 
 
 def frame_of(view: SiteView, keys: Sequence[str], start: int, end: int) -> Frame:
-    """Only these series, which is much quicker than the whole site. Without assets, each stays as it was metered."""
+    """Only these series, which is much quicker than the whole site."""
     for key in keys:
         if key not in view.site.series or not view.site.series[key].is_gridded:
             raise InvalidInput(f"the series {key[:60]!r} is not on the grid: give it a `kind` in the site file")
-    site = view.site.model_copy(update={"series": {key: view.site.series[key] for key in keys}, "assets": {}})
     ids = sites.series_ids(view.connection, view.stored.id, keys)
-    return GriddedSite(site, grid.load(view.connection, ids, range(start // DAY, end // DAY + 1)), {}).frame(start, end)
+    days = grid.load(view.connection, {key: ids[key] for key in keys}, range(start // DAY, end // DAY + 1))
+    return as_metered(view.site, days, start, end)
+
+
+def as_metered(site: Site, days: Grid, start: int, end: int) -> Frame:
+    """Without assets, each series stays as it was metered."""
+    only = site.model_copy(update={"series": {key: site.series[key] for key in days}, "assets": {}})
+    return GriddedSite(only, days, {}).frame(start, end)
+
+
+def qualities_of(frame: Frame, key: str) -> NDArray[np.intp]:
+    """Each step's place in `QUALITIES`."""
+    flow = frame.series[key]
+    return np.select([~frame.active[key], np.isnan(flow.values), flow.marks & IS_ESTIMATED > 0], [0, 1, 2], 3)
 
 
 @viewed
@@ -183,8 +201,7 @@ def _steps(frame: Frame) -> Iterator[Step]:
     spans = [span_of(time, time + step, zone) for time in frame.times.tolist()]
     for key, flow in frame.series.items():
         unit = frame.site.in_money(frame.site.series[key].grid_unit)
-        cases = [~frame.active[key], np.isnan(flow.values), flow.marks & IS_ESTIMATED > 0]
-        qualities = np.select(cases, ["inactive", "missing", "estimated"], "measured").tolist()
+        qualities = [QUALITIES[place] for place in qualities_of(frame, key).tolist()]
         values = tidy_all(flow.values)
         for span, value, quality in zip(spans, values, qualities, strict=True):
             yield {"series": key, **span, "value": value, "unit": unit, "quality": quality}

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from pilotwatch.grid.bounds import Bounds, Extents
 from pilotwatch.grid.builder import GridBuilder, series_to_rebuild
-from pilotwatch.grid.days import NO_DAYS, differing
+from pilotwatch.grid.days import NO_DAYS, Grid, differing, joined
 from pilotwatch.grid.meter import Readings
 from pilotwatch.site.model import Site
 from pilotwatch.store import grid, reading
@@ -29,16 +29,28 @@ class Update(NamedTuple):
     first_day: int | None  # the earliest that came out differently, if any did
 
 
-def update(
-    connection: Connection, site: Site, ids: Mapping[str, int], changes: Sequence[Change], before: Before | None
-) -> Update:
-    keys = {series_id: key for key, series_id in ids.items()}
+def _builder(connection: Connection, site: Site, ids: Mapping[str, int]) -> tuple[GridBuilder, Extents]:
+    keys = {ids[key]: key for key in site.series}
     extents = {keys[series_id]: extent for series_id, extent in reading.extents(connection, keys).items()}
 
     def load(key: str, first: int, last: int, extra: int) -> dict[str | None, Readings]:
         return reading.around(connection, ids[key], first, last, extra)
 
-    builder = GridBuilder(site, load, Bounds.of(site, extents, load))
+    return GridBuilder(site, load, Bounds.of(site, extents, load)), extents
+
+
+def built(connection: Connection, site: Site, ids: Mapping[str, int]) -> Grid:
+    """The whole grid, from the readings. The stored one is neither read nor changed."""
+    builder, extents = _builder(connection, site, ids)
+    spans = builder.touched_days({key: [extent] for key, extent in extents.items()})
+    return {key: joined(days for span in spans.get(key, ()) for days in builder.days(key, span)) for key in site.series}
+
+
+def update(
+    connection: Connection, site: Site, ids: Mapping[str, int], changes: Sequence[Change], before: Before | None
+) -> Update:
+    keys = {series_id: key for key, series_id in ids.items()}
+    builder, extents = _builder(connection, site, ids)
     changed: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for series_id, first, last in changes:
         if series_id in keys:

@@ -13,6 +13,7 @@ from pilotwatch.baselines.described import described
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.charts.energy_flows import energy_flows, present_plant
 from pilotwatch.grid import quality
+from pilotwatch.grid.days import Grid
 from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
 from pilotwatch.kpis.engine import bind_all, evaluate, rows_of
@@ -26,7 +27,10 @@ Tables = dict[str, Sequence[Mapping[str, Any]]]
 
 def settled(connection: Connection, site: Site, ids: Mapping[str, int]) -> tuple[dict[str, Any], Tables]:
     """What every page of the site needs to know, and the tables to store."""
-    days = grid.load(connection, ids)
+    return of_grid(site, grid.load(connection, ids))
+
+
+def of_grid(site: Site, days: Grid) -> tuple[dict[str, Any], Tables]:
     span, gridded = data_span(site, days), GriddedSite(site, days, find_doubts(site, days))
     summary: dict[str, Any] = {"span": span, "doubts": gridded.doubts, "warnings": []}
     if span is None:

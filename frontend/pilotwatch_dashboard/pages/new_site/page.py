@@ -1,4 +1,4 @@
-"""Creating a site from a template."""
+"""Creating a site from a template or a data package."""
 
 import re
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from pilotwatch import limits
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.time_text import plain
 from pilotwatch.services import access, sites
@@ -45,7 +46,20 @@ def layout(query: Query) -> list[Component]:
         controls.button("new", "create", "Create site", primary=True),
         parts.dim("Next, you drop a meter file. Everything here can be changed later."),
     ]
-    return [html.Div(form, className="card new-site"), dcc.Location(id="new-address", refresh="callback-nav")]
+    cards = [html.Div(content, className="card new-site") for content in (form, _unpacking())]
+    return [*cards, dcc.Location(id="new-address", refresh="callback-nav")]
+
+
+def _unpacking() -> list[Component]:
+    """assets/package.js does the rest."""
+    limit: dict[str, Any] = {"data-mib": limits.PACKAGE_BYTES // limits.MIB}
+    return [
+        html.H2("Or import a data package"),
+        controls.text("unpack-site", "Id of the new site", placeholder="As in the package"),
+        html.Button("Choose the zip", id="unpack-choose", className="button", **limit),
+        html.P(id="unpack-message", role="status", hidden=True),
+        html.A("Open the site", id="unpack-open", className="button primary", hidden=True),
+    ]
 
 
 def _template(choice: str) -> dict[str, Any]:

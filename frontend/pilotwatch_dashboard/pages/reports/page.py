@@ -11,7 +11,7 @@ from dash.exceptions import PreventUpdate
 from pilotwatch.kpis.periods import By
 from pilotwatch.services.readers import snapshots
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.pages.reports import report
+from pilotwatch_dashboard.pages.reports import package, report
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, parts, words
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, callback, in_address
@@ -48,6 +48,7 @@ def layout(site: Site, query: Query) -> list[Component]:
         parts.card("Report", parts.dim(report_is), parts.bar(*days, opener, kind="left")),
         parts.card("Snapshots", *frozen),
         parts.card("Downloads", parts.bar(*choices, kind="left"), html.Div(id="export-links", className="downloads")),
+        package.card(site),
     ]
 
 
@@ -114,4 +115,4 @@ def _printable(app: Dash) -> None:
     app.server.register_blueprint(report.pages)
 
 
-PAGE = Tab("/reports", "Reports", layout, [_printable, links, create, in_address(_CONTROLS)])
+PAGE = Tab("/reports", "Reports", layout, [_printable, links, create, package.link, in_address(_CONTROLS)])

@@ -3,13 +3,12 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-import yaml
 from dash import ALL, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.errors import Conflict, NotFound
 from pilotwatch.services import sites
-from pilotwatch.site.loading import read_yaml
+from pilotwatch.site.loading import read_yaml, to_yaml
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.setup import fields, history
 from pilotwatch_dashboard.pages.setup.editors import EDITORS, Document, Editor
@@ -46,7 +45,7 @@ def _actions(message: Component, *others: Component) -> Component:
 
 
 def _yaml_card(document: Document, message: Component) -> Component:
-    text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+    text = to_yaml(document)
     editor = dmc.Textarea(id={"field": "yaml"}, label="Site file", value=text, autosize=True, className="yaml")
     intro = "The whole site file, with the keys that no form shows. Comments are not kept."
     return controls.card("YAML", intro, editor, _actions(message))
