@@ -54,13 +54,25 @@ def to_table(stretches: Iterable[Stretch], form: Literal["csv", "xlsx"], decimal
 def _to_csv(stretches: Iterable[Stretch], decimal: export.Decimal) -> Iterator[bytes]:
     yield from export.to_csv(COLUMNS, [], decimal)
     for one in stretches:
-        start = export.csv_line([one.series, None], decimal).removesuffix("\r\n")
-        ends = pa.array([export.csv_line([None, unit], decimal) for unit in one.units])
-        end = ends[0] if len(ends) == 1 else ends.take(one.unit_places)
-        between = "Z" + export.SEPARATORS[decimal]
-        lines = pc.binary_join_element_wise(start, _stamps(one.times), between, _numbers(one.values, decimal), end, "")
-        _, offsets, text = lines.buffers()
-        yield text[: np.frombuffer(offsets, np.int32)[len(lines)]].to_pybytes()
+        yield csv_lines(one.series, one.times, one.values, [[unit] for unit in one.units], one.unit_places, decimal)
+
+
+def csv_lines(
+    series: str,
+    times: Instants,
+    values: Floats,
+    tails: Sequence[Sequence[object]],
+    places: NDArray[np.intp],
+    decimal: export.Decimal = "point",
+) -> bytes:
+    """Each line has the series, a time, a value, and the cells that stand at its place in `tails`."""
+    start = export.csv_line([series, None], decimal).removesuffix("\r\n")
+    ends = pa.array([export.csv_line([None, *cells], decimal) for cells in tails])
+    end = ends[0] if len(ends) == 1 else ends.take(places)
+    between = "Z" + export.SEPARATORS[decimal]
+    lines = pc.binary_join_element_wise(start, _stamps(times), between, _numbers(values, decimal), end, "")
+    _, offsets, text = lines.buffers()
+    return bytes(text[: np.frombuffer(offsets, np.int32)[len(lines)]])
 
 
 def _stamps(times: Instants) -> Texts:
@@ -74,8 +86,8 @@ def _stamps(times: Instants) -> Texts:
 
 
 def _numbers(values: Floats, decimal: export.Decimal) -> Texts:
-    """As `repr` writes them. Arrow finds the same digits, but leaves out ".0" and has exponents at other sizes."""
-    text, size = pa.array(values).cast(pa.string()), np.abs(values)
+    """As `repr` writes them, and a gap as nothing. Arrow leaves out ".0", and has exponents at other sizes."""
+    text, size = pa.array(values, from_pandas=True).cast(pa.string()).fill_null(""), np.abs(values)
     if (is_whole := values == np.floor(values)).any():
         text = pc.replace_with_mask(text, is_whole, pc.binary_join_element_wise(text.filter(is_whole), ".0", ""))
     if (is_extreme := (size >= 1e10) | ((size < 1e-4) & (size > 0))).any():

@@ -89,7 +89,7 @@ def _page(
                 continue
             since = max(first, from_time) if series_id == from_series else first
             if by_unit := reading.page(connection, series_id, since, last, room + 1):
-                found = _in_order(name, file.series[name].unit if name in file.series else None, by_unit)
+                found = in_order(name, file.series[name].unit if name in file.series else None, by_unit)
                 stretches += [found.first(room)] if room else []
                 if len(found.times) > room:
                     return _Page(stretches, f"{series_id}.{found.times[room]}")
@@ -97,7 +97,7 @@ def _page(
     return _Page(stretches, None)
 
 
-def _in_order(name: str, series_unit: str | None, by_unit: dict[str | None, Readings]) -> Stretch:
+def in_order(name: str, series_unit: str | None, by_unit: dict[str | None, Readings]) -> Stretch:
     parts = by_unit.values()
     instants, values = np.concatenate([one.times for one in parts]), np.concatenate([one.values for one in parts])
     places = np.repeat(np.arange(len(parts)), [len(one.times) for one in parts])
