@@ -20,6 +20,8 @@ x-pilotwatch: &pilotwatch
     PILOTWATCH_EMAIL_FROM: ${PILOTWATCH_EMAIL_FROM:-}
     PILOTWATCH_ALERT_EMAIL: ${PILOTWATCH_ALERT_EMAIL:-}
     PILOTWATCH_ALERT_WEBHOOK: ${PILOTWATCH_ALERT_WEBHOOK:-}
+    PILOTWATCH_WEATHER_URL: ${PILOTWATCH_WEATHER_URL:-}
+    PILOTWATCH_WEATHER_KEY: ${PILOTWATCH_WEATHER_KEY:-}
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}

@@ -9,6 +9,7 @@ import pytest
 
 from pilotwatch.cli.runtime import database
 from tests.servers import TEST_DATABASE_URL, Product
+from tests.weather_archive import serve_archive
 
 pytest_plugins = ["tests.fixtures"]
 
@@ -81,8 +82,15 @@ def postgres_server(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def product():
-    with Product() as running:
+def archive():
+    """The only weather service that the product is told of."""
+    with serve_archive() as stand_in:
+        yield stand_in
+
+
+@pytest.fixture(scope="session")
+def product(archive):
+    with Product(env={"PILOTWATCH_WEATHER_URL": archive.url}) as running:
         yield running
 
 

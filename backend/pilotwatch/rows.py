@@ -1,11 +1,12 @@
 """What all rows and answers share. A row is a TypedDict, whose keys are in the order of its export's columns."""
 
 import math
-from typing import Generic, TypeVar
+from typing import Generic, NotRequired, TypeVar
 
 import numpy as np
 from typing_extensions import TypedDict
 
+from pilotwatch.notes import NoteRow
 from pilotwatch.times import Floats, iso
 
 Span = TypedDict("Span", {"from": str, "to": str})
@@ -17,11 +18,12 @@ class OfSeries(TypedDict):
 
 
 class Origin(TypedDict):
-    """`pending` counts the writes that are not in these figures yet."""
+    """`pending` counts the writes that are not in these figures yet. A site with fetched weather has a `credit`."""
 
     site: str
     site_version: int
     pending: int
+    credit: NotRequired[NoteRow]
 
 
 Row = TypeVar("Row")

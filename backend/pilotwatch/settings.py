@@ -22,6 +22,8 @@ class Settings(BaseSettings):
     alert_webhook: SecretStr | None = None
     smtp_url: SecretStr | None = None
     email_from: str | None = None
+    weather_url: SecretStr | None = None  # of Open-Meteo's archive; without it, no weather is fetched
+    weather_key: SecretStr | None = None
 
     @field_validator("database_connections", mode="before")
     @classmethod
@@ -39,6 +41,7 @@ class Settings(BaseSettings):
             )
         _check_url("PILOTWATCH_SMTP_URL", self.smtp_url, ("smtp", "smtp+starttls", "smtps"))
         _check_url("PILOTWATCH_ALERT_WEBHOOK", self.alert_webhook, ("https", "http"))
+        _check_url("PILOTWATCH_WEATHER_URL", self.weather_url, ("https", "http"))
 
 
 def _check_url(name: str, url: SecretStr | None, schemes: tuple[str, ...]) -> None:

@@ -16,6 +16,7 @@ from tests.visitors import install, sign_up
 pytestmark = pytest.mark.database
 
 READING = {"readings": [{"series": "a", "time": "2024-01-01T00:00Z", "value": 1}]}
+TYPED = {"series": "register", "time": "2023-12-20T00:00Z", "value": 1, "confirm": True}
 POSTS_READINGS = {"/api/v1/sites/{site}/readings", "/api/v2/write", "/write"}
 
 
@@ -44,7 +45,7 @@ def call(client, headers, method, path, site, snapshot="1"):
     if path.endswith("write"):
         return client.post(url, params={"db": site, "bucket": site}, headers=headers, content="a value=1")
     bodies = {"tokens": {"name": "x", "scope": "read"}, "readings": READING, "{site}": {"timezone": "UTC"}}
-    bodies["{series}"] = {"key": "renamed"}
+    bodies |= {"{series}": {"key": "renamed"}, "weather": {"fill_gaps": True}, "entries": TYPED, "corrections": TYPED}
     url += "?series=reference" * (method == "DELETE" and path.endswith("readings"))
     body = None if method == "GET" else bodies.get(path.rpartition("/")[2], {"name": "x"})
     return client.request(method, url, headers=headers, json=body)
@@ -133,7 +134,7 @@ def test_anyone_may_view_a_public_site_until_it_is_private_again(installation, c
     assert site.id in client.get("/api/v1/sites").text
     before = installation.contents()
     for method, path in routes(client.app):
-        if "{site}" in path and (method != "GET" or path.endswith(("tokens", "versions", "imports", "log"))):
+        if "{site}" in path and (method != "GET" or path.endswith(("tokens", "versions", "imports", "log", "weather"))):
             assert call(client, {}, method, path, site.id).status_code in (401, 422), path
     assert installation.contents() == before
     site.change(public=False)

@@ -13,6 +13,7 @@ TYPED = {"invite-email": "new@example.org", "admin-email": "new@example.org", "t
 TYPED |= {"new-timezone": "UTC", '{"field":"name"}': "Changed", '{"field":"future.to"}': "2030-01-01"}
 TYPED |= {"snapshot-name": "New", "explained": "grid_import"}
 TYPED |= {"declare-from": "2024-01-02T05:00", "declare-to": "2024-01-02T06:00"}
+TYPED |= {'{"entry":"value"}': "7777", "weather-latitude": "47", "weather-longitude": "8"}
 DROPPED = "time,Grid import (kWh)\n2024-01-01T00:00Z,1\n2024-01-01T01:00Z,2\n"
 
 

@@ -4,7 +4,7 @@ import gc
 from functools import cache
 
 from pilotwatch.services.context import Context
-from pilotwatch.services.worker import alerts, notices, refresh
+from pilotwatch.services.worker import alerts, notices, refresh, weather
 from pilotwatch_worker.app import EXPIRES_SECONDS, app
 
 
@@ -35,10 +35,14 @@ def watch() -> None:
     notices.send_due(_context())
 
 
+def fetch() -> None:
+    weather.fetch_next(_context())
+
+
 def sweep() -> None:
     refresh.sweep(_context())
 
 
-for _task in (dispatch, settle, watch, sweep):
+for _task in (dispatch, settle, watch, fetch, sweep):
     app.task(name=_task.__name__)(_task)
 app.task(name="refresh")(refresh_site)

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp
 from pilotwatch.api import (
     charts,
     comparison,
+    entries,
     errors,
     exports,
     flexibility,
@@ -25,6 +26,7 @@ from pilotwatch.api import (
     readings,
     removals,
     sites,
+    weather,
 )
 from pilotwatch.api.protection import BrowserProtection
 from pilotwatch.api.queries import XLSX
@@ -62,7 +64,7 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.state.context = context
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
     results = (kpis, loads, comparison, flexibility, ratings, quality, exports, packages, charts, portfolio)
-    for routes in (readings, sites, removals, *results):
+    for routes in (readings, entries, sites, weather, removals, *results):
         app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
     app.include_router(influx.router)
     app.include_router(monitoring.router)

@@ -111,12 +111,12 @@ async def post_readings(
 )
 def get_readings(site: str, query: Annotated[ReadingsQuery, Query()], context: AppContext, caller: Caller) -> Response:
     chosen = query.model_dump(include={"series", "start", "end"})
+    credit = readings.credit(context, caller, site, query.series)
     if query.format == "json":
-        return JSONResponse(
-            readings.readings_page(context, caller, site, **chosen, cursor=query.cursor, limit=query.limit)
-        )
+        page = readings.readings_page(context, caller, site, **chosen, cursor=query.cursor, limit=query.limit)
+        return JSONResponse(page | {"credit": credit} if credit else page)
     found = readings.all_readings(context, caller, site, **chosen)
-    return query.download(f"{site}-readings", readings_export.to_table(found, query.format, query.decimal))
+    return query.download(f"{site}-readings", readings_export.to_table(found, query.format, query.decimal, credit))
 
 
 @router.figures("/totals", "Each series by period: the total of a flow, the mean of a level", series.totals)

@@ -1,6 +1,6 @@
 """What a weather model is fitted to: days with their weather, and a meter's days or bills."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pilotwatch.balance.flows import site_flow
+from pilotwatch.grid import credits
 from pilotwatch.grid.flow import IS_ESTIMATED, Flow, present
 from pilotwatch.grid.frame import Frame
+from pilotwatch.notes import Note
 from pilotwatch.site.calendar import SATURDAY, SUNDAY, is_holiday
 from pilotwatch.site.series import Series
 from pilotwatch.times import DAY, HOUR, Floats, Mask
@@ -43,6 +45,12 @@ class Weather:
         weekday[is_holiday(days.starts, site.timezone, site.holidays)] = SUNDAY
         drivers = {key: days.mean(frame.series[key].values) for key in (site.baseline.drivers if site.baseline else ())}
         return cls(frame, outdoor, days.mean(outdoor), days.mean(sun.values) / 1000, weekday, drivers)
+
+    def credits(self, with_sun: bool, drivers: Iterable[str]) -> tuple[Note, ...]:
+        """For a model that takes these, where they were fetched."""
+        flows = [site_flow(self.frame, role) for role in ("outdoor_temperature", *["irradiance"] * with_sun)]
+        flows += [self.frame.series[key] for key in drivers]
+        return credits.among(note for flow in flows for note in flow.notes)
 
     @property
     def has_sun(self) -> bool:

@@ -105,7 +105,8 @@ def adjust(read: Frame, past: Frame, same_dates: Frame, future: Frame, earlier: 
         changes = _changes(Part(model, keys, sign), years)
         model = replace(model, in_service=float(any_active(past, keys).mean()), changes=changes)
         parts.append(Part(model, keys, sign))
-        notes = (model.note, model.drift.note(meters), *model.warnings)
+        credits = weather[0].credits(all(one.has_sun for one in weather), model.drivers)
+        notes = (model.note, model.drift.note(meters), *model.warnings, *credits)
         return replace(marked(Flow.of(model.rates), IS_MADE | timed), notes=notes)
 
     for keys in meter_groups(site):

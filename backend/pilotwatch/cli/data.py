@@ -195,7 +195,8 @@ def export_site(
     with connected(data) as (context, operator):
         if what == "readings":
             found = readings.all_readings(context, operator, site, series=[series], start=start, end=end)
-            target.writelines(readings_export.to_table(found, file_format, decimal))
+            credit = readings.credit(context, operator, site, [series])
+            target.writelines(readings_export.to_table(found, file_format, decimal, credit))
             return
         refresh.catch_up(context, operator, site)
         if what == "comparison":

@@ -9,6 +9,8 @@ from typing import Any, Literal
 
 import xlsxwriter
 
+from pilotwatch.notes import NoteRow
+
 Rows = Iterable[Mapping[str, Any]]
 Decimal = Literal["point", "comma"]
 
@@ -22,7 +24,18 @@ _NEWER_THAN_ORIGIN = ("model_uncertainty", "drift", "drift_source", "drivers")
 def with_origin(answer: Mapping[str, Any], columns: Sequence[str], rows: Rows) -> tuple[tuple[str, ...], Rows]:
     """A table in which each row says which site, and which version of its file, it follows."""
     origin = {"site": answer["site"], "site_version": answer["site_version"]}
-    return newest_last((*columns, *origin)), ({**row, **origin} for row in rows)
+    return with_credit(answer.get("credit"), newest_last((*columns, *origin)), ({**row, **origin} for row in rows))
+
+
+def with_credit(credit: NoteRow | None, columns: Sequence[str], rows: Rows) -> tuple[tuple[str, ...], Rows]:
+    """A last column for fetched weather. It is empty beside a series' own values, unless they rest on that weather."""
+    if credit is None:
+        return tuple(columns), rows
+    is_by_series, resting = {"series", "value"} <= set(columns), credit["series"]
+    credited = (
+        {**row, "credit": None if is_by_series and row["series"] not in resting else credit["text"]} for row in rows
+    )
+    return (*columns, "credit"), credited
 
 
 def newest_last(columns: Sequence[str]) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 
 from pilotwatch.formats import export
 from pilotwatch.formats.arrays import Texts
+from pilotwatch.notes import NoteRow
 from pilotwatch.rows import columns
 from pilotwatch.times import SECOND, Floats, Instants
 
@@ -47,14 +48,17 @@ def rows_of(stretches: Iterable[Stretch]) -> Iterator[Reading]:
             yield {"series": one.series, "time": f"{stamp}Z", "value": value, "unit": one.units[place]}
 
 
-def to_table(stretches: Iterable[Stretch], form: Literal["csv", "xlsx"], decimal: export.Decimal) -> Iterator[bytes]:
-    return export.to_xlsx(COLUMNS, rows_of(stretches)) if form == "xlsx" else _to_csv(stretches, decimal)
-
-
-def _to_csv(stretches: Iterable[Stretch], decimal: export.Decimal) -> Iterator[bytes]:
-    yield from export.to_csv(COLUMNS, [], decimal)
+def to_table(
+    stretches: Iterable[Stretch], form: Literal["csv", "xlsx"], decimal: export.Decimal, credit: NoteRow | None = None
+) -> Iterator[bytes]:
+    if form == "xlsx":
+        yield from export.to_xlsx(*export.with_credit(credit, COLUMNS, rows_of(stretches)))
+        return
+    yield from export.to_csv(*export.with_credit(credit, COLUMNS, []), decimal)
     for one in stretches:
-        yield csv_lines(one.series, one.times, one.values, [[unit] for unit in one.units], one.unit_places, decimal)
+        credited = [credit["text"] if one.series in credit["series"] else None] if credit else []
+        tails = [[unit, *credited] for unit in one.units]
+        yield csv_lines(one.series, one.times, one.values, tails, one.unit_places, decimal)
 
 
 def csv_lines(

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from pilotwatch import limits
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid import error_codes, modes, nights
 from pilotwatch.grid.bounds import Bounds, Extents, Loader
 from pilotwatch.grid.days import Days
+from pilotwatch.grid.filling import Filler, Source
 from pilotwatch.grid.meter import Interpreted, Meter, Readings
 from pilotwatch.grid.segments import Segments, all_edges, within
 from pilotwatch.grid.steps import to_days
@@ -17,7 +19,7 @@ from pilotwatch.grid.windows import Windows
 from pilotwatch.site import units
 from pilotwatch.site.formula import parse_formula
 from pilotwatch.site.model import Site
-from pilotwatch.times import DAY, merge_ranges
+from pilotwatch.times import DAY, merge_ranges, to_instant
 
 Ranges = Mapping[str, Iterable[tuple[int, int]]]
 
@@ -37,12 +39,14 @@ def series_to_rebuild(old: Site | None, new: Site) -> set[str]:
             series.model_dump(exclude={"name", "aliases", "asset", "use", "silent_after"}),
             modes.signal_of(site, key),
             site.to_grid_unit(series),
+            site.filler_of(key),
         )
 
     changed = {key for key in new.series if recipe(old, key) != recipe(new, key)}
     changed |= (nights.solar_series(old) ^ nights.solar_series(new)) & new.series.keys()
     uses = {key: set(parse_formula(series.formula).inputs) for key, series in new.series.items() if series.formula}
     uses |= {key: {*uses.get(key, ()), mode.key} for key in new.series if (mode := modes.signal_of(new, key))}
+    uses |= {key: {filler} for key in new.series if (filler := new.filler_of(key))}
     while more := {key for key, inputs in uses.items() if inputs & changed} - changed:
         changed |= more
     return changed
@@ -65,6 +69,9 @@ class GridBuilder:
             key: [self._influence(key, *part) for part in merge_ranges(changed[key], slack=DAY)]
             for key in metered & changed.keys()
         }
+        for key in metered:
+            if (source := self.site.filler_of(key)) and (key in reached or source in reached):
+                reached[key] = self._filler(key, source).influence(reached.get(key, []), reached.get(source, []))
         touched = {}
         for key in self.site.series:
             parts = [part for source in self.site.inputs_of(key) for part in reached.get(source, [])]
@@ -123,9 +130,26 @@ class GridBuilder:
         if key not in done:
             if formula := self.site.series[key].formula:
                 done[key] = self._virtual(key, formula, start, end, done)
+            elif source := self.site.filler_of(key):
+                done[key] = self._filled(key, source, start, end)
             else:
                 done[key] = self._metered(key, start, end)
         return done[key]
+
+    def _filled(self, key: str, source: str, start: int, end: int) -> Interpreted:
+        own = self._metered(key, start, end)
+        fills = self._filler(key, source).fills(own.segments, start, end).clipped(*self._meter(key).active)
+        return replace(own, segments=Segments.merged(own.segments, fills))
+
+    def _filler(self, key: str, source: str) -> Filler:
+        def segments_of(name: str) -> Source:
+            return lambda start, end: self._metered(name, start, end).segments
+
+        what, reach = self.site.series[source].open_meteo, self._meter(source).reach
+        assert what
+        edges = _joined([self._readings(source, edge, edge, 1) for edge in (0, to_instant(limits.LATEST_TIME))]).times
+        span = (int(edges[0] - reach) // DAY * DAY, int(edges[-1] + reach + DAY) // DAY * DAY) if len(edges) else (0, 0)
+        return Filler(what, segments_of(key), segments_of(source), span)
 
     def _virtual(self, key: str, text: str, start: int, end: int, done: dict[str, Interpreted]) -> Interpreted:
         """The formula runs on the inputs' own segments: the mean of a product is not the product of means."""
@@ -198,8 +222,11 @@ class GridBuilder:
             extra *= 8
 
     def _readings(self, key: str, first: int, last: int, extra: int) -> Readings:
-        unit = self.site.series[key].unit
-        return _joined([_in_unit(part, stated, unit) for stated, part in self.load(key, first, last, extra).items()])
+        return in_series_unit(self.load(key, first, last, extra), self.site.series[key].unit)
+
+
+def in_series_unit(by_unit: Mapping[str | None, Readings], unit: str | None) -> Readings:
+    return _joined([_in_unit(part, stated, unit) for stated, part in by_unit.items()])
 
 
 def _in_a_row(blocks: list[tuple[int, int, Interpreted]]) -> Interpreted:

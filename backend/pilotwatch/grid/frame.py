@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pilotwatch import limits
-from pilotwatch.grid import habits, uses
+from pilotwatch.grid import credits, habits, uses
 from pilotwatch.grid.days import ESTIMATED, NO_DAYS, Days, Grid
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.flow import IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow, combine, total
@@ -146,6 +146,7 @@ class GriddedSite:
             marks |= spread(rows.quality == ESTIMATED, False) * np.uint8(IS_ESTIMATED)
             idle = ~active[key] & np.isnan(values) & (declared.role is not None and declared.is_zero_when_inactive)
             notes = (*(one.note() for one in doubts.contradictions), *habits.notes(site, doubts.habits, start, end))
+            notes += credits.notes_of(site, key)
             series[key] = Flow(np.where(idle, 0.0, values) if idle.any() else values, marks, notes)
             if declared.is_signed:
                 positive[key] = replace(series[key], values=np.where(idle, 0.0, spread(rows.parts, np.nan)))

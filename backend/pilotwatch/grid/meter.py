@@ -120,7 +120,7 @@ class Meter:
             draft = self._counter(readings.where(~is_code), flagged)
         else:
             values = replace(readings, values=np.where(is_code, np.nan, readings.values))
-            segments = self._held(values, horizon) if self.series.kind in ("sample", "state") else self._spread(values)
+            segments = self._held(values, horizon) if self.series.kind in ("sample", "state") else self.spread(values)
             draft = _Draft(segments, readings, *np.zeros((2, len(is_code)), dtype=bool))
             flagged["excluded"] = readings.where(within(segments.starts, self.exclusions))
         if self.may_be_coarse:
@@ -274,7 +274,7 @@ class Meter:
         steady = replace(steady, values=np.where(is_partial, draft.segments.values[origin], steady.values))
         return _Draft(steady, draft.sources.where(origin), draft.is_gap[origin], is_partial)
 
-    def _spread(self, readings: Readings) -> Segments:
+    def spread(self, readings: Readings) -> Segments:
         """Each reading covers one interval, or up to its neighbour if that is less than half an interval off."""
         times, forward = readings.times, self.series.stamp == "start"
         nominal = np.abs(self.interval.after(times, self.site.timezone, count=1 if forward else -1) - times)

@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
-from pilotwatch.site import consistency
+from pilotwatch.site import consistency, weather
 from pilotwatch.site.model import SITE_ID, Site
 
 _MOST_VALUES = 200_000
@@ -62,6 +62,8 @@ def parse_site(document: Any) -> Site:
         raise InvalidInput("a site file is a mapping with at least `id` and `timezone`")
     _check_size(document)
     site = validated(Site, document, _describe)
+    if fetched := weather.arranged(site.weather, site.series):
+        site = validated(Site, document | {"series": site.document().get("series", {}) | fetched}, _describe)
     if problems := consistency.problems(site):
         raise InvalidInput("\n".join(problems[:20]))
     return site

@@ -26,6 +26,7 @@ from pilotwatch.site.fields import (
 from pilotwatch.site.formula import parse_formula
 from pilotwatch.site.periods import Baseline, Future
 from pilotwatch.site.series import Series
+from pilotwatch.site.weather import Weather, fetched_keys
 from pilotwatch.times import MINUTE
 
 SITE_ID = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
@@ -50,6 +51,7 @@ class Site(Section):
     description: Text | None = None
     timezone: Timezone
     location: Location | None = None
+    weather: Weather = Field(default_factory=Weather)
     step: Annotated[str, AfterValidator(_check_step)] = "15min"
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
     holidays: Annotated[str, Field(pattern=r"^[A-Z]{2}(-\w{1,8})?$"), AfterValidator(check_region)] | None = None
@@ -125,11 +127,18 @@ class Site(Section):
         """The series with readings that this one comes from: itself, unless it has a formula."""
         found, queue = [], [key]
         for name in queue:
+            if name not in self.series:  # in a view of only some series
+                continue
             if formula := self.series[name].formula:
                 queue += [other for other in parse_formula(formula).inputs if other not in queue]
             else:
                 found.append(name)
         return found
+
+    def filler_of(self, key: str) -> str | None:
+        """The fetched series that fills this sensor's gaps."""
+        what = self.weather.fills(self.series[key])
+        return what and fetched_keys(self.series).get(what)
 
     def to_grid_unit(self, series: Series) -> units.Conversion:
         """From a series' own unit (per hour, for amounts) to the unit that the grid holds."""

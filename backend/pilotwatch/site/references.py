@@ -47,6 +47,7 @@ def uses_of(site: Site, key: str) -> list[str]:
     document = site.document()
     paths = [f"series.{name}.formula" for name in _formulas(site, key)]
     paths += [".".join(map(str, path)) for path, _ in _values(document, key)]
+    paths += ["weather.fetch"] * bool(site.weather.fetch and site.series[key].open_meteo)
     return paths + ["flexibility.ramping.units"] * (key in _ramping(document).get("units", ()))
 
 

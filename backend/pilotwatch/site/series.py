@@ -24,6 +24,7 @@ from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES
 
 Kind = Literal["counter", "interval", "mean", "sample", "state"]
 Use = Literal["heating", "cooling", "dhw"]
+Fetched = Literal["temperature", "humidity", "irradiance"]
 Restarts = Literal["daily", "monthly", "any_time", "never"]
 
 # Heat that a meter may see flowing back: in defrosting, from a reversible unit, or to a cold collector.
@@ -69,6 +70,7 @@ class Series(Section):
     exclude: list[Exclusion] = Field(default_factory=list)
     formula: Annotated[Text, Field(min_length=1)] | None = None
     scenario: Literal["baseline"] | None = None  # simulated values, which never count as measured
+    open_meteo: Fetched | None = None  # what it holds of the weather by location
 
     @property
     def quantity(self) -> Quantity:
@@ -86,7 +88,7 @@ class Series(Section):
     @property
     def is_forecast(self) -> bool:
         """Whether it may be known ahead of time, and so says nothing about how far the measurements run."""
-        return self.scenario is not None or (self.role is not None and ROLES[self.role].forecast)
+        return bool(self.scenario or self.open_meteo) or (self.role is not None and ROLES[self.role].forecast)
 
     @property
     def is_meter(self) -> bool:
@@ -103,7 +105,9 @@ class Series(Section):
         """A flow is zero outside its active period. A temperature or a price is just absent."""
         if self.role:
             return self.quantity.adds
-        return not (self.unit and units.is_known(self.unit) and units.compatible(self.unit, "K"))
+        return not self.open_meteo and not (
+            self.unit and units.is_known(self.unit) and units.compatible(self.unit, "K")
+        )
 
     @property
     def is_signed(self) -> bool:

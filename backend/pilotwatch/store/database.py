@@ -27,6 +27,7 @@ class Lock(IntEnum):
     ALERTS = 7006
     NOTICES = 7007
     SETTLING = 7020
+    WEATHER = 7030
 
 
 class Busy(Unavailable):

@@ -151,6 +151,23 @@ acts = _table(
     _stamp("done_at"),
 )
 
+# Which place the fetched weather is of, and how far it runs. The days are UTC days since 1970.
+weather_fetches = _table(
+    "weather_fetches",
+    _owner("sites", "site_id", primary_key=True),
+    Column("latitude", Double, nullable=False),
+    Column("longitude", Double, nullable=False),
+    Column("series_ids", ARRAY(Integer), nullable=False),
+    Column("first_day", Integer, nullable=False),
+    Column("next_day", Integer, nullable=False),
+    Column("asked_at", Time),
+    Column("answered_at", Time),
+    Column("failures", Integer, nullable=False),
+    Column("error", Text),
+    Column("retry_at", Time),
+    Column("holds_all_until", Time),
+)
+
 # Figures frozen for citing. Unlike results, they can't be rebuilt.
 snapshots = _table(
     "snapshots",

@@ -19,7 +19,8 @@ function saveChart(button) {
   // A saved chart travels without its page, so it says whose it is, and whether that is simulated.
   const simulated = document.querySelector(".badge.simulated") ? " (simulated data)" : "";
   const whose = location.pathname.startsWith("/sites/") ? heading() + simulated : simulated && "Includes simulated data";
-  const text = whose.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const said = [whose, document.querySelector(".credit")?.textContent].filter(Boolean).join(" · ");
+  const text = said.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
   const { annotations = [], margin } = plot.layout;
   const label = { text, xref: "paper", yref: "paper", x: 1, y: 1, xanchor: "right", yanchor: "bottom", showarrow: false };
   const layout = { ...plot.layout, annotations: [...annotations, { ...label, yshift: margin.t }] };

@@ -97,6 +97,7 @@ def _freshness(site: Site, state: SiteStatus) -> list[Component]:
     if archived := sites.archived_at(context(), caller(), site.id):
         text = f"Archived on {words.moment(archived, site.timezone)}: it is off the list, and raises no alerts. "
         lines.append(html.P([text, parts.setup_link(site, "undo", "Restore it")], className="notice", role="status"))
+    lines += parts.credit(site)
     if state["error"]:
         lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
     elif state["stale_since"]:

@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.errors import PilotwatchError
+from pilotwatch.site import weather
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller
 from pilotwatch_dashboard.widgets import words
@@ -56,6 +57,13 @@ def next_step(site: Site, section: str = "import", label: str = "Import a file")
 def badges(site: Site) -> list[Component]:
     shown = {"Simulated data": site.simulated, "Public": site.public}
     return [html.Span(text, className=f"badge {text.split()[0].lower()}") for text, applies in shown.items() if applies]
+
+
+def credit(site: Site) -> list[Component]:
+    """Open-Meteo's licence asks for these links wherever its data is shown."""
+    source, licence = html.A(weather.CREDIT, href=weather.SOURCE_LINK), html.A("CC BY 4.0", href=weather.LICENCE_LINK)
+    said = html.P([source, " (", licence, "), not measured on site"], className="dim credit")
+    return [said] if weather.fetched_keys(site.series) else []
 
 
 def dim(content: Content, **props: Any) -> Component:

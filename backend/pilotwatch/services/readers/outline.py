@@ -34,6 +34,7 @@ from pilotwatch.kpis.rows import (
 )
 from pilotwatch.services.readers.report import MeterQuality, Report
 from pilotwatch.services.readers.snapshots import Snapshot
+from pilotwatch.site import weather
 from pilotwatch.wording import non_routine, notes, sensitivity, words
 
 
@@ -77,6 +78,8 @@ def _opening(report: Report, snapshot: Snapshot | None, server: str) -> Iterator
     )
     yield from (*_said(words.period(report), style="period"), *_said(site.get("description")))
     yield from _said(made, style="dim")
+    if "credit" in report:
+        yield Paragraphs([[Run(f"{report['credit']['text']} {weather.LINKS}")]], "dim", id="credit")
     if snapshot:
         cited = f"Snapshot “{snapshot['name']}”: these figures are frozen. Cite them as {server}{snapshot['link']}"
         yield from _said(cited, style="notice")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -12,11 +12,14 @@ from pilotwatch import limits, times
 from pilotwatch.ahead import one_ahead
 from pilotwatch.errors import InvalidInput
 from pilotwatch.formats.readings_export import Reading, Stretch, rows_of
+from pilotwatch.grid import credits
 from pilotwatch.grid.meter import Readings
+from pilotwatch.notes import NoteRow
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.fields import suggestion
 from pilotwatch.site.model import Site
+from pilotwatch.site.weather import fetched_keys
 from pilotwatch.store import reading, sites
 
 _EXPORT_PAGE = 40_000
@@ -25,6 +28,7 @@ _EXPORT_PAGE = 40_000
 class ReadingsPage(TypedDict):
     readings: list[Reading]
     next: str | None
+    credit: NotRequired[NoteRow]
 
 
 class _Page(NamedTuple):
@@ -103,6 +107,16 @@ def in_order(name: str, series_unit: str | None, by_unit: dict[str | None, Readi
     places = np.repeat(np.arange(len(parts)), [len(one.times) for one in parts])
     order = np.argsort(instants, kind="stable")
     return Stretch(name, instants[order], values[order], [unit or series_unit for unit in by_unit], places[order])
+
+
+def credit(context: Context, caller: Caller, site: str, series: Sequence[str]) -> NoteRow | None:
+    """If any of these series is fetched weather."""
+    with context.database.transaction() as connection:
+        stored = site_for(connection, caller, site, "view")
+        wanted = choose_series(stored.file, sites.series_ids(connection, stored.id), series)
+    found = credits.of_site(stored.file)
+    fetched = [key for key in fetched_keys(stored.file.series).values() if key in wanted]
+    return found | {"series": fetched} if found and fetched else None
 
 
 def choose_series(site: Site, ids: dict[str, int], given: Sequence[str]) -> dict[str, int]:

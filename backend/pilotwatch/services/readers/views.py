@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from pilotwatch import times
 from pilotwatch.baselines.pairing import Pair, pair
+from pilotwatch.grid import credits
 from pilotwatch.grid.bounds import Bounds
 from pilotwatch.grid.doubts import Doubts
 from pilotwatch.grid.frame import Frame, GriddedSite, lead_in
@@ -63,7 +64,8 @@ class SiteView:
     def origin(self) -> Origin:
         """What every answer says about where its figures come from."""
         pending = stale.backlog(self.connection, self.stored.id).pending + self.derivation.unsettled * self.is_settled
-        return {"site": self.site.id, "site_version": self.stored.version, "pending": pending}
+        origin = Origin(site=self.site.id, site_version=self.stored.version, pending=pending)
+        return origin | {"credit": credit} if (credit := credits.of_site(self.site)) else origin
 
     def results(self, rows: Iterable[Row]) -> Results[Row]:
         return {**self.origin, "results": list(rows)}

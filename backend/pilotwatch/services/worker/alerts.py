@@ -46,6 +46,8 @@ def allowed_silence(site: Site, series: Series, now: int) -> int | None:
     """How old a series' newest reading may be. None if it isn't watched."""
     if series.formula or not series.kind or (series.active_until and site.instant(series.active_until) <= now):
         return None
+    if series.open_meteo:  # it lags by days, and its failures are told with the weather
+        return None
     if series.silent_after:
         return None if series.silent_after == "never" else Duration.parse(series.silent_after).longest
     gap = Duration.parse(series.max_gap).longest if series.max_gap else 0

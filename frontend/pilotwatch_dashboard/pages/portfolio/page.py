@@ -88,7 +88,9 @@ def _card(site: Site, row: portfolio.Health) -> Component:
         body = [html.Div([html.Progress(), html.Span(waiting, className="dim")], role="status")]
     if row["from"]:
         body.append(html.Div(_health(site, row), className="health"))
-    return html.Article([html.Div(head, className="title"), *body], id=f"site-{site.id}", className="card")
+    return html.Article(
+        [html.Div(head, className="title"), *body, *parts.credit(site)], id=f"site-{site.id}", className="card"
+    )
 
 
 def _health(site: Site, row: portfolio.Health) -> list[Component]:

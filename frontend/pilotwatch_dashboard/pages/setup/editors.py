@@ -79,7 +79,7 @@ class Editor:
         found = [
             replace(one, kind="choice", options=options[one.name]) if one.name in options else one
             for one in fields_of(self.model, self.keys)
-            if one.name != "id" and (not one.asset_types or entry.get("type") in one.asset_types)
+            if one.name not in ("id", "open_meteo") and (not one.asset_types or entry.get("type") in one.asset_types)
             if one.path[0] != "modes" or entry.get("role") in (None, "mode")
         ]
         found = [replace(one, options=drivers) if one.name == "baseline.drivers" else one for one in found]
@@ -110,7 +110,7 @@ def _kpis(site: Site) -> dict[str, str]:
 _PLAUSIBLE = "plausible value; for energy, as power"
 _LOCATION = ("location.latitude", "location.longitude")
 _ABOUT_THE_SITE = tuple(
-    key for key in Site.model_fields if key not in ("baseline", "future", "economics", "flexibility")
+    key for key in Site.model_fields if key not in ("baseline", "future", "economics", "flexibility", "weather")
 )
 
 EDITORS = {

@@ -4,12 +4,14 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.pages.setup import assigning, forms, gateways, importing, people, removals
+from pilotwatch_dashboard.pages.setup import assigning, entering, forms, gateways, importing, people, removals, weather
 from pilotwatch_dashboard.pages.setup.editors import EDITORS
 from pilotwatch_dashboard.widgets.wiring import Query, Tab
 
 SECTIONS = {
     "import": ("Import a file", importing.layout),
+    "enter": ("Type in a reading", entering.layout),
+    "weather": ("Weather", weather.layout),
     "gateways": ("Gateways and tokens", gateways.layout),
     **{name: (editor.title, forms.layout) for name, editor in EDITORS.items()},
     "people": ("People", people.layout),
@@ -31,4 +33,5 @@ def layout(site: Site, query: Query) -> list[Component]:
 
 
 _WIRES = [assigning.unfold, forms.act, gateways.act, gateways.assign, people.act, removals.act, *importing.WIRES]
+_WIRES += [*entering.WIRES, weather.act, weather.follow]
 PAGE = Tab("/setup", "Set-up", layout, _WIRES, needs="edit", sections=SECTIONS)
