@@ -26,3 +26,8 @@ LATEST_TIME = datetime(2100, 1, 1, tzinfo=UTC)  # in a site file or a query
 MEASURED_AHEAD = timedelta(days=1)  # room for a wrong time zone on a gateway
 FORECAST_AHEAD = timedelta(days=8)  # a week of prices or weather, to the end of its last day
 LONGEST_BRIDGE = timedelta(days=400)  # no counter gap or state is stretched over more
+
+MESSAGE_BYTES = MIB  # an MQTT message
+UNTIMED_WAIT = timedelta(minutes=1)  # a message without a time takes that of its arrival, if it waited no longer
+MQTT_UNASSIGNED = 500  # series of a site; past these, MQTT adds no name that the site file doesn't know
+HELD_BYTES = 256 * MIB  # MQTT messages in memory while the database is away

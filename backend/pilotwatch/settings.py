@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 from pydantic import SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from pilotwatch import topics
 from pilotwatch.errors import PilotwatchError
 
 FEWEST_CONNECTIONS = 4  # a worker sends this many alerts at once, each in a transaction
@@ -24,6 +25,11 @@ class Settings(BaseSettings):
     email_from: str | None = None
     weather_url: SecretStr | None = None  # of Open-Meteo's archive; without it, no weather is fetched
     weather_key: SecretStr | None = None
+    mqtt_url: SecretStr | None = None
+    mqtt_topics: str | None = None  # SITE=FILTER, separated by commas
+    mqtt_client_id: str | None = None
+    mqtt_ca_file: str | None = None
+    mqtt_certificate_file: str | None = None
 
     @field_validator("database_connections", mode="before")
     @classmethod
@@ -42,6 +48,13 @@ class Settings(BaseSettings):
         _check_url("PILOTWATCH_SMTP_URL", self.smtp_url, ("smtp", "smtp+starttls", "smtps"))
         _check_url("PILOTWATCH_ALERT_WEBHOOK", self.alert_webhook, ("https", "http"))
         _check_url("PILOTWATCH_WEATHER_URL", self.weather_url, ("https", "http"))
+        _check_url("PILOTWATCH_MQTT_URL", self.mqtt_url, ("mqtt", "mqtts"))
+        if bool(self.mqtt_url) != bool(self.mqtt_routes):
+            raise PilotwatchError("set both PILOTWATCH_MQTT_URL and PILOTWATCH_MQTT_TOPICS, or neither")
+
+    @property
+    def mqtt_routes(self) -> list[topics.Route]:
+        return topics.parse_routes(self.mqtt_topics or "")
 
 
 def _check_url(name: str, url: SecretStr | None, schemes: tuple[str, ...]) -> None:

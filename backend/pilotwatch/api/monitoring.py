@@ -8,7 +8,7 @@ from pilotwatch.api import errors
 from pilotwatch.api.dependencies import AppContext
 from pilotwatch.errors import Unavailable
 from pilotwatch.services.operators import operations
-from pilotwatch.services.readers import status
+from pilotwatch.services.readers import mqtt, status
 
 router = APIRouter(tags=["Operations"])
 
@@ -31,7 +31,7 @@ def health(context: AppContext) -> Response:
 @router.get("/metrics", summary="Gauges in Prometheus' text format", response_class=PlainTextResponse)
 def metrics(context: AppContext) -> Response:
     try:
-        gauges = operations.gauges(context)
+        gauges = operations.gauges(context) | mqtt.gauges(context)
     except Unavailable:
         gauges = {}
     gauges["database_up"] = ("Whether the database answers.", bool(gauges))

@@ -41,7 +41,7 @@ def attachment(name: str) -> dict[str, str]:
 
 
 class _Download(StreamingResponse):
-    """When a client hangs up, Starlette leaves what makes the chunks, and all that it holds, to the garbage collector."""
+    """When a client hangs up, Starlette leaves the chunks' maker, and all that it holds, to the garbage collector."""
 
     def __init__(self, chunks: Iterator[bytes], headers: Mapping[str, str], media_type: str) -> None:
         super().__init__(chunks, headers=headers, media_type=media_type)

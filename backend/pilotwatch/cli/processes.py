@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import sys
 import warnings
 from contextlib import closing
@@ -132,6 +133,30 @@ def worker(concurrency: Annotated[int, typer.Option(min=1, help="Sites computed 
 def beat() -> None:
     """Run only the scheduler. An installation needs one."""
     _celery("beat")
+
+
+@app.command()
+def mqtt(
+    idle: Annotated[bool, typer.Option("--idle", help="With no broker set, wait instead of ending.")] = False,
+) -> None:
+    """Run only the MQTT subscriber. An installation has at most one."""
+    from pilotwatch.settings import Settings
+
+    if Settings().mqtt_url is None:
+        if not idle:
+            raise PilotwatchError("set PILOTWATCH_MQTT_URL and PILOTWATCH_MQTT_TOPICS")
+        print("No MQTT broker is set, so there is nothing to do.", flush=True)
+        signal.pause()
+        return
+    with lasting():
+        from pilotwatch.mqtt.subscriber import Subscriber
+        from pilotwatch.services.context import Context
+
+    logging.basicConfig(level=logging.INFO, format="%(levelname)s: %(message)s")
+    subscriber = Subscriber(Context.open())
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: subscriber.stop())
+    subscriber.run()
 
 
 @app.command()

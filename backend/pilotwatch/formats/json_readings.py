@@ -16,6 +16,7 @@ from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats import arrays
 from pilotwatch.formats.batch import Batch, Point, ReadOptions, from_points, quoted
 from pilotwatch.formats.encodings import unicode_encoding
+from pilotwatch.formats.nested_json import is_nested, read_nested
 from pilotwatch.formats.stamps import Stamps, open_dates, parse_times, settle_date_order, time_fault
 from pilotwatch.formats.time_text import numbering_of, parse_time, unix_micros
 from pilotwatch.formats.timeline import Draft, Timeline
@@ -97,12 +98,15 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:
+    document = load_json(body)
+    if is_nested(document):
+        return read_nested(document, site, options)
     zone = named_zone(options.timezone or site.timezone)
     batch = Batch(understood={"format": "json", "timezone": options.timezone or site.timezone})
     ignored: set[str] = set()
     found: list[_Reading] = []
     mapped = {name: key for key, name in options.columns.items()}
-    for row, item in enumerate(_items(load_json(body)), 1):
+    for row, item in enumerate(_items(document), 1):
         key = None
         try:
             name = _name(item, options)

@@ -308,4 +308,32 @@ results = _table(
     Column("rows", JSON, nullable=False),
 )
 
+
+def _message_counts() -> list[Column[Any]]:
+    return [Column(name, BigInteger, nullable=False, server_default="0") for name in ("messages", "refused", "late")]
+
+
+# One row: what the MQTT subscriber needs to take up its session again, and how it is doing.
+mqtt_session = _table(
+    "mqtt_session",
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("client_id", Text, nullable=False),
+    Column("filters", ARRAY(Text), nullable=False),
+    Column("caught_up", BigInteger, nullable=False),  # microseconds since 1970
+    Column("last_stored", ARRAY(BigInteger), nullable=False),
+    Column("is_connected", Boolean, nullable=False),
+    Column("problem", Text),
+    _stamp("seen_at"),
+    *_message_counts(),
+)
+
+mqtt_sites = _table(
+    "mqtt_sites",
+    _owner("sites", "site_id", primary_key=True),
+    _stamp("last_message"),
+    Column("problem", Text),
+    Column("problem_at", Time),
+    *_message_counts(),
+)
+
 heartbeats = _table("heartbeats", Column("name", Text, primary_key=True), _stamp("seen_at"))

@@ -66,6 +66,8 @@ def serve(
         web = start("web", [*PILOTWATCH, "web", "--host", host, "--port", str(port)], env)
         start("worker", [*PILOTWATCH, "worker"], env)
         start("beat", [*PILOTWATCH, "beat"], env)
+        if Settings().mqtt_url:
+            start("mqtt", [*PILOTWATCH, "mqtt"], env)
         wait_until(lambda: is_healthy(host, port), web, servers + children)
         on_ready(address, env["PILOTWATCH_DATABASE_URL"])
         for name, argv in extra.items():

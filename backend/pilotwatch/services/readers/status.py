@@ -10,6 +10,7 @@ from pilotwatch import times
 from pilotwatch.rows import OpenSpan, Origin
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
+from pilotwatch.services.readers import mqtt
 from pilotwatch.store import alerts, reading, results, sites, stale
 
 STALE_AFTER = timedelta(seconds=30)
@@ -46,6 +47,7 @@ class ServerHealth(Check):
     stale_since: str | None
     worker_alive: bool
     worker_seen: str | None
+    mqtt: mqtt.State | None
 
 
 def _stale_since(backlog: stale.Backlog) -> str | None:
@@ -99,4 +101,5 @@ def health(context: Context) -> ServerHealth:
         "stale_since": since,
         "worker_alive": seen is not None and datetime.now(UTC) - seen < _WORKER_SILENT_AFTER,
         "worker_seen": times.utc_second(seen),
+        "mqtt": mqtt.state(context),
     }

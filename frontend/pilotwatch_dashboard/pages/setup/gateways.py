@@ -8,7 +8,7 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.services.leaders import proposals, tokens
 from pilotwatch.services.leaders.proposals import Proposals
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.pages.setup import assigning, snippets
+from pilotwatch_dashboard.pages.setup import assigning, mqtt, snippets
 from pilotwatch_dashboard.visitor import caller, context, server_address, site_file
 from pilotwatch_dashboard.widgets import controls, parts, words
 from pilotwatch_dashboard.widgets.wiring import acts
@@ -24,7 +24,7 @@ def layout(site: Site, section: str) -> list[Component]:
     ]
     intro = "Give each gateway or script a token of its own, so that it can be revoked alone."
     card = controls.card("Tokens", intro, controls.inline("tokens", *create), html.Div(_tokens(site.id), id="tokens"))
-    return [card, html.Div(_new_names(site.id), id="names")]
+    return [card, html.Div(mqtt.card(site), id="mqtt"), html.Div(_new_names(site.id), id="names")]
 
 
 def _tokens(site_id: str) -> Component:
