@@ -22,6 +22,9 @@ x-pilotwatch: &pilotwatch
     PILOTWATCH_ALERT_WEBHOOK: ${PILOTWATCH_ALERT_WEBHOOK:-}
     PILOTWATCH_WEATHER_URL: ${PILOTWATCH_WEATHER_URL:-}
     PILOTWATCH_WEATHER_KEY: ${PILOTWATCH_WEATHER_KEY:-}
+    PILOTWATCH_MQTT_URL: ${PILOTWATCH_MQTT_URL:-}
+    PILOTWATCH_MQTT_TOPICS: ${PILOTWATCH_MQTT_TOPICS:-}
+    PILOTWATCH_MQTT_CLIENT_ID: ${PILOTWATCH_MQTT_CLIENT_ID:-}
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}
@@ -101,6 +104,10 @@ services:
     <<: *pilotwatch
     command: [pilotwatch, beat]
     healthcheck: *worker-health
+
+  mqtt:
+    <<: *pilotwatch
+    command: [pilotwatch, mqtt, --idle]
 
 volumes:
   database:

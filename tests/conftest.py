@@ -3,6 +3,7 @@
 import gc
 import os
 import shutil
+import subprocess
 from collections import Counter
 
 import pytest
@@ -32,10 +33,17 @@ def pytest_configure(config):
             del os.environ[name]
 
 
+def may_mount():
+    return (
+        shutil.which("unshare") and subprocess.run(["unshare", "--mount", "true"], capture_output=True).returncode == 0
+    )
+
+
 def pytest_collection_modifyitems(config, items):
-    if not TEST_DATABASE_URL:
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("timescale")])
-        items[:] = [item for item in items if not item.get_closest_marker("timescale")]
+    for marker, can_run in (("timescale", TEST_DATABASE_URL), ("mounts", may_mount())):
+        if not can_run:
+            config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(marker)])
+            items[:] = [item for item in items if not item.get_closest_marker(marker)]
     # Files are handed out in this order. With the long ones first, none keeps the run waiting at its end.
     sizes = Counter(item.path for item in items)
     served = {item.path for item in items if {"product", "postgres_server"} & set(item.fixturenames)}

@@ -22,9 +22,10 @@ from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers import mqtt, status
 from pilotwatch.settings import Settings
-from tests.fixtures import StoredSite
+from tests.fixtures import ApiSite, StoredSite, site_file
+from tests.frames import hourly
 from tests.mqtt.broker import Mosquitto, Relay
-from tests.servers import create_database, wait_for
+from tests.servers import Product, create_database, wait_for
 
 START = 1767225600  # 2026-01-01T00:00Z
 
@@ -286,3 +287,14 @@ def test_faulty_settings_are_named(database, settings, named):
 
 def test_without_a_broker_nothing_is_reported(database):
     assert (status.health(database.context)["mqtt"], mqtt.gauges(database.context)) == (None, {})
+
+
+def test_serve_runs_a_subscriber_and_a_message_reaches_the_figures(broker):
+    with Product(env={"PILOTWATCH_MQTT_URL": broker.url, "PILOTWATCH_MQTT_TOPICS": "school=tele/#"}) as product:
+        meter = hourly("grid_import", kind="counter", aliases=["tele/plug/SENSOR.ENERGY.Total"])
+        site = ApiSite(product, site_file({"import": meter}, id="school"))
+        wait_for(lambda: product.client.get("/health").json()["mqtt"] == "connected", "the subscriber")
+        payloads = [{"Time": f"2026-01-01T0{hour}:00:00", "ENERGY": {"Total": 10 + 2 * hour}} for hour in range(4)]
+        broker.publish(*[("tele/plug/SENSOR", json.dumps(payload)) for payload in payloads])
+        wait_for(lambda: len(site.rows("readings", key="readings")) == 4, "the readings")
+        assert site.rows("kpis", kpi="grid_import")[0]["value"] == 6

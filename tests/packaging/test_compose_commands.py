@@ -21,6 +21,7 @@ from sqlalchemy import make_url
 
 from pilotwatch.cli.runtime.address import free_port
 from pilotwatch.cli.runtime.programs import postgres_programs
+from tests.mqtt.broker import Mosquitto
 from tests.packaging.compose import ROOT, services
 from tests.runtime.smoke import post_a_reading, wait_for_its_kpi
 from tests.servers import create_database, wait_for
@@ -29,7 +30,7 @@ pytestmark = pytest.mark.timescale
 
 
 class Stack:
-    def __init__(self, database_url, folder, cleanup):
+    def __init__(self, database_url, folder, cleanup, **settings):
         self.folder, self.volumes, self.cleanup = folder / "container", folder / "volumes", cleanup
         self.folder.mkdir(exist_ok=True)
         self.token = secrets.token_urlsafe(32)
@@ -40,12 +41,13 @@ class Stack:
             PILOTWATCH_DB_PASSWORD=database.get("password", ""),
             PILOTWATCH_ADMIN_TOKEN=self.token,
             PILOTWATCH_PORT=self.port,
+            **settings,
         )
         self.services["redis"]["command"] += ["--bind", "127.0.0.1", "--port", redis_port]
         self.services["redis"]["healthcheck"]["test"][2:2] = ["-p", redis_port]
         self.services["database"]["environment"]["PGPORT"] = database.get("port", "5432")
         without_password = make_url(database_url)._replace(password=None).render_as_string()
-        for name in ("migrate", "web", "worker", "beat"):
+        for name in ("migrate", "web", "worker", "beat", "mqtt"):
             env = self.services[name]["environment"]
             env["PILOTWATCH_DATABASE_URL"] = without_password
             env["PILOTWATCH_REDIS_URL"] = env["PILOTWATCH_REDIS_URL"].replace("redis:6379", f"127.0.0.1:{redis_port}")
@@ -88,7 +90,9 @@ def test_the_services_turn_a_reading_into_a_kpi_and_a_backup_brings_it_back(post
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not on PATH")
     with create_database(postgres_server) as url, ExitStack() as cleanup:
-        stack = Stack(url, tmp_path, cleanup)
+        (tmp_path / "broker").mkdir()
+        broker = cleanup.enter_context(Mosquitto(tmp_path / "broker"))
+        stack = Stack(url, tmp_path, cleanup, PILOTWATCH_MQTT_URL=broker.url, PILOTWATCH_MQTT_TOPICS="compose=#")
         assert not stack.is_healthy("redis")
         stack.start("redis")
         stack.wait_until_healthy("database", "redis")
@@ -96,7 +100,7 @@ def test_the_services_turn_a_reading_into_a_kpi_and_a_backup_brings_it_back(post
 
         assert not stack.is_healthy("web")
         assert not stack.is_healthy("worker")
-        for name in ("web", "worker", "beat"):
+        for name in ("web", "worker", "beat", "mqtt"):
             stack.start(name)
         stack.wait_until_healthy("web", "worker", "beat")
 
@@ -104,6 +108,7 @@ def test_the_services_turn_a_reading_into_a_kpi_and_a_backup_brings_it_back(post
         with httpx.Client(base_url=f"http://127.0.0.1:{stack.port}", headers=headers, trust_env=False) as client:
             post_a_reading(client, "compose", kwh=1.5)
             assert wait_for_its_kpi(client, "compose") == pytest.approx(1.5)
+            wait_for(lambda: client.get("/health").json()["mqtt"] == "connected", "the subscriber")
         stack.run_from_the_manual("pilotwatch backup")
 
     [backup] = (stack.volumes / "backups").iterdir()

@@ -83,7 +83,7 @@ def test_the_images_user_owns_every_folder_that_gets_a_volume():
 def test_the_urls_lead_to_the_services():
     found = services(PILOTWATCH_DB_PASSWORD="secret")
     database = found["database"]["environment"]
-    for name in ("migrate", "web", "worker", "beat"):
+    for name in ("migrate", "web", "worker", "beat", "mqtt"):
         env = found[name]["environment"]
         assert env["PILOTWATCH_DATABASE_URL"] == "postgresql://{POSTGRES_USER}@database:5432/{POSTGRES_DB}".format(
             **database

@@ -1,13 +1,14 @@
-"""Processes are killed during a stream of posts. Nothing acknowledged is lost, and the results come out right."""
+"""Processes die and disks fill during a stream of posts. Nothing acknowledged is lost, and results come out right."""
 
 import itertools
 import signal
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 import httpx
+import psycopg
 import pytest
 import redis
 
@@ -84,7 +85,7 @@ def environment_of(product):
 
 def test_kill_9_of_each_part_in_turn(product):
     site = ApiSite(product, site_file(SERIES))
-    with gateways(product, site, [product.url] * 2) as (acknowledged, statuses):
+    with gateways(product, site, [product.url] * 6) as (acknowledged, statuses):
         for name in ("web", "worker", "valkey-server", "postgres"):
             wait_for_posts(acknowledged)
             victim = part(product, name)
@@ -129,6 +130,54 @@ def test_two_web_processes_and_two_workers_give_the_results_of_one(product):
         with gateways(product, site, [product.url, f"http://127.0.0.1:{port}"] * 2) as (acknowledged, statuses):
             wait_for_posts(acknowledged, 150)
         assert statuses == {200}
+        assert_whole(product, site, acknowledged)
+
+        # The second process remembers the token and the site, and learns of no change but from the database.
+        token = product.client.post(f"{site.path}/tokens", json={"name": "gateway", "scope": "write"}).json()
+
+        def send(unit):
+            headers, body = {"Authorization": f"Bearer {token['token']}"}, as_json([("amounts", MIDNIGHT, 1, unit)])
+            return httpx.post(
+                f"http://127.0.0.1:{port}{site.path}/readings", json=body, headers=headers, trust_env=False
+            )
+
+        assert send("kWh").status_code == 200
+        site.change(series={"amounts": {"kind": "sample", "unit": "degC"}})
+        assert (send("kWh").status_code, send("K").status_code) == (422, 200)
+        product.client.delete(f"{site.path}/tokens/{token['id']}").raise_for_status()
+        assert send("K").status_code == 401
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=200m,mode=755", "tmpfs", tmp_path], check=True)
+    yield tmp_path
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+@pytest.mark.mounts
+def test_a_full_disk_gets_a_503_and_all_goes_on_when_there_is_room(small_disk):
+    with Product(data=small_disk / "data", env={"TMPDIR": str(small_disk)}, embedded=True) as product:
+        site, other = ApiSite(product, site_file(SERIES)), ApiSite(product, site_file(SERIES))
+        with gateways(product, site, [product.url] * 4) as (acknowledged, statuses):
+            wait_for_posts(acknowledged)
+            with suppress(OSError), (small_disk / "ballast").open("wb", buffering=0) as ballast:
+                while True:
+                    ballast.write(bytes(2**16))
+            wait_for(lambda: 503 in statuses, "the disk to be full")
+            refused = other.post(b"time,amounts\n" + b"2020-01-01T00:00Z,1\n" * 300_000)
+            assert (refused.status_code, refused.headers["Retry-After"]) == (503, "5")
+            assert "disk is full" in refused.json()["detail"]
+
+            # Without room for its log, PostgreSQL ends, and can't start.
+            url = environment_of(product)["PILOTWATCH_DATABASE_URL"]
+            with suppress(psycopg.OperationalError), psycopg.connect(url, autocommit=True) as session:
+                for _ in range(20):
+                    session.execute("SELECT pg_logical_emit_message(true, 'test', ''), pg_switch_wal()")
+            wait_for(lambda: not product.is_healthy(), "the database to end")
+            (small_disk / "ballast").unlink()
+            wait_for_posts(acknowledged)
+        assert statuses == {200, 503}
         assert_whole(product, site, acknowledged)
 
 

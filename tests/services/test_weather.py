@@ -1,6 +1,8 @@
 """Fetching weather from a local stand-in, with the worker's job run by hand."""
 
+import io
 import logging
+import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +13,11 @@ from sqlalchemy import text
 
 from pilotwatch import times
 from pilotwatch.errors import Conflict, InvalidInput
+from pilotwatch.formats.readings_export import to_table
 from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
-from pilotwatch.services.leaders import deleting, weather
-from pilotwatch.services.readers import quality, readings, series
+from pilotwatch.services.leaders import deleting, packages, weather
+from pilotwatch.services.readers import package, quality, readings, series
 from pilotwatch.services.worker import refresh
 from pilotwatch.services.worker.weather import fetch_next
 from pilotwatch.site.model import Location
@@ -210,6 +213,27 @@ def test_two_places_never_mix(at):
     assert (fetch_next(at.context, at.now), at.stored(site)) == (True, {})
     assert at.fetch() == 1
     assert list(at.stored(site).values()) == temperature(hours_of(at.day(40), 35 * 24), 37.0).tolist()
+
+
+@pytest.mark.parametrize("location", [True, False])
+def test_a_package_credits_the_weather_and_its_import_fetches_none(at, location):
+    site = at.site()
+    at.fetch()
+    package.pack(*site.where, file := io.BytesIO(), location=location)
+    assert b"Open-Meteo.com (CC BY 4.0)" in zipfile.ZipFile(file).read("LICENSE.txt")
+    copy = packages.unpack(at.context, OPERATOR, file, site=f"{site.id}-copy")
+    assert copy["readings"] == 3 * len(at.stored(site)) > 0
+    assert at.fetch() == 0
+
+
+def test_an_export_of_readings_credits_the_fetched_ones(at):
+    site = at.site({"own": hourly("grid_import")})
+    site.post([("own", at.now // 10**6, 1)])
+    at.fetch()
+    stretches = readings.all_readings(*site.where, series=[], start=None, end=None)
+    table = pd.read_csv(io.BytesIO(b"".join(to_table(stretches, "csv", "point", readings.credit(*site.where, [])))))
+    assert (table.credit.isna() == (table.series == "own")).all()
+    assert table.credit.str.contains("Open-Meteo.com").any()
 
 
 def test_switched_off_it_keeps_what_it_has(at):

@@ -1,5 +1,6 @@
 """Every error is JSON, with its cause in `detail`."""
 
+import errno
 from typing import Any, NotRequired
 
 from fastapi import Request
@@ -44,6 +45,8 @@ async def answer(_: Request, error: Exception) -> JSONResponse:
     status, detail = 500, "something went wrong on the server; its log has the cause"
     if isinstance(error, RequestValidationError):
         status, detail = 422, "\n".join(map(_sentence, error.errors()[:10]))
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        status, detail = 503, "the server's disk is full; try again when its operator has made room"
     elif isinstance(error, errors.PilotwatchError | ClientDisconnect):
         status, detail = status_of(error), str(error)
     problem = Problem(detail=detail.encode(errors="replace").decode())

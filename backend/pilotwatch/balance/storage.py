@@ -33,6 +33,7 @@ def match(times: Instants, charge: Floats, discharge: Floats) -> Matches:
     oldest = np.searchsorted(times, times[steps] - STORE_MEMORY)
     held: list[tuple[int, float]] = []
     discharged, charged, powers = array("q"), array("q"), array("d")  # lists would take four times the room
+    wanted: float
     for step, first, put, wanted in zip(
         steps.data, oldest.data, charge[steps].data, discharge[steps].data, strict=True
     ):

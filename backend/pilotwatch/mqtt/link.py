@@ -81,7 +81,8 @@ class Link:
     wants_older_version: bool = False
 
     def open(self) -> None:
-        self._opened_at, self._next_probe, self._probe_id, self._is_accepted = times.now(), 0.0, None, False
+        self._opened_at, self._next_probe, self._is_accepted = times.now(), 0.0, False
+        self._probe_id: int | None = None
         self._can_hold_back = True
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
@@ -99,7 +100,7 @@ class Link:
             client.tls_set_context(self.broker.tls)
         session: dict[str, Any] = {}
         if self.is_version_5:
-            session = {"clean_start": False, "properties": Properties(PacketTypes.CONNECT)}
+            session = {"clean_start": False, "properties": Properties(PacketTypes.CONNECT)}  # type: ignore[no-untyped-call]
             session["properties"].SessionExpiryInterval = _SESSION_SECONDS
             session["properties"].ReceiveMaximum = _WINDOW
         try:

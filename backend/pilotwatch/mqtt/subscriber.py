@@ -134,7 +134,7 @@ class Subscriber:
         return list(dict.fromkeys(route.site for route in routes)), len({route.filter for route in routes})
 
     def _hold(self, received: MQTTMessage, arrival: Arrival) -> None:
-        payload, number = received.payload[: limits.MESSAGE_BYTES + 1], received.mid if received.qos else 0
+        payload, number = bytes(received.payload[: limits.MESSAGE_BYTES + 1]), received.mid if received.qos else 0
         try:
             message = Message(received.topic, payload, None if received.retain else arrival)
         except UnicodeDecodeError:

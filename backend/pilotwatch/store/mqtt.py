@@ -37,7 +37,7 @@ def open_session(connection: Connection) -> Session:
     """Each installation gets an id of its own, since a broker lets only one client use it."""
     first = Session(f"pilotwatch{secrets.token_hex(6)}", [])
     connection.execute(insert(mqtt_session).values(id=1, **asdict(first)).on_conflict_do_nothing())
-    return Session(*connection.execute(select(*mqtt_session.c[list(asdict(first))])).one())
+    return Session(**connection.execute(select(*mqtt_session.c[tuple(asdict(first))])).mappings().one())
 
 
 def save_session(connection: Connection, session: Session, tally: Tally) -> None:

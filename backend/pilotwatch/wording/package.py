@@ -7,8 +7,10 @@ from typing import Any
 
 from pilotwatch.formats.package.contents import DESCRIPTOR, LICENCE, SITE_FILE, Maker
 from pilotwatch.formats.package.licences import Licence
+from pilotwatch.grid import credits
 from pilotwatch.kpis.rows import AnyRow, is_compared, part_of, value_of
-from pilotwatch.rows import OpenSpan
+from pilotwatch.rows import OpenSpan, Span
+from pilotwatch.site import weather
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import Method
 from pilotwatch.wording import words
@@ -40,13 +42,17 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *rows))
 
 
-def licence_text(licence: Licence) -> str:
-    if licence.address is None:
-        return "No licence is granted for this data, and all rights are reserved. Ask its owner before you use it.\n"
-    return f"This data is licensed under {licence.title}. Its terms are at {licence.address}\n"
+def licence_text(site: Site, licence: Licence) -> str:
+    text = "No licence is granted for this data, and all rights are reserved. Ask its owner before you use it.\n"
+    if licence.address:
+        text = f"This data is licensed under {licence.title}. Its terms are at {licence.address}\n"
+    if credit := credits.of_site(site):
+        resting = ", ".join(map(_plain, credit["series"]))
+        text += f"\n{credit['text']} These series rest on it: {resting}. {weather.LINKS}\n"
+    return text
 
 
-def summary(site: Site, span: OpenSpan) -> str:
+def summary(site: Site, span: Span | OpenSpan) -> str:
     period = words.period(span) or "with no readings"
     return f"{'Simulated' if site.simulated else 'Measured'} energy data of one site, {period}."
 
@@ -56,7 +62,7 @@ def readme(
     maker: Maker,
     made_at: datetime,
     files: Sequence[dict[str, Any]],
-    span: OpenSpan,
+    span: Span | OpenSpan,
     method: Method | None,
     remarks: Sequence[str],
     licence: Licence,
@@ -70,7 +76,7 @@ def readme(
     texts += ["## Method", words.STEPS.format(step=site.step), words.METHODS[method] if method else ""]
     texts += [f"Prices, factors and periods are in `{SITE_FILE}`.", "## Using it again"]
     texts += [_NO_READINGS if "readings" in maker.left_out else _IMPORT, *remarks]
-    texts += ["## Licence", f"See `{LICENCE}`. {licence_text(licence)}"]
+    texts += ["## Licence", f"See `{LICENCE}`. {licence_text(site, licence)}"]
     return "\n\n".join(filter(None, texts)) + "\n"
 
 

@@ -41,6 +41,23 @@ _FIGURE: Columns = {
     "from": ("datetime", "The period's start"),
     "to": ("datetime", "Its end, which is not included"),
 }
+_VALUE: Columns = {"value": ("number", "Empty if there is none"), "unit": ("string", "Of the value")}
+_COMPARED: Columns = {
+    "carrier": ("string", "Of a KPI with a row for each"),
+    "baseline": ("number", "The KPI without the measure"),
+    "future": ("number", "The KPI with it"),
+    "unit": ("string", "Of both, and of the change"),
+    "change": ("number", "The future less the baseline"),
+    "change_percent": ("number", "The change, in % of the baseline"),
+    "variation": ("number", "By the KPI's own rule in definitions.csv"),
+    "variation_unit": ("string", "Of the variation"),
+    "improved": ("boolean", "Whether the change is for the better"),
+    "method": ("string", "How the baseline was made"),
+    "uncertainty": ("number", "Half the width of the change's 90 % interval"),
+    "model_uncertainty": ("number", "The same without drift"),
+    "target": ("string", "The site's bounds for this KPI"),
+    "target_met": ("boolean", "Empty while that is undecided"),
+}
 _STANDING: Columns = {
     "coverage": ("number", "The share of the period in which all inputs exist, in %"),
     "estimated": ("number", "The share of the period that is estimated, in %"),
@@ -86,29 +103,12 @@ STEPS = Table(
 KPIS = Table(
     "kpis",
     "Every KPI that applies, in total, by year and by month",
-    _FIGURE | {"value": ("number", "Empty if there is none"), "unit": ("string", "Of the value")} | _STANDING,
+    _FIGURE | _VALUE | _STANDING,
 )
 COMPARISON = Table(
     "comparison",
     "The future against its baseline, in total, by year and by month",
-    _FIGURE
-    | {
-        "carrier": ("string", "Of a KPI with a row for each"),
-        "baseline": ("number", "The KPI without the measure"),
-        "future": ("number", "The KPI with it"),
-        "unit": ("string", "Of both, and of the change"),
-        "change": ("number", "The future less the baseline"),
-        "change_percent": ("number", "The change, in % of the baseline"),
-        "variation": ("number", "By the KPI's own rule in definitions.csv"),
-        "variation_unit": ("string", "Of the variation"),
-        "improved": ("boolean", "Whether the change is for the better"),
-        "method": ("string", "How the baseline was made"),
-        "uncertainty": ("number", "Half the width of the change's 90 % interval"),
-        "model_uncertainty": ("number", "The same without drift"),
-        "target": ("string", "The site's bounds for this KPI"),
-        "target_met": ("boolean", "Empty while that is undecided"),
-    }
-    | _STANDING,
+    _FIGURE | _COMPARED | _STANDING,
 )
 DEFINITIONS = Table(
     "definitions",

@@ -54,6 +54,9 @@ def _arrived(package: Package, site: str | None) -> tuple[Site, list[str]]:
     if given.public:
         document["public"] = False
         warnings.append("The site was public. Here it is private, until a leader makes it public.")
+    if given.weather.fetch:
+        document["weather"]["fetch"] = False
+        warnings.append("The site has the package's weather, and fetches no more until a leader switches that on.")
     if package.maker.engine != ENGINE:
         warnings.append(
             f"The package is from another release of Pilotwatch ({package.maker.release[:40]}), "

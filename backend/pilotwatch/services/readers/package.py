@@ -160,7 +160,7 @@ def _finish(
     method = next((row["method"] for row in derived.tables.get("comparison/total", ())), None)
     readme = wording.readme(site, maker, now, writer.resources, span, method, remarks, licence)
     writer.add_text(contents.README, "What this is, and how it was made", readme)
-    writer.add_text(contents.LICENCE, "The terms of use", wording.licence_text(licence))
+    writer.add_text(contents.LICENCE, "The terms of use", wording.licence_text(site, licence))
     granted = {"name": chosen, "path": licence.address} if licence.address else {"path": contents.LICENCE}
     writer.finish(
         {
