@@ -139,6 +139,9 @@ def test_real_answers_fit_their_schemas(client):
     ask("post", f"{SITE}/archive", {"site": "quiet"})
     ask("get", f"{SITE}/log", {"site": "quiet"})
     ask("put", SITE, json=ask("get", SITE))
+    ask("put", f"{SITE}/weather", {"site": "quiet"}, json={"fill_gaps": True})
+    for route, value in (("entries", "1,234"), ("entries", 1), ("corrections", 2)):
+        ask("post", f"{SITE}/{route}", {"site": "quiet"}, json={"series": "a", "time": "2024-01-01", "value": value})
     ask("post", f"{SITE}/proposals", content=TABLE)
     for body in (TABLE, "time,nobody\n2023-11-20,1\n", "{"):
         ask("post", f"{SITE}/readings", params={"dry_run": True}, content=body)

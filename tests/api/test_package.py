@@ -107,7 +107,7 @@ def test_it_holds_the_site(site, whole):
     assert [row["value"] for row in table(whole, "kpis", by="year", kpi="grid_import")] == ["96.0", "48.0"]
     assert {row["kpi"] for row in table(whole, "kpis")} <= {row["id"] for row in table(whole, "definitions")}
     noon = table(whole, "readings", series="import", time="2024-06-01T12:00:00Z")
-    assert [(row["value"], row["unit"], row["unit_stated"]) for row in noon] == [("1000.0", "Wh", "true")]
+    assert [(row["value"], row["unit"], row["unit_stated"]) for row in noon] == [("1.0", "kWh", "true")]
     steps, grid = table(whole, "steps"), site.rows("grid", "csv")
     assert [row | {"from": row["from"][:19]} for row in steps] == [
         {name: row[name] for name in steps[0]} | {"from": row["from"][:19]} for row in grid

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from tests.dashboard.steps import field
 from tests.frames import hourly
 
 pytestmark = [pytest.mark.database, pytest.mark.browser]
@@ -14,7 +15,7 @@ def test_from_the_reports_page_to_a_new_site(product, api_site, open_page, tmp_p
     site = api_site({"a": hourly("grid_import")}, name="<i>Hall</i>", location={"latitude": 47.25, "longitude": 8.5})
     site.post([("a", "2024-01-01T00:00Z", 3), ("a", "2024-01-01T01:00Z", 4)])
     page = open_page(f"{site.page}/reports", expected_error="409")
-    page.get_by_role("textbox", name="Licence").click()
+    field(page, "Licence").click()
     page.get_by_role("option", name="Creative Commons Zero 1.0").click()
     page.get_by_label("With the location").uncheck()
     expect(page.locator("#package-message")).to_contain_text("computed without the location")

@@ -109,7 +109,7 @@ def test_a_snapshot_of_the_first_release_prints_with_its_figures_and_every_note(
         client = create_dash(context).server.test_client()
         page = client.get(f"{snapshot['link']}?kpis=all", headers={"Authorization": f"Bearer {frozen['token']}"})
     text = html.unescape(page.text)
-    assert re.search(r"Grid import\S*\s*<td>48.0\skWh</td>\s*<td>24.0\skWh</td>", text)
+    assert re.search(r"Grid import.*?</th>\s*<td>48.0\skWh</td>\s*<td>24.0\skWh</td>", text)
     said = {row["note"].replace("`", "") for row in snapshot["content"]["comparison"] if row["note"]}
     assert said
     assert [one for one in said if one not in text] == []

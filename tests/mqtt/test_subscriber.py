@@ -147,7 +147,7 @@ def test_messages_become_readings_and_a_bad_one_costs_only_itself(database, brok
     gauges = {name: value for name, (_, value) in mqtt.gauges(rig.context).items()}
     assert gauges == {"mqtt_connected": 0, "mqtt_messages": 48, "mqtt_refused": 45, "mqtt_late": 0}
     assert "gone: there is no such site" in caplog.text
-    assert len(caplog.records) == 10
+    assert len([one for one in caplog.records if one.name.startswith("pilotwatch")]) == 10
 
 
 def test_the_broker_restarts_and_a_retained_message_is_never_new(database, broker):

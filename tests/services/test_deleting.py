@@ -145,7 +145,7 @@ def test_every_table_goes_with_its_site_or_holds_nothing_of_one():
         return table.name == "sites" or any(cascades(key.column.table) for key in keys)
 
     others = {table.name for table in metadata.tables.values() if not cascades(table)}
-    assert others == {"readings", "users", "sessions", "setup_links", "sign_in_attempts", "heartbeats"}
+    assert others == {"readings", "users", "sessions", "setup_links", "sign_in_attempts", "heartbeats", "mqtt_session"}
 
 
 @pytest.mark.parametrize("whole_site", [False, True])

@@ -105,7 +105,8 @@ async def flexibility_worksheet(
         sheet = service.worksheet(caller, file, query.options())
         if query.format == "json":
             return JSONResponse({**sheet.answer(), "steps": list(sheet.balance.rows())})
-        return query.table("worksheet", *balance.with_units(sheet.facts, sheet.balance.rows()))
+        output = Output(format=query.format, decimal=query.decimal or "point")
+        return output.table("worksheet", *balance.with_units(sheet.facts, sheet.balance.rows()))
 
     async with body_file(request, service.WORKSHEET_BYTES) as body:
         return await run_in_threadpool(respond, body)

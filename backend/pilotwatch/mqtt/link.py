@@ -137,9 +137,8 @@ class Link:
                 self._next_probe = 0
 
     def close(self, problem: str) -> None:
-        if self.is_open:
+        if self.is_open and self._client.socket():
             self._client.disconnect()
-            self._client.loop_write()
         self.is_open, self.problem = False, problem
 
     def _connected(self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, __: Any) -> None:
