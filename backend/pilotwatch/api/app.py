@@ -63,10 +63,10 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.openapi = lambda: _with_tables(FastAPI.openapi(app))  # type: ignore[method-assign]
     app.state.context = context
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
+    app.include_router(influx.router)  # gateways' routes come first, since each route is tried in turn
     results = (kpis, loads, comparison, flexibility, ratings, quality, exports, packages, charts, portfolio)
     for routes in (readings, entries, sites, weather, removals, *results):
         app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
-    app.include_router(influx.router)
     app.include_router(monitoring.router)
     methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]
     for path in ("/api", "/api/{rest:path}"):

@@ -1,5 +1,6 @@
 """Commands that run the product: all of it, or one process of a larger installation."""
 
+import gc
 import logging
 import os
 import signal
@@ -82,14 +83,16 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
         from pilotwatch.services.worker import refresh
 
     def dashboard() -> "ASGIApp":
-        from pilotwatch.site import units
-        from pilotwatch_dashboard.app import create_dashboard
+        with lasting():
+            from pilotwatch.site import units
+            from pilotwatch_dashboard.app import create_dashboard
 
-        units.registry()  # every site's file needs it
-        return create_dashboard(context)
+            units.registry()  # every site's file needs it
+            return create_dashboard(context)
 
     logging.basicConfig(level=logging.WARNING)
     sys.setswitchinterval(0.001)  # a gateway's post waits this long at each query while an export keeps Python busy
+    gc.set_threshold(20_000)  # posts that wait for their commit would be walked again and again
     context = Context.open()
     refresh.sweep(context)  # results that another release made show as pending from the first answer on
     shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host

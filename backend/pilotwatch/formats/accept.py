@@ -7,13 +7,13 @@ import numpy as np
 
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput
-from pilotwatch.formats.batch import Batch, SeriesReadings
+from pilotwatch.formats.batch import Batch, Plain, SeriesReadings
 from pilotwatch.site import units
 from pilotwatch.site.fields import check_name
 from pilotwatch.site.model import Site
 from pilotwatch.times import Mask, micros, to_instant
 
-_EARLIEST = to_instant(limits.EARLIEST_TIME)
+_EARLIEST, _AHEAD = to_instant(limits.EARLIEST_TIME), micros(limits.MEASURED_AHEAD)
 
 
 def accept(batch: Batch, site: Site, now: int) -> Batch:
@@ -37,6 +37,15 @@ def accept(batch: Batch, site: Site, now: int) -> Batch:
         result.readings += [part for part in _without_repeats(same_series, result) if len(part.times)]
     result.errors.sort(key=lambda error: error.row)
     return result
+
+
+def accept_plain(plain: Plain, site: Site, now: int) -> Plain | None:
+    """With its series' keys. None unless `accept` would surely take all of it as it is."""
+    keys = [site.metered_keys.get(name, "") for name in plain.names]
+    is_in_time = min(plain.times) >= _EARLIEST and max(plain.times) <= now + _AHEAD
+    is_once = len(set(zip(keys, plain.times, strict=True))) == len(keys)
+    is_fine = all(keys) and is_in_time and is_once and max(map(abs, plain.values)) <= limits.LARGEST_VALUE
+    return Plain(keys, *plain[1:]) if is_fine else None
 
 
 def _in_series_unit(readings: SeriesReadings, site: Site) -> SeriesReadings:
@@ -63,7 +72,7 @@ def _all_plausible(parts: list[SeriesReadings], now: int) -> bool:
     if not any(len(part.times) for part in parts):
         return True
     times, values = np.concatenate([part.times for part in parts]), np.concatenate([part.values for part in parts])
-    is_in_time = times.min() >= _EARLIEST and times.max() <= now + micros(limits.MEASURED_AHEAD)
+    is_in_time = times.min() >= _EARLIEST and times.max() <= now + _AHEAD
     return bool(is_in_time and np.abs(values).max() <= limits.LARGEST_VALUE)
 
 

@@ -1,9 +1,9 @@
 """What every reader returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,3 +130,13 @@ class Batch:
 def quoted(text: str) -> str:
     """A piece of the input, short enough for a message."""
     return repr(text[:60]) + ("…" if len(text) > 60 else "")
+
+
+class Plain(NamedTuple):
+    """A gateway's usual post: numbers without a unit or a fault. It is read, checked and stored as three lists, at a
+    quarter of the cost of a `Batch`, which has arrays for each series."""
+
+    names: Sequence[str]
+    times: Sequence[int]
+    values: Sequence[float]
+    understood: Understood

@@ -14,7 +14,7 @@ import numpy as np
 from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats import arrays
-from pilotwatch.formats.batch import Batch, Point, ReadOptions, from_points, quoted
+from pilotwatch.formats.batch import Batch, Plain, Point, ReadOptions, from_points, quoted
 from pilotwatch.formats.encodings import unicode_encoding
 from pilotwatch.formats.nested_json import is_nested, read_nested
 from pilotwatch.formats.stamps import Stamps, open_dates, parse_times, settle_date_order, time_fault
@@ -95,6 +95,24 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise InvalidInput(f"the key {quoted(key)} comes twice in one JSON object; keep one")
     return members
+
+
+def plain_json(body: bytes, site: Site) -> Plain | None:
+    """None unless every reading is just a name, a usual time and a number."""
+    document = load_json(body)
+    items = document.get("readings") if isinstance(document, dict) and len(document) == 1 else document
+    if not (isinstance(items, list) and items and all(map(_is_plain, items))):
+        return None
+    stamps = [_time(item) for item in items]
+    if (instants := _usual_instants(set(stamps), named_zone(site.timezone))) is None:
+        return None
+    names, times = [item["series"] for item in items], [instants[stamp] for stamp in stamps]
+    return Plain(names, times, list(map(_value, items)), {"format": "json", "timezone": site.timezone})
+
+
+def _is_plain(item: Any) -> bool:
+    is_whole = isinstance(item, dict) and len(item) == 3 and "time" in item
+    return is_whole and type(item.get("series")) is str and type(item.get("value")) in (int, float)
 
 
 def read_json(body: bytes, site: Site, options: ReadOptions) -> Batch:

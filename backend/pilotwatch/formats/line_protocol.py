@@ -15,7 +15,7 @@ from pilotwatch import limits
 from pilotwatch.errors import InvalidInput, TooLarge
 from pilotwatch.formats import arrays
 from pilotwatch.formats.arrays import Integers, Texts
-from pilotwatch.formats.batch import Batch, Point, SeriesReadings, from_points, quoted
+from pilotwatch.formats.batch import Batch, Plain, Point, SeriesReadings, from_points, quoted
 from pilotwatch.formats.home_assistant import UNIT_FIELD, Entities
 from pilotwatch.formats.line_syntax import Entity, Origin, parse_head, parse_value, split_line
 from pilotwatch.site.fields import check_name
@@ -29,7 +29,8 @@ _LATEST = 10**11 * SECOND  # far enough out for any clock, and within int64
 # A plain line can't be faulty, except in the length of its names and the size of its timestamp.
 _NAME = r'[^\x00-\x20,="\\#]+'
 _FIELD = rf"{_NAME}=(?:-?[0-9]{{1,30}}(?:\.[0-9]+)?(?:[eE][+-]?[0-9][0-9]?)?|-?[0-9]{{1,20}}i|[0-9]{{1,20}}u)"
-_PLAIN = rf"^{_NAME}(?:,{_NAME}={_NAME})* {_FIELD}(?:,{_FIELD})*(?: (?:[0-9]{{1,18}}|[0-8][0-9]{{18}}))?$"
+_PLAIN = rf"^({_NAME}(?:,{_NAME}={_NAME})*) ({_FIELD}(?:,{_FIELD})*)(?: ([0-9]{{1,18}}|[0-8][0-9]{{18}}))?$"
+_PLAIN_LINES = re.compile(_PLAIN, re.MULTILINE).findall
 _BLANK = r"^[ \t\r]*(#|$)"
 _IS_BLANK = re.compile(_BLANK).match
 _FEW_LINES = 100
@@ -79,6 +80,33 @@ _remembered_origin = lru_cache(maxsize=8192)(parse_head)
 def _origin(head: str) -> Origin | Entity:
     """A gateway sends the same heads in every post."""
     return _remembered_origin(head) if len(head) <= 2 * limits.NAME_LENGTH else parse_head(head)
+
+
+@lru_cache(maxsize=8192)
+def _plain_name(head: str, field: str) -> str:
+    """Empty, which no series is called, if it has a unit or is Home Assistant's."""
+    origin = parse_head(head)
+    name, unit = origin.series(field) if isinstance(origin, Origin) else ("", None)
+    return "" if unit else name
+
+
+def plain_lines(body: bytes, precision: str, now: int) -> Plain | None:
+    """None unless every line is plain."""
+    tick, text = _NANOSECONDS.get(precision), body.decode(errors="replace").rstrip("\n")
+    lines = _PLAIN_LINES(text) if tick and body.isascii() else []
+    if not tick or len(lines) != text.count("\n") + 1:
+        return None
+    names, times, values = [], [], []
+    for head, fields, timestamp in lines:
+        time = int(timestamp) * tick // 1000 if timestamp else now
+        for field in fields.split(","):
+            key, _, value = field.partition("=")
+            if len(head) + len(key) > 2 * limits.NAME_LENGTH:
+                return None
+            names.append(_plain_name(head, key))
+            times.append(time)
+            values.append(float(value.rstrip("iu")))
+    return Plain(names, times, values, {"format": "line protocol", "precision": precision})
 
 
 def read_line_protocol(body: bytes, site: Site, precision: str, now: int, entities: Entities | None = None) -> Batch:

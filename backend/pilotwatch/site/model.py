@@ -95,6 +95,11 @@ class Site(Section):
         aliases = {alias: key for key, series in self.series.items() for alias in series.aliases}
         return aliases | {key: key for key in self.series}
 
+    @cached_property
+    def metered_keys(self) -> dict[str, str]:
+        """The key for each name of a series that takes readings."""
+        return {name: key for name, key in self._keys.items() if not self.series[key].formula}
+
     def series_name(self, key: str) -> str:
         return (self.series[key].name if key in self.series else None) or key
 

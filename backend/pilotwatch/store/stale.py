@@ -25,6 +25,9 @@ class Change(NamedTuple):
     last: int
 
 
+Extent = tuple[int, int, int]  # a `Change`, or the same three numbers
+
+
 class Work(NamedTuple):
     ids: list[int]  # of the rows, to clear when it is done
     changes: list[Change]
@@ -40,7 +43,7 @@ def record(connection: Connection, site_id: int, changes: Sequence[Change] = ())
     record_sites(connection, {site_id: changes})
 
 
-def record_sites(connection: Connection, changes: Mapping[int, Sequence[Change]]) -> None:
+def record_sites(connection: Connection, changes: Mapping[int, Sequence[Extent]]) -> None:
     """A row for each site."""
     columns = {site_id: list(zip(*its, strict=True)) or [()] * 3 for site_id, its in changes.items()}
     rows = [{"id": key, "series_ids": its[0], "firsts": its[1], "lasts": its[2]} for key, its in columns.items()]

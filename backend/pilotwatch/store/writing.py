@@ -2,7 +2,7 @@
 
 import struct
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from pilotwatch.times import to_datetime
 
 _COPY_HEADER = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 _COPY_TRAILER = b"\xff\xff"
+_ROW = struct.Struct(">hiiiiqid").pack  # without a unit; see `_binary_rows`
 
 # The batch's whole span says nothing more, and lets TimescaleDB leave out other chunks as it plans.
 _OVERLAPPING = """
@@ -101,6 +102,15 @@ class Write(NamedTuple):
     counts: Counts
 
 
+class Points(NamedTuple):
+    """Readings without a stated unit, of which no series has a time twice."""
+
+    site_id: int
+    series_ids: Sequence[int]
+    times: Sequence[int]
+    values: Sequence[float]
+
+
 _Owned = list[tuple[Write, Part]]
 
 
@@ -126,7 +136,7 @@ def write_locked(connection: Connection, writes: Sequence[Write], *, keep_layers
     fresh, merges = _plan(connection, writes)
     changes: dict[int, list[stale.Change]] = defaultdict(list)
     if fresh:
-        _copy(connection, "readings", [part for _, part in fresh])
+        _copy(connection, "readings", _binary_rows([part for _, part in fresh]))
     for owner, part in fresh:
         owner.counts.stored += len(part.readings.times)
         changes[owner.site_id].append(part.extent)
@@ -137,6 +147,29 @@ def write_locked(connection: Connection, writes: Sequence[Write], *, keep_layers
             changes[site_id].append(change)
     if changes:
         stale.record_sites(connection, changes)
+
+
+def write_if_new(connection: Connection, senders: Sequence[Points]) -> list[bool]:
+    """Whether each was stored: only if it meets no reading, nor an earlier sender's. Their series must be locked."""
+    if not senders:
+        return []
+    ids, times = [key for one in senders for key in one.series_ids], [time for one in senders for time in one.times]
+    taken = {(ids[place], times[place]) for place in _overlapping(connection, ids, times, times)}
+    are_new, rows, changes = [], [], defaultdict[int, list[stale.Extent]](list)
+    for one in senders:
+        places = set(zip(one.series_ids, one.times, strict=True))
+        are_new.append(taken.isdisjoint(places))
+        if are_new[-1]:
+            taken |= places
+            rows += [
+                _ROW(4, 4, key, -1, 8, time - POSTGRES_EPOCH, 8, value)
+                for key, time, value in zip(*one[1:], strict=True)
+            ]
+            changes[one.site_id] += zip(one.series_ids, one.times, one.times, strict=True)
+    if rows:
+        _copy(connection, "readings", rows)
+        stale.record_sites(connection, changes)
+    return are_new
 
 
 def _plan(connection: Connection, writes: Sequence[Write]) -> tuple[_Owned, list[_Owned]]:
@@ -166,17 +199,24 @@ def _plan(connection: Connection, writes: Sequence[Write]) -> tuple[_Owned, list
 
 def occupied(connection: Connection, spans: Sequence[stale.Change]) -> set[stale.Change]:
     """Those in which their series has a reading."""
-    ids, firsts, lasts = zip(*spans, strict=True)
-    arguments = {"ids": array(ids), "firsts": array(firsts), "lasts": array(lasts)}
+    return {spans[place] for place in _overlapping(connection, *zip(*spans, strict=True))}
+
+
+def _overlapping(connection: Connection, ids: Sequence[int], firsts: Sequence[int], lasts: Sequence[int]) -> list[int]:
+    arguments = {
+        "ids": array(ids),
+        "firsts": (starts := array(firsts)),
+        "lasts": starts if lasts is firsts else array(lasts),
+    }
     arguments |= {"first": to_datetime(min(firsts)).isoformat(), "last": to_datetime(max(lasts)).isoformat()}
-    return {spans[place] for (place,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)}
+    return [place for (place,) in driver(connection).execute(_OVERLAPPING, arguments, prepare=False)]
 
 
 def _merge(connection: Connection, owned: _Owned) -> list[tuple[int, stale.Change]]:
     """The changes, each with its site."""
     parts, owners = [part for _, part in owned], {part.series_id: owner for owner, part in owned}
     driver(connection).execute(_STAGE, prepare=False)
-    _copy(connection, "staged", parts)
+    _copy(connection, "staged", _binary_rows(parts))
     driver(connection).execute("ANALYZE staged")
     for owner, part in owned:
         owner.counts.unchanged += len(part.readings.times)
@@ -197,10 +237,10 @@ def _merge(connection: Connection, owned: _Owned) -> list[tuple[int, stale.Chang
     return changes
 
 
-def _copy(connection: Connection, table: str, parts: Sequence[Part]) -> None:
+def _copy(connection: Connection, table: str, rows: Iterable[bytes]) -> None:
     statement = f"COPY {table} (series_id, unit, time, value) FROM STDIN (FORMAT binary)"
     with driver(connection).cursor() as cursor, cursor.copy(statement.encode()) as copy:
-        copy.write(b"".join([_COPY_HEADER, *_binary_rows(parts), _COPY_TRAILER]))
+        copy.write(b"".join([_COPY_HEADER, *rows, _COPY_TRAILER]))
 
 
 def _binary_rows(parts: Sequence[Part]) -> Iterator[bytes]:

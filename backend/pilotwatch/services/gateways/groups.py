@@ -30,6 +30,7 @@ _SHARED_WAIT_MS, _OWN_WAIT_MS = 50, 500
 class _Waiting:
     post: Post
     readings: int
+    series: int
     weight: int  # roughly, its bytes in memory
     since: float = field(default_factory=time.monotonic)
     answer: Future[Receipt | None] = field(default_factory=Future)
@@ -52,8 +53,9 @@ class Groups:
 
     def submit(self, post: Post, body_size: int) -> Future[Receipt | None]:
         """The receipt comes after the commit. None means that nothing was stored, and the post must be read again."""
-        readings = sum(len(one.times) for one in post.batch.readings)
-        waiting = _Waiting(post, readings, 4000 + body_size + 800 * len(post.batch.readings) + 24 * readings)
+        readings = len(post.plain.times) if post.plain else sum(len(one.times) for one in post.batch.readings)
+        series = len(set(post.plain.names)) if post.plain else len(post.batch.readings)
+        waiting = _Waiting(post, readings, series, 4000 + body_size + 800 * series + 24 * readings)
         waiting.answer.set_running_or_notify_cancel()  # a sender that goes away doesn't take its post back
         is_ordinary = post.parts is not None and readings <= _GROUP_READINGS
         with self._guard:
@@ -128,9 +130,9 @@ class Groups:
 
 def _next_group(lane: deque[_Waiting]) -> list[_Waiting]:
     group = [first := lane.popleft()]
-    readings, series = first.readings, len(first.post.batch.readings)
+    readings, series = first.readings, first.series
     while first.post.parts is not None and lane and lane[0].post.parts is not None and len(group) < _GROUP_POSTS:
-        readings, series = readings + lane[0].readings, series + len(lane[0].post.batch.readings)
+        readings, series = readings + lane[0].readings, series + lane[0].series
         if readings > _GROUP_READINGS or series > _GROUP_SERIES:
             break
         group.append(lane.popleft())

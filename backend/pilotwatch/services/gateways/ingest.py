@@ -8,22 +8,23 @@ import asyncio
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
 from pilotwatch import limits, times
 from pilotwatch.errors import PilotwatchError, Unavailable
-from pilotwatch.formats.accept import accept
-from pilotwatch.formats.batch import Batch, ReadOptions
+from pilotwatch.formats.accept import accept, accept_plain
+from pilotwatch.formats.batch import Batch, Plain, ReadOptions
 from pilotwatch.formats.home_assistant import Entities
-from pilotwatch.formats.json_readings import read_json
-from pilotwatch.formats.line_protocol import read_line_protocol
+from pilotwatch.formats.json_readings import plain_json, read_json
+from pilotwatch.formats.line_protocol import plain_lines, read_line_protocol
 from pilotwatch.services import access
 from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.gateways.groups import Groups
 from pilotwatch.services.gateways.posts import KnownSite, Post
 from pilotwatch.services.gateways.receipts import Receipt, parts_of
+from pilotwatch.site.model import Site
 from pilotwatch.store import sites
 
 _ATTEMPTS = 10
@@ -38,10 +39,12 @@ class Body(NamedTuple):
 
     read: Callable[[KnownSite], tuple[Batch, Entities | None]]
     size: int  # in bytes
+    plain: Callable[[Site], Plain | None] = lambda _: None  # the same, if it is that simple
 
 
 def as_json(body: bytes, options: ReadOptions) -> Body:
-    return Body(lambda site: (read_json(body, site.stored.file, options), None), len(body))
+    general = Body(lambda site: (read_json(body, site.stored.file, options), None), len(body))
+    return general._replace(plain=partial(plain_json, body)) if options == ReadOptions() else general
 
 
 def as_lines(body: bytes, precision: str) -> Body:
@@ -52,12 +55,14 @@ def as_lines(body: bytes, precision: str) -> Body:
         entities = Entities(site.stored.file, site.series, dict(site.owners)) if b"entity_id=" in body else None
         return read_line_protocol(body, site.stored.file, precision, now, entities), entities
 
-    return Body(read, len(body))
+    return Body(read, len(body), lambda _: plain_lines(body, precision, now))
 
 
 def ingest(context: Context, caller: Caller, site: str, body: Body) -> Receipt:
     """Returns once the readings are committed."""
     intake = _intake(context)
+    if (plain := intake.read_plain(caller, site, body)) and (receipt := intake.submit(plain, body).result()):
+        return receipt
     for _ in range(_ATTEMPTS):
         if receipt := intake.submit(intake.read(caller, site, body), body).result():
             return receipt
@@ -68,6 +73,9 @@ def ingest(context: Context, caller: Caller, site: str, body: Body) -> Receipt:
 async def ingest_async(context: Context, caller: Caller, site: str, body: Body) -> Receipt:
     """The same in an event loop. A small post to a remembered site needs no thread, and no post holds one to wait."""
     intake = _intake(context)
+    plain = intake.read_plain(caller, site, body)
+    if plain and (receipt := await asyncio.wrap_future(intake.submit(plain, body))):
+        return receipt
     for _ in range(_ATTEMPTS):
         post = intake.read_from_memory(caller, site, body) if body.size <= limits.SMALL_BYTES else None
         post = post or await asyncio.to_thread(intake.read, caller, site, body)
@@ -114,6 +122,14 @@ class _Intake:
             _remember(self.tokens, caller.token_hash, caller, _MOST_TOKENS)
         _remember(self._sites, key, site, _MOST_SITES)
         return site
+
+    def read_plain(self, caller: Caller, key: str, body: Body) -> Post | None:
+        if body.size <= limits.SMALL_BYTES and (site := self.recall(caller, key)):
+            with suppress(PilotwatchError):
+                plain = body.plain(site.stored.file)
+                if plain := plain and accept_plain(plain, site.stored.file, times.now()):
+                    return Post(caller, site, Batch(), None, [], plain)
+        return None
 
     def read_from_memory(self, caller: Caller, key: str, body: Body) -> Post | None:
         if site := self.recall(caller, key):

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from pilotwatch.formats.batch import Batch
+from pilotwatch.formats.batch import Batch, Plain
 from pilotwatch.services.access import Caller
-from pilotwatch.services.gateways.receipts import Receipt, add_to, parts_of
+from pilotwatch.services.gateways.receipts import Receipt, add_to, of_plain, parts_of
 from pilotwatch.store import sites, standing, writing
 from pilotwatch.store.database import Lock, lock, lock_free_ones
 from pilotwatch.store.sites import StoredSite
@@ -34,6 +36,7 @@ class Post:
     batch: Batch  # accepted
     owners: dict[str, str] | None  # after reading it; None unless its names depend on what the site has
     parts: list[writing.Part] | None  # None while it has series or owners to add to the site
+    plain: Plain | None = None  # in place of the batch and its parts. It is outdated if it meets a stored reading
 
     def holds(self, now: Standing | None) -> bool:
         """Whether it would still be let in, and read the same."""
@@ -42,12 +45,14 @@ class Post:
             return False
         if self.caller.token_hash and self.caller.token_hash not in now.live_tokens:
             return False
-        if self.owners is not None:
+        if self.plain or self.owners is not None:
             return (now.series, now.owners) == (series, owners)
         return now.series == series or all(now.series.get(p.readings.series) == p.series_id for p in self.parts or ())
 
-    @property
+    @cached_property
     def series_ids(self) -> list[int]:
+        if self.plain:
+            return list(map(self.site.series.__getitem__, self.plain.names))
         return [part.series_id for part in self.parts or ()]
 
 
@@ -84,16 +89,21 @@ def _store(connection: Connection, posts: Sequence[Post], wait: bool) -> list[Re
     is_free = [not busy or busy.isdisjoint(post.series_ids) for post in posts]
     # Asked after locking, so that no deletion or renaming can come between the answer and the commit.
     now = _standing(connection, [post for post, free in zip(posts, is_free, strict=True) if free])
-    outcomes: list[Receipt | Setback] = []
-    writes = []
-    for post, free in zip(posts, is_free, strict=True):
+    outcomes: list[Receipt | Setback] = [Setback.OUTDATED if free else Setback.LOCKED for free in is_free]
+    writes, plains, points = [], [], []
+    for place, post in enumerate(posts):
         stored = post.site.stored
-        if free and post.holds(now.get(stored.id)):
-            outcomes.append(receipt := Receipt())
+        if not (is_free[place] and post.holds(now.get(stored.id))):
+            continue
+        if post.plain:
+            plains.append((place, post.plain))
+            points.append(writing.Points(stored.id, post.series_ids, post.plain.times, post.plain.values))
+        else:
+            outcomes[place] = receipt = Receipt()
             add_to(receipt, stored, post.batch, post.parts or [])
             writes.append(writing.Write(stored.id, post.parts or [], str(post.caller.name), receipt))
-        else:
-            outcomes.append(Setback.OUTDATED if free else Setback.LOCKED)
+    for place, plain in compress(plains, writing.write_if_new(connection, points)):
+        outcomes[place] = of_plain(plain)
     writing.write_locked(connection, writes)
     return outcomes
 

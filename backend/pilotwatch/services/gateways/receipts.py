@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing_extensions import TypedDict
 
 from pilotwatch import limits, times
-from pilotwatch.formats.batch import Batch, RowError, Understood
+from pilotwatch.formats.batch import Batch, Plain, RowError, Understood
 from pilotwatch.store import writing
 from pilotwatch.store.sites import StoredSite
 
@@ -73,8 +73,19 @@ def add_to(receipt: Receipt, site: StoredSite, batch: Batch, parts: list[writing
     receipt.ignored_columns = list(dict.fromkeys(receipt.ignored_columns + batch.ignored_columns))
     receipt.understood = receipt.understood or batch.understood
     for part in parts:
-        name, first, last = part.readings.series, _written(part.extent.first), _written(part.extent.last)
-        seen = receipt.series.setdefault(name, {"readings": 0, "first": first, "last": last})
-        seen["readings"] += len(part.readings.times)
-        seen["first"], seen["last"] = min(seen["first"], first), max(seen["last"], last)
+        _count(receipt, part.readings.series, len(part.readings.times), part.extent.first, part.extent.last)
     receipt.unassigned = [name for name in receipt.series if name not in site.file.series]
+
+
+def of_plain(plain: Plain) -> Receipt:
+    receipt = Receipt(stored=len(plain.names), understood=plain.understood)
+    for name, time in zip(plain.names, plain.times, strict=True):
+        _count(receipt, name, 1, time, time)
+    return receipt
+
+
+def _count(receipt: Receipt, name: str, readings: int, start: int, end: int) -> None:
+    first, last = _written(start), _written(end)
+    if seen := receipt.series.get(name):
+        readings, first, last = readings + seen["readings"], min(seen["first"], first), max(seen["last"], last)
+    receipt.series[name] = {"readings": readings, "first": first, "last": last}
