@@ -31,3 +31,4 @@ MESSAGE_BYTES = MIB  # an MQTT message
 UNTIMED_WAIT = timedelta(minutes=1)  # a message without a time takes that of its arrival, if it waited no longer
 MQTT_UNASSIGNED = 500  # series of a site; past these, MQTT adds no name that the site file doesn't know
 HELD_BYTES = 256 * MIB  # MQTT messages in memory while the database is away
+PERIODS = 4000  # in one answer

@@ -11,9 +11,11 @@ from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.loads import LoadQuery
 from pilotwatch.api.queries import Output, SeriesQuery, Window, WindowQuery
 from pilotwatch.charts import cop_curve, energy_flows
+from pilotwatch.charts.energy_mix import MixBy, MixRow, Side
 from pilotwatch.kpis.explanation import Input
-from pilotwatch.rows import columns
+from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import charts, explanation, series
+from pilotwatch.services.readers.figures import Against
 
 router = FigureRouter(tags=["Charts"])
 
@@ -23,6 +25,15 @@ _POINT_COLUMNS = ("series", "from", "to", "value", "unit", "estimated", "gap_aft
 
 class AssetQuery(Output):
     asset: str | None = None
+
+
+class ExplanationQuery(AssetQuery, Window):
+    against: Against = Field("baseline", description="Without such a comparison, the figure is the measured one")
+
+
+class EnergyQuery(WindowQuery):
+    by: MixBy = "month"
+    side: Side | None = None
 
 
 class CarpetQuery(LoadQuery):
@@ -41,6 +52,11 @@ class PointsQuery(SeriesQuery):
 @router.figures("/flows", "Energy flows: the links of a Sankey diagram", charts.flows)
 def flows(query: WindowQuery, answer: charts.SiteFlows) -> Export:
     return "flows", columns(energy_flows.Link), answer["links"]
+
+
+@router.figures("/energy", "Energy by source and by use", charts.energy)
+def energy(query: EnergyQuery, answer: Results[MixRow]) -> Export:
+    return "energy", columns(MixRow), answer["results"]
 
 
 @router.figures("/power", "The main flows in the last 24 hours that have readings", charts.power)
@@ -77,8 +93,8 @@ def points(query: PointsQuery, answer: series.Explored) -> Export:
     response_model=explanation.Explanation,
 )
 def explain(
-    site: str, kpi: str, query: Annotated[AssetQuery, Query()], context: AppContext, caller: Caller
+    site: str, kpi: str, query: Annotated[ExplanationQuery, Query()], context: AppContext, caller: Caller
 ) -> Response:
-    answer = explanation.explain(context, caller, site, kpi=kpi, asset=query.asset)
+    answer = explanation.explain(context, caller, site, kpi=kpi, **query.chosen)
     period = {key: answer["result"].get(key) for key in ("from", "to", "coverage", "method")}
     return query.figures("inputs", answer, (*columns(Input), *period), ({**row, **period} for row in answer["inputs"]))

@@ -9,7 +9,7 @@ from pydantic import Field
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.kpis import Selection
-from pilotwatch.api.queries import Output
+from pilotwatch.api.queries import ComparedWindow, Output, Window, WindowQuery
 from pilotwatch.baselines import model, portfolio
 from pilotwatch.baselines.non_routine import NonRoutine
 from pilotwatch.baselines.provable import Provable
@@ -29,17 +29,17 @@ class MethodQuery(Output):
     method: Method | None = Field(None, description="Try another baseline method without changing the site.")
 
 
-class ComparisonQuery(Selection, MethodQuery):
+class ComparisonQuery(Selection, MethodQuery, ComparedWindow):
     pass
 
 
-class CumulativeQuery(MethodQuery):
+class CumulativeQuery(MethodQuery, Window):
     kpi: str = Field("final_energy", description="The id of an amount, such as fuel, co2 or energy_cost")
     by: By = "day"
     asset: str | None = None
 
 
-class SignatureQuery(Output):
+class SignatureQuery(WindowQuery):
     series: str | None = Field(None, description="Default: every series that has a model.")
 
 
@@ -59,7 +59,7 @@ class AcrossSitesQuery(Output):
 
 @router.get("/sites/{site}/comparison", summary="Baseline, future and variation", response_model=service.Comparison)
 def compared(site: str, query: Annotated[ComparisonQuery, Query()], context: AppContext, caller: Caller) -> Response:
-    chosen = query.model_dump(include={"by", "asset", "method"})
+    chosen = query.model_dump(include={"by", "asset", "method", "start", "end", "against"})
     answer = service.comparison(context, caller, site, ids=query.ids, **chosen)
     return query.figures("comparison", answer, columns(ComparisonRow), answer["results"])
 

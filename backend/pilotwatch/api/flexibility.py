@@ -58,7 +58,7 @@ class WorksheetQuery(Output):
 
 
 @router.figures("/flexibility/events", "The step response of each event", service.events)
-def flexibility_events(query: Output, answer: Events) -> Export:
+def flexibility_events(query: WindowQuery, answer: Events) -> Export:
     return "events", events.COLUMNS, answer["events"]
 
 
@@ -71,7 +71,7 @@ def flexibility_event(
 
 
 @router.figures("/flexibility/average", "The step response averaged over events, for each direction", service.averages)
-def flexibility_average(query: Output, answer: Averages) -> Export:
+def flexibility_average(query: WindowQuery, answer: Averages) -> Export:
     rows = (step for one in answer["averages"] for step in one["steps"])
     return "average-event", average.STEP_COLUMNS, rows
 

@@ -15,6 +15,7 @@ from pilotwatch.kpis.catalogue import CATALOGUE, narrowed, select
 from pilotwatch.kpis.frameworks import FRAMEWORKS
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import KpiRow
+from pilotwatch.kpis.unlocking import NextMeters
 from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import frameworks
 from pilotwatch.services.readers import kpis as service
@@ -69,6 +70,11 @@ def kpis(query: KpiQuery, answer: Results[KpiRow]) -> Export:
 @router.figures("/catalogue", "Which KPIs apply, and what would unlock the others", service.catalogue)
 def site_catalogue(query: CatalogueQuery, answer: Results[Applicability]) -> Export:
     return "catalogue", columns(Applicability), answer["results"]
+
+
+@router.figures("/next-meters", "Which further meter would unlock the most KPIs", service.unlocking)
+def next_meters(query: Output, answer: Results[NextMeters]) -> Export:
+    return "next-meters", columns(NextMeters), answer["results"]
 
 
 @router.figures("/frameworks/hystore", "HYSTORE's tables 5 to 7, row by row", frameworks.hystore_tables)

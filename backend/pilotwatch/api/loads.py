@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from pilotwatch.api.figures import Export, FigureRouter
-from pilotwatch.api.queries import Output, Window
+from pilotwatch.api.queries import ComparedWindow, Output, Window
 from pilotwatch.rows import Results, columns
 from pilotwatch.services.readers import loads
 
@@ -32,6 +32,14 @@ class CurveQuery(CurveChoice, Window):
     pass
 
 
+class ComparedLoadQuery(LoadChoice, ComparedWindow):
+    pass
+
+
+class ComparedCurveQuery(CurveChoice, ComparedWindow):
+    pass
+
+
 def _points(curve: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     for hours, value in zip(curve["hours"], curve["values"], strict=True):
         yield {**curve, "hours": hours, "value": value}
@@ -43,7 +51,7 @@ def duration_curve(query: CurveQuery, answer: loads.MeasuredCurve) -> Export:
 
 
 @router.figures("/comparison/duration-curve", "Those of baseline and future", loads.compared_load_duration)
-def compared_curves(query: CurveChoice, answer: loads.ComparedCurves) -> Export:
+def compared_curves(query: ComparedCurveQuery, answer: loads.ComparedCurves) -> Export:
     curves = {"baseline": answer["baseline"], "future": answer["future"]}
     rows = (row for name, curve in curves.items() if curve for row in _points({**answer, **curve, "scenario": name}))
     return "duration-curves", ("scenario", *_CURVE_COLUMNS, "method"), rows
@@ -55,5 +63,5 @@ def load_figures(query: LoadQuery, answer: Results[loads.LoadRow]) -> Export:
 
 
 @router.figures("/comparison/load-figures", "Those of baseline and future", loads.compared_load_figures)
-def compared_loads(query: LoadChoice, answer: Results[loads.LoadRow]) -> Export:
+def compared_loads(query: ComparedLoadQuery, answer: Results[loads.LoadRow]) -> Export:
     return "load-figures", columns(loads.LoadRow), answer["results"]

@@ -8,7 +8,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from pilotwatch.api.dependencies import AppContext, Caller
-from pilotwatch.api.queries import Output, Window
+from pilotwatch.api.queries import ComparedWindow, Output, Window
 from pilotwatch.formats.export import newest_last
 from pilotwatch.kpis.periods import By
 from pilotwatch.rows import Table, columns
@@ -17,7 +17,7 @@ from pilotwatch.services.readers import portfolio
 router = APIRouter(prefix="/portfolio", tags=["Portfolio"])
 
 
-class EveryComparison(Output):
+class Every(Output):
     by: By = "total"
     kpi: list[str] = Field([], description="KPI ids, separated by commas. Default: those that apply.")
 
@@ -26,7 +26,11 @@ class EveryComparison(Output):
         return ",".join(self.kpi).replace(",", " ").split()
 
 
-class EveryKpi(EveryComparison, Window):
+class EveryKpi(Every, Window):
+    pass
+
+
+class EveryComparison(Every, ComparedWindow):
     pass
 
 
@@ -55,7 +59,8 @@ def every_kpi(query: Annotated[EveryKpi, Query()], context: AppContext, caller: 
     "/comparison", summary="The comparisons of all sites in one table", response_model=Table[portfolio.SiteComparison]
 )
 def every_comparison(query: Annotated[EveryComparison, Query()], context: AppContext, caller: Caller) -> Response:
-    rows = portfolio.every_comparison(context, caller, by=query.by, ids=query.ids)
+    chosen = query.model_dump(include={"by", "start", "end", "against"})
+    rows = portfolio.every_comparison(context, caller, ids=query.ids, **chosen)
     return query.listing("portfolio-comparison", "results", newest_last(columns(portfolio.SiteComparison)), rows)
 
 

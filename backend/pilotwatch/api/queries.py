@@ -12,6 +12,7 @@ from starlette.types import Receive, Scope, Send
 
 from pilotwatch.formats import export
 from pilotwatch.site.fields import suggestion
+from pilotwatch.site.periods import Earlier
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -88,6 +89,12 @@ class Output(Strict):
 class Window(Strict):
     start: QueryMoment | None = Field(None, alias="from", description="A local date or an ISO time")
     end: QueryMoment | None = Field(None, alias="to", description="Not included")
+
+
+class ComparedWindow(Window):
+    """Against the baseline, only the part that lies in the future counts."""
+
+    against: Earlier | None = Field(None, description="In place of the baseline; both sides are then as measured")
 
 
 class WindowQuery(Output, Window):

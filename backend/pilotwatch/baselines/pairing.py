@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from pilotwatch.baselines.carriers import changes_carrier
 from pilotwatch.baselines.declared import Window as Window
 from pilotwatch.baselines.declared import adjusting, excluding, noting
 from pilotwatch.baselines.drift import EARLIER_YEARS
@@ -25,6 +27,7 @@ from pilotwatch.times import DAY, HOUR, Instants
 
 FrameLoader = Callable[[int, int], Frame]
 
+_NO_PERIODS = "a comparison needs `baseline` and `future` periods, with their dates, in the site file"
 _OVERLAP = caution("overlap", "The baseline and future periods overlap, so some readings stand on both sides.")
 
 
@@ -45,6 +48,11 @@ class Pair:
     problem: tuple[Note, ...] = ()  # why the method gives no baseline; `baseline` is then empty
     notes: tuple[Note, ...] = ()
     load: FrameLoader | None = None  # for more of the same site
+    is_part: bool = False  # of the future
+
+    @cached_property
+    def changes_carrier(self) -> bool:
+        return changes_carrier(self.baseline, self.future, self.shares_timeline)
 
     @property
     def shares_timeline(self) -> bool:
@@ -67,22 +75,33 @@ def default_method(site: Site) -> Method:
     return "same_dates" if end - start >= 365 * DAY - HOUR else "period"  # the clocks may have changed in between
 
 
-def pair(site: Site, load: FrameLoader, data_end: int, now: int, method: Method | None = None) -> Pair | None:
-    """None while the future has no data yet. A future that is still running ends with its data."""
+def future_window(site: Site, data_end: int, now: int) -> Window:
+    """A future that is still running ends with its data. It is empty while it has none."""
+    if site.future is None:
+        raise NoPeriods(_NO_PERIODS)
+    end = site.instant(site.future.end) if site.future.end else None
+    last = end if end and end <= now else min(data_end, end or data_end)
+    return on_step(site, site.instant(site.future.start)), on_step(site, last)
+
+
+def pair(
+    site: Site, load: FrameLoader, data_end: int, now: int, method: Method | None = None, within: Window | None = None
+) -> Pair | None:
+    """Over the future, or the part of it that lies `within` a window. None while that has no data."""
     method = method or default_method(site)
     dates = site.baseline.dates if site.baseline else None
     if site.future is None or (dates is None and method not in UNDATED):
-        raise NoPeriods("a comparison needs `baseline` and `future` periods, with their dates, in the site file")
-    end = site.instant(site.future.end) if site.future.end else None
-    is_finished = end is not None and end <= now
-    last = end if end and is_finished else min(data_end, end or data_end)
-    after = (on_step(site, site.instant(site.future.start)), on_step(site, last))
+        raise NoPeriods(_NO_PERIODS)
+    whole = future_window(site, data_end, now)
+    after = (max(whole[0], within[0]), min(whole[1], within[1])) if within else whole
+    is_finished = after != whole or (site.future.end is not None and site.instant(site.future.end) <= now)
     before = (on_step(site, site.instant(dates[0])), on_step(site, site.instant(dates[1]))) if dates else after
     if after[0] >= after[1] or before[0] >= before[1]:
         return None
     future = excluding(replace(load(*after), scenario="future"))
     overlaps = method not in UNDATED and before[0] < after[1] and after[0] < before[1]
-    frames = Pair(method, future, future, before, after, is_finished, notes=(_OVERLAP,) * overlaps, load=load)
+    notes = (_OVERLAP,) * overlaps
+    frames = Pair(method, future, future, before, after, is_finished, notes=notes, load=load, is_part=after != whole)
     return _with_peaks(_with_baseline(site, frames, load))
 
 

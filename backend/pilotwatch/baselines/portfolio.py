@@ -17,7 +17,7 @@ from pilotwatch.kpis.rows import LOW_COVERAGE, ComparisonRow
 from pilotwatch.notes import Note, NoteRow, caution, doubt, noted
 from pilotwatch.rows import tidy
 from pilotwatch.site.model import Site
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod
 from pilotwatch.times import to_instant
 
 NEEDED = ("primary_energy_nonrenewable", "co2")
@@ -44,7 +44,7 @@ class Saved(TypedDict):
     budget: float | None
     currency: str
     primary_energy_saved_per_million: float | None
-    method: Method | None
+    method: AnyMethod | None
     coverage: float | None
     simulated: bool
     note: str | None

@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import inf, isclose, isfinite
 from typing import get_args
 
+from pilotwatch.baselines.carriers import OF_ONE_CARRIER
 from pilotwatch.baselines.pairing import Pair
 from pilotwatch.baselines.sides import Sides
 from pilotwatch.kpis.compared import COMPARED
@@ -18,6 +19,10 @@ _NOT_PROVEN = caution("not_proven", "The 90 % interval includes no change at all
 _OPEN_END = caution("open_interval", "At one end of the saving's 90 % interval this figure is undefined.")
 _SAVING_ALONE = info(
     "saving_alone", "The interval takes prices, investment, lifetime and discount rate as certain; see the sensitivity."
+)
+_ONE_OF_SEVERAL = info(
+    "carrier_changed",
+    "The site uses more of one carrier and less of another, so one alone is neither better nor worse.",
 )
 _NO_INTERVAL = info("no_interval", "This method has no interval: weather or ordinary drift may be behind the change.")
 
@@ -52,7 +57,12 @@ def row_of(pair: Pair, kpi: Kpi, asset: str | None, span: Span, found: Sides) ->
         _fill_of_both(row, notes, kpi, found, site)
     else:
         _fill_change(row, notes, kpi, found)
+    is_one_carrier = kpi.id in OF_ONE_CARRIER or kpi.by_carrier
+    if row["improved"] is not None and is_one_carrier and kpi.id not in site.targets and pair.changes_carrier:
+        row["improved"] = None
+        notes.append(_ONE_OF_SEVERAL)
     is_judged = row["future"] is not None if kpi.comparison_only else row["improved"] is not None
+    is_judged |= _ONE_OF_SEVERAL in notes
     if is_judged and found.method in ("same_dates", "period") and not kpi.is_design:
         notes.append(_NO_INTERVAL)
     if any(note.severity == "doubt" for note in notes) and row["future"] is not None:

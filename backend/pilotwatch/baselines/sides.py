@@ -11,7 +11,7 @@ from pilotwatch.baselines.weather_adjusted import Adjustment
 from pilotwatch.kpis.engine import Bound, Figure, missing
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.notes import MissingInput, Note, caution, info
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod
 from pilotwatch.times import DAY, Floats, Instants, Mask
 
 _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
@@ -40,7 +40,7 @@ class Sides:
 
     baseline: Figure
     future: Figure
-    method: Method
+    method: AnyMethod
     uncertainty: float | None = None  # half the width of the change's 90 % interval
     model_uncertainty: float | None = None  # the same without drift
 

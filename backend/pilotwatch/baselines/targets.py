@@ -19,6 +19,7 @@ from pilotwatch.times import from_wall_clock, wall_clock
 Span = tuple[float, float]  # the least and the most that a figure may turn out to be
 
 _NOT_OVER = partial(caution, "target_not_over", "The target is for {time}, which is not over yet.")
+_PART_OF_FUTURE = caution("part_of_future", "The target is for more than this period.")
 _CLOSE_CALL = partial(
     caution, "close_call", "The target lies within the 90 % interval, so it is undecided; the best estimate {does} it."
 )
@@ -53,10 +54,20 @@ def judged(
     estimate, met = (False if False in some else None if None in some else True for some in (estimates, verdicts))
     if any(note["severity"] == "doubt" for note in row["notes"]):
         met = None
+    elif (target.min, target.max) != (None, None) and _is_too_short(kpi, pair):
+        met, notes = None, [_PART_OF_FUTURE]
     elif met is None and estimate is not None:
         notes.append(_CLOSE_CALL(does="meets" if estimate else "misses"))
     said = noted(notes, pair.future.site, row["notes"])
     return {**row, "target": target.model_dump(exclude_none=True), "target_met": met, **said}
+
+
+def _is_too_short(kpi: Kpi, pair: Pair) -> bool:
+    """A part of the future can stand for an amount's or a yearly figure's target only if it is a year."""
+    if not pair.is_part:
+        return False
+    is_a_year = abs(Periods.cut(pair.future.site, *pair.future_window, "total").years[0] - 1) < 1e-9
+    return (kpi.additive and not (_is_open(pair) and is_a_year)) or (kpi.per_year and not is_a_year)
 
 
 def _year_to_judge(kpi: Kpi, pair: Pair) -> Periods | None:

@@ -16,13 +16,13 @@ from pilotwatch.balance.sources import CONVERTERS, USEFUL_ROLES
 from pilotwatch.grid.flow import Flow, present, total
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis.inputs import if_known
-from pilotwatch.kpis.periods import on_step
+from pilotwatch.kpis.periods import Over, Periods, on_step
 from pilotwatch.kpis.rows import LOW_COVERAGE
-from pilotwatch.notes import MissingInput, Noted, caution, doubt, noted
+from pilotwatch.notes import MissingInput, Note, Noted, caution, doubt, noted
 from pilotwatch.rows import OpenSpan, Span, rounded, span_of, tidy
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
-from pilotwatch.times import Mask
+from pilotwatch.times import Floats, Mask
 
 _ELECTRICITY, _HEAT, _COLD, _PLANT = "Electricity", "Heat", "Cold", "Heating and cooling plant"
 _BUSES = (
@@ -204,22 +204,44 @@ def present_plant(site: Site, span: tuple[int, int]) -> tuple[int, int]:
     return (start, end) if start < end else span
 
 
-def energy_flows(frame: Frame, start: int, end: int) -> Flows:
-    """Over the steps in which every flow is known, so that the diagram balances."""
-    steps, notes = (end - start) / frame.site.step_length, []
-    links = outline = _links(frame, detailed=False)
+class Summed(NamedTuple):
+    """In one period, over the steps in which every flow is known."""
+
+    links: list[tuple[str, str, str, float, bool]]  # source, target, carrier, kWh, and whether it is a remainder
+    coverage: float
+    notes: list[Note]
+
+
+def summed(frame: Frame, periods: Periods) -> list[Summed]:
+    """In each period with the plant, if its meters cover nearly as much of it as those of the boundary."""
+    detailed = outline = _links(frame, detailed=False)
+    left_out = []
     try:
-        links = _links(frame, detailed=True)
+        detailed = _links(frame, detailed=True)
     except MissingInput as reason:
-        notes += [caution("plant_left_out", "The plant is left out."), *reason.notes]
-    counted, wider = _in_all(frame, links), _in_all(frame, outline)
-    if counted.sum() < LOW_COVERAGE / 100 * wider.sum():
-        wording = "The plant is left out: its meters cover only {share:.0f} % of the period."
-        notes.append(caution("plant_left_out", wording, share=100 * counted.sum() / steps))
-        links, counted = outline, wider
-    sums: dict[tuple[str, str, str], float] = defaultdict(float)
+        left_out = [caution("plant_left_out", "The plant is left out."), *reason.notes]
+    (near, near_sums), (wide, wide_sums) = (_totals(frame, periods, links) for links in (detailed, outline))
+    found = []
+    for place in range(len(periods)):
+        coverage, totals, notes = near[place], near_sums, list(left_out)
+        if coverage < LOW_COVERAGE / 100 * wide[place]:
+            wording = "The plant is left out: its meters cover only {share:.0f} % of the period."
+            notes.append(caution("plant_left_out", wording, share=coverage))
+            coverage, totals = wide[place], wide_sums
+        sums = {ends: float(amounts[place]) for ends, amounts in totals.items()}
+        found.append(_balanced(frame, sums, rounded(coverage), notes))
+    return found
+
+
+def _totals(frame: Frame, periods: Periods, links: list[_Link]) -> tuple[Floats, dict[tuple[str, str, str], Floats]]:
+    """Each period's coverage, and its kWh by the links' ends."""
+    over, sums = Over(frame, periods, _in_all(frame, links)), dict[tuple[str, str, str], Floats]()
     for link in links:
-        sums[link[:3]] += float(link.flow.values[counted].sum()) * frame.step_hours
+        sums[link[:3]] = over.total(link.flow.values) + sums.get(link[:3], 0.0)
+    return 100 * over.steps / periods.steps, sums
+
+
+def _balanced(frame: Frame, sums: dict[tuple[str, str, str], float], coverage: float, notes: list[Note]) -> Summed:
     largest = max(sums.values(), default=0.0)
     for (_, target, _), amount in sums.items():
         if amount < -_SMALLEST * largest:
@@ -227,8 +249,19 @@ def energy_flows(frame: Frame, start: int, end: int) -> Flows:
             notes.append(doubt("negative_flow", wording, target=target, amount=amount))
     amounts = {ends: amount for ends, amount in sums.items() if amount > 1e-9 * largest and amount > 0}
     found = [(*ends, amount, False) for ends, amount in amounts.items()]
-    found += [(*remainder, True) for remainder in _remainders(frame, amounts)]
-    span, coverage = span_of(start, end, frame.site.timezone), rounded(100 * int(counted.sum()) / steps)
+    return Summed(found + [(*remainder, True) for remainder in _remainders(frame, amounts)], coverage, notes)
+
+
+def store_nodes(frame: Frame) -> set[str]:
+    ends = ("charge", "discharge")
+    of_assets = {f"{_node(frame, asset)}: {end}" for asset in frame.site.assets for end in ends}
+    return of_assets | {ROLES[f"battery_{end}"].label for end in ends}
+
+
+def energy_flows(frame: Frame, start: int, end: int) -> Flows:
+    """Over the steps in which every flow is known, so that the diagram balances."""
+    ((found, coverage, notes),) = summed(frame, Periods.cut(frame.site, start, end, "total"))
+    span = span_of(start, end, frame.site.timezone)
     rows = [
         Link(
             source=source,

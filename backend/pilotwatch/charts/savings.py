@@ -24,7 +24,7 @@ from pilotwatch.kpis.rows import About
 from pilotwatch.methods import cash_flow
 from pilotwatch.notes import MissingInput, Noted, NoteRow, noted
 from pilotwatch.rows import OfSeries, Span, rounded, tidy
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod
 from pilotwatch.site.roles import WATER
 from pilotwatch.times import Floats
 
@@ -50,7 +50,7 @@ class RunningTotal(About, Span):
     lower: float | None
     upper: float | None
     unit: str
-    method: Method
+    method: AnyMethod
     coverage: float
     note: str | None
     notes: list[NoteRow]
@@ -64,7 +64,7 @@ class CashYear(TypedDict):
     lower: float | None
     upper: float | None
     unit: str
-    method: Method
+    method: AnyMethod
     coverage: float
 
 

@@ -20,7 +20,7 @@ from pilotwatch.kpis.rows import Status
 from pilotwatch.notes import MissingInput, Noted, noted
 from pilotwatch.rows import rounded, tidy
 from pilotwatch.site.economics import Economics, Outlay
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod
 
 Assumption = Literal["none", "saving", "prices", "investment", "lifetime", "discount_rate"]
 Case = Literal["stated", "lower", "higher"]
@@ -42,7 +42,7 @@ class Varied(TypedDict):
     unit: str
     simple_payback: float | None
     discounted_payback: float | None
-    method: Method
+    method: AnyMethod
     status: Status
 
 

@@ -80,14 +80,25 @@ class Study:
         found = (average(self.record, events, direction, self.unit) for direction in get_args(Direction))
         return [{**one, **_of_the_future(one)} if len(events) < len(self.events) else one for one in found if one]
 
-    def overview(self) -> Overview:
-        detected = sum(window.step is not None for window in self._windows)
+    def _events_in(self, window: tuple[int, int] | None) -> list[Evaluated]:
+        return [event for event in self.events if not window or window[0] <= event.window.start < window[1]]
+
+    def averages_in(self, window: tuple[int, int] | None) -> list[Average]:
+        if window is None:
+            return self.averages
+        found = (average(self.record, self._events_in(window), one, self.unit) for one in get_args(Direction))
+        return [one for one in found if one]
+
+    def overview(self, window: tuple[int, int] | None = None) -> Overview:
+        """Of the events that start in the window. They keep their numbers."""
+        detected = sum(one.step is not None for one in self._windows)
         thinned = caution("largest_only", _THINNED, steps=detected, listed=windows.MOST_DETECTED)
         notes = applying({_FIXED_TARIFF: self._beyond_the_tariff, thinned: detected > windows.MOST_DETECTED})
         averages = [
-            cast("AverageRow", {key: value for key, value in one.items() if key != "steps"}) for one in self.averages
+            cast("AverageRow", {key: value for key, value in one.items() if key != "steps"})
+            for one in self.averages_in(window)
         ]
-        return {"events": [event.row for event in self.events], "averages": averages, **noted(notes, None)}
+        return {"events": [event.row for event in self._events_in(window)], "averages": averages, **noted(notes, None)}
 
     @cached_property
     def function(self) -> Function:

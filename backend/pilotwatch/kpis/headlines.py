@@ -1,18 +1,33 @@
 """The few KPIs that stand for a site."""
 
 from collections.abc import Sequence
+from typing import cast
+
+from typing_extensions import TypedDict
 
 from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.compared import COMPARED
-from pilotwatch.kpis.rows import AnyRow, JudgedRow, KpiRow, SomeRow, Verdict, is_compared, value_of
+from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.rows import AnyRow, JudgedRow, KpiRow, SomeRow, Status, Verdict, has_target, is_compared, value_of
+from pilotwatch.notes import info, noted
+from pilotwatch.site.economics import Target
 from pilotwatch.site.model import Site
 
 KEY_KPIS = (
     *("co2", "opex", "self_consumption", "self_sufficiency", "spf", "cop", "flexible_efficiency", "grid_import"),
-    *("peak_import", "fuel", "district_heat", "pv_generation", "electricity_demand", "primary_energy_saving"),
+    *(
+        "peak_import",
+        "energy_cost",
+        "fuel",
+        "district_heat",
+        "pv_generation",
+        "electricity_demand",
+        "primary_energy_saving",
+    ),
     *("simple_payback", "total_efficiency", "time_in_comfort"),
 )
 
+_TOO_SHORT = info("part_of_future", "The target is for more than this period.")
 _TOO_SMALL_TO_SEE = 0.05  # % of the baseline
 
 
@@ -50,17 +65,58 @@ def key_rows(site: Site, rows: Sequence[SomeRow]) -> list[SomeRow]:
     return first + sorted(others, key=lambda row: KEY_KPIS.index(row["kpi"]))
 
 
+def meets(target: Target, kpi: Kpi, value: float | None, status: Status) -> bool | None:
+    """As measured. A target on an amount or a change is judged only against the baseline."""
+    if value is None or status != "ok" or kpi.additive:
+        return None
+    if (target.min is not None and value < target.min - 1e-9) or (target.max is not None and value > target.max + 1e-9):
+        return False
+    return True if (target.min_change_percent, target.max_change_percent) == (None, None) else None
+
+
 def with_targets(site: Site, rows: Sequence[KpiRow]) -> list[KpiRow | JudgedRow]:
-    """Measured rows against their targets. One on an amount or a change is judged only in a comparison."""
     judged = []
     for row in rows:
         if (target := site.targets.get(row["kpi"])) is not None:
-            value, met = row["value"], None
-            if value is not None and row["status"] == "ok" and not CATALOGUE[row["kpi"]].additive:
-                low, high = target.min, target.max
-                met = (low is None or value >= low - 1e-9) and (high is None or value <= high + 1e-9)
-                if met and (target.min_change_percent, target.max_change_percent) != (None, None):
-                    met = None
+            met = meets(target, CATALOGUE[row["kpi"]], row["value"], row["status"])
             row = JudgedRow(**row, target=target.model_dump(exclude_none=True), target_met=met)
         judged.append(row)
     return judged
+
+
+def undecided(row: AnyRow) -> AnyRow:
+    """For a period that is too short to meet or miss a target."""
+    if not has_target(row):
+        return row
+    notes = [note for note in row["notes"] if note["code"] not in ("part_of_future", "close_call")]
+    return cast("AnyRow", {**row, "target_met": None, **noted([_TOO_SHORT], None, notes)})
+
+
+class Standing(TypedDict):
+    """`kpis` are the ids of all that apply."""
+
+    lowest_coverage: float | None
+    targets: int
+    targets_met: int
+    targets_missed: int
+    headlines: list[AnyRow]
+    kpis: list[str]
+
+
+def standing(site: Site, rows: Sequence[AnyRow]) -> Standing:
+    totals = [row["coverage"] for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
+    verdicts = [_is_met(kpi, rows) for kpi in site.targets]
+    return {
+        "lowest_coverage": min(totals, default=None),
+        "targets": len(verdicts),
+        "targets_met": verdicts.count(True),
+        "targets_missed": verdicts.count(False),
+        "headlines": headlines(site, rows),
+        "kpis": list(dict.fromkeys(row["kpi"] for row in rows)),
+    }
+
+
+def _is_met(kpi: str, rows: Sequence[AnyRow]) -> bool | None:
+    """A target holds for the site and for each asset that has the KPI. One that misses it decides."""
+    verdicts = {row["target_met"] for row in rows if row["kpi"] == kpi and has_target(row)}
+    return False if False in verdicts else True if True in verdicts else None

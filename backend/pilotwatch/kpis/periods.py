@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pilotwatch import limits
 from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.frame import Frame
 from pilotwatch.notes import Note
@@ -18,7 +19,6 @@ from pilotwatch.times import Floats, Instants, Mask, from_wall_clock, iso, wall_
 
 By = Literal["total", "year", "month", "week", "day"]
 
-_MOST_PERIODS = 4000
 _FREQUENCIES = {"year": "YS", "month": "MS", "week": "W-MON", "day": "D"}
 
 
@@ -58,8 +58,8 @@ class Periods:
             first, last = wall_clock(np.array([start, end]), site.timezone)
             calendar = pd.date_range(first.normalize(), last, freq=_FREQUENCIES[by])
             inner = np.unique(from_wall_clock(calendar, site.timezone))
-        if len(inner) > _MOST_PERIODS:
-            raise InvalidInput(f"that is {len(inner):,} {by}s, and the limit is {_MOST_PERIODS:,}; narrow the window")
+        if len(inner) > limits.PERIODS:
+            raise InvalidInput(f"that is {len(inner):,} {by}s, and the limit is {limits.PERIODS:,}; narrow the window")
         return cls(
             site, np.concatenate([[start], inner[(inner > start) & (inner < end)], [end]]), by not in ("total", "year")
         )

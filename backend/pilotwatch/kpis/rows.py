@@ -7,7 +7,7 @@ from typing_extensions import TypedDict, TypeIs
 
 from pilotwatch.notes import NoteRow, Severity
 from pilotwatch.rows import OpenSpan, Span
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod
 
 LOW_COVERAGE = 90.0
 
@@ -51,7 +51,7 @@ class ComparisonRow(About, Span):
     variation: float | None
     variation_unit: str
     improved: bool | None
-    method: Method
+    method: AnyMethod
     uncertainty: float | None
     target: dict[str, float] | None
     target_met: bool | None

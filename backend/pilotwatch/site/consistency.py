@@ -20,6 +20,8 @@ FACTOR_UNITS = {"price": PRICE.unit, "export_price": PRICE.unit, "co2": CARBON.u
 
 def problems(site: Site) -> list[str]:
     found = [*_step(site), *_periods(site), *_baseline(site), *_aliases(site), *_factors(site), *_zones(site)]
+    spans = enumerate(entry.span(site.timezone) for entry in site.logbook)
+    found += [f"logbook.{place}: `to` must be after `from`" for place, (start, end) in spans if start >= end]
     if site.weather.fetch and site.location is None:
         found.append("weather: fetching it needs the site's `location`, with its latitude and longitude")
     for key, series in site.series.items():

@@ -24,6 +24,7 @@ from pilotwatch.site.fields import (
     parse_moment,
 )
 from pilotwatch.site.formula import parse_formula
+from pilotwatch.site.logbook import LogEntry
 from pilotwatch.site.periods import Baseline, Future
 from pilotwatch.site.series import Series
 from pilotwatch.site.weather import Weather, fetched_keys
@@ -65,6 +66,7 @@ class Site(Section):
     carriers: dict[Name, Carrier] = Field(default_factory=dict)
     economics: Economics = Field(default_factory=Economics)
     events: list[Event] = Field(default_factory=list)
+    logbook: list[LogEntry] = Field(default_factory=list, max_length=2000)
     flexibility: Flexibility = Field(default_factory=Flexibility)
     targets: dict[Name, Target] = Field(default_factory=dict)
     parameters: Parameters = Field(default_factory=Parameters)

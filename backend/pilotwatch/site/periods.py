@@ -8,6 +8,10 @@ from pilotwatch.site.fields import Efficiency, Moment, Name, Number, Section, Te
 
 Method = Literal["same_dates", "period", "weather_adjusted", "simulated", "reference"]
 
+# What a period can be set against in place of the baseline.
+Earlier = Literal["previous_period", "year_before"]
+AnyMethod = Literal[Method, Earlier]
+
 # These take their baseline from the future's own time, so they need no baseline period.
 UNDATED: tuple[Method, ...] = ("simulated", "reference")
 

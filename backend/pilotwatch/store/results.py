@@ -93,6 +93,10 @@ def stored_rows(connection: Connection, site_id: int, name: str, kpis: Sequence[
     return list(connection.scalars(select(rows.c.row).where(rows.c.row["kpi"].as_string().in_(kpis))))
 
 
+def of_all_sites(connection: Connection, name: str) -> dict[int, list[Any]]:
+    return dict(connection.execute(select(results.c.site_id, results.c.rows).where(results.c.name == name)).all())
+
+
 def outdated_sites(connection: Connection, engine: str, age: timedelta) -> list[int]:
     outdated = (derivations.c.engine != engine) | (derivations.c.settled_at < func.now() - age)
     return list(connection.scalars(select(derivations.c.site_id).where(outdated)))

@@ -18,7 +18,8 @@ def serious(notes: Sequence[NoteRow]) -> list[str]:
 
 def at_first_sight(row: AnyRow) -> list[str]:
     """What a missing baseline lacks doesn't limit a future that stands alone."""
-    if is_compared(row) and row["future"] is not None and row["baseline"] is None and row["status"] == "missing_input":
+    is_alone = is_compared(row) and row["future"] is not None and row["baseline"] is None
+    if is_alone and row["status"] in ("missing_input", "undefined"):
         return serious([note for note in row["notes"] if note["side"] != "baseline" or note["severity"] == "doubt"])
     return serious(row["notes"])
 
@@ -27,6 +28,8 @@ def about_baseline(row: AnyRow) -> str:
     return plainly({**note, "side": None} for note in row["notes"] if note["side"] == "baseline")
 
 
-def shared(rows: Sequence[AnyRow]) -> str:
-    """What holds for every row, such as a boundary or a default factor."""
-    return plainly(note for first in rows[:1] for note in first["notes"] if all(note in row["notes"] for row in rows))
+def shared(rows: Sequence[AnyRow]) -> tuple[str, str]:
+    """What holds for every row: its doubts, and the rest, such as a boundary or a default factor."""
+    common = [note for first in rows[:1] for note in first["notes"] if all(note in row["notes"] for row in rows)]
+    doubts = [note for note in common if note["severity"] == "doubt"]
+    return plainly(doubts), plainly(note for note in common if note not in doubts)

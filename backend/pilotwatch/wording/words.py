@@ -2,12 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from pilotwatch.kpis.catalogue import CATALOGUE
-from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, value_of
 from pilotwatch.rows import OpenSpan, Span
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
@@ -33,12 +32,24 @@ METHODS = {
     "measured.",
     "reference": "The baseline is a conventional boiler, chiller and grid supply that meet the future's measured "
     "demand.",
+    "previous_period": "Against the period before. Both are as measured, so weather or use may be behind a change.",
+    "year_before": "Against the same period a year earlier. Both are as measured, so weather or use may be behind "
+    "a change.",
 }
 
 DRIFT = {
     "estimated": "The interval allows for drift: how far use moves in nine years of ten with no measure. It comes from "
     "each meter's own record, on top of a default from university buildings in Cambridge.",
     "set": "The interval allows for drift, which is how far use moves with no measure, as the site file sets it.",
+}
+
+_LARGER = {"kWh": ("MWh", 1e5), "MWh": ("GWh", 1e5), "kW": ("MW", 1e5), "kg": ("t", 1e4)}  # and from which size
+
+_SETTINGS = {
+    "co2": "CO₂ (kg/kWh)",
+    "ghg": "Greenhouse gases (kg/kWh)",
+    "pe_nonrenewable": "Non-renewable primary energy factor",
+    "pe_renewable": "Renewable primary energy factor",
 }
 
 METHOD_NAMES = {
@@ -50,45 +61,47 @@ METHOD_NAMES = {
 }
 
 
-def number(value: float | None, unit: str = "", signed: bool = False) -> str:
-    """About three significant digits, and every digit before the point."""
+def number(value: float | None, unit: str = "", signed: bool = False, within: float | None = None) -> str:
+    """About three significant digits, and every digit before the point; but none beyond an interval's first two."""
     if value is None:
         return NONE
     size = math.floor(math.log10(abs(value))) if value else 2
     digits = 1 if unit in ("%", "pp") else min(max(2 - size, 0), 4)
-    return f"{round(value, digits) + 0.0:{'+' if signed and round(value, digits) else ''},.{digits}f}".replace("-", "−")
+    digits = min(digits, 1 - math.floor(math.log10(within))) if within else digits
+    shown = round(value, digits) + 0.0
+    return f"{shown:{'+' if signed and shown else ''},.{max(digits, 0)}f}".replace("-", "−")
 
 
-def quantity(value: float | None, unit: str, signed: bool = False) -> str:
-    shown = unit_label(unit)
-    return f"{number(value, unit, signed)}\u00a0{shown}".strip() if value is not None else NONE
+def scale(unit: str, values: Iterable[float | None]) -> tuple[float, str]:
+    """What to divide these by, and the unit that they are then in."""
+    base, slash, per = unit.partition("/")
+    divisor, size = 1.0, max((abs(value) for value in values if value), default=0.0)
+    while per in ("", "day", "year") and base in _LARGER and size / divisor >= _LARGER[base][1]:
+        divisor, base = 1000 * divisor, _LARGER[base][0]
+    return divisor, unit_label(base + slash + per)
 
 
-def margin(half_width: float | None, unit: str) -> str:
+def quantity(
+    value: float | None, unit: str, signed: bool = False, *, beside: float | None = None, within: float | None = None
+) -> str:
+    """In the unit that suits a figure `beside` it, and with the digits that half an interval of `within` leaves."""
+    if value is None:
+        return NONE
+    divisor, shown = scale(unit, [value, beside])
+    return f"{number(value / divisor, unit, signed, within and within / divisor)}\u00a0{shown}".strip()
+
+
+def margin(half_width: float | None, unit: str, beside: float | None = None) -> str:
     """Half an interval; that of a percentage is in percentage points."""
     if not half_width:
         return ""
-    return f"±\u00a0{quantity(float(f'{half_width:.3g}'), 'pp' if unit == '%' else unit)}"
+    return f"±\u00a0{quantity(half_width, 'pp' if unit == '%' else unit, beside=beside, within=half_width)}"
 
 
 def roughly(value: float, beside: float | None = None) -> float:
     """To two significant digits: its own, or those of a larger figure `beside` it, such as its error."""
     size = max(abs(value), abs(beside or 0.0))
     return round(value, 1 - math.floor(math.log10(size))) + 0.0 if size else 0.0
-
-
-def shown_value(row: AnyRow) -> float | None:
-    """A net present value rests on decades of assumed prices, so its further digits mean nothing. Exports have them."""
-    value = value_of(row)
-    return roughly(value) if value is not None and row["kpi"] == "npv" else value
-
-
-def margin_of(row: ComparisonRow) -> str:
-    """An investment's interval is that of the saving, and says nothing of what was assumed."""
-    kpi, width = CATALOGUE.get(row["kpi"]), row["uncertainty"]
-    if width and kpi and kpi.appraises:
-        return f"{margin(roughly(width), row['unit'])} from the saving alone"
-    return margin(width, row["unit"])
 
 
 def unit_label(unit: str) -> str:
@@ -145,6 +158,18 @@ def stated(value: object) -> str:
     return f"{value:,}".removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def setting(site: Site, path: str) -> str:
+    """A path in the site file, such as carriers.gas.co2."""
+    section, _, rest = path.partition(".")
+    owner, _, key = rest.rpartition(".")
+    owner = site.asset_name(owner) if section == "assets" else owner.replace("_", " ").capitalize()
+    return " · ".join(filter(None, [owner, _SETTINGS.get(key) or role_name(key or section)]))
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def free_name(base: str, joint: str, taken: Collection[str]) -> str:
     """With a number, if it is taken."""
     return next(
@@ -195,14 +220,3 @@ def ago(time: str, timezone: str) -> str:
 
 def last_reading(time: str | None, timezone: str) -> str:
     return f"Last reading {ago(time, timezone)}" if time else "No readings yet"
-
-
-def target(row: JudgedRow | ComparisonRow) -> str:
-    signs = {"min": "≥", "max": "≤", "min_change_percent": "change ≥", "max_change_percent": "change ≤"}
-    given = row["target"] or {}
-    units = {key: "%" if key.endswith("percent") else unit_label(row["unit"]) for key in given}
-    bounds = ", ".join(f"{signs[key]}\u00a0{bound:,.10g}\u00a0{units[key]}".strip() for key, bound in given.items())
-    verdict = {True: "✓ Target met", False: "✗ Target missed", None: "Target not yet known"}[row["target_met"]]
-    if row["target_met"] is None and any(note["code"] == "close_call" for note in row.get("notes", ())):
-        verdict = "Target too close to call"
-    return f"{verdict}: {bounds}".replace("-", "−")

@@ -6,8 +6,11 @@ window.dash_clientside = window.dash_clientside ?? {};
 window.dash_clientside.shell = {
   name() {
     setTimeout(() => {
-      const tab = document.querySelector(".tabs .current")?.textContent;
-      document.title = [tab, heading(), "Pilotwatch"].filter(Boolean).join(" · ");
+      const current = [...document.querySelectorAll("nav a.current")];
+      current.forEach((link) => link.setAttribute("aria-current", "page"));
+      document.title = [current.at(-1)?.textContent, heading(), "Pilotwatch"].filter(Boolean).join(" · ");
+      if (window.lastFocus && document.activeElement === document.body) document.getElementById(window.lastFocus)?.focus();
+      window.lastFocus = null;
     }, 300);
   },
 };

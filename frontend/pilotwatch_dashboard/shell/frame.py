@@ -1,24 +1,21 @@
-"""What surrounds every page: the header, the routing, and the line that says how fresh the results are."""
+"""What surrounds every page: the header, the tabs and the routing."""
 
 from typing import Any
 from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Dash, dcc, html, no_update
+from dash import ClientsideFunction, Dash, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from pilotwatch.errors import Forbidden, NotFound, NotSignedIn, PilotwatchError
-from pilotwatch.services import access, sites
-from pilotwatch.services.readers import status
-from pilotwatch.services.readers.status import SiteStatus
-from pilotwatch.site.model import Site
-from pilotwatch_dashboard.shell.listing import PAGES, TABS
-from pilotwatch_dashboard.visitor import caller, context, site_file
+from pilotwatch.errors import Forbidden, InvalidInput, NotFound, NotSignedIn, PilotwatchError
+from pilotwatch.services import access
+from pilotwatch_dashboard.shell import freshness, period_bar
+from pilotwatch_dashboard.shell.listing import GROUPS, PAGES, TABS
+from pilotwatch_dashboard.visitor import caller, site_file
 from pilotwatch_dashboard.widgets import parts, words
+from pilotwatch_dashboard.widgets.period import Period, period_of
 from pilotwatch_dashboard.widgets.wiring import Page, Query, Tab, callback, in_browser
-
-_TICK_MS = 2000
 
 
 def layout() -> Any:
@@ -29,7 +26,7 @@ def layout() -> Any:
     return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page"), problem], theme=theme)
 
 
-@callback("page", "account", on=["address.pathname"], state=["address.search"])
+@callback("page", "account", on=["address.pathname", "address.search"])
 def route(path: str | None, search: str | None) -> tuple[list[Component], list[Component]]:
     if path is None:
         raise PreventUpdate
@@ -43,6 +40,10 @@ def route(path: str | None, search: str | None) -> tuple[list[Component], list[C
         page = [parts.empty("This page doesn't exist, or isn't shared with you", back)]
     except Forbidden as error:
         page = [parts.empty("This page isn't open to you", words.sentence(str(error)), back)]
+    except InvalidInput as error:
+        page = [
+            parts.empty("This address can't be shown", parts.problem(error), html.P(parts.link("Start over", path)))
+        ]
     except PilotwatchError as error:
         return [parts.problem(error)], []
     return page, _account(path)
@@ -69,75 +70,33 @@ def _page(path: str, query: Query) -> list[Component]:
     if not path.startswith("/sites/") or page is None or (section and section not in page.sections):
         raise NotFound
     site = site_file(site_id, page.needs)
-    state = status.site_status(context(), caller(), site.id)
-    links = [
-        dcc.Link(other.label, href=f"/sites/{site.id}{other.path}", className="current" if other is page else None)
-        for other in TABS.values()
-        if caller().may(other.needs, site)
-    ]
+    period = period_of(site, query)
+    content = page.layout(site, period, {**query, "section": section} if section else query)
     return [
         dcc.Store(id="site", data=site.id),
-        dcc.Store(id="revision", data=state["revision"]),
-        dcc.Store(id="settled", data=state["settled_revision"]),
-        dcc.Interval(id="tick", interval=_TICK_MS),
+        dcc.Store(id="period", data=period.query),
         html.Div([html.H1(site.title), *parts.badges(site)], className="title"),
-        html.P(site.description, className="dim roomy" if tab else "dim", hidden=not site.description),
-        html.Div(_freshness(site, state), id="freshness"),
-        html.Nav(links, className="tabs"),
-        *page.layout(site, {**query, "section": section} if section else query),
+        html.P(site.description, className="dim roomy", hidden=bool(tab) or not site.description),
+        *freshness.layout(site, period, page),
+        *_tabs(period, page),
+        html.Div(period_bar.bar(period, page) if page.has_period else None, id="period-bar"),
+        # The key makes React build the page afresh, so that no chart shows the last period under this one's name.
+        html.Div(content, key=f"{path}?{period.query}"),
     ]
 
 
-def _freshness(site: Site, state: SiteStatus) -> list[Component]:
-    last = words.last_reading(state["last_reading"], site.timezone)
-    progress = "updating results…" if state["pending"] else "results are up to date"
-    if state["unsettled"] and state["settled_at"]:
-        progress = f"live; totals and comparisons as of {words.moment(state['settled_at'], site.timezone)}"
-    lines = [parts.dim(" · ".join([last, *[progress] * bool(state["last_reading"]), f"times in {site.timezone}"]))]
-    if archived := sites.archived_at(context(), caller(), site.id):
-        text = f"Archived on {words.moment(archived, site.timezone)}: it is off the list, and raises no alerts. "
-        lines.append(html.P([text, parts.setup_link(site, "undo", "Restore it")], className="notice", role="status"))
-    lines += parts.credit(site)
-    if state["error"]:
-        lines.append(parts.notice(f"Results could not be computed: {state['error']}", "warning"))
-    elif state["stale_since"]:
-        since = words.moment(state["stale_since"], site.timezone)
-        lines.append(
-            parts.notice(f"Results are stale since {since}. Readings are safe; check that the worker runs.", "warning")
-        )
-    lines += parts.notices(*state["warnings"], kind="warning")
-    if silent := [site.series_name(key) for key in state["silent"]]:
-        lines.append(parts.notice(f"Silent: {_listed(silent)}. Check the meter and its gateway.", "warning"))
-    if state["unassigned"]:
-        text = f"Stored, and not yet in the site file: {_listed(state['unassigned'])}. "
-        assign = parts.setup_link(site, "gateways", "Assign them")
-        lines.append(html.P([text, assign], className="notice", role="status"))
-    return lines
+def _tabs(period: Period, shown: Tab) -> list[Component]:
+    def link(label: str, tab: Tab, is_current: bool) -> Component:
+        return dcc.Link(label, href=period.link(tab.path), className="current" if is_current else None)
 
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-
-
-@callback(
-    "freshness",
-    "revision.data",
-    "settled.data",
-    on=["tick.n_intervals"],
-    state=["revision.data", "settled.data"],
-    site="view",
-    prevent_initial_call=True,
-)
-def tick(site: Site, _: int, revision: int, settled: int) -> tuple[list[Component], Any, Any]:
-    """The pages redraw only when the results move."""
-    state = status.site_status(context(), caller(), site.id)
-    moved = ((state["revision"], revision), (state["settled_revision"], settled))
-    new_revision, newly_settled = (no_update if now == known else now for now, known in moved)
-    return _freshness(site, state), new_revision, newly_settled
+    groups = {name: tabs for name, tabs in GROUPS.items() if caller().may(tabs[0].needs, period.site)}
+    name, own = next((name, tabs) for name, tabs in groups.items() if shown in tabs)
+    upper = parts.nav([link(label, tabs[0], tabs is own) for label, tabs in groups.items()], "tabs", "Site")
+    return [upper, *[parts.nav([link(tab.label, tab, tab is shown) for tab in own], "subtabs", name)] * (len(own) > 1)]
 
 
 def register(app: Dash) -> None:
     name_the_window = in_browser(ClientsideFunction("shell", "name"), on=["page.children"])
     pages: list[Page | Tab] = [*PAGES.values(), *TABS.values()]
-    for wire in (route, tick, name_the_window, *(wire for page in pages for wire in page.wires)):
+    for wire in (route, freshness.tick, name_the_window, *(wire for page in pages for wire in page.wires)):
         wire(app)

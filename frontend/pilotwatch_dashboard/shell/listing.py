@@ -3,6 +3,7 @@
 from pilotwatch_dashboard.pages.catalogue.page import PAGE as CATALOGUE
 from pilotwatch_dashboard.pages.duration.page import PAGE as DURATION
 from pilotwatch_dashboard.pages.flexibility.page import PAGE as FLEXIBILITY
+from pilotwatch_dashboard.pages.logbook.page import PAGE as LOGBOOK
 from pilotwatch_dashboard.pages.new_site.page import PAGE as NEW_SITE
 from pilotwatch_dashboard.pages.overview.page import PAGE as OVERVIEW
 from pilotwatch_dashboard.pages.patterns.page import PAGE as PATTERNS
@@ -18,7 +19,13 @@ from pilotwatch_dashboard.pages.users.page import PAGE as USERS
 from pilotwatch_dashboard.pages.worksheet.page import PAGE as WORKSHEET
 
 PAGES = {page.path: page for page in (PORTFOLIO, NEW_SITE, RATINGS, USERS, WORKSHEET)}
-TABS = {
-    tab.path: tab
-    for tab in (OVERVIEW, TRENDS, DURATION, SERIES, PATTERNS, SAVINGS, FLEXIBILITY, QUALITY, CATALOGUE, REPORTS, SETUP)
+# By the question that they answer.
+GROUPS = {
+    "Overview": (OVERVIEW,),  # how is it doing?
+    "Explore": (TRENDS, SERIES, PATTERNS, DURATION, LOGBOOK),  # what happened, and when?
+    "Results": (SAVINGS, FLEXIBILITY),  # what did it achieve?
+    "Data": (QUALITY, CATALOGUE),  # can I trust it, and what is missing?
+    "Reports": (REPORTS,),
+    "Set-up": (SETUP,),
 }
+TABS = {tab.path: tab for tabs in GROUPS.values() for tab in tabs}

@@ -1,7 +1,7 @@
 """Controls, and the lists and cards of forms."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -12,7 +12,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.site.model import Site
 from pilotwatch_dashboard.widgets import parts
 
 Identifier = str | dict[str, Any]
@@ -40,9 +39,17 @@ def switch(identifier: str, label: str, labels: Mapping[str, str], wanted: str |
     return html.Fieldset([html.Legend(label), control], className="switch", hidden=len(labels) < 2)
 
 
-def view_switch(identifier: str, site: Site, wanted: str | None) -> Component:
-    compared = {"compared": "Baseline and future"} if site.baseline and site.future else {}
-    return switch(identifier, "Show", compared | {"measured": "All readings"}, wanted)
+def named(wanted: str | None, known: Collection[str]) -> list[str]:
+    """As the address has them: separated by commas, unless the whole is itself a name."""
+    return [name for name in ([wanted] if wanted in known else (wanted or "").split(",")) if name and name in known]
+
+
+def several(
+    identifier: str, label: str, labels: Mapping[str, str], chosen: list[str], most: int, **props: Any
+) -> Component:
+    props |= {"maxValues": most, "searchable": True, "className": "several"}
+    control: Component = dmc.MultiSelect(id=identifier, label=label, data=options(labels), value=chosen[:most], **props)
+    return control
 
 
 @cache

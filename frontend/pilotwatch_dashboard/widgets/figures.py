@@ -3,21 +3,22 @@
 import html
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
 from typing import Any
 
 from pilotwatch.charts.duration import Curve
-from pilotwatch.kpis.rows import AnyRow, is_compared, is_doubtful, value_of
+from pilotwatch.kpis.rows import AnyRow
 from pilotwatch.services.readers.portfolio import Benchmark
 from pilotwatch_dashboard.widgets import notes, words
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-COLOURS = {"Baseline": "#8b95a5", "Future": "#1769c2", "Measured": "#1769c2"}
-_TICKS = {"year": {"tickformat": "%Y", "dtick": "M12"}, "month": {"tickformat": "%b\n%Y"}}
+_BEFORE = ("Baseline", "Period before", "Year before")
+COLOURS = dict.fromkeys(_BEFORE, "#8b95a5") | dict.fromkeys(("Future", "Measured", "This period"), "#1769c2")
+PALETTE = ("#1769c2", "#d55e00", "#009e73", "#785ea0", "#b8860b", "#cc79a7")  # told apart also by the colour-blind
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 INK = "#1d2733"
-_HATCHES, _POINTS = {"low_coverage": "/", "doubtful": "x"}, {"low_coverage": "circle-open", "doubtful": "x"}
+_DAY_MS = 86_400_000
 _AXIS = {"gridcolor": "#e9edf2", "zerolinecolor": "#b8c0cc", "automargin": True, "ticklabelstandoff": 4}
 
 
@@ -61,7 +62,7 @@ def hover(texts: Iterable[str]) -> Trace:
 
 
 def stroke(scenario: str, **options: Any) -> dict[str, Any]:
-    return {"color": COLOURS[scenario], "dash": "dash" if scenario == "Baseline" else "solid"} | options
+    return {"color": COLOURS[scenario], "dash": "dash" if scenario in _BEFORE else "solid"} | options
 
 
 def amounts(title: str) -> dict[str, Any]:
@@ -72,66 +73,27 @@ def dates(**options: Any) -> dict[str, Any]:
     return axis(type="date", showgrid=False, **options)
 
 
-def sides(rows: Sequence[AnyRow]) -> dict[str, list[float | None]]:
-    """The values of each line, by its name in the legend."""
-    values = list(map(value_of, rows))
-    baseline = [row["baseline"] for row in rows if is_compared(row)]
-    return {"Baseline": baseline, "Future": values} if baseline else {"Measured": values}
+def by_period(by: str) -> Trace:
+    """Makes a bar or a point stand over the period that starts at its x."""
+    length = {"year": "M12", "month": "M1", "week": 7 * _DAY_MS, "day": _DAY_MS}[by]
+    return {"xperiod": length, "xperiodalignment": "middle", "xperiod0": "2001-01-01"}  # a Monday
 
 
-def trend(rows: Sequence[AnyRow], title: str, by: str, as_bars: bool) -> Figure:
-    """Low coverage is hatched or hollow, what is doubtful is crossed, and a gap stays one."""
-    rows = [row for row in rows if row["from"]]  # on a site without readings, a design figure has no period
-    lines = sides(rows)
-    if all(value is None for values in lines.values() for value in values):
-        return blank()
-    starts = [_period_start(start, by) for row in rows if (start := row["from"])]
-    traces = []
-    for name, values in lines.items():
-        trace: Trace = {"name": name, "x": starts, "y": values, "showlegend": any(one is not None for one in values)}
-        if as_bars:
-            pattern = {
-                "shape": [_HATCHES.get(_state(row), "") for row in rows],
-                "fgcolor": "white",
-                "bgcolor": COLOURS[name],
-            }
-            trace |= {"type": "bar", "marker": {"color": COLOURS[name], "pattern": pattern}}
-        else:
-            marker = {"symbol": [_POINTS.get(_state(row), "circle") for row in rows], "size": 4 if by == "day" else 8}
-            trace |= {"type": "scatter", "mode": "lines+markers", "marker": marker, "line": stroke(name)}
-        shown = [f"{name}: {words.quantity(value, row['unit'])}" for row, value in zip(rows, values, strict=True)]
-        traces.append(trace | hover(map(described, rows, shown)))
-    unit = words.unit_label(rows[0]["unit"])
-    ticks: dict[str, Any] = dict(_TICKS.get(by, {}))
-    if len(rows) <= 9 and by != "year":
-        ticks = {"tickformat": "%e %b\n%Y"} | ticks | {"tickvals": starts}
-    label = f"{title} ({unit})" if unit else title
-    return figure(traces, f"{title}/{by}/{list(lines)}", xaxis=dates(**ticks), yaxis=amounts(label))
+def calendar(by: str, count: int) -> dict[str, Any]:
+    """The axis for `by_period`."""
+    ticks: dict[str, Any] = {"year": {"tickformat": "%Y", "dtick": "M12"}, "month": {"tickformat": "%b\n%Y"}}
+    few: dict[str, Any] = {"month": {"dtick": "M1"}, "day": {"dtick": _DAY_MS}} if count <= 8 else {}
+    return dates(ticklabelmode="period", tickangle=0, **ticks.get(by, {"tickformat": "%e %b\n%Y"}), **few.get(by, {}))
 
 
-def _state(row: AnyRow) -> str:
-    return "doubtful" if is_doubtful(row) else row["status"]
-
-
-def marks(rows: Sequence[AnyRow], as_bars: bool) -> str:
-    """What the marks of a trend mean, as far as it has them."""
-    low, crossed = ("Hatched bars", "Cross-hatched bars") if as_bars else ("Hollow points", "Crosses")
-    said = {
-        "low_coverage": f"{low} have readings for under 90 % of their period.",
-        "doubtful": f"{crossed} are doubtful: their notes say why.",
+def stacked_axes(titles: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """One above the other, as y, y2 and so on."""
+    height = 1 / len(titles)
+    return {
+        f"yaxis{place + 1 if place else ''}": one
+        | {"domain": [max(1 - (place + 1) * height, 0), 1 - place * height - 0.06 * bool(place)]}
+        for place, one in enumerate(titles)
     }
-    return " ".join(text for status, text in said.items() if any(_state(row) == status for row in rows))
-
-
-def _period_start(start: str, by: str) -> str:
-    """A first period that the data cuts short still stands at its calendar place."""
-    day = datetime.fromisoformat(start).date()
-    places = {
-        "year": day.replace(month=1, day=1),
-        "month": day.replace(day=1),
-        "week": day.fromordinal(day.toordinal() - day.weekday()),
-    }
-    return places.get(by, day).isoformat()
 
 
 def described(row: AnyRow | Benchmark, value: str) -> str:
@@ -144,7 +106,7 @@ def described(row: AnyRow | Benchmark, value: str) -> str:
 def duration(curves: Mapping[str, Curve], title: str) -> Figure:
     traces = [
         scatter(name, [0, *curve["hours"]], [*curve["values"][:1], *curve["values"]], line=stroke(name, width=2.5))
-        | ({"zorder": 1} if name == "Baseline" else {"fill": "tozeroy", "fillcolor": "rgba(23, 105, 194, 0.10)"})
+        | ({"zorder": 1} if name in _BEFORE else {"fill": "tozeroy", "fillcolor": "rgba(23, 105, 194, 0.10)"})
         | {"hovertemplate": f"{name}: at least %{{y:,.3~f}} kW for %{{x:,.1~f}} h<extra></extra>"}
         for name, curve in curves.items()
     ]

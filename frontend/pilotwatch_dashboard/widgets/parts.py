@@ -97,6 +97,11 @@ def bar(*items: Content, kind: str = "", **props: Any) -> Component:
     return html.Div(list(items), className=f"controls {kind}", **props)
 
 
+def nav(links: Sequence[Component], style: str, name: str) -> Component:
+    named: dict[str, Any] = {"aria-label": name}
+    return html.Nav(list(links), className=style, **named)
+
+
 def heading(title: Content, *beside: Content) -> Component:
     return html.Div([html.H2(title), *beside], className="heading")
 
@@ -139,3 +144,11 @@ def table_of(head: Sequence[str], bodies: Sequence[Component], label: str, stack
 
 def table(head: Sequence[str], rows: Iterable[Sequence[Content]], label: str, stacks: bool = True) -> Component:
     return table_of(head, [html.Tbody([line(head, *row) for row in rows])], label, stacks)
+
+
+def no_readings(name: str) -> Component:
+    """Of a period, by its name."""
+    return empty(
+        f"No readings in {name}",
+        html.P(html.A("Show all readings", href="?period=all&from=&to=&by=", className="button")),
+    )

@@ -7,9 +7,9 @@ import json
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -18,11 +18,15 @@ from pilotwatch.services.access import Action
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import site_file
 from pilotwatch_dashboard.widgets import parts
+from pilotwatch_dashboard.widgets.period import KEYS, OLD_KEYS, Period, period_of
 
 Query = Mapping[str, str]
 Wire = Callable[[Dash], object]  # adds something to the app
 Decorator = Callable[[Callable[..., object]], Wire]
 Name = str | Input | Output | State
+Again = Literal["revision", "settled", "shown"]
+
+_SOON_MS, _IDLE_MS = 2000, 15_000
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,12 @@ class Tab:
 
     path: str
     label: str
-    layout: Callable[[Site, Query], list[Component]]
+    layout: Callable[[Site, Period, Query], list[Component]]
     wires: Sequence[Wire]
     needs: Action = "view"
     sections: Collection[str] = ()
+    has_period: bool = True
+    compares: bool = False  # it can set the period against another
 
 
 def _dependencies(outputs: Iterable[Name], on: Iterable[Name], state: Iterable[Name]) -> list[Any]:
@@ -85,11 +91,35 @@ def callback(
     return decorate
 
 
-def draws(*outputs: Name, on: Iterable[Name] = (), state: Iterable[Name] = (), live: bool = True) -> Decorator:
-    """From the site and the controls' values, and again whenever the site's results change. What takes the whole
-    history is not `live`, and is drawn again only when the site has settled."""
-    declare = callback(*outputs, on=["revision.data" if live else "settled.data", *on], state=state, site="view")
-    return lambda function: declare(lambda site, _revision, *values: function(site, *values))
+def draws(*outputs: Name, on: Iterable[Name] = (), state: Iterable[Name] = (), again: Again = "shown") -> Decorator:
+    """From the site, the period and the controls' values. It is drawn `again` with each `revision` of the results, only
+    when the site has `settled`, or whichever of the two the period is `shown` by."""
+    declare = callback(*outputs, on=[f"{again}.data", *on], state=[*state, "period.data"], site="view")
+
+    def decorate(function: Callable[..., object]) -> Wire:
+        return declare(lambda site, _, *values: function(site, period_of(site, values[-1] or {}), *values[:-1]))
+
+    return decorate
+
+
+def drills(panel: str) -> Wire:
+    """A click on the chart goes to the address of that point."""
+    return in_browser(
+        ClientsideFunction("period", "drill"),
+        on=[f"{panel}-graph.clickData"],
+        state=[f"{panel}-graph.figure"],
+        prevent_initial_call=True,
+    )
+
+
+def ticking(name: str) -> list[Component]:
+    """assets/ticks.js stops it while the page is out of sight."""
+    marked: dict[str, Any] = {"data-tick": name}
+    return [dcc.Interval(id=name, interval=_SOON_MS), html.Span(hidden=True, **marked)]
+
+
+def next_tick(last: int | None, is_busy: bool) -> int:
+    return _SOON_MS if is_busy else min(2 * int(last or _SOON_MS), _IDLE_MS)
 
 
 def acts(group: str, *outputs: Name, state: Iterable[Name], site: Action | None = None) -> Decorator:
@@ -119,8 +149,10 @@ def in_browser(
 def in_address(controls: Mapping[str, str]) -> Wire:
     """Mirror controls in the query string, so that a link shows the same view."""
     script = f"""(...values) => {{
-        const names = {json.dumps(list(controls))};
-        const given = names.map((name, i) => [name, values[i]]).filter(([, value]) => (value ?? "") !== "");
-        history.replaceState(history.state, "", "?" + new URLSearchParams(given));
+        const ofPeriod = {json.dumps(KEYS + OLD_KEYS)};
+        const kept = [...new URLSearchParams(location.search)].filter(([name]) => ofPeriod.includes(name));
+        const given = {json.dumps(list(controls))}.map((name, i) => [name, values[i]]);
+        const query = new URLSearchParams([...given.filter(([, value]) => String(value ?? "") !== ""), ...kept]);
+        history.replaceState(history.state, "", "?" + query);
     }}"""
     return in_browser(script, on=controls.values())

@@ -1,15 +1,16 @@
 """The figures behind a site's charts: energy flows, power, the carpet and the COP curve."""
 
-from typing import cast
+from typing import Any, cast
 
 from pilotwatch.charts import cop_curve, energy_flows
 from pilotwatch.charts.carpet import carpet
 from pilotwatch.charts.duration import load_of
+from pilotwatch.charts.energy_mix import MixBy, MixRow, Side, energy_mix
 from pilotwatch.grid.quality import recent
 from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.notes import noted
-from pilotwatch.rows import NO_SPAN, Origin, tidy_all
+from pilotwatch.rows import NO_SPAN, Origin, Results, tidy_all
 from pilotwatch.services.readers.series import frame_of
 from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.times import DAY
@@ -35,18 +36,27 @@ class DayByHour(Origin):
     coverage: list[list[float | None]]
 
 
+def _stored(view: SiteView, name: str, window: tuple[int, int]) -> list[Any] | None:
+    """The worker keeps the flows of the plant as it is now."""
+    return view.stored_rows(name) if view.span and window == energy_flows.present_plant(view.site, view.span) else None
+
+
 @viewed
 def flows(view: SiteView, *, start: str | None = None, end: str | None = None) -> SiteFlows:
-    if window := view.window(start, end):
-        return {**view.origin, **energy_flows.energy_flows(view.frame(*window), *window)}
-    return {**view.origin, **NO_SPAN, "coverage": None, "links": [], **noted((), None)}
+    if (window := view.window(start, end)) is None:
+        return {**view.origin, **NO_SPAN, "coverage": None, "links": [], **noted((), None)}
+    (found,) = _stored(view, "flows", window) or [energy_flows.energy_flows(view.frame(*window), *window)]
+    return cast("SiteFlows", {**view.origin, **found})
 
 
 @viewed
-def present_flows(view: SiteView) -> SiteFlows | None:
-    """Those of the plant as it is now. None until the site has results."""
-    stored = view.stored_rows("flows")
-    return cast("SiteFlows", {**view.origin, **stored[0]}) if stored else None
+def energy(
+    view: SiteView, *, start: str | None = None, end: str | None = None, by: MixBy = "month", side: Side | None = None
+) -> Results[MixRow]:
+    if (window := view.window(start, end)) is None:
+        return view.results([])
+    rows = _stored(view, f"energy/{by}", window) or energy_mix(view.frame(*window), *window, by)
+    return view.results(row for row in rows if side in (None, row["side"]))
 
 
 @viewed

@@ -28,7 +28,7 @@ from pilotwatch.services.context import Context
 from pilotwatch.services.readers.views import SiteView, viewed, viewing
 from pilotwatch.services.sites import list_sites
 from pilotwatch.site.fields import suggestion
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import Earlier, Method
 
 _NO_FUTURE = caution("no_future", "The future has no readings yet.")
 
@@ -72,13 +72,29 @@ def comparison(
     ids: Sequence[str] = (),
     asset: str | None = None,
     method: Method | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    against: Earlier | None = None,
 ) -> Comparison:
+    """Against the baseline, only the part of the period that lies in the future counts."""
     chosen = select(ids)
-    rows = None if method else view.stored_rows(f"comparison/{by}", ids, asset)
+    if against:
+        if method:
+            raise InvalidInput("give either `method`, which makes a baseline, or `against`")
+        two = view.two_periods(against, start, end)
+        return {**_models(view, None), "results": two.compare(by, chosen, asset) if two else []}
+    is_stored = not method and view.is_whole_future(start, end)
+    rows = view.stored_rows(f"comparison/{by}", ids, asset) if is_stored else None
     if rows is not None and (models := view.stored_rows("models")):
         return cast("Comparison", {**view.origin, **models[0], "results": rows})
-    frames = view.pair(method)
+    frames = view.pair(method, start, end)
     return {**_models(view, frames), "results": compare(frames, by, chosen, asset) if frames else []}
+
+
+@viewed
+def baseline_warnings(view: SiteView) -> list[str]:
+    stored = view.stored_rows("models")
+    return list((stored[0] if stored else described(view.site, view.pair()))["warnings"])
 
 
 def _modelled(view: SiteView) -> tuple[Pair, bool]:
@@ -98,7 +114,10 @@ def weather_models(view: SiteView) -> Models:
 
 
 @viewed
-def energy_signature(view: SiteView, *, series: str | None = None) -> Signature:
+def energy_signature(
+    view: SiteView, *, series: str | None = None, start: str | None = None, end: str | None = None
+) -> Signature:
+    """`start` and `end` choose among the future's points. The baseline's are those that the model was fitted to."""
     frames, has_future = _modelled(view)
     answer = Signature(**_models(view, frames), points=[])
     if frames.adjustment is None:
@@ -108,7 +127,14 @@ def energy_signature(view: SiteView, *, series: str | None = None) -> Signature:
     if series and not chosen:
         names = [part.model.name for part in parts]
         raise InvalidInput(f"there is no model of {series[:60]!r}; {suggestion(series[:60], names)}")
-    return answer | {"points": [point for part in chosen for point in savings.signature(frames, part, has_future)]}
+    first, last = view.window(start, end) or (0, 0)
+
+    def is_chosen(point: savings.SignaturePoint) -> bool:
+        is_inside = view.site.instant(point["from"]) < last and first < view.site.instant(point["to"])
+        return is_inside or point["scenario"] == "baseline"
+
+    points = [point for part in chosen for point in savings.signature(frames, part, has_future)]
+    return answer | {"points": list(filter(is_chosen, points)) if start or end else points}
 
 
 @viewed
@@ -132,9 +158,16 @@ def non_routine_events(view: SiteView) -> NonRoutineEvents:
 
 @viewed
 def cumulative_saving(
-    view: SiteView, *, kpi: str, by: By = "day", asset: str | None = None, method: Method | None = None
+    view: SiteView,
+    *,
+    kpi: str,
+    by: By = "day",
+    asset: str | None = None,
+    method: Method | None = None,
+    start: str | None = None,
+    end: str | None = None,
 ) -> Results[savings.RunningTotal]:
-    (chosen,), frames = select([kpi]), view.pair(method)
+    (chosen,), frames = select([kpi]), view.pair(method, start, end)
     return view.results(savings.cumulative(frames, chosen, asset, by) if frames else [])
 
 

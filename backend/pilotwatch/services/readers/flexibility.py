@@ -83,9 +83,13 @@ def _studying(context: Context, caller: Caller, site: str) -> Iterator[tuple[Stu
         yield study, origin, span
 
 
-def events(context: Context, caller: Caller, site: str) -> Events:
-    with _studying(context, caller, site) as (study, origin, _):
-        return {**origin, **study.overview()}
+def _narrowed(study: Study, span: tuple[int, int] | None, start: str | None, end: str | None) -> tuple[int, int] | None:
+    return (window_of(study.record.site, span, start, end) or (0, 0)) if start or end else None
+
+
+def events(context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None) -> Events:
+    with _studying(context, caller, site) as (study, origin, span):
+        return {**origin, **study.overview(_narrowed(study, span, start, end))}
 
 
 def event_steps(context: Context, caller: Caller, site: str, number: int) -> OneEvent:
@@ -93,9 +97,11 @@ def event_steps(context: Context, caller: Caller, site: str, number: int) -> One
         return {**origin, **study.event_steps(number)}
 
 
-def averages(context: Context, caller: Caller, site: str) -> Averages:
-    with _studying(context, caller, site) as (study, origin, _):
-        return {**origin, "unit": study.unit, "averages": study.averages}
+def averages(
+    context: Context, caller: Caller, site: str, *, start: str | None = None, end: str | None = None
+) -> Averages:
+    with _studying(context, caller, site) as (study, origin, span):
+        return {**origin, "unit": study.unit, "averages": study.averages_in(_narrowed(study, span, start, end))}
 
 
 def function(

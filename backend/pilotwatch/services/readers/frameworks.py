@@ -17,7 +17,7 @@ from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers import comparison, kpis
 from pilotwatch.site.model import Site
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod
 
 _NO_READINGS = caution("no_readings", "There are no readings for this yet.")
 
@@ -37,7 +37,7 @@ class _Figure(TypedDict):
 
 class HystoreRow(_Printed, _Figure, OpenSpan):
     coverage: float | None
-    method: Method | None
+    method: AnyMethod | None
     status: Status
     note: str | None
     notes: list[NoteRow]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -13,8 +14,10 @@ from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import bind_all, evaluate
 from pilotwatch.kpis.periods import By, Periods, last_year
 from pilotwatch.kpis.rows import KpiRow
+from pilotwatch.kpis.unlocking import NextMeters, next_meters
 from pilotwatch.rows import Results
 from pilotwatch.services.readers.views import SiteView, viewed
+from pilotwatch.site.model import Site
 from pilotwatch.times import DAY
 
 _LEAD = 7 * DAY  # a period's first steps may depend on those before
@@ -87,3 +90,14 @@ def choices(view: SiteView) -> dict[str, list[tuple[str, str | None]]]:
     frame = view.frame(0, view.site.step_length)
     applying = [(kpi.id, asset) for kpi, asset, _ in bind_all(frame, None, None)]
     return {"kpis": applying, "curves": [(name, asset) for name, asset in applying if name in CURVES]}
+
+
+@viewed
+def unlocking(view: SiteView) -> Results[NextMeters]:
+    """Which further meter would give the most KPIs."""
+    return view.results(_next_meters(view.site.model_dump_json(exclude_unset=True)))
+
+
+@lru_cache(maxsize=64)
+def _next_meters(site_file: str) -> list[NextMeters]:
+    return next_meters(Site.model_validate_json(site_file))

@@ -7,7 +7,7 @@ from pilotwatch.baselines.pairing import default_method
 from pilotwatch.charts.duration import Curve, Load, LoadFigures, OfRole, load_of
 from pilotwatch.rows import Origin, Results
 from pilotwatch.services.readers.views import SiteView, viewed
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod, Earlier
 
 
 class _Scenario(TypedDict):
@@ -15,7 +15,7 @@ class _Scenario(TypedDict):
 
 
 class LoadRow(_Scenario, OfRole, LoadFigures):
-    method: Method | None
+    method: AnyMethod | None
 
 
 class MeasuredCurve(Origin, OfRole, Curve):
@@ -23,7 +23,7 @@ class MeasuredCurve(Origin, OfRole, Curve):
 
 
 class ComparedCurves(Origin, OfRole):
-    method: Method | None
+    method: AnyMethod | None
     baseline: Curve | None
     future: Curve | None
 
@@ -52,20 +52,35 @@ def load_figures(
 
 @viewed
 def compared_load_duration(
-    view: SiteView, *, role: str, asset: str | None = None, points: int = 2000
+    view: SiteView,
+    *,
+    role: str,
+    asset: str | None = None,
+    points: int = 2000,
+    start: str | None = None,
+    end: str | None = None,
+    against: Earlier | None = None,
 ) -> ComparedCurves:
-    method, loads = _paired(view, role, asset)
+    method, loads = _paired(view, role, asset, start, end, against)
     before, after = [load.curve(points) for load in loads.values()] or (None, None)
     return {**view.origin, "role": role, "asset": asset, "method": method, "baseline": before, "future": after}
 
 
 @viewed
-def compared_load_figures(view: SiteView, *, role: str, asset: str | None = None) -> Results[LoadRow]:
-    return _rows(view, role, asset, *_paired(view, role, asset))
+def compared_load_figures(
+    view: SiteView,
+    *,
+    role: str,
+    asset: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    against: Earlier | None = None,
+) -> Results[LoadRow]:
+    return _rows(view, role, asset, *_paired(view, role, asset, start, end, against))
 
 
 def _rows(
-    view: SiteView, role: str, asset: str | None, method: Method | None, loads: dict[str, Load]
+    view: SiteView, role: str, asset: str | None, method: AnyMethod | None, loads: dict[str, Load]
 ) -> Results[LoadRow]:
     return view.results(
         LoadRow(scenario=name, role=role, asset=asset, **load.figures(), method=method) for name, load in loads.items()
@@ -77,15 +92,20 @@ def _measured(view: SiteView, role: str, asset: str | None, window: tuple[int, i
     return Load(frame, load_of(frame, role, asset), window)
 
 
-def _paired(view: SiteView, role: str, asset: str | None) -> tuple[Method | None, dict[str, Load]]:
+def _paired(
+    view: SiteView, role: str, asset: str | None, start: str | None, end: str | None, against: Earlier | None
+) -> tuple[AnyMethod | None, dict[str, Load]]:
     """On one timeline, only the steps that both have count. No weather model gives single steps, so none is fitted."""
-    frames = view.pair("same_dates" if default_method(view.site) == "weather_adjusted" else None)
+    if against:
+        frames = two.frames if (two := view.two_periods(against, start, end)) else None
+    else:
+        frames = view.pair("same_dates" if default_method(view.site) == "weather_adjusted" else None, start, end)
     if frames is None:
         return None, {}
     before, after = load_of(frames.baseline, role, asset), load_of(frames.future, role, asset)
     both = ~np.isnan(before.values + after.values) if frames.shares_timeline else np.array([False])
     baseline_window = frames.future_window if frames.shares_timeline else frames.baseline_window
-    return frames.method, {
+    return against or frames.method, {
         "baseline": Load(frames.baseline, before, baseline_window, both if both.any() else True),
         "future": Load(frames.future, after, frames.future_window, both if both.any() else True),
     }

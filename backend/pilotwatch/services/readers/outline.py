@@ -28,14 +28,16 @@ from pilotwatch.kpis.rows import (
     ReportedComparison,
     SomeRow,
     has_target,
-    is_compared,
     is_doubtful,
     part_of,
 )
 from pilotwatch.services.readers.report import MeterQuality, Report
 from pilotwatch.services.readers.snapshots import Snapshot
-from pilotwatch.site import weather
+from pilotwatch.site import logbook, weather
+from pilotwatch.site.fields import parse_moment
 from pilotwatch.wording import non_routine, notes, sensitivity, words
+from pilotwatch.wording.figures import Figures, target
+from pilotwatch.wording.logbook import when
 
 
 def outline(
@@ -44,7 +46,7 @@ def outline(
     """With the key KPIs, unless it `is_full`. `server` is the address that a snapshot is cited by."""
     site, written = report["site_file"], _Written(report, is_full)
     blocks = [*_opening(report, snapshot, server), *written.headlines(), *[Heading("Charts")] * bool(charts), *charts]
-    blocks += [*written.figures(), *written.method(), *written.quality(), *written.definitions()]
+    blocks += [*written.figures(), *_logbook(report), *written.method(), *written.quality(), *written.definitions()]
     subject = snapshot["name"] if snapshot else "Report"
     return Outline(site.get("name") or site["id"], subject, bool(site.get("simulated")), blocks)
 
@@ -91,6 +93,19 @@ def _opening(report: Report, snapshot: Snapshot | None, server: str) -> Iterator
     yield from _said(late, *report["warnings"], style="warning")
 
 
+def logged(report: Report) -> list[logbook.LogEntry]:
+    zone, entries = report["site_file"]["timezone"], report["site_file"].get("logbook", ())
+    start, end = parse_moment(report["from"], zone), parse_moment(report["to"], zone)
+    return logbook.between(map(logbook.LogEntry.model_validate, entries), zone, start, end)
+
+
+def _logbook(report: Report) -> Iterator[Block]:
+    zone = report["site_file"]["timezone"]
+    if texts := [[Run(f"{when(entry, zone)}:", "strong"), Run(f" {entry.text}")] for entry in logged(report)]:
+        yield Heading("Logbook")
+        yield Paragraphs(texts, id="logbook")
+
+
 def _coverage(covered: float | None, estimated: float | None) -> Text:
     if covered is None:
         return _run("not in service")
@@ -100,12 +115,12 @@ def _coverage(covered: float | None, estimated: float | None) -> Text:
 
 def _value(row: AnyRow, style: Style = "plain") -> Text:
     """An interval is that of the change, or of the value where there is no change."""
-    margin = words.margin_of(row) if is_compared(row) and row["change"] is None else None
-    return [Run(words.quantity(words.shown_value(row), row["unit"]), style), *_run(margin, "detail")]
+    said = Figures(row)
+    return [Run(said.value, style), *_run(None if said.change else said.margin, "detail")]
 
 
 def _baseline(row: ReportedComparison) -> Text:
-    return _run(words.quantity(row["baseline"], row["unit"]))
+    return _run(Figures(row).baseline or words.NONE)
 
 
 def _verdict(row: ReportedComparison) -> Text:
@@ -113,10 +128,8 @@ def _verdict(row: ReportedComparison) -> Text:
 
 
 def _change(row: ReportedComparison) -> Text:
-    change = words.quantity(row["change"], "pp" if row["unit"] == "%" else row["unit"], signed=True)
-    percent = None if row["change_percent"] is None else words.quantity(row["change_percent"], "%", signed=True)
-    margin = None if row["change"] is None else words.margin_of(row)
-    return [Run(change), *_run(percent, "detail"), *_run(margin, "detail")]
+    said = Figures(row)
+    return [Run(said.change or words.NONE), *_run(said.percent, "detail"), *_run(said.change and said.margin, "detail")]
 
 
 @dataclass(frozen=True)
@@ -161,7 +174,7 @@ class _Written:
 
     def headlines(self) -> Iterator[Block]:
         def line(row: Any) -> list[Text]:
-            name = self._name(row) + _run(words.target(row) if has_target(row) else None, "detail")
+            name = self._name(row) + _run(target(row) if has_target(row) else None, "detail")
             name += [Run(f"⚠ {doubt}", "caution") for doubt in notes.at_first_sight(row)]
             value = _value(row, "strong")
             cells = [_baseline(row), value, _verdict(row)] if self._compared else [value]

@@ -7,11 +7,11 @@ from typing_extensions import TypedDict
 
 from pilotwatch.baselines.pairing import NoPeriods
 from pilotwatch.errors import InvalidInput
-from pilotwatch.kpis.catalogue import CATALOGUE, select
+from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.definition import Kpi
-from pilotwatch.kpis.headlines import headlines, with_targets
+from pilotwatch.kpis.headlines import Standing, standing
 from pilotwatch.kpis.periods import By
-from pilotwatch.kpis.rows import About, AnyRow, ComparisonRow, KpiRow, Status, has_target, is_compared, value_of
+from pilotwatch.kpis.rows import About, AnyRow, ComparisonRow, KpiRow, Status, is_compared, value_of
 from pilotwatch.notes import NoteRow, noted
 from pilotwatch.rows import OpenSpan, Results, tidy
 from pilotwatch.services import sites
@@ -19,7 +19,9 @@ from pilotwatch.services.access import Caller
 from pilotwatch.services.context import Context
 from pilotwatch.services.readers import comparison, kpis, status
 from pilotwatch.site.model import Site
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import AnyMethod, Earlier
+from pilotwatch.store import results
+from pilotwatch.store import sites as store
 
 
 class _Named(TypedDict):
@@ -67,28 +69,22 @@ class Benchmark(_Named, About, OpenSpan):
     status: Status
     note: str | None
     notes: list[NoteRow]
-    method: Method | None
+    method: AnyMethod | None
     site_version: int
-
-
-def standing(context: Context, caller: Caller, site: Site, ids: Sequence[str] = ()) -> Sequence[AnyRow]:
-    """A site's KPIs with their targets: compared where it has a comparison, else as measured."""
-    with suppress(NoPeriods):
-        if rows := comparison.comparison(context, caller, site.id, ids=ids)["results"]:
-            return rows
-    return with_targets(site, kpis.kpis(context, caller, site.id, ids=ids)["results"])
 
 
 def portfolio(context: Context, caller: Caller) -> list[Health]:
     """Each site's status and health, with its headline KPIs and the ids of all that apply, as they last settled."""
-    return [_health(context.settled, caller, stored.file) for stored in sites.list_sites(context, caller)]
+    with context.database.transaction(snapshot=True) as connection:
+        listed = [site for site in store.every(connection, archived=False) if caller.may("view", site.file)]
+        states, standings = status.of_sites(connection, listed), results.of_all_sites(connection, "standing")
+    return [
+        _health(site.file, state, *standings.get(site.id, [standing(site.file, [])]))
+        for site, state in zip(listed, states, strict=True)
+    ]
 
 
-def _health(context: Context, caller: Caller, site: Site) -> Health:
-    state = status.site_status(context, caller, site.id)
-    rows = standing(context, caller, site) if state["from"] else []
-    totals = [row["coverage"] for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
-    verdicts = [_is_met(kpi, rows) for kpi in site.targets]
+def _health(site: Site, state: status.SiteStatus, stands: Standing) -> Health:
     return {
         "site": site.id,
         "name": site.title,
@@ -96,25 +92,14 @@ def _health(context: Context, caller: Caller, site: Site) -> Health:
         "from": state["from"],
         "to": state["to"],
         "last_reading": state["last_reading"],
-        "lowest_coverage": min(totals, default=None),
         "silent": state["silent"],
         "warnings": state["warnings"],
         "pending": state["pending"] + state["unsettled"],
         "unsettled": state["unsettled"],
         "stale_since": state["stale_since"],
         "error": state["error"],
-        "targets": len(verdicts),
-        "targets_met": verdicts.count(True),
-        "targets_missed": verdicts.count(False),
-        "headlines": headlines(site, rows),
-        "kpis": list(dict.fromkeys(row["kpi"] for row in rows)),
+        **stands,
     }
-
-
-def _is_met(kpi: str, rows: Sequence[AnyRow]) -> bool | None:
-    """A target holds for the site and for each asset that has the KPI. One that misses it decides."""
-    verdicts = {row["target_met"] for row in rows if row["kpi"] == kpi and has_target(row)}
-    return False if False in verdicts else True if True in verdicts else None
 
 
 def every_kpi(
@@ -136,14 +121,23 @@ def every_kpi(
 
 
 def every_comparison(
-    context: Context, caller: Caller, *, by: By = "total", ids: Sequence[str] = ()
+    context: Context,
+    caller: Caller,
+    *,
+    by: By = "total",
+    ids: Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    against: Earlier | None = None,
 ) -> list[SiteComparison]:
     """Sites without periods to compare have no rows."""
     select(ids)
     rows: list[SiteComparison] = []
     for stored in sites.list_sites(context, caller):
         with suppress(NoPeriods):
-            one = comparison.comparison(context.settled, caller, stored.file.id, by=by, ids=ids)
+            one = comparison.comparison(
+                context.settled, caller, stored.file.id, by=by, ids=ids, start=start, end=end, against=against
+            )
             rows += [{**row, "site": one["site"], "site_version": one["site_version"]} for row in one["results"]]
     return rows
 

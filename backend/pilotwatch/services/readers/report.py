@@ -13,7 +13,7 @@ from pilotwatch import times
 from pilotwatch.balance import closure
 from pilotwatch.baselines import comparison, non_routine
 from pilotwatch.baselines.model import ModelRow
-from pilotwatch.baselines.pairing import NoPeriods, Pair, Window, pair
+from pilotwatch.baselines.pairing import NoPeriods, Pair, Window
 from pilotwatch.charts.duration import Curve, Load, LoadFigures, load_of
 from pilotwatch.charts.energy_flows import Flows, energy_flows
 from pilotwatch.charts.sensitivity import Varied, sensitivity
@@ -25,18 +25,16 @@ from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.headlines import headlines, key_rows, verdict, with_targets
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, KpiRow, ReportedComparison
-from pilotwatch.notes import caution, noted
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Span, columns, span_of, tidy_all
 from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.site.model import SiteDocument
-from pilotwatch.site.periods import UNDATED, Future, Method
+from pilotwatch.site.periods import UNDATED, Method
 from pilotwatch.times import DAY
 
 FORMAT = 1
 
 _CHARTS = 4
 _LOADS = ("electricity_demand", "grid_import", "system_electricity", "space_heating")
-_PART_OF_FUTURE = caution("part_of_future", "The target is for more than this period.")
 
 
 class _Meter(OfSeries):
@@ -85,14 +83,13 @@ class Report(Origin, Span):
 
 def content(view: SiteView, start: str | None = None, end: str | None = None) -> Report:
     """By default over the future, or all readings on a site that has none."""
-    site, whole = view.site, _pair(view)
-    window = whole.future_window if whole and not (start or end) else view.window(start, end)
+    site, (frames, rows) = view.site, _compared(view, start, end)
+    window = frames.future_window if frames and not (start or end) else view.window(start, end)
     if window is None or view.span is None or window[1] <= view.span[0] or window[0] >= view.span[1]:
         raise InvalidInput("there are no results in this period; choose one that has readings")
     gridded = view.gridded(range(window[0] // DAY, window[1] // DAY + 1))
     frame, period = gridded.frame(*window), Periods.cut(site, *window, "total")
     measured = with_targets(site, engine.evaluate(frame, period))
-    frames, rows = _compared(view, whole, window) if whole else (None, [])
     compared = [ReportedComparison(**row, verdict=verdict(row)) for row in rows]
     standing: Sequence[AnyRow] = compared or measured
     first = headlines(site, standing)
@@ -133,30 +130,13 @@ def content(view: SiteView, start: str | None = None, end: str | None = None) ->
 report = viewed(content)
 
 
-def _pair(view: SiteView, future: Window | None = None) -> Pair | None:
-    site = view.site
-    if future:
-        dates = {"from": times.utc(future[0]), "to": times.utc(future[1])}
-        site = site.model_copy(update={"future": Future.model_validate(dates)})
+def _compared(view: SiteView, start: str | None, end: str | None) -> tuple[Pair | None, list[ComparisonRow]]:
+    """Over the part of the period that lies in the future."""
     with suppress(NoPeriods):
-        return pair(site, view.frame, view.span[1] if view.span else 0, max(times.now(), future[1] if future else 0))
-    return None
-
-
-def _compared(view: SiteView, whole: Pair, window: Window) -> tuple[Pair | None, list[ComparisonRow]]:
-    """Over the part of the window that lies in the future."""
-    part = max(window[0], whole.future_window[0]), min(window[1], whole.future_window[1])
-    if part == whole.future_window:
-        return whole, view.stored_rows("comparison/total") or comparison.compare(whole, "total")
-    frames = _pair(view, part) if part[0] < part[1] else None
-    rows = comparison.compare(frames, "total") if frames else []
-    is_a_year = abs(Periods.cut(view.site, *part, "total").years[0] - 1) < 1e-9 if rows else False
-    is_open = view.site.future is not None and view.site.future.end is None
-    for place, row in enumerate(rows):
-        kpi, bounds = CATALOGUE[row["kpi"]], (row["target"] or {}).keys() & {"min", "max"}
-        if bounds and ((kpi.additive and not (is_open and is_a_year)) or (kpi.per_year and not is_a_year)):
-            rows[place] = {**row, "target_met": None, **noted([_PART_OF_FUTURE], view.site, row["notes"])}
-    return frames, rows
+        if frames := view.pair(None, start, end):
+            stored = None if frames.is_part else view.stored_rows("comparison/total")
+            return frames, stored or comparison.compare(frames, "total")
+    return None, []
 
 
 def _baseline(frames: Pair) -> BaselineMade:

@@ -8,8 +8,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import Connection
 
-from pilotwatch import times
-from pilotwatch.baselines.pairing import Pair, pair
+from pilotwatch import limits, times
+from pilotwatch.baselines.earlier import TwoPeriods
+from pilotwatch.baselines.pairing import Pair, future_window, pair
 from pilotwatch.grid import credits
 from pilotwatch.grid.bounds import Bounds
 from pilotwatch.grid.doubts import Doubts
@@ -21,7 +22,7 @@ from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker.refresh import ENGINE
 from pilotwatch.site.model import Site
-from pilotwatch.site.periods import Method
+from pilotwatch.site.periods import Earlier, Method
 from pilotwatch.store import grid, results, sites, stale
 from pilotwatch.store.sites import StoredSite
 from pilotwatch.times import DAY
@@ -70,8 +71,28 @@ class SiteView:
     def results(self, rows: Iterable[Row]) -> Results[Row]:
         return {**self.origin, "results": list(rows)}
 
-    def pair(self, method: Method | None = None) -> Pair | None:
-        return pair(self.site, self.frame, self.span[1] if self.span else 0, times.now(), method)
+    def pair(self, method: Method | None = None, start: str | None = None, end: str | None = None) -> Pair | None:
+        """Over the future, or over its part from `start` up to `end`."""
+        return pair(self.site, self.frame, self._data_end, times.now(), method, self._asked(start, end))
+
+    def is_whole_future(self, start: str | None, end: str | None) -> bool:
+        (first, last), whole = self._asked(start, end), future_window(self.site, self._data_end, times.now())
+        return first <= whole[0] and last >= whole[1]
+
+    def two_periods(self, against: Earlier, start: str | None, end: str | None) -> TwoPeriods | None:
+        """A period that isn't over ends with the data."""
+        if (asked := self.window(start, end)) is None:
+            return None
+        last = min(asked[1], self._data_end) if asked[1] > times.now() else asked[1]
+        return TwoPeriods.of(self.site, self.frame, asked, last, against) if asked[0] < last else None
+
+    @property
+    def _data_end(self) -> int:
+        return self.span[1] if self.span else 0
+
+    def _asked(self, start: str | None, end: str | None) -> tuple[int, int]:
+        ever = 0, times.to_instant(limits.LATEST_TIME)
+        return window_of(self.site, ever, start, end) or (0, 0)
 
     def window(self, start: str | None, end: str | None) -> tuple[int, int] | None:
         return window_of(self.site, self.span, start, end)

@@ -12,11 +12,13 @@ from pilotwatch.baselines.comparison import compare
 from pilotwatch.baselines.described import described
 from pilotwatch.baselines.pairing import pair
 from pilotwatch.charts.energy_flows import energy_flows, present_plant
+from pilotwatch.charts.energy_mix import energy_mix
 from pilotwatch.grid import quality
 from pilotwatch.grid.days import Grid
 from pilotwatch.grid.doubts import find_doubts
 from pilotwatch.grid.frame import GriddedSite, data_span
 from pilotwatch.kpis.engine import bind_all, evaluate, rows_of
+from pilotwatch.kpis.headlines import standing, with_targets
 from pilotwatch.kpis.periods import By, Periods, last_year
 from pilotwatch.site.model import Site
 from pilotwatch.store import grid
@@ -38,7 +40,7 @@ def of_grid(site: Site, days: Grid) -> tuple[dict[str, Any], Tables]:
     year, plant = last_year(site, span[1]), present_plant(site, span)
     tables = _comparisons(gridded, span)
     tables["kpis/last_year"] = evaluate(gridded.frame(*year), Periods.cut(site, *year, "total"))
-    tables["flows"] = [energy_flows(gridded.frame(*plant), *plant)]
+    tables |= _flows(gridded, plant)
 
     frame = gridded.frame(*span)
     del days, gridded  # the frame has its own copy of a series with gaps
@@ -49,7 +51,13 @@ def of_grid(site: Site, days: Grid) -> tuple[dict[str, Any], Tables]:
         for name, cut in periods.items():
             rows[name] += rows_of(*found, cut)
     warnings = closure.warnings(frame, Periods.cut(site, *quality.recent(span), "day").edges)
-    return summary | {"warnings": warnings}, {**tables, **rows}
+    standing_rows: Any = tables.get("comparison/total") or with_targets(site, rows["kpis/total"])
+    return summary | {"warnings": warnings}, {**tables, **rows, "standing": [standing(site, standing_rows)]}
+
+
+def _flows(gridded: GriddedSite, window: tuple[int, int]) -> Tables:
+    frame = gridded.frame(*window)
+    return {"flows": [energy_flows(frame, *window)], "energy/month": energy_mix(frame, *window, "month")}
 
 
 def _comparisons(gridded: GriddedSite, span: tuple[int, int]) -> Tables:

@@ -13,15 +13,16 @@ from pilotwatch.kpis.frameworks import FRAMEWORKS, frameworks_of, has_code
 from pilotwatch.services.readers import kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import controls, definitions, notes, parts, words
-from pilotwatch_dashboard.widgets.wiring import Decorator, Query, Tab, callback, in_address
+from pilotwatch_dashboard.widgets import controls, definitions, next_meters, notes, parts, words
+from pilotwatch_dashboard.widgets.period import Period
+from pilotwatch_dashboard.widgets.wiring import Decorator, Query, Tab, callback, draws, in_address
 
 _CONTROLS = {"framework": "catalogue-framework", "search": "catalogue-search", "show": "catalogue-show"}
 _MOST_AT_ONCE = 30  # of a longer list, a group is drawn only when it is opened
 _SHOWN = {"all": "All", "applies": "Applying", "locked": "Lacking an input"}
 
 
-def layout(site: Site, query: Query) -> list[Component]:
+def layout(site: Site, period: Period, query: Query) -> list[Component]:
     frameworks = {"all": "All frameworks"} | {name: name for name in FRAMEWORKS}
     tables = parts.address(f"/api/v1/sites/{site.id}/frameworks/hystore", format="xlsx")
     choices = [
@@ -30,7 +31,13 @@ def layout(site: Site, query: Query) -> list[Component]:
         controls.switch("catalogue-show", "Show", _SHOWN, query.get("show")),
         parts.download("catalogue-hystore", "HYSTORE tables 5–7", tables),
     ]
-    return [parts.bar(*choices, kind="catalogue-controls"), html.Div(id="catalogue-list"), *_declared(site)]
+    bar = parts.bar(*choices, kind="catalogue-controls")
+    return [html.Div(id="catalogue-next"), bar, html.Div(id="catalogue-list"), *_declared(site)]
+
+
+@draws("catalogue-next", again="settled")
+def unlocking(site: Site, _: Period) -> Component | None:
+    return parts.card("The next meter", *said) if (said := next_meters.said(site, most=3)) else None
 
 
 def _declared(site: Site) -> list[Component]:
@@ -120,4 +127,10 @@ def definition(_: int) -> list[Component]:
     return definitions.definition(select([str(ctx.triggered_id["of"])])[0]) if ctx.triggered_id else []
 
 
-PAGE = Tab("/catalogue", "Catalogue", layout, [listing, group_entries, definition, in_address(_CONTROLS)])
+PAGE = Tab(
+    "/catalogue",
+    "KPI catalogue",
+    layout,
+    [unlocking, listing, group_entries, definition, in_address(_CONTROLS)],
+    has_period=False,
+)

@@ -1,4 +1,4 @@
-"""Load-duration curves, the baseline's over the future's."""
+"""Load-duration curves, alone or over those that the period is set against."""
 
 from typing import Any
 
@@ -7,39 +7,46 @@ from dash.development.base_component import Component
 
 from pilotwatch.services.readers import kpis, loads
 from pilotwatch.site.model import Site
+from pilotwatch.wording.figures import sides
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, figures, panels, parts, words
+from pilotwatch_dashboard.widgets.period import Period
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
-_CONTROLS = {"load": "curve-load", "view": "curve-view"}
-_NO_CURVE = "A duration curve needs readings at least every hour, and there are none for this yet."
+_CONTROLS = {"load": "curve-load"}
+_NO_CURVE = "A duration curve needs readings at least every hour, and there are none for this in the period."
 _MEANINGS = (
     "The base load is met or exceeded 95 % of the time. Full-load hours are the energy above zero divided by the peak."
 )
 
 
-def layout(site: Site, query: Query) -> list[Component]:
+def layout(site: Site, period: Period, query: Query) -> list[Component]:
     curves = kpis.choices(context(), caller(), site.id)["curves"]
     if not curves:
         advice = "A duration curve needs a series with an energy role, such as grid import."
         return [parts.empty("No load to show yet", advice, parts.next_step(site))]
     load = controls.select("curve-load", "Load", words.kpi_names(site, curves), query.get("load", "electricity_demand"))
-    view = controls.view_switch("curve-view", site, query.get("view"))
-    return [panels.panel("curve", None, load, view), html.Div(id="curve-facts")]
+    return [panels.panel("curve", None, load), html.Div(id="curve-facts")]
+
+
+def _asked(period: Period) -> tuple[str, dict[str, Any]]:
+    """What the routes begin with, and the period as their arguments."""
+    if period.against == "none" or not (period.earlier or (period.site.baseline and period.site.future)):
+        return "", period.window
+    return "comparison/", period.compared | {"against": period.earlier}
 
 
 @draws(*panels.outputs("curve"), on=_CONTROLS.values())
-def chart(site: Site, choice: str, view: str) -> panels.Shown:
-    role, asset = words.unpack(choice)
-    method = None
-    if view == "compared":
-        answer = loads.compared_load_duration(context(), caller(), site.id, role=role, asset=asset)
-        curves, method = {"Baseline": answer["baseline"], "Future": answer["future"]}, answer["method"]
+def chart(site: Site, period: Period, choice: str) -> panels.Shown:
+    (role, asset), (compared, window), method = words.unpack(choice), _asked(period), None
+    if compared:
+        answer = loads.compared_load_duration(period.context, caller(), site.id, role=role, asset=asset, **window)
+        method = answer["method"]
+        curves = dict(zip(sides(method), (answer["baseline"], answer["future"]), strict=True))
     else:
-        curves = {"Measured": loads.load_duration(context(), caller(), site.id, role=role, asset=asset)}
+        curves = {"Measured": loads.load_duration(period.context, caller(), site.id, role=role, asset=asset, **window)}
     drawn = {name: curve for name, curve in curves.items() if curve and curve["values"]}
-    route = "comparison/duration-curve" if view == "compared" else "duration-curve"
-    csv = parts.csv_address(site.id, route, role=role, asset=asset)
+    csv = period.csv(f"{compared}duration-curve", window, role=role, asset=asset)
     if not drawn:
         return panels.shown(None, csv, parts.notice(_NO_CURVE))
     said = dict.fromkeys([method and words.METHODS[method], *(curve["note"] for curve in drawn.values())])
@@ -48,14 +55,15 @@ def chart(site: Site, choice: str, view: str) -> panels.Shown:
 
 
 @draws("curve-facts", on=_CONTROLS.values())
-def facts(site: Site, choice: str, view: str) -> list[Component]:
-    role, asset = words.unpack(choice)
-    fetch, route = (loads.compared_load_figures, "comparison/") if view == "compared" else (loads.load_figures, "")
-    rows = [row for row in fetch(context(), caller(), site.id, role=role, asset=asset)["results"] if row["hours"]]
+def facts(site: Site, period: Period, choice: str) -> list[Component]:
+    (role, asset), (compared, window) = words.unpack(choice), _asked(period)
+    fetch = loads.compared_load_figures if compared else loads.load_figures
+    found = fetch(period.context, caller(), site.id, role=role, asset=asset, **window)["results"]
+    rows = [row for row in found if row["hours"]]
     if not rows:
         return []
     head = ["Curve", "Peak", "Base load", "Mean", "Full-load hours", "Hours", "Coverage"]
-    csv = parts.download("load-csv", href=parts.csv_address(site.id, f"{route}load-figures", role=role, asset=asset))
+    csv = parts.download("load-csv", href=period.csv(f"{compared}load-figures", window, role=role, asset=asset))
     table = parts.table(head, [_line(row, rows[-1]) for row in rows], "The curves in figures")
     return [table, parts.bar(html.P(_MEANINGS, className="dim summary"), csv)]
 
@@ -68,7 +76,8 @@ def _line(row: loads.LoadRow, last: loads.LoadRow) -> list[parts.Content]:
     cells = [*powers, full_load, words.quantity(row["hours"], "h"), words.coverage(row["coverage"])]
     is_matched = row is not last and row["from"] == last["from"]
     period = "Matched to the future's steps" if is_matched else words.period(row)
-    return [[row["scenario"].title(), html.Small(period)], *cells]
+    name = dict(zip(("baseline", "future"), sides(row["method"]), strict=True)).get(row["scenario"], "Measured")
+    return [[name, html.Small(period)], *cells]
 
 
-PAGE = Tab("/duration", "Duration", layout, [chart, facts, in_address(_CONTROLS)])
+PAGE = Tab("/duration", "Duration", layout, [chart, facts, in_address(_CONTROLS)], compares=True)

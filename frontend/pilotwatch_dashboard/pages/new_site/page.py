@@ -30,7 +30,7 @@ _TEMPLATES = {
     "chp": ("Cogeneration and boiler", _with("chp", "boiler")),
     "flexibility": ("Flexibility test, in 5-minute steps", {"step": "5min"}),
 }
-_NOT_COPIED = ("description", "public", "events")
+_NOT_COPIED = ("description", "public", "events", "logbook")
 
 
 def layout(query: Query) -> list[Component]:

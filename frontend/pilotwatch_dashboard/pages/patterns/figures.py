@@ -11,7 +11,7 @@ def carpet(answer: DayByHour, title: str) -> Figure:
     by_hour = [[day[hour] and float(f"{day[hour]:.4g}") for day in answer["values"]] for hour in range(24)]
     trace = {
         "type": "heatmap",
-        "x": answer["dates"],
+        "x": [f"{day} 12:00" for day in answer["dates"]],
         "y": [hour + 0.5 for hour in range(24)],
         "z": by_hour,
         "customdata": [[hour] * len(answer["dates"]) for hour in range(24)],

@@ -4,21 +4,22 @@ import re
 from datetime import datetime
 from typing import Any
 
-from dash import dcc, html, no_update
+from dash import ClientsideFunction, dcc, html, no_update
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.catalogue import CATALOGUE, select
-from pilotwatch.kpis.rows import LOW_COVERAGE
 from pilotwatch.services import sites
 from pilotwatch.services.people import accounts
 from pilotwatch.services.readers import portfolio
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.pages.portfolio import figures
+from pilotwatch_dashboard.pages.portfolio import figures, table
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
-from pilotwatch_dashboard.widgets.wiring import Page, Query, callback, in_address
+from pilotwatch_dashboard.widgets.wiring import Page, Query, callback, in_address, in_browser, next_tick, ticking
 
 _LATEST = "latest"
+_VIEWS = {"table": "Table", "cards": "Cards", "chart": "One KPI across sites"}
+_FEW = 6  # sites, up to which they are shown as cards
 _CONTROLS = {"kpi": "benchmark-kpi", "year": "benchmark-year", "per": "benchmark-per"}
 
 
@@ -31,19 +32,26 @@ def layout(query: Query) -> list[Component]:
         controls.select("benchmark-year", "Period", {year: year}, year),
         controls.switch("benchmark-per", "Amounts", {"site": "Whole site", "m2": "Per m²"}, query.get("per")),
     ]
-    across = panels.panel("benchmark", "Across sites", *choices, displayModeBar=False)
+    across = panels.panel("benchmark", "Across sites", *choices, hidden=True, displayModeBar=False)
     tables = {"portfolio/kpis": "All KPIs", "portfolio/comparison": "All comparisons", "portfolio": "Data health"}
     downloads = [
         parts.download(f"{route.replace('/', '-')}-csv", f"{label} as CSV", parts.table_address(route, []))
         for route, label in tables.items()
     ]
+    count = len(sites.list_sites(context(), caller()))
+    usual = "chart" if "kpi" in query else "table" if count > _FEW else "cards"
+    view = controls.switch("portfolio-view", "Show", _VIEWS, query.get("show", usual))
+    search = controls.text("portfolio-search", "Search", query.get("search"), placeholder="A site's name", debounce=150)
     return [
         html.Div([html.H1("Sites"), new], className="heading"),
+        parts.bar(search, view, hidden=count < 2),
         html.Div(id="portfolio", className="portfolio"),
-        html.Div([across, parts.buttons(*downloads)], id="all-sites", hidden=True),
+        html.Div(id="site-table"),  # assets/sites.js fills it
+        across,
+        html.Div(parts.buttons(*downloads), hidden=count < 2),
         _archived(),
-        dcc.Store(id="portfolio-spans"),
-        dcc.Interval(id="portfolio-tick", interval=5000),
+        *(dcc.Store(id=f"portfolio-{name}") for name in ("spans", "rows")),
+        *ticking("portfolio-tick"),
     ]
 
 
@@ -53,24 +61,41 @@ def _archived() -> Component:
     return html.Details([html.Summary(f"Archived sites ({len(files)})"), links], className="archived", hidden=not files)
 
 
-_LISTED = ("portfolio", "portfolio-spans.data", "benchmark-kpi.data", "benchmark-year.data", "all-sites.hidden")
+_LISTED = ("portfolio", "portfolio-rows.data", "portfolio-tick.interval")
+_FOR_THE_CHART = ("portfolio-spans.data", "benchmark-kpi.data", "benchmark-year.data")
 
 
-@callback(*_LISTED, on=["portfolio-tick.n_intervals"], state=["portfolio-spans.data", "benchmark-kpi"])
-def cards(_: int, known_spans: Any, kpi: str) -> tuple[Any, ...]:
-    """The chart across sites is redrawn only when a site's results reach another day."""
+@callback(
+    *_LISTED,
+    *_FOR_THE_CHART,
+    on=["portfolio-tick.n_intervals", "portfolio-view", "portfolio-search"],
+    state=["portfolio-spans.data", "benchmark-kpi", "portfolio-tick.interval"],
+)
+def listed(_: int, view: str, search: str | None, known_spans: Any, kpi: str, interval: int) -> tuple[Any, ...]:
+    """Problems come first. The chart across sites is redrawn only when a site's results reach another day."""
     files = {site.file.id: site.file for site in sites.list_sites(context(), caller())}
-    rows = [row for row in portfolio.portfolio(context(), caller()) if row["site"] in files]
-    shown = [_card(files[row["site"]], row) for row in rows] or [_no_sites()]
+    every = [row for row in portfolio.portfolio(context(), caller()) if row["site"] in files]
+    wanted = str(search or "").casefold().split()
+    found = [row for row in every if all(word in f"{row['name']} {row['site']}".casefold() for word in wanted)]
+    found.sort(key=lambda row: (-table.urgency(row), row["name"].casefold()))
+    cards = [_card(files[row["site"]], row) for row in found] if view == "cards" else []
+    if not found and view != "chart":
+        cards = [parts.empty("No site has that name") if every else _no_sites()]
+    lines = [table.line(files[row["site"]], row) for row in found] if view == "table" else []
+    tick = next_tick(interval, any(row["pending"] and not row["from"] for row in every))
+    return cards, lines, tick, *_for_the_chart(every, known_spans, kpi)
+
+
+def _for_the_chart(rows: list[portfolio.Health], known_spans: Any, kpi: str) -> tuple[Any, ...]:
     loaded = [(row, row["from"], row["to"]) for row in rows if row["from"] and row["to"]]
     spans = [[row["site"], row["site_version"], start[:10], end[:10], len(row["kpis"])] for row, start, end in loaded]
     if spans == known_spans:
-        return shown, no_update, no_update, no_update, no_update
+        return no_update, no_update, no_update
     applying = {kpi, *(name for row in rows for name in row["kpis"])}
     kpis = controls.options({name: one.name for name, one in CATALOGUE.items() if name in applying})
     years = {year for _row, start, end in loaded for year in range(int(start[:4]), _last_year(end) + 1)}
     periods = [{"value": _LATEST, "label": "Each site's last 12 months"}, *map(str, sorted(years, reverse=True))]
-    return shown, spans, kpis, periods, len(loaded) < 2
+    return spans, kpis, periods
 
 
 def _last_year(end: str) -> int:
@@ -80,7 +105,7 @@ def _last_year(end: str) -> int:
 def _card(site: Site, row: portfolio.Health) -> Component:
     last = html.Span(words.last_reading(row["last_reading"], site.timezone), className="dim")
     head = [html.H2(dcc.Link(site.title, href=f"/sites/{site.id}")), *parts.badges(site), last]
-    body = [kpi_table.figures_of(site, row["headlines"])] if row["headlines"] else []
+    body = [kpi_table.figures_of(site, {}, row["headlines"])] if row["headlines"] else []
     if row["error"] or (row["stale_since"] and row["from"]):
         body.insert(0, parts.notice("Results are out of date; the site's page says why.", "warning"))
     elif row["pending"] and row["last_reading"] and not row["from"]:
@@ -101,11 +126,7 @@ def _health(site: Site, row: portfolio.Health) -> list[Component]:
         counts = {"met": row["targets_met"], "missed": row["targets_missed"], "not yet known": unknown}
         said.append(html.Span("Targets: " + ", ".join(f"{count} {state}" for state, count in counts.items() if count)))
     lowest = row["lowest_coverage"]
-    faults = [
-        *[f"{len(row['silent'])} silent meter(s)"] * bool(row["silent"]),
-        *([f"coverage down to {words.coverage(lowest)}"] if lowest is not None and lowest < LOW_COVERAGE else []),
-        *["an energy balance is off"] * bool(row["warnings"]),
-    ]
+    faults = table.faults(row)
     quality = f"/sites/{site.id}/quality"
     if faults:
         said.append(dcc.Link(f"⚠ Data: {', '.join(faults)}", href=quality, className="low"))
@@ -126,9 +147,13 @@ def _no_sites() -> Component:
     return parts.empty("No sites yet", "Start from a template, then drop a meter file on it.", start)
 
 
-@callback(*panels.outputs("benchmark"), "benchmark-card.style", on=[*_CONTROLS.values(), "portfolio-spans.data"])
-def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
-    if len(spans or ()) < 2:
+@callback(
+    *panels.outputs("benchmark"),
+    "benchmark-card.style",
+    on=[*_CONTROLS.values(), "portfolio-spans.data", "portfolio-view"],
+)
+def across(name: str, period: str, per: str, spans: Any, view: str) -> tuple[Any, ...]:
+    if not spans or view != "chart":
         return *panels.HIDDEN, no_update
     (kpi,) = select([name])
     year = int(period) if str(period).isdecimal() and not kpi.comparison_only else None
@@ -154,4 +179,6 @@ def across(name: str, period: str, per: str, spans: Any) -> tuple[Any, ...]:
     return *panels.shown(figures.across_sites(drawn, files, kpi.name, per_area), csv, *about), {"--rows": len(drawn)}
 
 
-PAGE = Page("/", None, layout, [cards, across, in_address(_CONTROLS)])
+_TABLE = in_browser(ClientsideFunction("sites", "table"), on=["portfolio-rows.data"])
+_KEPT = in_address(_CONTROLS | {"show": "portfolio-view", "search": "portfolio-search"})
+PAGE = Page("/", None, layout, [listed, across, _TABLE, _KEPT])

@@ -14,19 +14,18 @@ from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch_dashboard.pages.quality import remedies
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import figures, panels, parts, words
-from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws
+from pilotwatch_dashboard.widgets import figures, logbook_marks, panels, parts, words
+from pilotwatch_dashboard.widgets.period import Period
+from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, drills
 
 _SHOWN = 50
 _KEY = {"orientation": "h", "thickness": 8, "lenmode": "pixels", "len": 200, "x": 1, "xanchor": "right", "y": 1}
 _SCALE = [[0, "#b3411a"], [0.5, "#f0b429"], [0.9, "#f6e7b0"], [0.9, "#cfe3f7"], [1, "#a9cdf2"]]
 
 
-def layout(site: Site, query: Query) -> list[Component]:
+def layout(site: Site, period: Period, query: Query) -> list[Component]:
     links = [
-        parts.download(
-            f"quality-{name}-csv", f"{name.title()} as CSV", parts.csv_address(site.id, "quality", table=name)
-        )
+        parts.download(f"quality-{name}-csv", f"{name.title()} as CSV", period.csv("quality", table=name))
         for name in ("series", "gaps", "habits", "flags", "corrections")
     ]
     calendar = panels.panel("quality", "Coverage by day", csv="Days as CSV")
@@ -34,8 +33,8 @@ def layout(site: Site, query: Query) -> list[Component]:
 
 
 @draws(*panels.outputs("quality"), "quality-card.style", "quality-findings", "remedies")
-def content(site: Site) -> panels.Shown:
-    answer = quality.data_quality(context(), caller(), site.id)
+def content(site: Site, period: Period) -> panels.Shown:
+    answer = quality.data_quality(context(), caller(), site.id, **period.window)
     series, drawn = answer["series"], [one for one in answer["series"] if one["days"]]
     if not series:
         empty = parts.empty("No series yet", "Post or import readings, and they appear here.", parts.next_step(site))
@@ -47,10 +46,14 @@ def content(site: Site) -> panels.Shown:
         parts.table(head, [_line(site, names[one["series"]], one) for one in series], "Series"),
     ]
     found += [*_habits(site, names, series), *_flags(names, series), *_alerts(site)]
-    csv = parts.csv_address(site.id, "quality", table="days")
-    calendar = (
-        panels.shown(_calendar(names, drawn), csv, parts.dim("White: not in service.")) if drawn else panels.HIDDEN
-    )
+    calendar = panels.HIDDEN
+    if drawn:
+        figure = logbook_marks.marked(_calendar(names, drawn), site, answer)
+        figure["layout"]["meta"] = {
+            "days": [parts.address(f"/sites/{site.id}/series", series=one["series"]) for one in drawn]
+        }
+        about = parts.dim("The darker, the more is missing. White: not in service. Click a day for its readings.")
+        calendar = panels.shown(figure, period.csv("quality", table="days"), about)
     return *calendar, {"--rows": len(drawn)}, found, remedies.card(site, answer)
 
 
@@ -98,7 +101,7 @@ def _line(site: Site, name: str, one: quality.SeriesQuality) -> list[parts.Conte
 def _calendar(names: Mapping[str, str], series: Sequence[quality.SeriesQuality]) -> figures.Figure:
     trace = {
         "type": "heatmap",
-        "x": [day["date"] for day in series[0]["days"]],
+        "x": [f"{day['date']} 12:00" for day in series[0]["days"]],
         "y": list(range(len(series))),  # not the names, which two series may share
         "z": [[None if day["coverage"] is None else int(day["coverage"]) for day in one["days"]] for one in series],
         "zmin": 0,
@@ -161,4 +164,4 @@ def _alerts(site: Site) -> list[Component]:
     return [parts.table(["Alerts", "Silent since", "Ended"], rows, "Alerts")] if rows else []
 
 
-PAGE = Tab("/quality", "Data quality", layout, [content, remedies.act])
+PAGE = Tab("/quality", "Data quality", layout, [content, drills("quality"), remedies.act])

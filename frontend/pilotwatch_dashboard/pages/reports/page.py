@@ -1,9 +1,7 @@
 """The printable report, snapshots of it, and downloads."""
 
-from datetime import date, timedelta
 from typing import Any, get_args
 
-import dash_mantine_components as dmc
 from dash import Dash, Output, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
@@ -14,21 +12,17 @@ from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.reports import package, report
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import controls, parts, words
-from pilotwatch_dashboard.widgets.wiring import Query, Tab, callback, in_address
+from pilotwatch_dashboard.widgets.period import Period, period_of
+from pilotwatch_dashboard.widgets.wiring import Query, Tab, callback, draws, in_address
 
 _FORMATS = {"csv": "CSV", "comma": "CSV with ; and ,", "xlsx": "Excel"}
-_CONTROLS = {"first": "report-first", "last": "report-last", "by": "export-by", "format": "export-format"}
+_CONTROLS = {"by": "export-by", "format": "export-format"}
 
 
-def layout(site: Site, query: Query) -> list[Component]:
-    typed = {"valueFormat": "YYYY-MM-DD", "placeholder": "YYYY-MM-DD", "clearable": True}
-    days = [
-        dmc.DateInput(id=f"report-{edge}", label=f"{edge.title()} day", value=_day(query.get(edge)), **typed)
-        for edge in ("first", "last")
-    ]
-    opener = html.A("Open the report", id="report-link", className="button primary", target="_blank")
-    default = "the future period" if site.baseline and site.future else "all readings"
-    report_is = f"Targets, KPIs, charts, method and data quality, for print, PDF or Word. With no dates: {default}."
+def layout(site: Site, period: Period, query: Query) -> list[Component]:
+    address = parts.address(f"/sites/{site.id}/report", **{"from": period.window["start"], "to": period.window["end"]})
+    opener = html.A("Open the report", id="report-link", href=address, className="button primary", target="_blank")
+    report_is = "Targets, KPIs, charts, logbook, method and data quality of this period, for print, PDF or Word."
     name = controls.text(
         "snapshot-name", "Name of a new snapshot", placeholder="Deliverable, year 1", className="select"
     )
@@ -45,40 +39,34 @@ def layout(site: Site, query: Query) -> list[Component]:
         controls.switch("export-by", "KPIs by", {by: by.title() for by in get_args(By)}, query.get("by")),
     ]
     return [
-        parts.card("Report", parts.dim(report_is), parts.bar(*days, opener, kind="left")),
+        parts.card("Report", parts.dim(report_is), parts.bar(opener, kind="left")),
         parts.card("Snapshots", *frozen),
         parts.card("Downloads", parts.bar(*choices, kind="left"), html.Div(id="export-links", className="downloads")),
         package.card(site),
     ]
 
 
-def _day(text: str | None, later: int = 0) -> str | None:
-    try:
-        return (date.fromisoformat((text or "")[:10]) + timedelta(days=later)).isoformat()
-    except (ValueError, OverflowError):
-        return None
-
-
-@callback("report-link.href", "export-links", on=_CONTROLS.values(), site="view")
-def links(site: Site, first: str | None, last: str | None, by: str, form: str) -> tuple[str, list[Component]]:
-    """People name the last day, and the API the one after it."""
-    window = {"from": _day(first), "to": _day(last, later=1)}
+@draws("export-links", on=_CONTROLS.values())
+def links(site: Site, period: Period, by: str, form: str) -> list[Component]:
+    window = {"from": period.window["start"], "to": period.window["end"]}
+    compared = {"from": period.compared["start"], "to": period.compared["end"], "against": period.earlier, "by": by}
     own, by_period = f"sites/{site.id}", {"by": by}
+    title = "Against the earlier period" if period.earlier else "Baseline and future"
     tables: list[tuple[str, str, dict[str, Any], str]] = [
         ("KPIs", f"{own}/kpis", window | by_period, "Each with its period, unit and coverage."),
-        ("Baseline and future", f"{own}/comparison", by_period, "With method and targets, over the whole future."),
+        (title, f"{own}/comparison", compared, "With method and targets."),
         ("Gridded series", f"{own}/grid", window, f"Steps of {site.step}, as KPIs use them, each with its quality."),
         ("Readings", f"{own}/readings", window, "As they were sent."),
         ("Data quality", f"{own}/quality", window, "Coverage, gaps and flags of each series."),
         ("KPIs of all sites", "portfolio/kpis", window | by_period, "One table, of the sites that you may see."),
-        ("Baseline and future of all sites", "portfolio/comparison", by_period, "The same for the comparisons."),
+        (f"{title}, of all sites", "portfolio/comparison", compared, "The same for the comparisons."),
     ]
     shown = [
         html.Div([html.A(label, href=parts.table_address(route, query.items(), form), download=""), html.Small(about)])
         for label, route, query, about in tables
-        if route != f"{own}/comparison" or (site.baseline and site.future)
+        if route != f"{own}/comparison" or period.earlier or (site.baseline and site.future)
     ]
-    return parts.address(f"/sites/{site.id}/report", **window), list(shown)
+    return list(shown)
 
 
 def _listed(site_id: str) -> Component:
@@ -98,16 +86,16 @@ def _listed(site_id: str) -> Component:
     "snapshot-list",
     "snapshot-name.value",
     on=["snapshot-create.n_clicks"],
-    state=["snapshot-name", "report-first", "report-last"],
+    state=["snapshot-name", "period.data"],
     site="edit",
     problems="snapshot-message",
     prevent_initial_call=True,
     running=[(Output("snapshot-create", "disabled"), True, False)],
 )
-def create(site: Site, clicks: int | None, name: str | None, first: str | None, last: str | None) -> tuple[Any, ...]:
+def create(site: Site, clicks: int | None, name: str | None, query: Query) -> tuple[Any, ...]:
     if not clicks:
         raise PreventUpdate
-    snapshots.create_snapshot(context(), caller(), site.id, name=name or "", start=_day(first), end=_day(last, later=1))
+    snapshots.create_snapshot(context(), caller(), site.id, name=name or "", **period_of(site, query or {}).window)
     return parts.notice("Frozen. Its link is the first in the list."), _listed(site.id), ""
 
 
@@ -115,4 +103,6 @@ def _printable(app: Dash) -> None:
     app.server.register_blueprint(report.pages)
 
 
-PAGE = Tab("/reports", "Reports", layout, [_printable, links, create, package.link, in_address(_CONTROLS)])
+PAGE = Tab(
+    "/reports", "Reports", layout, [_printable, links, create, package.link, in_address(_CONTROLS)], compares=True
+)

@@ -13,8 +13,9 @@ from pilotwatch import limits
 from pilotwatch.errors import Gone, InvalidInput, NotSignedIn, PilotwatchError
 from pilotwatch.formats.outline import CHART_WIDTH, DOCX, ON_ITS_OWN_LINE, Chart, Outline
 from pilotwatch.services.readers import outline, report, snapshots
+from pilotwatch.site.fields import parse_moment
 from pilotwatch_dashboard.visitor import caller, context, server_address, site_file
-from pilotwatch_dashboard.widgets import figures, flow_diagram, parts, words
+from pilotwatch_dashboard.widgets import figures, flow_diagram, logbook_marks, parts, trend, words
 from pilotwatch_dashboard.widgets.plain_page import plain_page
 
 pages = flask.Blueprint("report", __name__)
@@ -82,16 +83,22 @@ def render(content: report.Report, snapshot: snapshots.Snapshot | None, csv: Cal
 def _charts(content: report.Report) -> list[tuple[str, dict[str, Any], int]]:
     """Each with its caption and height."""
     charts = []
-    flows, curve = content["flows"], content["curve"]
+    flows, curve, zone = content["flows"], content["curve"], content["site_file"]["timezone"]
+    window = parse_moment(content["from"], zone), parse_moment(content["to"], zone)
     if len(flows["links"]) >= 3:
         about = f"Energy flows, over the {words.coverage(flows['coverage'])} of the period in which all are known."
-        charts.append((f"{about} {flows['note'] or ''}", flow_diagram.sankey(flows["links"], font_size=10), 380))
+        diagram = flow_diagram.sankey(flows["links"], CHART_WIDTH, font_size=10)
+        charts.append((f"{about} {flows['note'] or ''}", diagram, diagram["layout"]["height"]))
     for _, members in groupby(content["monthly"], key=lambda row: (row["kpi"], row["asset"])):
         rows = list(members)
         name = outline.kpi_name(content, rows[0])
         as_bars = content["definitions"][rows[0]["kpi"]].get("additive", False)
-        caption = f"{name} by month. {figures.marks(rows, as_bars)}".strip()
-        charts.append((caption, figures.trend(rows, name, "month", as_bars), 250))
+        target = content["site_file"].get("targets", {}).get(rows[0]["kpi"], {})
+        strips = [
+            trend.Strip(name, {name: rows}, as_bars, {key: one for key, one in target.items() if one is not None})
+        ]
+        figure = logbook_marks.with_entries(trend.trend(strips, "month"), outline.logged(content), zone, window)
+        charts.append((f"{name} by month. {trend.marks(strips)}".strip(), figure, 250))
     if curve:
         load = curve["figures"]
         about = (

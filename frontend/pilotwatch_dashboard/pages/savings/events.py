@@ -11,12 +11,14 @@ from dash.development.base_component import Component
 from pilotwatch import times
 from pilotwatch.baselines.non_routine import NonRoutine
 from pilotwatch.errors import InvalidInput
+from pilotwatch.rows import Span
 from pilotwatch.services.leaders import non_routine as leader
 from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.pages.savings import figures
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import controls, non_routine, panels, parts, words
+from pilotwatch_dashboard.widgets import controls, logbook_marks, non_routine, panels, parts, words
+from pilotwatch_dashboard.widgets.period import Period
 from pilotwatch_dashboard.widgets.wiring import acts, draws
 
 _FIELDS = ("listed", "meter", "first", "last", "amount", "per", "reason")
@@ -61,9 +63,9 @@ def _form(site: Site) -> Component | None:
     *panels.outputs("routine"),
     *("routine-series.data", "routine-series.value", "routine-series.disabled", "routine-list", "routine-rows.data"),
     on=["routine-series"],
-    live=False,
+    again="settled",
 )
-def chart(site: Site, series: str | None) -> panels.Shown:
+def chart(site: Site, period: Period, series: str | None) -> panels.Shown:
     answer = comparison.non_routine_events(context().settled, caller(), site.id)
     is_dated = site.baseline is not None and site.baseline.dates is not None
     points = comparison.energy_signature(context().settled, caller(), site.id)["points"] if is_dated else []
@@ -78,6 +80,10 @@ def chart(site: Site, series: str | None) -> panels.Shown:
         figure = figures.over_time(
             own, [row for row in rows if row["model"] == series or not row["series"]], names[series]
         )
+        whole: Span = {"from": own[0]["from"], "to": own[-1]["to"]}
+        figure = logbook_marks.marked(figure, site, whole if period.is_usual else period.span)
+        if not period.is_usual:  # the usual view has the baseline too, since its events count
+            figure["layout"]["xaxis"]["range"] = [period.span["from"][:19], period.span["to"][:19]]
     about = [parts.dim(_ABOUT), *parts.notices(answer["note"] and answer["note"].replace("`", ""))]
     shown = panels.shown(figure, parts.csv_address(site.id, "comparison/non-routine"), *about)
     labels = {name: f"{label} ({found[name]} found)" if found[name] else label for name, label in names.items()}

@@ -127,9 +127,10 @@ def _band(x: Sequence[object], rows: Sequence[RunningTotal | CashYear]) -> list[
 
 
 def running_total(row: RunningTotal | CashYear) -> str:
-    text = words.quantity(row["cumulative"], row["unit"])
-    lower, upper = row["lower"], row["upper"]
-    return text if lower is None or upper is None else f"{text} {words.margin((upper - lower) / 2, row['unit'])}"
+    total, lower, upper = row["cumulative"], row["lower"], row["upper"]
+    width = None if lower is None or upper is None else (upper - lower) / 2
+    said = words.quantity(total, row["unit"], beside=width, within=width)
+    return f"{said} {words.margin(width, row['unit'], total)}".strip()
 
 
 def cumulative(rows: Sequence[RunningTotal], title: str) -> Figure:
@@ -140,8 +141,10 @@ def cumulative(rows: Sequence[RunningTotal], title: str) -> Figure:
     line |= hover(
         f"<b>{plain(running_total(row))}</b><br>to {words.day(day)}" for row, day in zip(rows, days, strict=True)
     )
-    label = f"{title} saved ({words.unit_label(rows[0]['unit'])})"
-    return figure([*_band(days, rows), line], f"cumulative/{title}", xaxis=dates(), yaxis=amounts(label))
+    divisor, unit = words.scale(rows[0]["unit"], totals)
+    traces = [trace | {"y": [one and one / divisor for one in trace["y"]]} for trace in (*_band(days, rows), line)]
+    label = f"{title} saved ({unit})"
+    return figure(traces, f"cumulative/{title}", xaxis=dates(), yaxis=amounts(label))
 
 
 def cash_flow(rows: Sequence[CashYear], payback: float | None) -> Figure:

@@ -1,7 +1,7 @@
 """The saving and the evidence for it: its running total, the weather model, and the cash flow to payback."""
 
 from collections.abc import Sequence
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 from dash import html
 from dash.development.base_component import Component
@@ -15,9 +15,11 @@ from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import UNDATED, Method
+from pilotwatch.wording.figures import Figures
 from pilotwatch_dashboard.pages.savings import assumptions, events, figures, provable
 from pilotwatch_dashboard.visitor import caller, context
-from pilotwatch_dashboard.widgets import controls, kpi_table, panels, parts, words
+from pilotwatch_dashboard.widgets import controls, kpi_table, logbook_marks, panels, parts, words
+from pilotwatch_dashboard.widgets.period import Period
 from pilotwatch_dashboard.widgets.wiring import Query, Tab, draws, in_address
 
 _AMOUNTS = (
@@ -26,10 +28,10 @@ _AMOUNTS = (
     *("space_heating", "hot_water", "space_cooling", "water"),
 )
 _HEADLINES = ("primary_energy_saving", "co2_saving", "npv", "discounted_payback", "daily_energy_reduction")
-_LONG = 3 * 366  # days, from which the running total goes by the week
+_LONG = 3 * 366 * times.DAY  # from which the running total goes by the week
 
 
-def layout(site: Site, query: Query) -> list[Component]:
+def layout(site: Site, period: Period, query: Query) -> list[Component]:
     try:
         rows = comparison.comparison(context().settled, caller(), site.id)["results"]
     except NoPeriods:
@@ -50,7 +52,7 @@ def layout(site: Site, query: Query) -> list[Component]:
         *events.layout(site),
         panels.panel("signature", "Energy signature", controls.select("savings-series", "Meter", {"": ""}, None)),
         html.Div(id="savings-models"),
-        panels.panel("cash", "Discounted cash flow"),
+        panels.panel("cash", ["Discounted cash flow ", html.Small("from the whole future", className="dim")]),
         html.Div(id="savings-assumptions"),
     ]
     ahead = html.Div(id="savings-provable")
@@ -72,17 +74,22 @@ def _method(site: Site, choice: str) -> Method | None:
     return cast(Method, choice) if choice in _methods(site) and choice != default_method(site) else None
 
 
-@draws("savings-summary", on=["savings-method"], live=False)
-def summary(site: Site, choice: str) -> list[Component]:
+@draws("savings-summary", on=["savings-method"], again="settled")
+def summary(site: Site, period: Period, choice: str) -> list[Component]:
     if site.future is None:
         advice = ["The saving itself needs a future period. ", parts.setup_link(site, "periods", "Set the periods")]
         return [parts.dim(advice), *_warnings_ahead(site)]
     method = _method(site, choice)
-    answer = comparison.comparison(context().settled, caller(), site.id, ids=_HEADLINES, method=method)
+    ids = [kpi for kpi in _HEADLINES if period.is_usual or not CATALOGUE[kpi].appraises]
+    answer = comparison.comparison(context().settled, caller(), site.id, ids=ids, method=method, **period.window)
     shown = [row for row in answer["results"] if row["future"] is not None][:4]
     return [
         parts.dim(words.METHODS[method or default_method(site)]),
-        html.Div(kpi_table.figures_of(site, shown, opens=method is None), className="card", hidden=not shown),
+        html.Div(
+            kpi_table.figures_of(site, period.query | {"against": "baseline"}, shown, opens=method is None),
+            className="card",
+            hidden=not shown,
+        ),
         *(parts.notices(*answer["warnings"], kind="warning") if answer["results"] else _warnings_ahead(site)),
     ]
 
@@ -94,29 +101,28 @@ def _warnings_ahead(site: Site) -> list[Component]:
     return parts.notices(*comparison.weather_models(context().settled, caller(), site.id)["warnings"], kind="warning")
 
 
-@draws(*panels.outputs("cumulative"), on=["savings-method", "savings-kpi"], live=False)
-def running_total(site: Site, choice: str, kpi: str) -> panels.Shown:
+@draws(*panels.outputs("cumulative"), on=["savings-method", "savings-kpi"], again="settled")
+def running_total(site: Site, period: Period, choice: str, kpi: str) -> panels.Shown:
     if site.future is None:
         return panels.HIDDEN
-    method, start = _method(site, choice), site.instant(site.future.start)
-    end = site.instant(site.future.end) if site.future.end else times.now()
-    by: By = "week" if end - start > _LONG * times.DAY else "day"
-    rows = comparison.cumulative_saving(context().settled, caller(), site.id, kpi=kpi, by=by, method=method)["results"]
-    address = parts.csv_address(site.id, "comparison/cumulative", kpi=kpi, by=by, method=method)
+    by: By = "week" if period.length > _LONG else "day"
+    asked: dict[str, Any] = period.window | {"method": _method(site, choice)}
+    rows = comparison.cumulative_saving(context().settled, caller(), site.id, kpi=kpi, by=by, **asked)["results"]
+    address = period.csv("comparison/cumulative", asked, kpi=kpi, by=by)
     if all(row["cumulative"] is None for row in rows):
-        return panels.shown(
-            None, address, *parts.notices(rows[0]["note"] if rows else "The future has no readings yet.")
-        )
-    (whole,) = comparison.comparison(context().settled, caller(), site.id, ids=[kpi], method=method)["results"]
+        why = rows[0]["note"] if rows else "The future has no readings in this period."
+        return panels.shown(None, address, *parts.notices(why))
+    (whole,) = comparison.comparison(context().settled, caller(), site.id, ids=[kpi], **asked)["results"]
     lines = [html.P(_saved(whole), className="finding"), parts.dim(whole["note"])]
-    return panels.shown(figures.cumulative(rows, CATALOGUE[kpi].name), address, *lines)
+    figure = logbook_marks.marked(figures.cumulative(rows, CATALOGUE[kpi].name), site, whole)
+    return panels.shown(figure, address, *lines)
 
 
 def _saved(row: ComparisonRow) -> list[Component | str]:
     if row["change"] is None:
         return []
-    amount = f"{words.quantity(abs(row['change']), row['unit'])} {words.margin(row['uncertainty'], row['unit'])}"
-    share = "" if row["change_percent"] is None else f" ({words.quantity(abs(row['change_percent']), '%')})"
+    said = Figures(row)
+    amount, share = f"{said.change.lstrip('+−')} {said.margin}", said.percent and f" ({said.percent.lstrip('+−')})"
     return [
         html.Strong(f"{amount.strip()} {'more' if row['change'] > 0 else 'less'}"),
         f"{share} than the baseline, {words.period(row)}. ",
@@ -129,17 +135,17 @@ def _proof(row: ComparisonRow) -> str:
     if row["uncertainty"] is None:
         return "It has no interval. "
     proven = "not proven" if abs(row["change"] or 0) <= row["uncertainty"] else "proven"
-    of_model = words.margin(row["model_uncertainty"], row["unit"])
+    of_model = words.margin(row["model_uncertainty"], row["unit"], row["baseline"])
     return f"The change is {proven} at 90 %" + (f"; the model's error alone is {of_model}. " if of_model else ". ")
 
 
 _METERS = ("savings-series.data", "savings-series.value", "savings-models")
 
 
-@draws(*panels.outputs("signature"), *_METERS, on=["savings-method", "savings-series"], live=False)
-def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
+@draws(*panels.outputs("signature"), *_METERS, on=["savings-method", "savings-series"], again="settled")
+def signature(site: Site, period: Period, choice: str, series: str | None) -> panels.Shown:
     is_modelled = site.future is None or (_method(site, choice) or default_method(site)) == "weather_adjusted"
-    answer = comparison.energy_signature(context().settled, caller(), site.id) if is_modelled else None
+    answer = comparison.energy_signature(context().settled, caller(), site.id, **period.window) if is_modelled else None
     if not answer or not answer["models"]:
         return *panels.HIDDEN, [], None, []
     models = {model["series"]: model for model in answer["models"]}
@@ -147,7 +153,7 @@ def signature(site: Site, choice: str, series: str | None) -> panels.Shown:
     points = [point for point in answer["points"] if point["series"] == series]
     figure = figures.signature(points, site.series_name(series), models[series])
     about = f"Each point is a {models[series]['resolution']}. The saving is how far the future lies below the model."
-    address = parts.csv_address(site.id, "comparison/signature", series=series)
+    address = period.csv("comparison/signature", series=series)
     options = controls.options({key: site.series_name(key) for key in models})
     return *panels.shown(figure, address, parts.dim(about)), options, series, _models(site, answer["models"])
 
@@ -173,8 +179,8 @@ def _models(site: Site, models: Sequence[ModelRow]) -> Component:
     return parts.card("How well the models fit", table, drift, beside=[csv])
 
 
-@draws(*panels.outputs("cash"), on=["savings-method"], live=False)
-def cash_flow(site: Site, choice: str) -> panels.Shown:
+@draws(*panels.outputs("cash"), on=["savings-method"], again="settled")
+def cash_flow(site: Site, _: Period, choice: str) -> panels.Shown:
     if site.future is None:
         return panels.HIDDEN
     method = _method(site, choice)
@@ -189,8 +195,8 @@ def cash_flow(site: Site, choice: str) -> panels.Shown:
     return panels.shown(figures.cash_flow(years, payback), address, finding, parts.dim(answer["note"]))
 
 
-@draws("savings-assumptions", on=["savings-method"], live=False)
-def sensitivity(site: Site, choice: str) -> list[Component]:
+@draws("savings-assumptions", on=["savings-method"], again="settled")
+def sensitivity(site: Site, _: Period, choice: str) -> list[Component]:
     return assumptions.card(site.id, _method(site, choice)) if site.future else []
 
 

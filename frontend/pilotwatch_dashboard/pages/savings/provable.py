@@ -10,6 +10,7 @@ from pilotwatch.services.readers import comparison
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import notes, parts, words
+from pilotwatch_dashboard.widgets.period import Period
 from pilotwatch_dashboard.widgets.wiring import draws
 
 _ABOUT = (
@@ -19,8 +20,8 @@ _ABOUT = (
 )
 
 
-@draws("savings-provable", live=False)
-def card(site: Site) -> list[Component]:
+@draws("savings-provable", again="settled")
+def card(site: Site, _: Period) -> list[Component]:
     if site.baseline is None or site.baseline.dates is None:
         return []
     rows = comparison.provable_saving(context().settled, caller(), site.id)["results"]

@@ -110,7 +110,9 @@ def _kpis(site: Site) -> dict[str, str]:
 _PLAUSIBLE = "plausible value; for energy, as power"
 _LOCATION = ("location.latitude", "location.longitude")
 _ABOUT_THE_SITE = tuple(
-    key for key in Site.model_fields if key not in ("baseline", "future", "economics", "flexibility", "weather")
+    key
+    for key in Site.model_fields
+    if key not in ("baseline", "future", "economics", "flexibility", "weather", "logbook")
 )
 
 EDITORS = {
