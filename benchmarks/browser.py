@@ -20,12 +20,14 @@ const every = window.setInterval;
 window.setInterval = (work, ms, ...more) => ms < 2000 ? every(work, ms, ...more) : 0;
 new MutationObserver(changes => {
     if (changes.some(({target}) => target.closest?.("main"))) window.drawnAt = performance.now();
+    if (!window.figuresAt && document.querySelector(".headline, tbody td")) window.figuresAt = performance.now();
 }).observe(document, {childList: true, subtree: true});
 """
 
 
 class Drawn(NamedTuple):
     seconds: float  # until the last callback was answered and drawn
+    figures: float  # until its first figures stood there, which is before any chart
     size: int  # the bytes of all callbacks
     tabs: dict[str, str]
 
@@ -64,6 +66,7 @@ def draw(browser: BrowserContext, address: str) -> Drawn:
         assert all(request.response().ok for request in answered), f"a callback of {address} failed"
         return Drawn(
             page.evaluate("() => window.drawnAt") / 1000,
+            page.evaluate("() => window.figuresAt ?? window.drawnAt") / 1000,
             sum(request.sizes()["responseBodySize"] for request in answered),
-            {tab.text_content(): tab.get_attribute("href") for tab in page.locator("nav.tabs a").all()},
+            {tab.text_content(): tab.get_attribute("href") for tab in page.locator("nav.tabs a, nav.subtabs a").all()},
         )

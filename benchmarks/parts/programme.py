@@ -60,11 +60,13 @@ def _pages(pilotwatch: Installation, gateways: list[Gateway]) -> list[Figure]:
     with browser.opened(pilotwatch.product) as chromium:
         for its in addresses.values():  # until it has cached and compiled the scripts
             browser.draw(chromium, its[0])
-        taken = {name: [browser.draw(chromium, one).seconds for one in its] for name, its in addresses.items()}
-    return [
-        Figure(f"{name}, drawn under that load", statistics.median(its), "s", at_most=1.5)
-        for name, its in taken.items()
-    ]
+        listed, overviews = ([browser.draw(chromium, one) for one in its] for its in addresses.values())
+    taken = {
+        "The list of sites, drawn under that load": [page.seconds for page in listed],
+        "A site's overview under that load: its figures": [page.figures for page in overviews],
+        "The same, with its charts": [page.seconds for page in overviews],
+    }
+    return [Figure(name, statistics.median(its), "s", at_most=1.5) for name, its in taken.items()]
 
 
 def _delay(what: str, watches: list[Watch], **target: float) -> Figure:

@@ -43,11 +43,13 @@ def measure(version: Version, options: Options) -> Iterator[Figure]:
 
         with browser.opened(pilotwatch.product) as chromium:
             first = browser.draw(chromium, site.page)
-            tabs = [*first.tabs.items()] * 2  # the second visit counts
-            pages = {name: browser.draw(chromium, pilotwatch.product.url + path) for name, path in tabs}
+            groups = [browser.draw(chromium, pilotwatch.product.url + path) for path in first.tabs.values()]
+            tabs = {path: name for group in groups for name, path in group.tabs.items()}
+            pages = {name: browser.draw(chromium, pilotwatch.product.url + path) for path, name in tabs.items()}
         seconds = {name: page.seconds for name, page in pages.items()}
         slowest = max(seconds, key=seconds.__getitem__)
-        yield Figure("The overview, on a browser's first visit", first.seconds, "s", at_most=1.5)
+        yield Figure("The overview's figures, on a browser's first visit", first.figures, "s", at_most=1.5)
+        yield Figure("That first visit, with the charts", first.seconds, "s", at_most=1.5)
         yield Figure("The median page, drawn", statistics.median(seconds.values()), "s", at_most=1.5)
         yield Figure("The slowest page, drawn", seconds[slowest], "s", at_most=1.5, detail=slowest)
         yield Figure("The most figure data of a page", max(page.size for page in pages.values()) / 1e6, "MB", at_most=1)

@@ -1,5 +1,7 @@
 """The Dash app. It runs on Flask, in threads, so that a slow page never holds up the API's event loop."""
 
+import gzip
+from functools import lru_cache
 from typing import Any, cast
 
 import flask
@@ -36,6 +38,12 @@ def _show(error: Exception) -> None:
         set_props("problem", {"hidden": False})
 
 
+@lru_cache(maxsize=32)
+def _packed(script: bytes) -> bytes:
+    """7 MB become 2."""
+    return gzip.compress(script, 3)
+
+
 def create_dash(context: Context) -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # dash-mantine-components needs it
     server = flask.Flask(__name__, static_folder=None)
@@ -59,6 +67,10 @@ def create_dash(context: Context) -> Dash:
     @server.after_request
     def restrict(response: flask.Response) -> flask.Response:
         response.headers["Content-Security-Policy"] = policy
+        is_script = flask.request.path.startswith("/_dash-component-suites/") and response.status_code == 200
+        if is_script and flask.request.accept_encodings["gzip"]:
+            response.set_data(_packed(response.get_data()))
+            response.headers.update({"Content-Encoding": "gzip", "Vary": "Accept-Encoding"})
         return response
 
     return app

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from pilotwatch.site.periods import Method
 from tests.baselines.buildings import DAYS, OUTDOOR, PERIODS, RETROFIT, daily, heating, red_noise, table, weather
 from tests.dashboard.conftest import open_page as open_page
-from tests.dashboard.test_pages import downloaded, traces
+from tests.dashboard.steps import downloaded, traces
 from tests.fixtures import ApiSite
 from tests.shared_data import data_file
 

@@ -12,6 +12,7 @@ from pilotwatch.services.leaders import proposals
 TYPED = {"invite-email": "new@example.org", "admin-email": "new@example.org", "token-name": "new", "new-name": "New"}
 TYPED |= {"new-timezone": "UTC", '{"field":"name"}': "Changed", '{"field":"future.to"}': "2030-01-01"}
 TYPED |= {"snapshot-name": "New", "explained": "grid_import"}
+TYPED |= {"log-text": "Noted", "exclude-reason": "Wrong"}
 TYPED |= {"declare-from": "2024-01-02T05:00", "declare-to": "2024-01-02T06:00"}
 TYPED |= {'{"entry":"value"}': "7777", "weather-latitude": "47", "weather-longitude": "8"}
 DROPPED = "time,Grid import (kWh)\n2024-01-01T00:00Z,1\n2024-01-01T01:00Z,2\n"
@@ -95,7 +96,7 @@ def crawl(client, installation, most_pages=200):
     shell, queue = client.get("/_dash-layout").json, ["/", f"/sites/{site}"]
     for path in islice(queue, most_pages):
         page, answered = Page(shell), set()
-        page.props["address"] |= {"pathname": path, "search": ""}
+        page.props["address"] |= {"data": {"path": path, "search": ""}}
         while waiting := [c for c in callbacks if c["output"] not in answered and next(page.requests(c), None)]:
             for callback in waiting:
                 answered.add(callback["output"])

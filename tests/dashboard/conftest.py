@@ -23,7 +23,10 @@ def open_page(request, product):
 
         page.on("console", on_console)
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda sent: sent.url.startswith((product.url, "data:", "blob:")) or faults.append(sent.url))
+        page.on(
+            "request",
+            lambda sent: sent.url.startswith((product.url, "data:", "blob:", "about:")) or faults.append(sent.url),
+        )
         page.goto(url)
         return page
 

@@ -1,6 +1,5 @@
 """The dashboard in a real browser. Expected values are those of tests/api/test_real_data.py."""
 
-import csv
 import re
 import time
 from functools import partial
@@ -9,52 +8,11 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from tests.dashboard.steps import at_rest, downloaded, every_page, serious_faults, traces
 from tests.frames import hourly
 from tests.servers import wait_for
 
 pytestmark = pytest.mark.browser
-
-
-def downloaded(page, selector):
-    expect(page.locator(selector)).to_have_attribute("href", re.compile("format=csv"))
-    with page.expect_download() as download:
-        page.click(selector)
-    with download.value.path().open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def traces(page, graph):
-    plot = f"document.querySelector('#{graph} .js-plotly-plot')"
-    page.wait_for_function(f"() => {plot}?.data?.length")
-    return {one["name"]: one for one in page.evaluate(f"() => {plot}.data")}
-
-
-def at_rest(page):
-    """No callback is under way, and every chart in sight is drawn."""
-    expect(page.locator("main .card:visible").first).to_be_visible()
-    expect(page.locator("[data-dash-is-loading]")).to_have_count(0)
-    expect(page.locator(".graph:visible:not(:has(.main-svg))")).to_have_count(0)
-
-
-def follow(page, links):
-    expect(page.locator(links).first).to_be_visible()
-    for link in page.locator(links).all():
-        link.click()
-        expect(link).to_have_class("current")
-        at_rest(page)
-        yield link.inner_text()
-
-
-def every_page(page, product):
-    """A site's tabs and set-up sections, and then the pages in the header."""
-    yield from follow(page, "nav.tabs a")
-    yield from follow(page, "nav.sections a")
-    for link in page.locator("header a:not([href^='/api'])").all():
-        link.click()
-        expect(page).to_have_url(re.compile(re.escape(product.url + link.get_attribute("href")) + r"(\?|$)"))
-        expect(page.locator("nav.tabs")).to_have_count(0)
-        at_rest(page)
-        yield link.inner_text()
 
 
 def drag_across(page, graph):
@@ -101,6 +59,7 @@ def test_overview_portfolio_report_snapshot_and_tables_give_the_same_comparison(
         assert ("Time exporting" in page.inner_text("#comparison")) == path.endswith("all")
     page.goto(site.page)
     expect(page.locator("#overview")).to_contain_text(peak)
+    page.get_by_text("All KPIs", exact=True).click()
     expect(page.locator("#kpi-peak_import")).to_contain_text(
         re.compile(r"4\.17\skW.*4\.90\skW.*−17\.4\s%.*worse.*100\s%")
     )
@@ -184,7 +143,9 @@ def test_a_live_update_keeps_a_trends_zoom(api_site, open_page):
 
 def test_a_bad_link_and_a_lost_server_are_told(real_sites, open_page):
     page = open_page(real_sites["shift"].page + "/series?from=soon", expected_error="")
-    expect(page.locator("#problem")).to_contain_text("'soon' is not a date")
+    expect(page.locator("main")).to_contain_text("'soon' is not a date")
+    page.get_by_role("link", name="Start over").click()
+    at_rest(page)
     page.context.set_offline(True)
     expect(page.locator("#problem")).to_contain_text("isn't answering")
     page.context.set_offline(False)
@@ -195,23 +156,27 @@ def test_leaving_a_page_before_its_formula_is_set_logs_no_error(real_sites, open
     page, held = open_page(real_sites["shift"].page), []
     page.route("**/async-mathjax*", lambda route: held.append(route))
     with page.expect_request("**/async-mathjax*"):
-        page.get_by_role("link", name="Trends").click()
+        page.get_by_role("link", name="Explore").click()
     page.get_by_role("link", name="Reports").click()
     expect(page.locator("#report-link")).to_be_visible()
     held[0].continue_()
     page.wait_for_function("() => window.MathJax?.typeset")
-    page.get_by_role("link", name="Trends").click()
+    page.get_by_role("link", name="Explore").click()
     expect(page.locator(".formula mjx-container")).to_be_visible()
 
 
 @pytest.mark.parametrize("is_full", [False, True], ids=["empty", "full"])
-def test_every_page_says_something_fits_a_phone_and_logs_no_error(is_full, product, api_site, real_sites, open_page):
+def test_every_page_says_something_fits_a_phone_passes_axe_and_logs_no_error(
+    is_full, product, api_site, real_sites, open_page
+):
     page = open_page((real_sites["konstanz"] if is_full else api_site({})).page)
     page.set_viewport_size({"width": 390, "height": 850})
-    seen = []
+    seen, faults = [], set()
     for name in every_page(page, product):
         wait_for(partial(page.evaluate, "() => document.documentElement.scrollWidth <= 390"), f"{name} to fit", 10)
         seen.append(name)
+        faults |= {f"{name}: {fault}" for fault in serious_faults(page)}
+    assert sorted(faults) == []
     assert {"Overview", "Data quality", "History", "Pilotwatch", "Users"} <= set(seen)
 
 
@@ -221,6 +186,7 @@ def test_users_text_stays_text_in_pages_charts_saved_charts_and_the_report(produ
     series = {name: hourly("electricity_in", asset=name, interval="1min"), "grid": hourly("grid_import")}
     series |= {"heat": hourly("thermal_out", asset=name, use="heating", name=name)}
     site = api_site(series, name=name, description=name, assets={name: {"type": "heat_pump"}}, simulated=True)
+    site.change(logbook=[{"from": "2020-01-01", "to": "2099-01-01", "text": name}])
     end = int(time.time()) // 3600 * 3600 - 3600
     site.post(
         [(name, end - 60 * minute, 0.01) for minute in range(1, 61)] + [(k, end - 3600, 2) for k in ("grid", "heat")]
@@ -230,22 +196,22 @@ def test_users_text_stays_text_in_pages_charts_saved_charts_and_the_report(produ
     page = open_page(site.page)
     markup = page.locator("main img[src=x], main a[href='/x'], main svg a")
     expect(page.locator("h1")).to_have_text(name)
-    expect(page.locator("#freshness")).to_contain_text(f"Silent: {name}")
-    expect(page.locator("#flows-graph")).to_contain_text(name)
+    expect(page.locator("#attention")).to_contain_text(f"Silent: {name}")
+    expect(page.locator("#flows-graph")).to_contain_text("<img src=x")
 
     file, svg = saved(page, "flows-graph", "SVG")
     text = "".join(ElementTree.fromstring(svg).itertext())
-    assert (file, f"{name} (simulated data)" in text, text.count(name)) == (f"{site.id}-flows.svg", True, 2)
+    assert (file, f"{name} (simulated data)" in text, "<a " in svg.decode()) == (f"{site.id}-flows.svg", True, False)
     file, png = saved(page, "power-graph", "PNG")
     assert (file, png[:4]) == (f"{site.id}-power.png", b"\x89PNG")
 
     for shown in every_page(page, product):
-        if chart := {"Data quality": "#quality-graph", "Series": "#series-graph"}.get(
+        if chart := {"Data quality": "#quality-graph", "Readings": "#series-graph"}.get(
             shown if "setup" not in page.url else ""
         ):
             expect(page.locator(chart)).to_contain_text(name)
         assert markup.count() == 0, shown
     page.goto(product.url + link)
-    expect(page.locator("figure").first).to_contain_text(name)
+    expect(page.locator("figure").first).to_contain_text("<img src=x")
     expect(page.locator(".notice").first).to_contain_text(name)
     assert markup.count() == 0

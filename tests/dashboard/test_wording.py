@@ -7,14 +7,13 @@ import re
 from contextlib import closing
 
 import pytest
-from plotly.utils import PlotlyJSONEncoder
 
-from pilotwatch.services import access, sites
+from pilotwatch.services import access
 from pilotwatch.services.context import Context
 from pilotwatch.services.operators import operations
 from pilotwatch.site.model import Site
+from pilotwatch.wording.figures import Figures
 from pilotwatch_dashboard.app import create_dash
-from pilotwatch_dashboard.pages.overview import page as overview
 from pilotwatch_dashboard.widgets import notes, words
 from tests.dashboard.callbacks import Page, registered
 from tests.frames import hourly
@@ -35,17 +34,11 @@ def top(context, stored_site, monkeypatch):
         site.post(readings)
         site.refresh()
         client = create_dash(context).server.test_client()
-        (content,) = [one for one in registered(client) if "overview-table" in one["output"]]
-        page = Page(None, site={"data": site.id}, revision={"data": 0}, settled={"data": 0})
-        page.add(
-            json.loads(
-                json.dumps(
-                    overview.layout(sites.get_site(context, access.OPERATOR, site.id).file, {}), cls=PlotlyJSONEncoder
-                )
-            )
-        )
-        answer = client.post("/_dash-update-component", json=next(page.requests(content))).json
-        return json.dumps(answer["response"]["overview"], ensure_ascii=False)
+        (route,) = [one for one in registered(client) if "page.children" in one["output"]]
+        page = Page(client.get("/_dash-layout").json)
+        page.props["address"]["data"] = {"path": f"/sites/{site.id}"}
+        answer = client.post("/_dash-update-component", json=next(page.requests(route))).json
+        return json.dumps(Page(answer).props["overview"], ensure_ascii=False)
 
     return shown
 
@@ -113,3 +106,22 @@ def test_a_snapshot_of_the_first_release_prints_with_its_figures_and_every_note(
     said = {row["note"].replace("`", "") for row in snapshot["content"]["comparison"] if row["note"]}
     assert said
     assert [one for one in said if one not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "shown"),
+    [
+        *[(4_685_051, "kg", "4,685 t"), (9_999, "kg", "9,999 kg"), (62_438, "kWh", "62,438 kWh")],
+        *[(-420_926, "kWh/year", "−421 MWh/year"), (2.5e9, "kWh", "2,500 GWh"), (1.2e6, "EUR", "1,200,000 EUR")],
+    ],
+)
+def test_large_figures_take_a_larger_unit(value, unit, shown):
+    assert words.quantity(value, unit).replace("\xa0", " ") == shown
+
+
+def test_a_rows_figures_share_a_unit_and_have_no_more_digits_than_its_interval():
+    row = {"kpi": "grid_import", "unit": "kWh", "baseline": 2_431_234, "future": 3_456, "uncertainty": 412_345}
+    row |= {"change": -2_427_778, "change_percent": -99.858, "variation": -2_427_778, "variation_unit": "kWh"}
+    said = Figures(row)
+    shown = [text.replace("\xa0", " ") for text in (said.baseline, said.value, said.change, said.margin, said.percent)]
+    assert (shown, said.variation) == (["2,430 MWh", "3.46 MWh", "−2,430 MWh", "± 410 MWh", "−100 %"], "")

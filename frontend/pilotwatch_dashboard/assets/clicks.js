@@ -1,9 +1,10 @@
-// What needs no server: the window's title, saving a chart, and opening a figure's explanation in place.
+// What needs no server: the address, the window's title, saving a chart, and opening a figure's explanation in place.
 
 const heading = () => document.querySelector("main h1")?.textContent ?? "";
 
 window.dash_clientside = window.dash_clientside ?? {};
 window.dash_clientside.shell = {
+  address: () => ({ path: location.pathname, search: location.search, at: Date.now() }),
   name() {
     setTimeout(() => {
       const current = [...document.querySelectorAll("nav a.current")];
@@ -14,6 +15,10 @@ window.dash_clientside.shell = {
     }, 300);
   },
 };
+
+for (const step of ["popstate", "_dashprivate_pushstate"]) {
+  addEventListener(step, () => window.dash_clientside.set_props("address", { data: window.dash_clientside.shell.address() }));
+}
 
 function saveChart(button) {
   const plot = button.closest(".chart").querySelector(".js-plotly-plot");

@@ -23,18 +23,20 @@ def layout() -> Any:
     theme = {"fontFamily": "system-ui, sans-serif"}
     said = [html.Span(id="problem-text", role="alert"), html.Button("Close", className="button")]
     problem = html.Div(said, id="problem", className="notice warning", hidden=True)
-    return dmc.MantineProvider([dcc.Location(id="address"), header, html.Main(id="page"), problem], theme=theme)
+    return dmc.MantineProvider([dcc.Store(id="address"), header, html.Main(id="page"), problem], theme=theme)
 
 
-@callback("page", "account", on=["address.pathname", "address.search"])
-def route(path: str | None, search: str | None) -> tuple[list[Component], list[Component]]:
-    if path is None:
+@callback("page", "account", on=["address.data"])
+def route(address: dict[str, str] | None) -> tuple[list[Component], list[Component]]:
+    """assets/clicks.js gives the address at each step through the history. A control's own change of it is none."""
+    if not address:
         raise PreventUpdate
+    path, search = str(address.get("path")), str(address.get("search") or "")
     back = html.P(parts.link("All sites", "/"))
     try:
-        page = _page(path, dict(parse_qsl((search or "").lstrip("?"))))
+        page = _page(path, dict(parse_qsl(search.lstrip("?"))))
     except NotSignedIn:
-        sign_in = html.A("Sign in", href=parts.address("/sign-in", next=path + (search or "")), className="button")
+        sign_in = html.A("Sign in", href=parts.address("/sign-in", next=path + search), className="button")
         page = [parts.empty("Sign in to see this page", html.P(sign_in))]
     except NotFound:
         page = [parts.empty("This page doesn't exist, or isn't shared with you", back)]
@@ -97,6 +99,7 @@ def _tabs(period: Period, shown: Tab) -> list[Component]:
 
 def register(app: Dash) -> None:
     name_the_window = in_browser(ClientsideFunction("shell", "name"), on=["page.children"])
+    arrive = in_browser(ClientsideFunction("shell", "address"), "address.data", on=["address.id"])
     pages: list[Page | Tab] = [*PAGES.values(), *TABS.values()]
-    for wire in (route, freshness.tick, name_the_window, *(wire for page in pages for wire in page.wires)):
+    for wire in (arrive, route, freshness.tick, name_the_window, *(wire for page in pages for wire in page.wires)):
         wire(app)

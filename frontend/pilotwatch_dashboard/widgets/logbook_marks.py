@@ -35,18 +35,18 @@ def with_entries(figure: Figure, entries: Iterable[logbook.LogEntry], timezone: 
     labels: list[dict[str, Any]] = list(layout.get("annotations", ()))
     for number, entry in enumerate(entries):
         start, end = (min(max(edge, window[0]), window[1]) for edge in entry.span(timezone))
-        whole = {"x0": place(start), "yref": "paper", "y0": 0, "y1": 1}
-        shapes.append(
-            whole | {"type": "line", "x1": place(start), "line": {"color": _COLOUR, "width": 1.5, "dash": "dot"}}
-        )
+        top, font = 1 - 0.09 * (number % _SPELLED_OUT), {"color": _COLOUR, "size": 12}
+        whole = {"x0": place(start), "yref": "paper", "y0": 0}
+        short = textwrap.shorten(entry.text, 30, placeholder="…") if len(entries) <= _SPELLED_OUT else ""
+        # A shape's label, unlike an annotation, doesn't stretch the axis.
+        label = {"text": f"   {plain(short)}   ", "textposition": "end", "textangle": 0, "font": font, "padding": 0}
+        label |= {"xanchor": "left" if 2 * start < sum(window) else "right", "yanchor": "top"}
+        line = {"color": _COLOUR, "width": 1.5, "dash": "dot"}
+        shapes.append(whole | {"type": "line", "x1": place(start), "y1": top, "line": line, "label": label})
         if entry.end:
-            shapes.append(whole | {"type": "rect", "x1": place(end), "fillcolor": f"{_COLOUR}1a", "line": {"width": 0}})
-        short = textwrap.shorten(entry.text, 34, placeholder="…") if len(entries) <= _SPELLED_OUT else ""
+            shade = {"type": "rect", "x1": place(end), "y1": 1, "fillcolor": f"{_COLOUR}1a", "line": {"width": 0}}
+            shapes.append(whole | shade)
         lines = [f"<b>{when(entry, timezone)}</b>", *map(plain, textwrap.wrap(entry.text, 50))]
-        labels.append(
-            {"x": place(start), "y": 1, "yref": "paper", "yanchor": "top", "yshift": -20 * (number % _SPELLED_OUT)}
-            | {"xanchor": "left" if 2 * start < sum(window) else "right", "showarrow": False}
-            | {"text": f"✎ {plain(short)}".strip(), "hovertext": "<br>".join(lines)}
-            | {"font": {"color": _COLOUR, "size": 12}, "bgcolor": "rgba(255, 255, 255, 0.85)"}
-        )
+        mark = {"x": place(start), "y": top, "yref": "paper", "yanchor": "top", "showarrow": False, "borderpad": 0}
+        labels.append(mark | {"text": "✎", "hovertext": "<br>".join(lines), "font": font, "bgcolor": "white"})
     return figure | {"layout": layout | {"shapes": shapes, "annotations": labels}}

@@ -91,10 +91,12 @@ def callback(
     return decorate
 
 
-def draws(*outputs: Name, on: Iterable[Name] = (), state: Iterable[Name] = (), again: Again = "shown") -> Decorator:
+def draws(
+    *outputs: Name, on: Iterable[Name] = (), state: Iterable[Name] = (), again: Again = "shown", **options: Any
+) -> Decorator:
     """From the site, the period and the controls' values. It is drawn `again` with each `revision` of the results, only
     when the site has `settled`, or whichever of the two the period is `shown` by."""
-    declare = callback(*outputs, on=[f"{again}.data", *on], state=[*state, "period.data"], site="view")
+    declare = callback(*outputs, on=[f"{again}.data", *on], state=[*state, "period.data"], site="view", **options)
 
     def decorate(function: Callable[..., object]) -> Wire:
         return declare(lambda site, _, *values: function(site, period_of(site, values[-1] or {}), *values[:-1]))

@@ -20,7 +20,7 @@ from pilotwatch_dashboard.widgets.period import Period
 def card(period: Period, state: SiteStatus, rows: Sequence[AnyRow]) -> Component | None:
     items = [*alarms.of_data(period, state), *_of_figures(period, rows), *_of_baseline(period)]
     if not items:
-        fine = html.P("✓ No meter is silent, no figure is doubtful, and no target is missed.", className="better")
+        fine = html.P("✓ No meter is silent, and this period's figures raise no doubt.", className="better")
         return parts.card("Nothing needs attention", fine) if rows else None
     return parts.card("Needs attention", html.Ul([html.Li(item) for item in items], className="attention"))
 

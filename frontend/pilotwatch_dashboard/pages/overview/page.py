@@ -26,21 +26,25 @@ _CONTENT = ("overview", "attention", "overview-table", "overview-csv.href", "ove
 
 
 def layout(site: Site, period: Period, query: Query) -> list[Component]:
-    """Every part is there from the start and is only hidden, so that new readings reset no zoom."""
+    """Every part is there from the start and is only hidden, so that new readings reset no zoom. The figures come
+    with the page, which saves them a round trip."""
+    top, needed, table, csv, is_empty = _content(period, query.get("show", "key"))
     show = controls.switch("overview-show", "Show", {"key": "Key KPIs", "all": "All KPIs"}, query.get("show"))
-    head = parts.heading("KPIs", show, parts.download("overview-csv"))
+    head = parts.heading("KPIs", show, parts.download("overview-csv", href=csv))
     power = panels.panel("power", html.Span(id="power-title"), csv="CSV", hidden=True, displayModeBar=False)
     mixes = [
         panels.panel(f"by-{side}", f"Energy by {side}", csv="CSV", hidden=True, displayModeBar=False)
         for side in ("source", "use")
     ]
     return [
-        html.Div(id="overview"),
+        html.Div(top, id="overview"),
         html.Div(id="first-steps"),
-        html.Div([power, html.Div(id="attention")], className="beside now"),
+        html.Div([power, html.Div(needed, id="attention")], className="beside now"),
         html.Div(mixes, id="mixes", className="beside"),
         panels.panel("flows", "Energy flows", hidden=True, displayModeBar=False),
-        html.Section([head, html.Div(id="overview-table")], id="overview-kpis", className="card", hidden=True),
+        html.Section(
+            [head, html.Div(table, id="overview-table")], id="overview-kpis", className="card", hidden=is_empty
+        ),
         *explanation.dialog(query),
     ]
 
@@ -95,8 +99,13 @@ def _top(period: Period, rows: Sequence[AnyRow]) -> Component:
     return html.Div([html.H2(title), tiles, html.P(about, className="dim about")], className="card")
 
 
-@draws(*_CONTENT, on=["overview-show"])
-def content(site: Site, period: Period, show: str) -> tuple[Any, ...]:
+@draws(*_CONTENT, on=["overview-show"], prevent_initial_call=True)
+def content(_: Site, period: Period, show: str) -> tuple[Any, ...]:
+    return _content(period, show)
+
+
+def _content(period: Period, show: str) -> tuple[Any, ...]:
+    site = period.site
     rows, state = _rows(period), status.site_status(context(), caller(), site.id)
     has_period = bool(rows and rows[0]["from"])  # else there are only design figures
     top = _top(period, rows) if has_period else _nothing(period, state)

@@ -54,9 +54,7 @@ def layout(site: Site, period: Period, query: Query) -> list[Component]:
 def _excluding(period: Period) -> Component:
     asks = f"Leave {period.name} out of the series shown? Their readings stay, and count as a gap."
     button = controls.button("exclude", "add", "Exclude this period", asks=asks)
-    form = controls.inline(
-        "exclude", controls.text("exclude-reason", "Are these readings wrong? Give the reason"), button
-    )
+    form = controls.inline("exclude", controls.text("exclude-reason", "Wrong readings? Say why"), button)
     return html.Div(
         form, hidden=period.is_usual or not (period.start and period.end and caller().may("edit", period.site))
     )

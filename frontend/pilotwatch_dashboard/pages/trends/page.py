@@ -120,6 +120,8 @@ def _about(strip: Strip, kpi: Kpi, is_alone: bool) -> list[Component]:
         ]
     if amounts := {key: bound for key, bound in (strip.target or {}).items() if kpi.additive and "percent" not in key}:
         said.append(f"The target of {bounds(amounts, rows[0][1]['unit'])} is for a year or the whole future. ")
+    if empty := [line for line in strip.lines if all(line != other for other, _ in known)]:
+        said.append(f"No value: {', '.join(empty)}. ")
     if all(is_compared(row) and row["baseline"] is None for _, row in rows):
         said.append("There is nothing to compare it with, so it stands alone.")
     first, shared = notes.shared([row for _, row in known])
