@@ -170,6 +170,7 @@ def test_from_a_new_site_and_a_meter_file_to_a_saving(product, visit):
     page.get_by_role("link", name="Results", exact=True).click()
     saved = 0.2 * usual[days.year == 2022].to_numpy().sum()
     expect(page.locator("#cumulative-about")).to_contain_text(re.compile(rf"{saved:,.0f}\skWh less \(20\.0\s%\)"))
+    expect(page.locator("#problem")).to_be_hidden()
 
 
 def test_a_note_stands_on_the_time_charts_and_in_the_report(product, open_page):

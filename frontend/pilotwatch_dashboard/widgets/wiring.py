@@ -13,10 +13,11 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from pilotwatch.errors import PilotwatchError
+from pilotwatch.errors import InvalidInput, PilotwatchError
 from pilotwatch.services.access import Action
+from pilotwatch.services.readers.figures import is_behind
 from pilotwatch.site.model import Site
-from pilotwatch_dashboard.visitor import site_file
+from pilotwatch_dashboard.visitor import caller, context, site_file
 from pilotwatch_dashboard.widgets import parts
 from pilotwatch_dashboard.widgets.period import KEYS, OLD_KEYS, Period, period_of
 
@@ -99,7 +100,15 @@ def draws(
     declare = callback(*outputs, on=[f"{again}.data", *on], state=[*state, "period.data"], site="view", **options)
 
     def decorate(function: Callable[..., object]) -> Wire:
-        return declare(lambda site, _, *values: function(site, period_of(site, values[-1] or {}), *values[:-1]))
+        def drawn(site: Site, _: object, *values: Any) -> object:
+            try:
+                return function(site, period_of(site, values[-1] or {}), *values[:-1])
+            except InvalidInput:
+                if is_behind(context(), caller(), site.id):  # it is drawn again when the results follow
+                    raise PreventUpdate from None
+                raise
+
+        return declare(drawn)
 
     return decorate
 

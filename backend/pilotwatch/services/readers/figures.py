@@ -15,6 +15,7 @@ from pilotwatch.services.readers import comparison, kpis
 from pilotwatch.services.readers.views import SiteView, viewed
 from pilotwatch.site.model import Site
 from pilotwatch.site.periods import Earlier
+from pilotwatch.store import sites
 
 Against = Literal["baseline", "none", Earlier]
 
@@ -51,3 +52,9 @@ def origin(view: SiteView) -> Origin:
 def span(view: SiteView) -> tuple[int, int] | None:
     """Of the site's data."""
     return view.span
+
+
+@viewed
+def is_behind(view: SiteView) -> bool:
+    """Whether the results still follow an earlier version of the site file."""
+    return sites.by_id(view.connection, view.stored.id).version != view.derivation.site_version
