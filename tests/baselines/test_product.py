@@ -114,7 +114,9 @@ def test_the_savings_page_and_its_downloads(retrofit, open_page):
     page = open_page(retrofit.page + "/savings")
     drawn = traces(page, "cumulative-graph")
     assert "90 % interval" in drawn
-    assert [float(row["cumulative"]) for row in downloaded(page, "#cumulative-csv")] == drawn["Saved so far"]["y"]
+    expect(page.locator("#cumulative-graph .ytitle")).to_contain_text("(MWh)")
+    totals = [float(row["cumulative"]) / 1000 for row in downloaded(page, "#cumulative-csv")]
+    assert totals == drawn["Saved so far"]["y"]
     drawn = traces(page, "signature-graph")
     measured = [float(row["measured"]) for row in downloaded(page, "#signature-csv")]
     assert measured == drawn["Baseline"]["y"] + drawn["Future"]["y"]
@@ -124,7 +126,7 @@ def test_the_savings_page_and_its_downloads(retrofit, open_page):
 
     page.locator("#savings-method").click()
     page.get_by_role("option", name="Same dates").click()
-    expect(page.locator("#cumulative-about")).to_contain_text(re.compile(r"846,289\skWh less"))
+    expect(page.locator("#cumulative-about")).to_contain_text(re.compile(r"846\sMWh less"))
     expect(page.locator("#signature-card")).to_be_hidden()
 
 

@@ -19,14 +19,15 @@ def drag_across(page, graph):
     """Zooms in, and returns a function that gives the range of the x axis."""
     chart = page.locator(f"#{graph} .js-plotly-plot")
     traces(page, graph)
+    at_rest(page)
     chart.scroll_into_view_if_needed()
     box, whole = chart.bounding_box(), chart.evaluate("plot => plot.layout.xaxis.range")
     page.mouse.move(box["x"] + 300, box["y"] + 150)
     page.mouse.down()
     page.mouse.move(box["x"] + 600, box["y"] + 150, steps=5)
     page.mouse.up()
-    shown = partial(chart.evaluate, "plot => plot.layout.xaxis.range")
-    wait_for(lambda: shown() != whole, "the zoom")
+    shown = partial(chart.evaluate, "plot => plot.layout?.xaxis.range")
+    wait_for(lambda: shown() not in (None, whole), "the zoom")
     return shown
 
 
@@ -49,7 +50,7 @@ def test_overview_portfolio_report_snapshot_and_tables_give_the_same_comparison(
     made = site.client.post(f"{site.path}/snapshots", json={"name": "2017"}).json()
     tables = [site.rows(route, "csv", table="comparison") for route in ("report", f"snapshots/{made['key']}")]
     assert tables == [site.rows("comparison", "csv")] * 2
-    page = open_page(product.url)
+    page = open_page(product.url + "/?show=cards")
     peak = re.compile(r"Peak import\s*4\.90\skW\s*from 4\.17\skW worse")
     expect(page.locator(f"#site-{site.id}")).to_contain_text(peak)
     for path in (f"/sites/{site.id}/report", made["link"] + "?kpis=all"):

@@ -55,7 +55,7 @@ def test_periods_factors_a_target_and_an_exclusion_reach_the_overview(api_site, 
     expect(page.locator(".entries li").first).to_contain_text("Meter swapped")
     page.get_by_role("link", name="Overview").click()
     cells = page.locator("#kpi-co2 td")
-    expect(cells).to_have_text(["10.0 kg", "4.00 kg", "−6.00 kg", "−6.00 kg", "better", "⚠ 66.6 % (100 % estimated)"])
+    expect(cells).to_have_text(["10.0 kg", "4.00 kg", "−6.00 kg(−60.0 %)", "better", "⚠ 66.6 % (100 % estimated)"])
     expect(page.locator("#kpi-co2")).to_contain_text("change ≤ −50 %")
 
 
@@ -145,7 +145,7 @@ def test_an_inferred_habit_is_shown_and_a_form_overrules_it(api_site, open_page)
     fill(page, {"Resolution": "0"})
     pick(page, "Restarts from zero", "never")
     save(page, 2)
-    page.get_by_role("link", name="Data quality").click()
+    page.get_by_role("link", name="Data", exact=True).click()
     expect(habits.locator("tbody tr")).to_contain_text(["meter: taken as fine", "meter: never restarts"])
 
 

@@ -50,6 +50,7 @@ def layout(site: Site, section: str) -> list[Component]:
         html.Div(id="removal-message"),
         html.Div(_cards(site), id="removal"),
         html.Div(_dialog(), id="removal-asks"),
+        dcc.Location(id="removal-exit", refresh="callback-nav"),
     ]
 
 
@@ -203,6 +204,6 @@ def act(site: Site, action: str, on: str, job: Job | None, typed: str | None, *f
     except PilotwatchError as error:
         return no_update, _dialog(job, parts.problem(error), may_go_on=False), None
     if job["action"] == "site":
-        set_props("address", {"href": "/"})
+        set_props("removal-exit", {"href": "/"})
         return [], _dialog(), None
     return _cards(site_file(site.id, "edit")), _dialog(), parts.notice(f"Done: {done['summary']}")
