@@ -3,6 +3,7 @@
 import re
 import time
 from functools import partial
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
@@ -216,3 +217,19 @@ def test_users_text_stays_text_in_pages_charts_saved_charts_and_the_report(produ
     expect(page.locator("figure").first).to_contain_text("<img src=x")
     expect(page.locator(".notice").first).to_contain_text(name)
     assert markup.count() == 0
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_no_label_of_the_flow_chart_runs_into_another(api_site, open_page, width):
+    """Three small units with long names beside a large one."""
+    names = {f"hp{n}": {"type": "heat_pump", "name": f"Heat pump {n} of the northern wing's attic"} for n in range(4)}
+    series = {f"{key}{role}": hourly(role, asset=key) for key in names for role in ("electricity_in", "thermal_out")}
+    site = api_site(series, assets=names)
+    site.post([(key, "2024-01-01", (900 if "0" in key else 1) * (3 if "out" in key else 1)) for key in series])
+    page = open_page(site.page)
+    page.set_viewport_size({"width": width, "height": 900})
+    labels = page.locator("#flows-graph .annotation-text")
+    expect(labels.filter(has_text="pump")).to_have_count(4)
+    boxes = labels.evaluate_all("all => all.map(one => one.getBoundingClientRect().toJSON())")
+    for a, b in combinations(boxes, 2):
+        assert max(a["left"] - b["right"], b["left"] - a["right"], a["top"] - b["bottom"], b["top"] - a["bottom"]) >= 0
