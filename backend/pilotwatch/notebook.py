@@ -19,7 +19,7 @@ from pilotwatch.grid.frame import GriddedSite, data_span
 from pilotwatch.grid.memory import build_grid
 from pilotwatch.grid.meter import Readings
 from pilotwatch.kpis import applicability, engine
-from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.own import select_for
 from pilotwatch.kpis.periods import By, Periods, window_of
 from pilotwatch.kpis.rows import ComparisonRow, KpiRow
 from pilotwatch.rows import columns
@@ -54,7 +54,7 @@ class Analysis:
         asset: str | None = None,
     ) -> pd.DataFrame:
         """The rows of the API's /kpis. `start` and `end` are local dates or ISO times."""
-        chosen = select(_ids(kpi))
+        chosen = select_for(self._site, _ids(kpi))
         if window := window_of(self._site, self._span, start, end):
             rows = engine.evaluate(self._gridded.frame(*window), Periods.cut(self._site, *window, by), chosen, asset)
         else:
@@ -63,14 +63,14 @@ class Analysis:
 
     def catalogue(self, kpi: str | Iterable[str] = (), *, asset: str | None = None) -> pd.DataFrame:
         """Whether each KPI applies, and if not, what would unlock it."""
-        rows = applicability.applicability(self._site, select(_ids(kpi)), asset)
+        rows = applicability.applicability(self._site, select_for(self._site, _ids(kpi)), asset)
         return pd.DataFrame(rows, columns=list(columns(applicability.Applicability)))
 
     def comparison(
         self, kpi: str | Iterable[str] = (), *, by: By = "total", asset: str | None = None, method: Method | None = None
     ) -> pd.DataFrame:
         """The rows of the API's /comparison."""
-        chosen = select(_ids(kpi))
+        chosen = select_for(self._site, _ids(kpi))
         frames = pair(self._site, self._gridded.frame, self._span[1] if self._span else 0, times.now(), method)
         rows = comparison.compare(frames, by, chosen, asset) if frames else []
         return pd.DataFrame(rows, columns=list(columns(ComparisonRow)))

@@ -49,7 +49,7 @@ def site(**keys):
         ),
         ({"series": {"a": {"formula": "b", "unit": "kW"}, "b": {"formula": "a", "unit": "kW"}}}, "form a cycle"),
         ({"series": {"a": POWER, "t": TEMPERATURE, "v": {"formula": "a + t", "unit": "kW"}}}, "the formula mixes"),
-        ({"series": {"a": POWER, "v": {"formula": "a * a", "role": "grid_export"}}}, "the series needs kW"),
+        ({"series": {"a": POWER, "v": {"formula": "a * a", "role": "grid_export"}}}, "and needs kW"),
         ({"series": {"a": POWER, "v": {"formula": "a / 1000", "unit": "MW"}}}, "looks like a unit conversion"),
         ({"series": {"a": POWER, "v": {"formula": "a ** 2", "unit": "kW"}}}, "the formula is incomplete"),
         ({"series": {"a": POWER, "v": {"formula": "a(a)", "unit": "kW"}}}, "may use only"),

@@ -31,6 +31,8 @@ class Choice(Output):
     @property
     def ids(self) -> list[str]:
         names = [name.strip() for given in self.kpi for name in given.split(",") if name.strip()]
+        if not (self.framework or self.code):
+            return names  # which may be a site's own
         return [kpi.id for kpi in narrowed(select(names), self.framework, self.code)]
 
     @property
@@ -58,7 +60,7 @@ class Catalogue(TypedDict):
 
 @router.get("/kpis", summary="The KPI catalogue", response_model=Catalogue)
 def catalogue(query: Annotated[Choice, Query()]) -> Response:
-    rows = [reference.describe(CATALOGUE[name]) for name in query.ids or CATALOGUE]
+    rows = [reference.describe(kpi) for kpi in select(query.ids) or CATALOGUE.values()]
     return query.listing("kpis", "kpis", columns(reference.Definition), rows)
 
 

@@ -14,10 +14,10 @@ from pilotwatch.baselines.targets import judged
 from pilotwatch.baselines.whole_year import yearly_sides
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.compared import lacking
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound, bind_all, missing
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.periods import By, Periods
 from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.notes import MissingInput
@@ -30,7 +30,7 @@ def compare(pair: Pair, by: By, kpis: Sequence[Kpi] | None = None, asset: str | 
     site = pair.future.site
     periods = Periods.cut(site, *pair.future_window, by)
     rows = []
-    for kpi in (one for whole in kpis or CATALOGUE.values() for one in _by_carrier(pair, whole)):
+    for kpi in (one for whole in kpis or catalogue_of(site).values() for one in _by_carrier(pair, whole)):
         if not kpis and kpi.appraises and periods.is_trend:
             continue  # one month says nothing about an investment
         target = site.targets.get(kpi.id) if by == "total" else None
@@ -94,6 +94,6 @@ def _only_one(
 
 def _only_grows(kpi: Kpi, bound: Bound | MissingInput) -> bool:
     """Whether it is the plain total of something that is never negative."""
-    if kpi.comparison_only or isinstance(bound, MissingInput) or len(bound.inputs) != 1:
+    if kpi.comparison_only or kpi.parts or isinstance(bound, MissingInput) or len(bound.inputs) != 1:
         return False
     return kpi.id not in ("grid_net", "net_export") and not (bound.inputs[0].values < 0).any()

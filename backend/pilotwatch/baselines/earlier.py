@@ -98,7 +98,7 @@ def _dated(figure: Figure, span: Span) -> Figure:
 
 
 def _of_equal_time(kpi: Kpi, before: Figure, after: Figure) -> Figure:
-    if not (kpi.additive and before.hours and after.hours) or abs(after.hours / before.hours - 1) < _SAME_TIME:
+    if not (kpi.is_amount and before.hours and after.hours) or abs(after.hours / before.hours - 1) < _SAME_TIME:
         return before
     note = caution("unequal_time", _UNEQUAL, before=before.hours, after=after.hours)
     return replace(before, notes=(*before.notes, note))

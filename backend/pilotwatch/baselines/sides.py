@@ -7,7 +7,8 @@ import numpy as np
 from pilotwatch.balance.circuits import NO_METERED_SOURCE
 from pilotwatch.baselines.marks import IS_MADE, IS_SPLIT, IS_TIMED
 from pilotwatch.baselines.pairing import Pair
-from pilotwatch.baselines.weather_adjusted import Adjustment
+from pilotwatch.baselines.weather_adjusted import Adjustment, meter_groups
+from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound, Figure, missing
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.notes import MissingInput, Note, caution, info
@@ -15,6 +16,7 @@ from pilotwatch.site.periods import AnyMethod
 from pilotwatch.times import DAY, Floats, Instants, Mask
 
 _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
+_SAME_LENGTH = 0.005  # a leap day is less
 
 _OF_THE_REAL_PLANT = ("Heat pumps", "Storage", "Cogeneration")
 _OF_ITS_UNITS = ("internal_lolp_thermal", "total_lolp_thermal", "lorp_", "irre_")
@@ -26,6 +28,7 @@ _TOO_COARSE = caution("only_estimated", "Needs readings at least every hour, and
 _OTHER_SEASONS = caution(
     "other_seasons", "It covers other seasons than the future, so the change may be the weather's."
 )
+_OTHER_LENGTH = caution("other_length", "It grows with the period and can't be scaled, so both must be of one length.")
 _NO_COMMON_STEP = {
     "same_dates": "No readings on the same dates and times. A meter that didn't exist then needs `active_from`.",
     "weather_adjusted": "No prediction for the steps that the future has.",
@@ -61,8 +64,7 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     try:
         if pair.problem:
             raise MissingInput(*pair.problem)
-        if pair.method == "reference" and (kpi.group in _OF_THE_REAL_PLANT or kpi.id.startswith(_OF_ITS_UNITS)):
-            raise MissingInput(_REAL_PLANT)
+        _check_method(pair, kpi)
         baseline = Bound.of(kpi, pair.baseline, asset)
     except MissingInput as reason:
         return without_baseline(pair, reason, periods, alone)
@@ -73,7 +75,8 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
     is_made, is_timed = baseline.marked(IS_MADE).any(), baseline.marked(IS_TIMED).any()
     if pair.adjustment and is_timed and not (is_made and (kpi.additive or kpi.per_year)):
         return fall_back()
-    if baseline.marked(IS_SPLIT).any():
+    is_unmodelled = pair.adjustment and any([key] not in meter_groups(pair.future.site) for key in kpi.series)
+    if is_unmodelled or baseline.marked(IS_SPLIT).any():
         return fall_back()
     both = baseline.usable & future.usable
     baselines = baseline.figures(periods, both)
@@ -90,6 +93,18 @@ def sides(pair: Pair, future: Bound, asset: str | None, periods: Periods, cumula
         else:
             found.append(Sides(before, after, pair.method, *(width if np.isfinite(width).all() else ())))
     return _noting(found, _NOT_SIMULATED) if pair.method == "simulated" and not is_made else found
+
+
+def _check_method(pair: Pair, kpi: Kpi) -> None:
+    parts = (kpi, *kpi.parts)
+    if pair.method == "reference" and any(
+        p.group in _OF_THE_REAL_PLANT or p.id.startswith(_OF_ITS_UNITS) for p in parts
+    ):
+        raise MissingInput(_REAL_PLANT)
+    meters = [key for key in kpi.series if pair.future.site.series[key].is_meter]
+    if pair.method in ("reference", "simulated") and meters:
+        wording = "The formula names {series}, and this baseline knows only roles. Name the role instead."
+        raise MissingInput(caution("names_series", wording, series=meters))
 
 
 def _noting(found: list[Sides], note: Note) -> list[Sides]:
@@ -160,6 +175,8 @@ def _as_it_is(pair: Pair, baseline: Bound, future: Bound, periods: Periods, futu
             notes.append(info("scaled", wording, hours=whole.hours, to=figure.hours))
         elif future.kpi.additive:
             value, notes = None, [caution("no_time", "The future has no time to scale the amount to.")]
+        elif future.kpi.grows and abs(figure.hours / whole.hours - 1) > _SAME_LENGTH:
+            value, notes = None, [_OTHER_LENGTH]
         overlap = np.minimum(months, _month_shares(times[cuts[place] : cuts[place + 1]])).sum()
         if figure.hours and overlap < _SAME_SEASON:
             notes.append(_OTHER_SEASONS)

@@ -67,12 +67,12 @@ def _is_too_short(kpi: Kpi, pair: Pair) -> bool:
     if not pair.is_part:
         return False
     is_a_year = abs(Periods.cut(pair.future.site, *pair.future_window, "total").years[0] - 1) < 1e-9
-    return (kpi.additive and not (_is_open(pair) and is_a_year)) or (kpi.per_year and not is_a_year)
+    return (kpi.is_amount and not (_is_open(pair) and is_a_year)) or (kpi.per_year and not is_a_year)
 
 
 def _year_to_judge(kpi: Kpi, pair: Pair) -> Periods | None:
     """An amount's target is for the whole future if that has an end, and else for a year."""
-    return _last_year(pair) if kpi.additive and _is_open(pair) else None
+    return _last_year(pair) if kpi.is_amount and _is_open(pair) else None
 
 
 def _is_open(pair: Pair) -> bool:
@@ -89,7 +89,7 @@ def _value(
             return None
         wording = "The target is for a year, and the last 12 months give {value:,.0f} {unit}."
         notes.append(caution("last_year", wording, value=value, unit=row["unit"]))
-    elif kpi.additive and not pair.is_finished:
+    elif kpi.is_amount and not pair.is_finished:
         notes.append(_NOT_OVER(time="a year" if _is_open(pair) else "the whole future"))
         return (value, np.inf) if only_grows else None
     elif kpi.per_year and not (pair.is_finished or _last_year(pair)):
@@ -98,7 +98,7 @@ def _value(
 
     if (coverage := row["coverage"]) < LOW_COVERAGE:
         return (value, np.inf) if kpi.additive and only_grows else None
-    if not kpi.additive:
+    if not kpi.is_amount:
         return value, value
     with_gaps = value * 100 / coverage  # an outage must not be what meets a target, or misses it
     return min(value, with_gaps), max(value, with_gaps)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pilotwatch.grid.frame import Frame, GriddedSite
-from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.compared import lacking
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound, bind, check_asset, evaluate
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import About, KpiRow
 from pilotwatch.notes import MissingInput, NoteRow, noted
@@ -30,7 +30,7 @@ def applicability(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | No
     """For each KPI and whatever it could be about: whether it applies, and if not, what would unlock it."""
     check_asset(site, asset)
     frame, rows = _bare_frame(site), list[Applicability]()
-    for kpi in kpis or CATALOGUE.values():
+    for kpi in kpis or catalogue_of(site).values():
         if asset is not None and not kpis and site.assets[asset].type not in kpi.assets:
             continue
         found = bind(replace(kpi, comparison_only=False), frame, asset)
@@ -52,6 +52,6 @@ def applicability(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | No
 def without_readings(site: Site, kpis: Sequence[Kpi] | None = None, asset: str | None = None) -> list[KpiRow]:
     """The KPIs of design parameters alone. Their rows have no period."""
     check_asset(site, asset)
-    design = [kpi for kpi in kpis or CATALOGUE.values() if kpi.is_design]
+    design = [kpi for kpi in kpis or catalogue_of(site).values() if kpi.is_design]
     rows = evaluate(_bare_frame(site), Periods.cut(site, 0, site.step_length, "total"), design, asset) if design else []
     return [row | {"from": None, "to": None} for row in rows if kpis or row["status"] != "missing_input"]

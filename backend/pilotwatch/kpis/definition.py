@@ -13,10 +13,24 @@ from pilotwatch.times import Floats
 Values = Floats  # one per period
 
 
+OWN = "The project's own"  # the group of the KPIs that a site file defines
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where an input is found."""
+
+    name: str
+    asset: str | None = None
+    use: str | None = None
+    is_series: bool = False
+
+
 @dataclass(frozen=True)
 class Form:
     reduce: Literal["total", "mean", "peak", "constant"] | None
     optional: bool = False  # zero on a site that has no such thing
+    source: Source | None = None  # default: the input's name, for the KPI's asset and use
 
 
 Total = Annotated[Floats, Form("total")]  # kWh in each period
@@ -50,7 +64,7 @@ class Kpi:
     wants_over: bool = False
     name: str
     unit: str  # {money} stands for the site's currency
-    formula: str  # LaTeX
+    formula: str  # LaTeX; a project's own is as it was written
     group: str
     better: Literal["higher", "lower"] | None = None
     variation: Variation = difference
@@ -60,6 +74,8 @@ class Kpi:
     site_too: bool = False  # it is about the whole site as well as those assets
     use: str | None = None  # narrows an asset's inputs to heating, cooling or dhw
     additive: bool = False  # an amount: months add up to the year
+    grows: bool = False  # with the period, though months don't add up
+    parts: Sequence["Kpi"] = ()  # the KPIs in a project's formula
     comparison_only: bool = False  # needs both frames, so pilotwatch.baselines evaluates it and the engine doesn't
     by_carrier: bool = False  # a comparison has a row for each carrier, which its inputs get as their `use`
     balances: Sequence[CarrierName] = ()  # it means little unless these carriers' meters agree
@@ -74,6 +90,22 @@ class Kpi:
     def is_design(self) -> bool:
         """Whether it follows from design parameters alone."""
         return bool(self.inputs) and all(form.reduce == "constant" for form in self.inputs.values())
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it depends on the period's length."""
+        return self.additive or self.grows
+
+    @property
+    def series(self) -> list[str]:
+        """Those that it reads by key, and not by role."""
+        return [form.source.name for form in self.inputs.values() if form.source and form.source.is_series]
+
+    def source_of(self, name: str, asset: str | None) -> Source:
+        return self.inputs[name].source or Source(name, asset, self.use)
+
+    def is_possible(self, values: Floats | float) -> Any:
+        return (self.plausible[0] - 1e-6 <= values) & (values <= self.plausible[1] + 1e-6)
 
 
 KPIS: dict[str, Kpi] = {}

@@ -13,9 +13,9 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.flow import HIDES_PEAK, IS_ESTIMATED, IS_OUTLIER, IS_SUSPECT, Flow
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import agreement, part_year
-from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.inputs import find_inputs
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.periods import Over, Periods
 from pilotwatch.kpis.rows import LOW_COVERAGE, KpiRow, Status, status_of
 from pilotwatch.notes import MissingInput, Note, caution, doubt, info, noted
@@ -164,7 +164,7 @@ class Bound:
         if not math.isfinite(value):
             return Figure(None, "undefined", coverage, estimated, hours, (undefined(self.kpi),))
         (low, high), notes = self.kpi.plausible, []
-        if not low - 1e-6 <= value <= high + 1e-6:
+        if not self.kpi.is_possible(value):
             notes.append(
                 _IMPOSSIBLE(bounds=f"Outside {low:g} to {high:g}" if math.isfinite(high) else f"Below {low:g}")
             )
@@ -219,7 +219,7 @@ def bind_all(
 ) -> Iterator[tuple[Kpi, str | None, Bound | MissingInput]]:
     """The KPIs that apply. One that was asked for by name and applies nowhere comes with the reason."""
     check_asset(frame.site, asset)
-    for kpi in kpis or CATALOGUE.values():
+    for kpi in kpis or catalogue_of(frame.site).values():
         found = bind(kpi, frame, asset)
         applying = {scope: bound for scope, bound in found.items() if isinstance(bound, Bound)}
         for scope, bound in (applying or (found if kpis else {})).items():

@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.definition import Form, Kpi
+from pilotwatch.kpis.definition import Form, Kpi, Source
 from pilotwatch.kpis.engine import Bound
-from pilotwatch.kpis.inputs import MEANINGS, find
+from pilotwatch.kpis.inputs import MEANINGS, find_source
 from pilotwatch.kpis.periods import Over, Periods
 from pilotwatch.kpis.rows import About
 from pilotwatch.notes import MissingInput
@@ -38,6 +38,7 @@ class Input(About):
 _PRICES = {"price", "export_price"}
 _MASSES = {"co2", "ghg", "nox", "so2", "pm25"}
 _AMOUNTS = {POWER: "kWh", WATER: "m3", REVENUE: "currency", IRRADIANCE: "Wh/m²"}
+_TOTALS = {quantity.unit: amount for quantity, amount in _AMOUNTS.items()}
 _JSON: TypeAdapter[Any] = TypeAdapter(Any)
 
 
@@ -73,27 +74,31 @@ class _WatchedCarriers(dict[str, Any]):
         return super().get(key, default and _WatchedSection(default, f"carriers.{key}", self._seen))
 
 
-def _traced(frame: Frame, name: str, asset: str | None, use: str | None) -> tuple[list[str], dict[str, Any], bool]:
+def _traced(frame: Frame, source: Source) -> tuple[list[str], dict[str, Any], bool]:
     """The series and the settings that one input reads, and whether the site has it."""
     series: dict[str, None] = {}
     settings: dict[str, Any] = {}
     site = frame.site.model_copy(update={"carriers": _WatchedCarriers(frame.site, settings)})
     flows, positive = _WatchedSeries(frame.series, series), _WatchedSeries(frame.positive, series)
     try:
-        find(replace(frame, site=site, series=flows, positive=positive), name, asset, use)
+        find_source(replace(frame, site=site, series=flows, positive=positive), source)
     except MissingInput:
         return [], {}, False
     return list(series), settings, True
 
 
 def _reading(
-    kpi: Kpi, site: Site, name: str, form: Form, series: list[str], factors: set[str]
+    kpi: Kpi, site: Site, source: Source, form: Form, series: list[str], factors: set[str]
 ) -> tuple[str, str | None]:
     """How an input is summed up, and in which unit. None where the unit isn't certain: no figure is then given."""
+    name = source.name
     if form.reduce == "constant":
         section = next((one for one in (Parameters, Asset) if name in one.model_fields), None)
         return "constant", facts_of(section, name)["unit"] if section else "m²" if name == "floor_area" else None
     how = form.reduce or "mean"
+    if source.is_series:
+        unit = site.series[name].grid_unit or ""
+        return how, _TOTALS.get(unit, f"{unit}·h" if unit else "h") if how == "total" else unit
     if name in ROLES:
         quantity = ROLES[name].quantity
         is_amount = quantity in _AMOUNTS and form.reduce in ("total", None)
@@ -109,10 +114,12 @@ def _reading(
 def inputs_of(kpi: Kpi, frame: Frame, asset: str | None) -> list[Input]:
     rows: list[Input] = []
     for name, form in kpi.inputs.items():
-        series, settings, exists = _traced(frame, name, asset, kpi.use)
+        source = kpi.source_of(name, asset)
+        series, settings, exists = _traced(frame, source)
         factors = {path.rpartition(".")[2] for path in settings} & set(get_args(FactorName))
-        how, unit = _reading(kpi, frame.site, name, form, series, factors)
-        meaning = MEANINGS.get(name) or (f"{ROLES[name].label}." if name in ROLES else "")
+        how, unit = _reading(kpi, frame.site, source, form, series, factors)
+        role = "" if source.is_series else source.name
+        meaning = MEANINGS.get(role) or (f"{ROLES[role].label}." if role in ROLES else "")
         if not exists:
             meaning += " The site has none, so it counts as 0." if form.optional else " It is missing."
         stated = {

@@ -5,9 +5,10 @@ from typing import cast
 
 from typing_extensions import TypedDict
 
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.catalogue import TOTALS
 from pilotwatch.kpis.compared import COMPARED
 from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.rows import AnyRow, JudgedRow, KpiRow, SomeRow, Status, Verdict, has_target, is_compared, value_of
 from pilotwatch.notes import info, noted
 from pilotwatch.site.economics import Target
@@ -49,7 +50,7 @@ def _says_something(row: AnyRow) -> bool:
 
 def headlines(site: Site, rows: Sequence[SomeRow], count: int = 4) -> list[SomeRow]:
     """Every KPI with a target, and then others that have a value, one row each, up to `count`."""
-    places = {name: place for place, name in enumerate(dict.fromkeys([*site.targets, *KEY_KPIS, *CATALOGUE]))}
+    places = {name: place for place, name in enumerate(dict.fromkeys([*site.targets, *KEY_KPIS, *catalogue_of(site)]))}
     chosen: list[SomeRow] = []
     for row in sorted(rows, key=lambda row: (places[row["kpi"]], row["asset"] is not None)):
         is_new = _says_something(row) and all(row["kpi"] != other["kpi"] for other in chosen)
@@ -59,15 +60,16 @@ def headlines(site: Site, rows: Sequence[SomeRow], count: int = 4) -> list[SomeR
 
 
 def key_rows(site: Site, rows: Sequence[SomeRow]) -> list[SomeRow]:
-    """The headlines, and the other key KPIs that have a value."""
+    """The headlines, and the site's own and the other key KPIs that have a value."""
     first = headlines(site, rows)
-    others = [row for row in rows if row["kpi"] in KEY_KPIS and _says_something(row) and row not in first]
-    return first + sorted(others, key=lambda row: KEY_KPIS.index(row["kpi"]))
+    keys = [*site.kpis, *KEY_KPIS]
+    others = [row for row in rows if row["kpi"] in keys and _says_something(row) and row not in first]
+    return first + sorted(others, key=lambda row: keys.index(row["kpi"]))
 
 
 def meets(target: Target, kpi: Kpi, value: float | None, status: Status) -> bool | None:
     """As measured. A target on an amount or a change is judged only against the baseline."""
-    if value is None or status != "ok" or kpi.additive:
+    if value is None or status != "ok" or kpi.is_amount:
         return None
     if (target.min is not None and value < target.min - 1e-9) or (target.max is not None and value > target.max + 1e-9):
         return False
@@ -75,10 +77,10 @@ def meets(target: Target, kpi: Kpi, value: float | None, status: Status) -> bool
 
 
 def with_targets(site: Site, rows: Sequence[KpiRow]) -> list[KpiRow | JudgedRow]:
-    judged = []
+    judged, known = [], catalogue_of(site)
     for row in rows:
         if (target := site.targets.get(row["kpi"])) is not None:
-            met = meets(target, CATALOGUE[row["kpi"]], row["value"], row["status"])
+            met = meets(target, known[row["kpi"]], row["value"], row["status"])
             row = JudgedRow(**row, target=target.model_dump(exclude_none=True), target_met=met)
         judged.append(row)
     return judged
@@ -104,7 +106,7 @@ class Standing(TypedDict):
 
 
 def standing(site: Site, rows: Sequence[AnyRow]) -> Standing:
-    totals = [row["coverage"] for row in rows if CATALOGUE[row["kpi"]].group == "Totals"]
+    totals = [row["coverage"] for row in rows if row["kpi"] in TOTALS]
     verdicts = [_is_met(kpi, rows) for kpi in site.targets]
     return {
         "lowest_coverage": min(totals, default=None),

@@ -8,7 +8,7 @@ from pilotwatch.balance import assets, circuits, flows
 from pilotwatch.balance.sources import USEFUL_ROLES
 from pilotwatch.grid.flow import Flow
 from pilotwatch.grid.frame import Frame
-from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.definition import Kpi, Source
 from pilotwatch.notes import Absent, MissingInput, Note, caution
 from pilotwatch.site.assets import Asset, Parameters, facts_of
 from pilotwatch.site.model import Site
@@ -38,7 +38,7 @@ def find_inputs(kpi: Kpi, frame: Frame, asset: str | None) -> list[Flow]:
     found, reasons = [], list[Note]()
     for name, form in kpi.inputs.items():
         try:
-            found.append(find(frame, name, asset, kpi.use))
+            found.append(find_source(frame, kpi.source_of(name, asset)))
         except MissingInput as reason:
             if form.optional and isinstance(reason, Absent):
                 found.append(frame.constant(0.0))
@@ -47,6 +47,10 @@ def find_inputs(kpi: Kpi, frame: Frame, asset: str | None) -> list[Flow]:
     if reasons:
         raise MissingInput(*reasons)
     return found
+
+
+def find_source(frame: Frame, source: Source) -> Flow:
+    return frame.series[source.name] if source.is_series else find(frame, source.name, source.asset, source.use)
 
 
 def find(frame: Frame, name: str, asset: str | None = None, use: str | None = None) -> Flow:

@@ -13,7 +13,7 @@ from pilotwatch.kpis.inputs import MEANINGS
 
 
 class Definition(TypedDict):
-    """`formula` is LaTeX. Only a report's definitions say whether they are `additive`."""
+    """`formula` is LaTeX, but a project's own is as written. Only a report says whether it is `additive`."""
 
     id: str
     name: str

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing_extensions import TypedDict
 
 from pilotwatch.kpis.applicability import applicability
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
 from pilotwatch.site.series import Series
@@ -39,7 +39,7 @@ def next_meters(site: Site) -> list[NextMeters]:
             f"\0{role}": Series(role=role, asset=asset, kind="mean", unit=ROLES[role].quantity.unit) for role in roles
         }
         gained = _applying(site.model_copy(update={"series": site.series | added})) - now
-        if kpis := [kpi for kpi in CATALOGUE if any(kpi == name for name, _ in gained)]:
+        if kpis := [kpi for kpi in catalogue_of(site) if any(kpi == name for name, _ in gained)]:
             found.append(NextMeters(roles=roles, asset=asset, kpis=kpis))
     return sorted(found, key=lambda one: -len(one["kpis"]))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from pilotwatch.errors import Conflict, InvalidInput
 from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.services.access import Action, Caller, require_admin, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.site.loading import parse_site
@@ -43,8 +44,9 @@ def check_may_save(context: Context, caller: Caller, site: str) -> None:
 
 def checked_site(document: Any) -> Site:
     site = parse_site(document)
+    known = catalogue_of(site)
     try:
-        select(site.targets)
+        select(site.targets, known)
     except InvalidInput as error:
         raise InvalidInput(f"targets: {error}") from None
     return site

@@ -138,6 +138,8 @@ def _heating_value(site: Site, series: Series) -> Iterator[str]:
 def _formula(site: Site, series: Series, text: str) -> Iterator[str]:
     try:
         formula = parse_formula(text)
+        if formula.hows:
+            raise InvalidInput("total(), mean() and peak() are for the formulas under `kpis`")
         for key in formula.inputs:
             if key not in site.series:
                 raise InvalidInput(f"the formula names no known series in {key!r}; {suggestion(key, site.series)}")
@@ -145,20 +147,11 @@ def _formula(site: Site, series: Series, text: str) -> Iterator[str]:
                 raise InvalidInput(f"the formula uses {key!r}, which needs a kind")
         values = np.random.default_rng(0).uniform(1, 50, (len(formula.inputs), 20))
         trial = {key: (row, site.series[key].grid_unit) for key, row in zip(formula.inputs, values, strict=True)}
-        plain, warmer = (formula.evaluate(trial, series.grid_unit, kelvins) for kelvins in (0, 10))
+        formula.evaluate(trial, series.grid_unit)
+        if series.grid_unit and (units.has_own_zero(series.grid_unit) or series.quantity == POWER):
+            formula.check_temperatures(trial, series.grid_unit)
     except InvalidInput as error:
         yield str(error)
-        return
-    # Temperatures enter in K. With all of them 10 K warmer, a level must be so too, and a flow the same.
-    if series.grid_unit and units.has_own_zero(series.grid_unit):
-        plain = plain + 10 / units.conversion(series.grid_unit, "K").factor
-    elif series.quantity != POWER:
-        return
-    if not np.allclose(plain, warmer, equal_nan=True):
-        yield (
-            "the formula would count a temperature from absolute zero; multiply only differences of temperatures, "
-            "and give a difference the unit K, as in supply - 2 [K]"
-        )
 
 
 def _cycles(site: Site) -> Iterator[str]:

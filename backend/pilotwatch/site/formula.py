@@ -1,4 +1,4 @@
-"""Virtual meters: arithmetic over other series. A formula is parsed and walked, never run as code."""
+"""The arithmetic of virtual meters and of a project's own KPIs. A formula is parsed and walked, never run as code."""
 
 import ast
 import operator
@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pint
@@ -15,12 +15,14 @@ from pilotwatch.errors import InvalidInput
 from pilotwatch.site import units
 from pilotwatch.times import Floats
 
+Term = tuple[Literal["total", "mean", "peak"] | None, str]  # total(pv), or a bare name
+
 _NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(
     rf"""\s*(?:
         (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*\[(?P<unit>[^\]]*)\])?
       | (?P<function>min|max|abs|heat)(?=\s*\()
-      | (?P<name>{_NAME}) | "(?P<quoted>[^"]+)"
+      | (?:(?P<how>total|mean|peak)\s*\(\s*)? (?: (?P<name>{_NAME}) | "(?P<quoted>[^"]+)" ) (?(how)\s*\))
       | (?P<sign>[-+*/(),])
     )""",
     re.VERBOSE,
@@ -55,6 +57,14 @@ class Formula:
     tree: ast.expr
     series: dict[str, str]  # placeholder -> series key
     numbers: dict[str, tuple[float, str | None]]  # placeholder -> number and unit
+    hows: dict[str, Any]  # placeholder -> total, mean or peak, where one stands around the name
+
+    def term(self, place: str) -> Term:
+        return self.hows.get(place), self.series[place]
+
+    @property
+    def terms(self) -> list[Term]:
+        return list(dict.fromkeys(map(self.term, self.series)))
 
     @property
     def inputs(self) -> list[str]:
@@ -78,9 +88,20 @@ class Formula:
             return np.asarray(result.m_as(units.parse(unit) if unit else ""), dtype=np.float64)
         except pint.DimensionalityError:
             raise InvalidInput(
-                f"the formula gives {result.units:~} and the series needs {unit or 'a `unit`'}; give a number its "
+                f"the formula gives {result.units:~} and needs {unit or 'a `unit`'}; give a number its "
                 "unit in brackets, as in 1.16 [kWh/m3/K], or use heat(flow, supply, return) for water"
             ) from None
+
+    def check_temperatures(self, trial: Mapping[str, tuple[Floats, str | None]], unit: str) -> None:
+        """They enter in K. With all of them 10 K warmer, a level must be so too, and anything else the same."""
+        plain, warmer = (self.evaluate(trial, unit, kelvins) for kelvins in (0, 10))
+        if units.has_own_zero(unit):
+            plain = plain + 10 / units.conversion(unit, "K").factor
+        if not np.allclose(plain, warmer, equal_nan=True):
+            raise InvalidInput(
+                "the formula would count a temperature from absolute zero; multiply only differences of "
+                "temperatures, and give a difference the unit K, as in supply - 2 [K]"
+            )
 
 
 def _quantity(values: Any, unit: str | None, warmer: float) -> Any:
@@ -113,6 +134,7 @@ def _walk(node: ast.expr, operands: dict[str, Any]) -> Any:
 def parse_formula(text: str) -> Formula:
     series: dict[str, str] = {}
     numbers: dict[str, tuple[float, str | None]] = {}
+    hows: dict[str, str] = {}
     words: list[str] = []
     position, text = 0, text.strip()
     while position < len(text):
@@ -124,26 +146,28 @@ def parse_formula(text: str) -> Formula:
             numbers[place] = _number(token["number"], token["unit"])
         elif key := token["name"] or token["quoted"]:
             series[place] = key
+            hows |= {place: token["how"]} if token["how"] else {}
         words.append(token["function"] or token["sign"] or place)
     if len(words) > _MOST_TOKENS:
         raise InvalidInput(f"the formula has more than {_MOST_TOKENS} parts; split it over several series")
     if not series:
         raise InvalidInput("the formula names no series")
     try:
-        return Formula(ast.parse(" ".join(words), mode="eval").body, series, numbers)
+        return Formula(ast.parse(" ".join(words), mode="eval").body, series, numbers, hows)
     except SyntaxError:
         raise InvalidInput("the formula is incomplete: check its brackets and operators") from None
 
 
-def with_renamed(text: str, old: str, new: str) -> str:
-    """The formula with another key for one of its series."""
+def with_renamed(text: str, old: str, new: str, in_kpi: bool = False) -> str:
+    """The formula with another key for one of its series. In a KPI's, a bare name is another KPI."""
     if '"' in new:
         raise InvalidInput("a key that a formula uses can't hold a double quote")
     written = new if re.fullmatch(_NAME, new) else f'"{new}"'
 
     def replaced(token: re.Match[str]) -> str:
-        space = token[0].removesuffix(token[0].lstrip())
-        return space + written if old in (token["name"], token["quoted"]) else token[0]
+        if old not in (token["name"], token["quoted"]) or in_kpi != bool(token["how"]):
+            return token[0]
+        return token[0].removesuffix(token[0].lstrip()) + (f"{token['how']}({written})" if in_kpi else written)
 
     return _TOKEN.sub(replaced, text)
 

@@ -25,6 +25,7 @@ from pilotwatch.site.fields import (
 )
 from pilotwatch.site.formula import parse_formula
 from pilotwatch.site.logbook import LogEntry
+from pilotwatch.site.own_kpis import KpiId, OwnKpi
 from pilotwatch.site.periods import Baseline, Future
 from pilotwatch.site.series import Series
 from pilotwatch.site.weather import Weather, fetched_keys
@@ -68,6 +69,7 @@ class Site(Section):
     events: list[Event] = Field(default_factory=list)
     logbook: list[LogEntry] = Field(default_factory=list, max_length=2000)
     flexibility: Flexibility = Field(default_factory=Flexibility)
+    kpis: dict[KpiId, OwnKpi] = Field(default_factory=dict, max_length=100)
     targets: dict[Name, Target] = Field(default_factory=dict)
     parameters: Parameters = Field(default_factory=Parameters)
 

@@ -42,10 +42,16 @@ def _formulas(site: Site, key: str) -> list[str]:
     return [name for name, one in site.series.items() if one.formula and key in parse_formula(one.formula).inputs]
 
 
+def _kpis(site: Site, key: str) -> list[str]:
+    terms = {name: parse_formula(own.formula).terms for name, own in site.kpis.items()}
+    return [name for name in terms if any(how and one == key for how, one in terms[name])]
+
+
 def uses_of(site: Site, key: str) -> list[str]:
     """The paths of the keys that need the series."""
     document = site.document()
     paths = [f"series.{name}.formula" for name in _formulas(site, key)]
+    paths += [f"kpis.{name}.formula" for name in _kpis(site, key)]
     paths += [".".join(map(str, path)) for path, _ in _values(document, key)]
     paths += ["weather.fetch"] * bool(site.weather.fetch and site.series[key].open_meteo)
     return paths + ["flexibility.ramping.units"] * (key in _ramping(document).get("units", ()))
@@ -62,6 +68,8 @@ def renamed(site: Site, old: str, new: str, *, keep_alias: bool) -> dict[str, An
         holder[path[-1]] = new
     for entry in (document["series"][name] for name in _formulas(site, old)):
         entry["formula"] = with_renamed(entry["formula"], old, new)
+    for entry in (document["kpis"][name] for name in _kpis(site, old)):
+        entry["formula"] = with_renamed(entry["formula"], old, new, in_kpi=True)
     if ramping := _ramping(document):
         ramping["units"] = rekeyed(ramping["units"])
     aliases = [alias for alias in site.series[old].aliases if alias not in (old, new)] + [old] * keep_alias

@@ -83,7 +83,8 @@ class Figures:
             text = self._said(row["variation"], row["variation_unit"], True, self._width)
         if text in (self.change, self.percent):
             return ""
-        return text + (" as a reduction" if CATALOGUE[row["kpi"]].variation.sign < 0 else " relative")
+        kpi = CATALOGUE.get(row["kpi"])
+        return text + (" as a reduction" if kpi and kpi.variation.sign < 0 else " relative")
 
     @property
     def margin(self) -> str:

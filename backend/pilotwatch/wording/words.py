@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.rows import OpenSpan, Span
 from pilotwatch.site.model import Site
 from pilotwatch.site.roles import ROLES
@@ -116,7 +116,7 @@ def coverage(percent: float | None) -> str:
 
 
 def kpi_name(site: Site, kpi: str, asset: str | None) -> str:
-    return CATALOGUE[kpi].name + (f" · {site.asset_name(asset)}" if asset else "")
+    return catalogue_of(site)[kpi].name + (f" · {site.asset_name(asset)}" if asset else "")
 
 
 def kpi_names(site: Site, pairs: Iterable[tuple[str, str | None]]) -> dict[str, str]:

@@ -3,12 +3,14 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from pilotwatch.kpis.definition import Kpi
+from pilotwatch.kpis.definition import OWN, Kpi
 from pilotwatch.kpis.inputs import MEANINGS
 from pilotwatch_dashboard.widgets import parts, words
 
 
 def formula(kpi: Kpi) -> Component:
+    if kpi.group == OWN:  # its text is a user's
+        return html.Div([html.P(kpi.description), html.Code(kpi.formula)], className="formula")
     return dcc.Markdown(f"{kpi.description}\n\n$\\displaystyle {kpi.formula}$", mathjax=True, className="formula")
 
 

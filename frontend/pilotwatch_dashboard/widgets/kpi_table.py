@@ -7,8 +7,8 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.headlines import verdict
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.rows import (
     LOW_COVERAGE,
     AnyRow,
@@ -77,7 +77,7 @@ def _headline(site: Site, query: Query, row: AnyRow, opens: bool, small: Compone
 
 
 def trend_address(site: Site, query: Query, row: AnyRow) -> str:
-    if CATALOGUE[row["kpi"]].comparison_only:
+    if catalogue_of(site)[row["kpi"]].comparison_only:
         return _address(site, query, "/savings")
     return _address(site, query, "/trends", kpi=words.pack(row["kpi"], row["asset"]))
 
@@ -127,11 +127,12 @@ def table(site: Site, query: Query, rows: Sequence[AnyRow], grouped: bool) -> Co
     first, is_judged = rows[0], any(map(verdict, rows))
     figures = [*sides(first["method"]), "Change", *["Result"] * is_judged] if is_compared(first) else ["Value"]
     head = ["KPI", *figures, "Coverage"]
+    known = catalogue_of(site)
     bodies = [
         html.Tbody(
             [html.Tr(html.Th(group, colSpan=len(head), scope="rowgroup"), className="group")] * grouped
             + [_line(site, query, row, head, grouped) for row in members]
         )
-        for group, members in groupby(rows, key=lambda row: CATALOGUE[row["kpi"]].group if grouped else "")
+        for group, members in groupby(rows, key=lambda row: known[row["kpi"]].group if grouped else "")
     ]
     return parts.table_of(head, bodies, "KPIs")

@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.definition import KPIS, Kpi
@@ -31,15 +31,16 @@ for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")
 
 CATALOGUE = {kpi.id: kpi for kpi in sorted(KPIS.values(), key=lambda kpi: GROUPS.index(kpi.group))}
+TOTALS = frozenset(kpi.id for kpi in KPIS.values() if kpi.group == "Totals")
 
 
-def select(names: Iterable[str]) -> list[Kpi]:
+def select(names: Iterable[str], among: Mapping[str, Kpi] = CATALOGUE) -> list[Kpi]:
     """Each name is an id, a framework such as HYSTORE, or a code such as EN 2.1."""
     chosen: dict[str, Kpi] = {}
     for name in names:
-        found = [CATALOGUE[name]] if name in CATALOGUE else matching(CATALOGUE.values(), name)
+        found = [among[name]] if name in among else matching(CATALOGUE.values(), name)
         if not found:
-            raise InvalidInput(f"unknown KPI {name[:60]!r}; {suggestion(name[:60], CATALOGUE)}")
+            raise InvalidInput(f"unknown KPI {name[:60]!r}; {suggestion(name[:60], among)}")
         chosen |= {kpi.id: kpi for kpi in found}
     return list(chosen.values())
 

@@ -16,6 +16,7 @@ from pilotwatch.charts import savings
 from pilotwatch.charts import sensitivity as varying
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.own import select_for
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import ComparisonRow
 from pilotwatch.notes import Noted, caution, noted
@@ -77,14 +78,14 @@ def comparison(
     against: Earlier | None = None,
 ) -> Comparison:
     """Against the baseline, only the part of the period that lies in the future counts."""
-    chosen = select(ids)
+    chosen = select_for(view.site, ids)
     if against:
         if method:
             raise InvalidInput("give either `method`, which makes a baseline, or `against`")
         two = view.two_periods(against, start, end)
         return {**_models(view, None), "results": two.compare(by, chosen, asset) if two else []}
     is_stored = not method and view.is_whole_future(start, end)
-    rows = view.stored_rows(f"comparison/{by}", ids, asset) if is_stored else None
+    rows = view.stored_rows(f"comparison/{by}", [kpi.id for kpi in chosen], asset) if is_stored else None
     if rows is not None and (models := view.stored_rows("models")):
         return cast("Comparison", {**view.origin, **models[0], "results": rows})
     frames = view.pair(method, start, end)
@@ -140,7 +141,7 @@ def energy_signature(
 @viewed
 def provable_saving(view: SiteView, *, ids: Sequence[str] = ()) -> Results[Provable]:
     """From the baseline alone, so it is the same before the pilot and during it."""
-    return view.results(provable(rehearsal(view.site, view.frame), select(ids)))
+    return view.results(provable(rehearsal(view.site, view.frame), select_for(view.site, ids)))
 
 
 @viewed
@@ -167,7 +168,7 @@ def cumulative_saving(
     start: str | None = None,
     end: str | None = None,
 ) -> Results[savings.RunningTotal]:
-    (chosen,), frames = select([kpi]), view.pair(method, start, end)
+    (chosen,), frames = select_for(view.site, [kpi]), view.pair(method, start, end)
     return view.results(savings.cumulative(frames, chosen, asset, by) if frames else [])
 
 

@@ -9,10 +9,10 @@ from pilotwatch.baselines.pairing import Pair
 from pilotwatch.errors import InvalidInput
 from pilotwatch.kpis import reference
 from pilotwatch.kpis.applicability import applicability
-from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import Bound, check_asset
 from pilotwatch.kpis.explanation import Input, fill, inputs_of
+from pilotwatch.kpis.own import select_for
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import AnyRow, is_compared, part_of, value_of
 from pilotwatch.notes import MissingInput
@@ -47,7 +47,7 @@ def explain(
 ) -> Explanation:
     """Of the figure in the overview. For a KPI with a row for each carrier, `asset` names the carrier."""
     file = sites.get_site(context, caller, site).file
-    (chosen,) = select([kpi])
+    (chosen,) = select_for(file, [kpi])
     rows = figures(context, caller, file, ids=[chosen.id], start=start, end=end, against=against)
     row = next((row for row in rows if asset in (None, part_of(row))), None)
     applies = chosen.id in file.targets or any(one["applies"] for one in applicability(file, [chosen]))
@@ -77,7 +77,7 @@ def series_behind(context: Context, caller: Caller, site: str, *, kpi: str, asse
     """Those that a KPI reads."""
     with viewing(context, caller, site) as view:
         check_asset(view.site, asset)
-        inputs = inputs_of(select([kpi])[0], view.frame(0, view.site.step_length), asset)
+        inputs = inputs_of(select_for(view.site, [kpi])[0], view.frame(0, view.site.step_length), asset)
     return list(dict.fromkeys(key for one in inputs for key in one["series"]))
 
 

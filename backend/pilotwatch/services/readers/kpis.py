@@ -9,9 +9,9 @@ import numpy as np
 
 from pilotwatch.charts.duration import CURVES
 from pilotwatch.kpis.applicability import Applicability, applicability, without_readings
-from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.engine import bind_all, evaluate
+from pilotwatch.kpis.own import select_for
 from pilotwatch.kpis.periods import By, Periods, last_year
 from pilotwatch.kpis.rows import KpiRow
 from pilotwatch.kpis.unlocking import NextMeters, next_meters
@@ -33,7 +33,7 @@ def kpis(
     ids: Sequence[str] = (),
     asset: str | None = None,
 ) -> Results[KpiRow]:
-    chosen, window = select(ids), view.window(start, end)
+    chosen, window = select_for(view.site, ids), view.window(start, end)
     rows = _of_whole_span(view, by, chosen, asset) if window == view.span else None
     if rows is None and window:
         periods = Periods.cut(view.site, *window, by)
@@ -80,7 +80,7 @@ def catalogue(
 ) -> Results[Applicability]:
     """Whether each KPI applies to the site and its assets, and if not, what would unlock it."""
     return view.results(
-        row for row in applicability(view.site, select(ids), asset) if applies in (None, row["applies"])
+        row for row in applicability(view.site, select_for(view.site, ids), asset) if applies in (None, row["applies"])
     )
 
 

@@ -22,6 +22,7 @@ from pilotwatch.formats.outline import (
     Terms,
     Text,
 )
+from pilotwatch.kpis.definition import OWN
 from pilotwatch.kpis.rows import (
     LOW_COVERAGE,
     AnyRow,
@@ -262,7 +263,8 @@ class _Written:
             one = self.report["definitions"][kpi]
             if one["group"] != "Totals":
                 departure = f" Unlike the source: {one['departure']}" if one["departure"] else ""
-                meaning = f" {one['description']}{departure} ".replace("`", "")
+                formula = f" Formula: {one['formula']}" * (one["group"] == OWN)
+                meaning = f" {one['description']}{departure}{formula} ".replace("`", "")
                 texts.append([Run(f"{one['name']}.", "strong"), Run(meaning), *_run(", ".join(one["sources"]), "dim")])
         if texts:
             yield Heading("Definitions and sources")

@@ -22,7 +22,7 @@ from pilotwatch.formats.package.writing import Writer
 from pilotwatch.formats.readings_export import csv_lines
 from pilotwatch.grid.days import Grid
 from pilotwatch.kpis import reference
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.rows import NO_SPAN, span_of, tidy_all
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
@@ -149,7 +149,9 @@ def _add_figures(writer: Writer, site: Site, derived: _Derived) -> None:
     if compared:
         writer.add_rows(contents.COMPARISON, compared)
     used = {row["kpi"] for row in chain(measured, compared)}
-    writer.add_rows(contents.DEFINITIONS, (reference.describe(CATALOGUE[key]) for key in CATALOGUE if key in used))
+    writer.add_rows(
+        contents.DEFINITIONS, (reference.describe(kpi) for kpi in catalogue_of(site).values() if kpi.id in used)
+    )
 
 
 def _finish(

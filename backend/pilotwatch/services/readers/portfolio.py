@@ -7,9 +7,10 @@ from typing_extensions import TypedDict
 
 from pilotwatch.baselines.pairing import NoPeriods
 from pilotwatch.errors import InvalidInput
-from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.headlines import Standing, standing
+from pilotwatch.kpis.own import catalogue_of, select_for
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import About, AnyRow, ComparisonRow, KpiRow, Status, is_compared, value_of
 from pilotwatch.notes import NoteRow, noted
@@ -102,6 +103,23 @@ def _health(site: Site, state: status.SiteStatus, stands: Standing) -> Health:
     }
 
 
+def known_kpis(context: Context, caller: Caller) -> dict[str, Kpi]:
+    return _known([stored.file for stored in sites.list_sites(context, caller)])
+
+
+def _known(files: Sequence[Site]) -> dict[str, Kpi]:
+    """Where several sites define one id, the last one's stands for them."""
+    return {key: catalogue_of(site)[key] for site in files for key in site.kpis} | CATALOGUE
+
+
+def _asked(context: Context, caller: Caller, names: Sequence[str]) -> list[tuple[Site, list[str]]]:
+    """Each site with those of the KPIs that it knows. One that knows none of them is left out."""
+    files = [stored.file for stored in sites.list_sites(context, caller)]
+    ids = [kpi.id for kpi in select(names, _known(files))]
+    every = [(site, [key for key in ids if key in CATALOGUE or key in site.kpis]) for site in files]
+    return [(site, its) for site, its in every if its or not ids]
+
+
 def every_kpi(
     context: Context,
     caller: Caller,
@@ -112,9 +130,8 @@ def every_kpi(
     ids: Sequence[str] = (),
 ) -> list[SiteKpi]:
     """Dates are each site's local ones."""
-    select(ids)
-    every = [stored.file.id for stored in sites.list_sites(context, caller)]
-    answers = [kpis.kpis(context.settled, caller, one, start=start, end=end, by=by, ids=ids) for one in every]
+    every = _asked(context, caller, ids)
+    answers = [kpis.kpis(context.settled, caller, one.id, start=start, end=end, by=by, ids=its) for one, its in every]
     return [
         {**row, "site": one["site"], "site_version": one["site_version"]} for one in answers for row in one["results"]
     ]
@@ -131,12 +148,11 @@ def every_comparison(
     against: Earlier | None = None,
 ) -> list[SiteComparison]:
     """Sites without periods to compare have no rows."""
-    select(ids)
     rows: list[SiteComparison] = []
-    for stored in sites.list_sites(context, caller):
+    for site, its in _asked(context, caller, ids):
         with suppress(NoPeriods):
             one = comparison.comparison(
-                context.settled, caller, stored.file.id, by=by, ids=ids, start=start, end=end, against=against
+                context.settled, caller, site.id, by=by, ids=its, start=start, end=end, against=against
             )
             rows += [{**row, "site": one["site"], "site_version": one["site_version"]} for row in one["results"]]
     return rows
@@ -152,11 +168,11 @@ def benchmark(context: Context, caller: Caller, *, kpi: str, year: int | None = 
 
     A KPI that is itself a comparison covers the site's future.
     """
-    (chosen,), found = select([kpi]), list[Benchmark]()
-    if year is not None and chosen.comparison_only:
+    if year is not None and kpi in CATALOGUE and CATALOGUE[kpi].comparison_only:
         raise InvalidInput(f"{kpi} covers each site's future period, so it takes no year")
-    for stored in sites.list_sites(context, caller):
-        site = stored.file
+    found: list[Benchmark] = []
+    for site, its in _asked(context, caller, [kpi]):
+        (chosen,) = select_for(site, its)
         if (answer := _year(context.settled, caller, site, chosen, year)) is None:
             continue
         for row in answer["results"]:

@@ -23,6 +23,7 @@ from pilotwatch.grid.frame import Frame, GriddedSite
 from pilotwatch.kpis import engine, reference
 from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.headlines import headlines, key_rows, verdict, with_targets
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.kpis.rows import AnyRow, ComparisonRow, JudgedRow, KpiRow, ReportedComparison
 from pilotwatch.rows import NO_SPAN, OfSeries, OpenSpan, Origin, Span, columns, span_of, tidy_all
@@ -92,10 +93,10 @@ def content(view: SiteView, start: str | None = None, end: str | None = None) ->
     measured = with_targets(site, engine.evaluate(frame, period))
     compared = [ReportedComparison(**row, verdict=verdict(row)) for row in rows]
     standing: Sequence[AnyRow] = compared or measured
-    first = headlines(site, standing)
-    charted = [(row["kpi"], row["asset"]) for row in first if not CATALOGUE[row["kpi"]].comparison_only][:_CHARTS]
+    first, known = headlines(site, standing), catalogue_of(site)
+    charted = [(row["kpi"], row["asset"]) for row in first if not known[row["kpi"]].comparison_only][:_CHARTS]
     monthly: Sequence[AnyRow] = []
-    if kpis := select([name for name, _ in charted]):
+    if kpis := select([name for name, _ in charted], known):
         months = Periods.cut(site, *window, "month")
         monthly = (
             comparison.compare(frames, "month", kpis) if frames and compared else engine.evaluate(frame, months, kpis)
@@ -110,7 +111,7 @@ def content(view: SiteView, start: str | None = None, end: str | None = None) ->
         "step": site.step,
         "baseline": _baseline(frames) if frames and compared else None,
         "definitions": {
-            name: reference.describe(CATALOGUE[name]) | {"additive": CATALOGUE[name].additive}
+            name: reference.describe(known[name]) | {"additive": known[name].additive}
             for name in dict.fromkeys(row["kpi"] for row in (*compared, *measured))
         },
         "columns": {"kpis": columns(KpiRow), "comparison": columns(ComparisonRow), "quality": columns(MeterQuality)},

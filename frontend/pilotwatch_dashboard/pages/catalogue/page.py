@@ -7,9 +7,9 @@ from dash import MATCH, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.kpis.applicability import Applicability
-from pilotwatch.kpis.catalogue import CATALOGUE, select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.frameworks import FRAMEWORKS, frameworks_of, has_code
+from pilotwatch.kpis.own import catalogue_of, select_for
 from pilotwatch.services.readers import kpis
 from pilotwatch.site.model import Site
 from pilotwatch_dashboard.visitor import caller, context
@@ -51,12 +51,12 @@ def _is_found(kpi: Kpi, search: str) -> bool:
     return search.casefold() in f"{kpi.id} {kpi.name}".casefold() or has_code(kpi, search)
 
 
-def _found(site_id: str, framework: str, search: str | None, show: str) -> dict[str, list[Applicability]]:
+def _found(site: Site, framework: str, search: str | None, show: str) -> dict[str, list[Applicability]]:
     """For each KPI that the controls let through, how it stands on the site and on each asset."""
-    every, wanted = kpis.catalogue(context(), caller(), site_id)["results"], str(search or "").strip()
-    found = {}
+    every, wanted = kpis.catalogue(context(), caller(), site.id)["results"], str(search or "").strip()
+    found, known = {}, catalogue_of(site)
     for name, rows in groupby(every, key=lambda row: row["kpi"]):
-        kpi, states = CATALOGUE[name], list(rows)
+        kpi, states = known[name], list(rows)
         is_in_framework = framework not in FRAMEWORKS or framework in frameworks_of(kpi)
         if is_in_framework and _is_found(kpi, wanted) and show != ("locked" if _applies(states) else "applies"):
             found[name] = states
@@ -69,17 +69,17 @@ def _applies(states: list[Applicability]) -> bool:
 
 @callback("catalogue-list", on=_CONTROLS.values(), site="view")
 def listing(site: Site, framework: str, search: str | None, show: str) -> list[Component]:
-    found = _found(site.id, framework, search, show)
+    found, known = _found(site, framework, search, show), catalogue_of(site)
     if not found:
         return [parts.empty("No KPI matches", "Try a name such as storage, or a code such as TECH 2.4 or KPI.3.")]
     cards: list[Component] = []
     is_open = len(found) <= _MOST_AT_ONCE
-    for group, members in groupby(found, key=lambda name: CATALOGUE[name].group):
+    for group, members in groupby(found, key=lambda name: known[name].group):
         names = list(members)
         count = html.Span(f"{sum(_applies(found[name]) for name in names)} of {len(names)} apply", className="dim")
         if is_open:
             heading = html.Summary([html.H2(group), count])
-            body = html.Div([_entry(site, CATALOGUE[name], found[name]) for name in names])
+            body = html.Div([_entry(site, known[name], found[name]) for name in names])
         else:
             heading = html.Summary([html.H2(group), count], id={"part": "catalogue-group", "of": group})
             body = html.Div(id={"part": "catalogue-entries", "of": group})
@@ -95,8 +95,9 @@ def _unfolds(opened: str, filled: str, **options: Any) -> Decorator:
 
 @_unfolds("catalogue-group", "catalogue-entries", state=_CONTROLS.values(), site="view")
 def group_entries(site: Site, _: int, framework: str, search: str | None, show: str) -> list[Component]:
-    found, group = _found(site.id, framework, search, show), ctx.triggered_id and ctx.triggered_id["of"]
-    return [_entry(site, CATALOGUE[name], found[name]) for name in found if CATALOGUE[name].group == group]
+    found, group = _found(site, framework, search, show), ctx.triggered_id and ctx.triggered_id["of"]
+    known = catalogue_of(site)
+    return [_entry(site, known[name], found[name]) for name in found if known[name].group == group]
 
 
 def _entry(site: Site, kpi: Kpi, states: list[Applicability]) -> Component:
@@ -122,9 +123,9 @@ def _state(site: Site, kpi: Kpi, row: Applicability) -> Component:
     return html.P(dcc.Link(label, href=trend, className="better"))
 
 
-@_unfolds("catalogue-open", "catalogue-definition")
-def definition(_: int) -> list[Component]:
-    return definitions.definition(select([str(ctx.triggered_id["of"])])[0]) if ctx.triggered_id else []
+@_unfolds("catalogue-open", "catalogue-definition", site="view")
+def definition(site: Site, _: int) -> list[Component]:
+    return definitions.definition(select_for(site, [str(ctx.triggered_id["of"])])[0]) if ctx.triggered_id else []
 
 
 PAGE = Tab(

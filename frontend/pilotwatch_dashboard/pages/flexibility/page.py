@@ -106,7 +106,7 @@ def function(site: Site, period: Period) -> panels.Shown:
 @draws("flexibility-kpis")
 def site_kpis(site: Site, period: Period) -> Component | None:
     applying = kpis.choices(context(), caller(), site.id)["kpis"]
-    ids = [kpi for kpi, _ in applying if CATALOGUE[kpi].group == "Flexibility"]
+    ids = [kpi for kpi, _ in applying if kpi in CATALOGUE and CATALOGUE[kpi].group == "Flexibility"]
     if not (rows := kpis.kpis(period.context, caller(), site.id, ids=ids, **period.window)["results"] if ids else []):
         return None
     csv = period.csv("kpis", kpi=",".join(row["kpi"] for row in rows))

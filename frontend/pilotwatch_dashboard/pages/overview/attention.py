@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.baselines.pairing import NoPeriods
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.catalogue import TOTALS
 from pilotwatch.kpis.headlines import key_rows
 from pilotwatch.kpis.rows import LOW_COVERAGE, AnyRow, has_target, is_doubtful, part_of
 from pilotwatch.services.readers import comparison
@@ -36,9 +36,9 @@ def _of_figures(period: Period, rows: Sequence[AnyRow]) -> Iterator[parts.Conten
         yield [link(row), " misses its target."]
     if doubtful := [row for row in key_rows(site, rows) if is_doubtful(row)]:
         address = period.link(explain=words.pack(doubtful[0]["kpi"], part_of(doubtful[0])))
-        names = list(dict.fromkeys(CATALOGUE[row["kpi"]].name for row in doubtful))
+        names = list(dict.fromkeys(words.kpi_name(site, row["kpi"], None) for row in doubtful))
         yield [f"Doubtful: {words.listed(names, 3)}. ", html.A("See why", href=address, className="figure")]
-    totals = [row for row in rows if CATALOGUE[row["kpi"]].group == "Totals" and row["coverage"] < LOW_COVERAGE]
+    totals = [row for row in rows if row["kpi"] in TOTALS and row["coverage"] < LOW_COVERAGE]
     if lowest := min(totals, key=lambda row: row["coverage"], default=None):
         gaps = dcc.Link("See the gaps", href=period.link("/quality"))
         yield [link(lowest), f" covers only {words.coverage(lowest['coverage'])} of this period. ", gaps]

@@ -7,8 +7,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.kpis.explanation import Input
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.rows import is_compared, is_doubtful, part_of
 from pilotwatch.services.readers import explanation
 from pilotwatch.site.model import Site
@@ -39,7 +39,7 @@ def content(site: Site, choice: str, query: Query) -> list[Component]:
     kpi, asset = words.unpack(choice)
     period = period_of(site, query or {})
     answer = explanation.explain(period.context, caller(), site.id, kpi=kpi, asset=asset, **period.compared)
-    row, definition = answer["result"], CATALOGUE[answer["result"]["kpi"]]
+    row, definition = answer["result"], catalogue_of(site)[answer["result"]["kpi"]]
     facts = {
         "Period": words.period(row),
         "Coverage": words.coverage(row["coverage"]) + f", {words.quantity(row['estimated'], '%')} estimated",

@@ -6,8 +6,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.catalogue import TOTALS
 from pilotwatch.kpis.headlines import headlines, key_rows, undecided
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.kpis.rows import AnyRow, is_compared
 from pilotwatch.rows import span_of
 from pilotwatch.services.readers import status
@@ -56,7 +57,8 @@ def _rows(period: Period) -> Sequence[AnyRow]:
     rows = figures(period.context, caller(), period.site, **period.compared)
     if period.is_usual or period.length >= _A_YEAR:
         return rows
-    return [undecided(row) for row in rows if not (CATALOGUE[row["kpi"]].appraises or CATALOGUE[row["kpi"]].per_year)]
+    yearly = {key for key, kpi in catalogue_of(period.site).items() if kpi.appraises or kpi.per_year}
+    return [undecided(row) for row in rows if row["kpi"] not in yearly]
 
 
 def _shown(site: Site, rows: Sequence[AnyRow], show: str | None) -> Sequence[AnyRow]:
@@ -70,7 +72,7 @@ def _summary(period: Period, rows: Sequence[AnyRow]) -> tuple[str, Any]:
         why = " No part of this period lies in the future, so it has no baseline." * (period.against == "baseline")
         return title, f"As measured.{why}"
     method = first["method"]
-    totals = [row for row in rows if is_compared(row) and CATALOGUE[row["kpi"]].group == "Totals"]
+    totals = [row for row in rows if is_compared(row) and row["kpi"] in TOTALS]
     if totals and all(row["baseline"] is None for row in totals):
         if period.earlier:
             return title, html.Span("⚠ The earlier period has no readings.", className="caution")

@@ -7,7 +7,7 @@ from typing import Any
 from dash import ClientsideFunction, dcc, html, no_update
 from dash.development.base_component import Component
 
-from pilotwatch.kpis.catalogue import CATALOGUE, select
+from pilotwatch.kpis.catalogue import select
 from pilotwatch.services import sites
 from pilotwatch.services.people import accounts
 from pilotwatch.services.readers import portfolio
@@ -25,10 +25,11 @@ _CONTROLS = {"kpi": "benchmark-kpi", "year": "benchmark-year", "per": "benchmark
 
 def layout(query: Query) -> list[Component]:
     new = parts.link("New site", "/new", primary=True) if caller().is_admin else None
-    kpi = query.get("kpi", "") if query.get("kpi") in CATALOGUE else "final_energy"
+    known = portfolio.known_kpis(context(), caller())
+    kpi = query.get("kpi", "") if query.get("kpi") in known else "final_energy"
     year = query["year"] if re.fullmatch("(199|20[0-9])[0-9]", query.get("year", "")) else _LATEST
     choices = [
-        controls.select("benchmark-kpi", "KPI", {kpi: CATALOGUE[kpi].name}, kpi, searchable=True),
+        controls.select("benchmark-kpi", "KPI", {kpi: known[kpi].name}, kpi, searchable=True),
         controls.select("benchmark-year", "Period", {year: year}, year),
         controls.switch("benchmark-per", "Amounts", {"site": "Whole site", "m2": "Per m²"}, query.get("per")),
     ]
@@ -92,7 +93,8 @@ def _for_the_chart(rows: list[portfolio.Health], known_spans: Any, kpi: str) -> 
     if spans == known_spans:
         return no_update, no_update, no_update
     applying = {kpi, *(name for row in rows for name in row["kpis"])}
-    kpis = controls.options({name: one.name for name, one in CATALOGUE.items() if name in applying})
+    known = portfolio.known_kpis(context(), caller())
+    kpis = controls.options({name: one.name for name, one in known.items() if name in applying})
     years = {year for _row, start, end in loaded for year in range(int(start[:4]), _last_year(end) + 1)}
     periods = [{"value": _LATEST, "label": "Each site's last 12 months"}, *map(str, sorted(years, reverse=True))]
     return spans, kpis, periods
@@ -155,7 +157,7 @@ def _no_sites() -> Component:
 def across(name: str, period: str, per: str, spans: Any, view: str) -> tuple[Any, ...]:
     if not spans or view != "chart":
         return *panels.HIDDEN, no_update
-    (kpi,) = select([name])
+    (kpi,) = select([name], portfolio.known_kpis(context(), caller()))
     year = int(period) if str(period).isdecimal() and not kpi.comparison_only else None
     rows = portfolio.benchmark(context(), caller(), kpi=kpi.id, year=year)
     per_area = per == "m2" and portfolio.grows_with_area(kpi)
@@ -166,7 +168,7 @@ def across(name: str, period: str, per: str, spans: Any, view: str) -> tuple[Any
     said = {
         "This KPI covers each site's future period.": kpi.comparison_only,
         "This KPI is not an amount, so it is shown as it is.": per == "m2" and not per_area,
-        "The sites differ in currency, and nothing is converted.": len({row["unit"] for row in drawn}) > 1,
+        "The sites differ in unit or currency, and nothing is converted.": len({row["unit"] for row in drawn}) > 1,
         "Pale bars are doubtful, or have readings for under 90 % of the period.": any(
             row["status"] != "ok" for row in drawn
         ),

@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from pilotwatch.errors import InvalidInput
-from pilotwatch.kpis.catalogue import CATALOGUE
+from pilotwatch.kpis.own import catalogue_of
 from pilotwatch.site.assets import HEAT_SOURCES, Asset
 from pilotwatch.site.carriers import NOT_FUELS, Carrier
 from pilotwatch.site.economics import Economics, Outlay, Replacement, Target
 from pilotwatch.site.events import Event, Flexibility
 from pilotwatch.site.fields import Section
 from pilotwatch.site.model import Site
+from pilotwatch.site.own_kpis import OwnKpi
 from pilotwatch.site.roles import ROLES
 from pilotwatch.site.series import Exclusion, Series
 from pilotwatch_dashboard.pages.setup import lists, wording
@@ -104,7 +105,7 @@ def _options(site: Site) -> dict[str, Mapping[str, str]]:
 
 
 def _kpis(site: Site) -> dict[str, str]:
-    return {key: f"{kpi.name} ({kpi.unit.replace('{money}', site.money)})" for key, kpi in CATALOGUE.items()}
+    return {key: f"{kpi.name} ({kpi.unit.replace('{money}', site.money)})" for key, kpi in catalogue_of(site).items()}
 
 
 _PLAUSIBLE = "plausible value; for energy, as power"
@@ -112,7 +113,7 @@ _LOCATION = ("location.latitude", "location.longitude")
 _ABOUT_THE_SITE = tuple(
     key
     for key in Site.model_fields
-    if key not in ("baseline", "future", "economics", "flexibility", "weather", "logbook")
+    if key not in ("baseline", "future", "economics", "flexibility", "weather", "logbook", "kpis")
 )
 
 EDITORS = {
@@ -175,6 +176,16 @@ EDITORS = {
         noun="rate",
         listed=lists.rates,
         put=lists.put_rates,
+    ),
+    "kpis": Editor(
+        "Own KPIs",
+        "A formula over total(…), mean(…) and peak(…) of series or roles, other KPIs and floor_area. Its units are "
+        "converted and checked. It then has a baseline, trends and targets like any other KPI.",
+        OwnKpi,
+        ("kpis",),
+        noun="KPI",
+        key_label="Id",
+        hints={"formula": "total(grid_import) / floor_area", "unit": "kWh/m², % or kW; empty for a plain ratio"},
     ),
     "targets": Editor(
         "Targets",

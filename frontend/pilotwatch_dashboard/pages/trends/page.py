@@ -6,9 +6,9 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from pilotwatch.kpis.catalogue import select
 from pilotwatch.kpis.definition import Kpi
 from pilotwatch.kpis.headlines import KEY_KPIS
+from pilotwatch.kpis.own import catalogue_of, select_for
 from pilotwatch.kpis.periods import By
 from pilotwatch.kpis.rows import AnyRow, is_compared, value_of
 from pilotwatch.services import sites
@@ -65,7 +65,7 @@ def _rows(period: Period, choice: str, by: By, others: Sequence[Site]) -> Found:
     kpi, asset = words.unpack(choice)
     window = period.window | {"against": "none"} if others else period.compared
     found = [(period.site, figures(period.context, caller(), period.site, ids=[kpi], asset=asset, by=by, **window))]
-    for other in others:
+    for other in (one for one in others if kpi in catalogue_of(one)):
         rows = figures(context().settled, caller(), other, ids=[kpi], by=by, **window)
         found.append((other, [row for row in rows if asset or row["asset"] is None]))
     return [(site, [row for row in rows if site is not period.site or row["asset"] == asset]) for site, rows in found]
@@ -89,7 +89,7 @@ def _strips(period: Period, choice: str, by: By, found: Found) -> list[Strip]:
             whose[line] = one
             by_unit.setdefault(row["unit"], {}).setdefault(line, []).append(row)
     target = site.targets[name].model_dump(exclude_none=True) if name in site.targets and len(found) == 1 else None
-    title, is_amount = words.kpi_name(site, name, asset if len(found) == 1 else None), select([name])[0].additive
+    title, is_amount = words.kpi_name(site, name, asset if len(found) == 1 else None), catalogue_of(site)[name].additive
     return [Strip(title, lines, is_amount, target, partial(_closer, whose, by)) for lines in by_unit.values()]
 
 
@@ -140,7 +140,9 @@ def chart(site: Site, period: Period, choices: list[str], wanted: str, other_ids
             None, None, parts.notice("There are no readings for this yet." if found else "Choose a KPI.")
         ), {}
     about = [
-        one for strip, choice in strips for one in _about(strip, select([words.unpack(choice)[0]])[0], len(strips) == 1)
+        one
+        for strip, choice in strips
+        for one in _about(strip, catalogue_of(site)[words.unpack(choice)[0]], len(strips) == 1)
     ]
     drawn = [strip for strip, _ in strips]
     said = f"{marks(drawn)} Click a period to look closer." + " Several sites are shown as measured." * bool(other_ids)
@@ -154,9 +156,9 @@ def _table(period: Period, query: Query) -> Found:
     return [one for found in _chosen(period, choices, query.get("by", ""), others)[1].values() for one in found]
 
 
-@callback("trend-definition", on=["trend-kpi"])
-def definition(choices: list[str]) -> list[Component]:
-    chosen = select([words.unpack(choice)[0] for choice in (choices or [])[:_MOST_KPIS]])
+@callback("trend-definition", on=["trend-kpi"], site="view")
+def definition(site: Site, choices: list[str]) -> list[Component]:
+    chosen = select_for(site, [words.unpack(choice)[0] for choice in (choices or [])[:_MOST_KPIS]])
     return [html.Div([html.H2(kpi.name), *definitions.definition(kpi)], className="card") for kpi in chosen]
 
 
