@@ -49,7 +49,7 @@ def downloaded(page, selector):
 def traces(page, graph):
     plot = f"document.querySelector('#{graph} .js-plotly-plot')"
     page.wait_for_function(f"() => {plot}?.data?.length")
-    return {one["name"]: one for one in page.evaluate(f"() => {plot}.data")}
+    return {one.get("name"): one for one in page.evaluate(f"() => {plot}.data")}
 
 
 def at_rest(page):

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.steps import at_rest, field, pick, press, save, traces
+from tests.dashboard.steps import field, pick, press, save, traces
 from tests.frames import hourly
 
 pytestmark = pytest.mark.browser
@@ -24,12 +24,12 @@ def test_from_the_form_to_the_pages_and_the_exports(api_site, open_page, product
     press(page, "Add KPI")
     for label, text in {"Id": "per_area", "Name": NAME, "Formula": "total(main) / floor_area", "Unit": "kW"}.items():
         field(page, label).fill(text)
-    pick(page, "Better", "Lower")
+    pick(page, "Better", "lower")
     press(page, "Save")
     expect(page.get_by_role("alert").last).to_contain_text("needs kW")
     field(page, "Unit").fill("kWh/m²")
     save(page, 2)
-    site.file = site.client.get(site.path).json()["file"]
+    site.file = site.client.get(site.path).json()
     site.change(targets={"per_area": {"max": 30}})
 
     (row,) = site.rows("comparison", "csv", kpi="per_area")
@@ -43,10 +43,11 @@ def test_from_the_form_to_the_pages_and_the_exports(api_site, open_page, product
 
     page.goto(f"{site.page}/trends?kpi=per_area&by=month&sites={other.id}&from=2023-01-01&to=2023-03-01")
     assert [pytest.approx([2.48, 2.24])] == [one["y"] for one in traces(page, "trend-graph").values()]
-    for address in (f"{site.page}/catalogue?search=per_area", f"{site.page}/reports", f"{product.url}/?kpi=per_area"):
+    for address in (f"{site.page}/catalogue?search=per_area", f"{site.page}/report"):
         page.goto(address)
-        at_rest(page)
         expect(page.locator("main")).to_contain_text(NAME)
+    page.goto(f"{product.url}/?kpi=per_area&show=chart")
+    assert [one["x"] for one in traces(page, "benchmark-graph").values()] == [pytest.approx([29.2])]
 
     across = site.client.get("/api/v1/portfolio/kpis", params={"kpi": "per_area"}).json()["results"]
     assert [(one["site"], one["value"]) for one in across] == [(site.id, pytest.approx(65.7))]

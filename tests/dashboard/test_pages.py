@@ -220,7 +220,7 @@ def test_users_text_stays_text_in_pages_charts_saved_charts_and_the_report(produ
 
 
 @pytest.mark.parametrize("width", [1280, 390])
-def test_no_label_of_the_flow_chart_runs_into_another(api_site, open_page, width):
+def test_the_overviews_labels_are_in_sight_and_apart(api_site, open_page, width):
     """Three small units with long names beside a large one."""
     names = {f"hp{n}": {"type": "heat_pump", "name": f"Heat pump {n} of the northern wing's attic"} for n in range(4)}
     series = {f"{key}{role}": hourly(role, asset=key) for key in names for role in ("electricity_in", "thermal_out")}
@@ -233,3 +233,7 @@ def test_no_label_of_the_flow_chart_runs_into_another(api_site, open_page, width
     boxes = labels.evaluate_all("all => all.map(one => one.getBoundingClientRect().toJSON())")
     for a, b in combinations(boxes, 2):
         assert max(a["left"] - b["right"], b["left"] - a["right"], a["top"] - b["bottom"], b["top"] - a["bottom"]) >= 0
+    at_rest(page)
+    for graph in ("power", "by-source", "by-use"):
+        chart, legend = (page.locator(f"#{graph}-graph {part}").bounding_box() for part in ("", ".legend .bg"))
+        assert 0 <= legend["x"] - chart["x"] <= chart["width"] / 4

@@ -132,7 +132,9 @@ def series_names(site: Site, keys: Iterable[str]) -> dict[str, str]:
 
 
 def role_name(role: str) -> str:
-    """Also of an input that is no role."""
+    """Also of an input that is no role. A term of a project's formula stays as it was written."""
+    if role.startswith(("total(", "mean(", "peak(")):
+        return role
     return ROLES[role].label if role in ROLES else role.replace("_", " ").capitalize().replace("co2", "CO₂")
 
 

@@ -113,6 +113,15 @@ events:
   - {from: "${event5}T08:00", to: "${event5}T11:00", name: Morning peak 5}
   - {from: "${event6}T08:00", to: "${event6}T11:00", name: Morning peak 6}
 
+logbook:
+  - {from: $change, text: "Heat pump, store and PV in service"}
+
+kpis:
+  hp_intensity:
+    name: Heat pump electricity per m²
+    formula: total(hp.electricity_in) / floor_area
+    unit: kWh/m²
+
 targets:
   co2: {max_change_percent: -50}
   spf: {min: 3.0}

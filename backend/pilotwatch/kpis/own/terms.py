@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from pilotwatch.balance import assets, flows
 from pilotwatch.errors import InvalidInput
@@ -24,9 +24,19 @@ def _itself(figure: Values) -> Values:
 
 
 def _plain(label: str, form: Form, unit: str | None) -> Term:
-    texts = {"id": label, "name": label, "formula": label, "description": "", "group": OWN, "unit": unit or ""}
-    behaviour: dict[str, Any] = {"additive": form.reduce == "total", "stepwise": form.reduce == "peak"}
-    return Term(Kpi(function=_itself, inputs={label: form}, **(behaviour | texts)))
+    kpi = Kpi(
+        id=label,
+        name=label,
+        formula=label,
+        description="",
+        group=OWN,
+        unit=unit or "",
+        function=_itself,
+        inputs={label: form},
+        additive=form.reduce == "total",
+        stepwise=form.reduce == "peak",
+    )
+    return Term(kpi)
 
 
 def _of_asset(site: Site, name: str) -> tuple[str | None, str]:

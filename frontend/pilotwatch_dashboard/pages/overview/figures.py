@@ -49,6 +49,7 @@ _KPIS = {role.label: key for key, role in ROLES.items() if role.scope == "site"}
 _OTHER_FILLS = ("#44505f", "#a6761d", "#0f4c5c", "#e7298a", "#66a61e", "#9e9ac8")
 _REMAINDERS = ("#c3cad4", "#9aa4b2", "#dde2e8")
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}}
+_HEADROOM = 1.13  # for a logbook entry
 _BARS_HEIGHT = 200  # pixels
 _MARGIN = {"l": 4, "r": 8, "t": 30, "b": 4}
 
@@ -94,10 +95,10 @@ def mix(rows: Sequence[MixRow], of_both_sides: Sequence[MixRow], by: MixBy, peri
         )
     span = min(rows, key=lambda row: time_axis.place(row["from"]))["from"], rows[-1]["to"]
     x = time_axis.between(*span, period.site.timezone) if by == "hour" else calendar(by, len(heights) // 2)
-    y = amounts(unit) | {"range": [0, 1.04 * max(heights.values()) / divisor], "fixedrange": True}
+    y = amounts(unit) | {"range": [0, _HEADROOM * max(heights.values()) / divisor], "fixedrange": True}
     room = 19 * max(len({row["name"] for row in of_both_sides if row["side"] == side}) for side in get_args(Side))
     legend = _LEGEND | {"orientation": "v", "traceorder": "reversed", "y": -50 / _BARS_HEIGHT, "yanchor": "top"}
-    legend |= {"xref": "container", "font": {"size": 12}}
+    legend |= {"font": {"size": 12}}
     margin = {"l": 72, "r": 8, "t": 8, "b": room + 62, "autoexpand": False}
     layout = {"barmode": "stack", "legend": legend, "margin": margin, "dragmode": False}
     return figure(traces, f"mix/{by}", xaxis=x, yaxis=y, height=_BARS_HEIGHT + room + 70, **layout)

@@ -19,8 +19,8 @@ _WIDTH, _HEIGHT, _EDGE = 200, 40, 3
 
 
 def of(period: Period, headlines: Sequence[AnyRow]) -> Callable[[AnyRow], Component | None]:
-    known = catalogue_of(period.site)
-    ids = [row["kpi"] for row in headlines if not known[row["kpi"]].comparison_only]
+    catalogue = catalogue_of(period.site)
+    ids = [row["kpi"] for row in headlines if not catalogue[row["kpi"]].comparison_only]
     is_stored = period.is_usual and period.against == "baseline" and period.by != "day"
     rows: Sequence[AnyRow] = []
     if ids and not period.is_a_day:
@@ -32,7 +32,7 @@ def of(period: Period, headlines: Sequence[AnyRow]) -> Callable[[AnyRow], Compon
         known = [value for row in own if (value := value_of(row)) is not None]
         if len(known) < 2:
             return None
-        is_amount, unit = known[headline["kpi"]].additive, headline["unit"]
+        is_amount, unit = catalogue[headline["kpi"]].additive, headline["unit"]
         target = (headline["target"] or {}) if has_target(headline) and not is_amount else {}
         picture = _picture(own, is_amount, [target[key] for key in ("min", "max") if key in target])
         said = f"By {period.by}: between {words.quantity(min(known), unit)} and {words.quantity(max(known), unit)}"
