@@ -7,6 +7,7 @@ import gc
 import sys
 import time
 
+from pilotwatch.services import sites
 from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.context import Context
 
@@ -18,6 +19,6 @@ except ImportError:
 context = Context.open()
 gc.freeze()
 for line in sys.stdin:
-    start = time.perf_counter()
-    refresh.catch_up(context, OPERATOR, line.strip())
+    site, start = sites.get_site(context, OPERATOR, line.strip()), time.perf_counter()
+    refresh.refresh_site(context, site.id)
     print(time.perf_counter() - start, flush=True)

@@ -69,6 +69,7 @@ def install(postgres_server):
             context,
             {"secret_meter": hourly("grid_import"), "reference": hourly("reference_load")},
             name="Confidential",
+            assets={"pump": {"type": "heat_pump", "name": "Confidential pump"}},
             events=[{"from": "2024-01-02T00:00", "to": "2024-01-02T01:00", "name": "Confidential"}],
             baseline={"from": "2024-01-01", "to": "2024-01-02"},
             future={"from": "2024-01-02"},

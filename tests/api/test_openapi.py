@@ -127,6 +127,10 @@ def test_real_answers_fit_their_schemas(client):
             ask("get", route, params=DAYS if route.endswith(("/grid", "/readings", "/points")) else {})
             ask("get", route, {"site": "quiet"}, params={} if "{site}" in route else {"unknown": 1})
     ask("get", f"{SITE}/points", params=DAYS | {"series": "import,outdoor"})
+    ask("get", f"{SITE}/operation", params={"asset": "hp"})
+    names["finding"] = ask("get", f"{SITE}/findings")["findings"][0]["id"]
+    for verb in ("put", "delete"):
+        ask(verb, f"{SITE}/findings/{{finding}}/acknowledgement")
     ask("get", f"{SITE}/cop-curve", params={"asset": "hp"})
     ask("get", f"{SITE}/explanation/{{kpi}}", {"kpi": "energy_cost"})
     ask("delete", f"{SITE}/tokens/{{token_id}}", {"token_id": token["id"]})

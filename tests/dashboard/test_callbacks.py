@@ -44,9 +44,11 @@ def faults(installation, client, requests):
                 absent = post(client, visitor, json.loads(json.dumps(body).replace(site, "absent")))
                 if answer.text.replace(site, "absent") != absent.text:
                     yield f"{where} tells a private site from none"
-        if changed := [table for table, rows in installation.contents().items() if rows != before[table]]:
+        own = ["subscriptions"] * (visitor.name == "a partner")
+        contents = installation.contents()
+        if changed := [table for table in contents if contents[table] != before[table] and table not in own]:
             yield f"{visitor.name} changed {changed}"
-            before = installation.contents()
+        before = contents
 
 
 def test_the_walk_reaches_every_callback(client, requests):

@@ -13,6 +13,7 @@ from pilotwatch.kpis.catalogue import CATALOGUE
 from pilotwatch.notebook import Analysis
 from pilotwatch.site.loading import parse_site
 from pilotwatch.times import DAY
+from tests.findings.houses import inspected
 
 TODAY = date(2025, 6, 18)
 DEMOS = {demo.id: demo for demo in SITES}
@@ -20,6 +21,7 @@ every_site = pytest.mark.parametrize("name", DEMOS)
 
 # What no demo site has: a cooling network, a CHP unit that makes cold, and zones with lines between them.
 WITHOUT_A_VALUE = {"district_cooling", "cooling_export", "surplus_factor_cooling", "lorp_zonal_up", "lorp_zonal_down"}
+WITHOUT_A_VALUE |= {"starts_per_day", "run_length", "running_hours", "standby_energy"}  # nor readings that fine
 
 
 def site_on(name, today):
@@ -153,3 +155,15 @@ def test_nearly_every_kpi_has_a_value_on_some_site():
         found |= set(results.dropna(subset="value").kpi)
         found |= set(comparison.dropna(subset=["baseline", "future"], how="all").kpi)
     assert set(CATALOGUE) - found == WITHOUT_A_VALUE
+
+
+@every_site
+def test_the_planted_faults_of_the_plant_are_found_and_little_else(name):
+    planted = {"alpine-office": ("low_pv_yield", "roof", 350), "nordic-housing": ("backup_heater", "hp1", 310)}
+    found = [one for one in inspected(analysis_of(name))["findings"] if one["code"] != "target_off_track"]
+    if name in planted:
+        code, asset, day = planted[name]
+        (own,) = [one for one in found if (one["code"], one["asset"]) == (code, asset)]
+        assert 0 < (date.fromisoformat(own["found_on"]) - change_date(TODAY)).days - day <= 7
+        found.remove(own)
+    assert len(found) <= 2, [one["title"] for one in found]

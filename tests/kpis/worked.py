@@ -379,7 +379,45 @@ ON_POOR_CHP = {
     "chpqa_qualifying_capacity:chp": 25 / _HEAT_TO_POWER,
 }
 
+_ON = [0, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0]  # an hour in steps of 5 min
+
+
+def _minutes(role, unit, values, asset="hp"):
+    return level(role, unit, interval="5min", asset=asset), values
+
+
+RUNS = site(
+    {
+        "el": _minutes("electricity_in", "kW", [2 if on else 0.06 for on in _ON]),
+        "heat": _minutes("thermal_out", "kW", [0, 8, 8, 0, 0, 5, 0, 0, 0, 0, 0, 0]),
+        "backup": _minutes("backup", "kW", [0] * 11 + [3]),
+        "flow": _minutes("supply_temperature", "degC", [20, 35, 35, 30, 25, 50] + [20] * 6),
+        "back": _minutes("return_temperature", "degC", [20, 30, 30, 30, 25, 44] + [20] * 6),
+        "outdoor": _minutes("outdoor_temperature", "degC", [0, 4, 4, 0, 0, -2] + [9] * 6, None),
+        "in": _minutes("charge", "kW", [12] + [0] * 11, "tank"),
+        "out": _minutes("discharge", "kW", [0] * 12, "tank"),
+        "soc": _minutes("state_of_charge", "%", [40] + [50 - 0.1 * step for step in range(11)], "tank"),
+    },
+    assets={"hp": {"type": "heat_pump"}, "tank": {"type": "thermal_storage", "capacity": 10}},
+    step="5min",
+    every="5min",
+)
+ON_RUNS = {
+    "starts_per_day:hp": 2 * 24,
+    "run_length:hp": 15 / 2,
+    "running_hours:hp": 0.25,
+    "standby_energy:hp": 0.06 * 0.75,
+    "weighted_supply_temperature:hp": (16 * 35 + 5 * 50) / 21,
+    "weighted_return_temperature:hp": (16 * 30 + 5 * 44) / 21,
+    "weighted_outdoor_temperature:hp": (16 * 4 - 5 * 2) / 21,
+    "carnot_share:hp": 100 * 21 / (4 * 310.15 / (37 + 2) + 2 * 325.15 / (52 + 8)),
+    "backup_share:hp": 100 * 3 / 24,
+    "backup_electricity_share:hp": 100 * 3 / (6 + 9 * 0.06 + 3),
+    "standing_loss:tank": 0.001 * 10 * 12,
+}
+
 WORKED = [
+    (RUNS, ON_RUNS),
     (GRID, ON_GRID),
     (PUMP, ON_PUMP),
     (HEAT, ON_HEAT),

@@ -5,6 +5,7 @@ from celery import Celery
 from pilotwatch.settings import Settings
 
 _TICK_SECONDS = 1.0
+_INSPECT_SECONDS = 5.0  # one site each
 _WATCH_SECONDS = 10.0
 _WEATHER_SECONDS = 5.0  # one request each, which stays far below Open-Meteo's free limit for a minute
 _SWEEP_SECONDS = 600.0
@@ -25,6 +26,7 @@ app.conf.update(
     beat_schedule={
         "dispatch": {"task": "dispatch", "schedule": _TICK_SECONDS, "options": {"expires": EXPIRES_SECONDS}},
         "settle": {"task": "settle", "schedule": _TICK_SECONDS, "options": {"expires": EXPIRES_SECONDS}},
+        "inspect": {"task": "inspect", "schedule": _INSPECT_SECONDS, "options": {"expires": _INSPECT_SECONDS}},
         "watch": {"task": "watch", "schedule": _WATCH_SECONDS, "options": {"expires": EXPIRES_SECONDS}},
         "fetch": {"task": "fetch", "schedule": _WEATHER_SECONDS, "options": {"expires": _WEATHER_SECONDS}},
         "sweep": {"task": "sweep", "schedule": _SWEEP_SECONDS, "options": {"expires": _SWEEP_SECONDS}},

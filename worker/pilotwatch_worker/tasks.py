@@ -4,6 +4,7 @@ import gc
 from functools import cache
 
 from pilotwatch.services.context import Context
+from pilotwatch.services.watch import digests, findings
 from pilotwatch.services.worker import alerts, notices, refresh, weather
 from pilotwatch_worker.app import EXPIRES_SECONDS, app
 
@@ -30,6 +31,11 @@ def settle() -> None:
     gc.collect()
 
 
+def inspect() -> None:
+    findings.inspect_next(_context())
+    gc.collect()
+
+
 def watch() -> None:
     alerts.watch(_context())
     notices.send_due(_context())
@@ -41,8 +47,9 @@ def fetch() -> None:
 
 def sweep() -> None:
     refresh.sweep(_context())
+    digests.queue_due(_context())
 
 
-for _task in (dispatch, settle, watch, fetch, sweep):
+for _task in (dispatch, settle, inspect, watch, fetch, sweep):
     app.task(name=_task.__name__)(_task)
 app.task(name="refresh")(refresh_site)

@@ -20,6 +20,7 @@ from pilotwatch.api import (
     loads,
     monitoring,
     packages,
+    plant,
     portfolio,
     quality,
     ratings,
@@ -64,7 +65,7 @@ def create_app(context: Context, dashboard: ASGIApp | None = None) -> FastAPI:
     app.state.context = context
     app.add_middleware(BrowserProtection, public_url=context.settings.public_url)
     app.include_router(influx.router)  # gateways' routes come first, since each route is tried in turn
-    results = (kpis, loads, comparison, flexibility, ratings, quality, exports, packages, charts, portfolio)
+    results = (kpis, loads, comparison, flexibility, ratings, quality, exports, packages, charts, plant, portfolio)
     for routes in (readings, entries, sites, weather, removals, *results):
         app.include_router(routes.router, prefix=PREFIX, responses=errors.RESPONSES)
     app.include_router(monitoring.router)

@@ -18,7 +18,7 @@ from pilotwatch.times import DAY, Floats, Instants, Mask
 _SAME_SEASON = 0.75  # the least overlap between two periods' shares of the calendar months
 _SAME_LENGTH = 0.005  # a leap day is less
 
-_OF_THE_REAL_PLANT = ("Heat pumps", "Storage", "Cogeneration")
+_OF_THE_REAL_PLANT = ("Heat pumps", "Operation", "Storage", "Cogeneration")
 _OF_ITS_UNITS = ("internal_lolp_thermal", "total_lolp_thermal", "lorp_", "irre_")
 
 _FALLS_BACK = caution("falls_back", "No weather model gives this KPI, so it is compared on the same dates.")

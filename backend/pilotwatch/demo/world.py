@@ -37,6 +37,7 @@ class World:
         self.times = np.arange(start, start + ((until - start) // DAY + 2) * DAY, site.step_length)
         self.step_hours = site.step_length / HOUR
         self.is_new: Mask = self.times >= site.instant(site.future.start)
+        self.day: Floats = (self.times - site.instant(site.future.start)) / DAY  # since the change
         clock = wall_clock(self.times, site.timezone)
         self.hour: Floats = np.asarray(clock.hour + clock.minute / 60)
         is_off = np.asarray(clock.day_of_week >= 5) | is_holiday(self.times, site.timezone, site.holidays)

@@ -10,7 +10,7 @@ from pilotwatch.grid.contradictions import Contradiction
 from pilotwatch.grid.days import MEASURED, Days, Grid
 from pilotwatch.grid.habits import Habit, summed_up
 from pilotwatch.site.model import Site
-from pilotwatch.site.roles import HUMIDITY, TEMPERATURE
+from pilotwatch.site.roles import CHARGE, HUMIDITY, TEMPERATURE
 from pilotwatch.site.series import Series
 from pilotwatch.times import DAY, Floats, Mask
 
@@ -73,7 +73,7 @@ def find_doubts(site: Site, grid: Grid) -> dict[str, Doubts]:
 
 
 def _usual_range(series: Series, days: Days, values: Floats) -> tuple[float | None, float | None]:
-    if series.quantity == HUMIDITY:
+    if series.quantity in (HUMIDITY, CHARGE):
         return 0.0, 100.0
     if len(values) < _FEWEST_STEPS or not values.any():
         return None, None

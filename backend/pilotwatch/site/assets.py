@@ -82,6 +82,9 @@ class Asset(Section):
     backup_heat: Literal["added", "included"] | None = _parameter(
         "", "included if the heat meter is behind the backup heater; default added", _HEAT_PUMP
     )
+    running_above: Positive | None = _parameter(
+        "kW", "the electric power from which it counts as running; default by rated_power", (*_HEAT_PUMP, *_CHP)
+    )
     refrigerant_charge: Positive | None = _parameter("kg", "refrigerant in the unit", _HEAT_PUMP)
     refrigerant_gwp: NotNegative | None = _parameter("kg/kg", "its global warming potential", _HEAT_PUMP)
     leak_rate: Percent | None = _parameter("%/year", "share of the charge that leaks", _HEAT_PUMP)

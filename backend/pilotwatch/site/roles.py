@@ -20,6 +20,7 @@ REVENUE = Quantity("money", "currency/h", adds=True, accumulates=True)
 IRRADIANCE = Quantity("irradiance", "W/m2", accumulates=True)
 TEMPERATURE = Quantity("temperature", "degC")
 HUMIDITY = Quantity("relative humidity", "%")
+CHARGE = Quantity("state of charge", "%")
 SPEED = Quantity("speed", "m/s")
 PRICE = Quantity("price per energy", "currency/kWh")
 CARBON = Quantity("mass per energy", "kg/kWh")
@@ -82,6 +83,8 @@ ROLES: dict[str, Role] = {
     "supply_temperature": Role("Supply temperature", TEMPERATURE, scope="asset"),
     "supply_humidity": Role("Supply air humidity", HUMIDITY, scope="asset"),
     "return_temperature": Role("Return temperature", TEMPERATURE, scope="asset"),
+    "source_temperature": Role("Source temperature", TEMPERATURE, scope="asset"),
+    "state_of_charge": Role("State of charge", CHARGE, scope="asset"),
     "solar_in": Role("Solar part of the driving heat", scope="asset"),
     "coil_cooling": Role("Cooling by the conventional coil", scope="asset"),
     "charge_temperature": Role("Charging temperature", TEMPERATURE, scope="asset"),

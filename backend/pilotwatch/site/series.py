@@ -20,7 +20,7 @@ from pilotwatch.site.fields import (
     suggestion,
 )
 from pilotwatch.site.modes import Modes
-from pilotwatch.site.roles import CARBON, HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, WATER, Quantity
+from pilotwatch.site.roles import CARBON, CHARGE, HUMIDITY, POWER, PRICE, REVENUE, ROLES, SIGNAL, WATER, Quantity
 
 Kind = Literal["counter", "interval", "mean", "sample", "state"]
 Use = Literal["heating", "cooling", "dhw"]
@@ -195,7 +195,7 @@ class Series(Section):
         if quantity.unit is None or self.formula:
             return
         if self.unit is None or self.rate_unit is None:
-            if quantity in (PRICE, HUMIDITY) or (quantity == REVENUE and self.is_amount):
+            if quantity in (PRICE, HUMIDITY, CHARGE) or (quantity == REVENUE and self.is_amount):
                 return
             raise ValueError(f"the role {role} needs a unit of {quantity.name}")
         units.parse(self.unit)

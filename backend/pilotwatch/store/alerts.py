@@ -44,6 +44,10 @@ def share_out(connection: Connection, channel: str, among: Sequence[str]) -> Non
         queue_notice(connection, site_id, among, content)
 
 
+def waiting_channels(connection: Connection, prefix: str) -> list[str]:
+    return list(connection.scalars(select(notices.c.channel).where(notices.c.channel.startswith(prefix)).distinct()))
+
+
 def hush(connection: Connection, site_id: int) -> None:
     """Close the site's alerts, and drop its unsent notices."""
     of_site = alerts.c.series_id.in_(select(series.c.id).where(series.c.site_id == site_id))

@@ -261,6 +261,23 @@ notices = _table(
     _owner("sites", "site_id"),
 )
 
+# A finding that members were told of, or that a leader acknowledged.
+known_findings = _table(
+    "known_findings",
+    _owner("sites", "site_id", primary_key=True),
+    Column("finding", Text, primary_key=True),
+    Column("acknowledged_by", Text),
+    Column("acknowledged_at", Time),
+)
+
+subscriptions = _table(
+    "subscriptions",
+    _owner("users", "user_id", primary_key=True),
+    _owner("sites", "site_id", primary_key=True),
+    Column("topic", Text, primary_key=True),
+    _stamp("since"),  # it was chosen or, of a digest, last sent
+)
+
 # Work to do, and what is derived. All of it can be rebuilt from the tables above.
 
 # One row for each write, in its transaction. A row with no series asks only for new results.
@@ -306,6 +323,14 @@ results = _table(
     _owner("sites", "site_id", primary_key=True),
     Column("name", Text, primary_key=True),
     Column("rows", JSON, nullable=False),
+)
+
+inspections = _table(
+    "inspections",
+    _owner("sites", "site_id", primary_key=True),
+    Column("revision", BigInteger),  # the `settled_revision` that was inspected; null if that failed
+    Column("content", JSON(none_as_null=True)),
+    _stamp("rests_until"),
 )
 
 

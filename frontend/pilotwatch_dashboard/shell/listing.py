@@ -1,7 +1,9 @@
 """Every page, in the order of its link or tab."""
 
+from pilotwatch_dashboard.pages.assets.page import PAGE as ASSETS
 from pilotwatch_dashboard.pages.catalogue.page import PAGE as CATALOGUE
 from pilotwatch_dashboard.pages.duration.page import PAGE as DURATION
+from pilotwatch_dashboard.pages.findings.page import PAGE as FINDINGS
 from pilotwatch_dashboard.pages.flexibility.page import PAGE as FLEXIBILITY
 from pilotwatch_dashboard.pages.logbook.page import PAGE as LOGBOOK
 from pilotwatch_dashboard.pages.new_site.page import PAGE as NEW_SITE
@@ -23,6 +25,7 @@ PAGES = {page.path: page for page in (PORTFOLIO, NEW_SITE, RATINGS, USERS, WORKS
 GROUPS = {
     "Overview": (OVERVIEW,),  # how is it doing?
     "Explore": (TRENDS, SERIES, PATTERNS, DURATION, LOGBOOK),  # what happened, and when?
+    "Plant": (FINDINGS, ASSETS),  # is the equipment working as it should?
     "Results": (SAVINGS, FLEXIBILITY),  # what did it achieve?
     "Data": (QUALITY, CATALOGUE),  # can I trust it, and what is missing?
     "Reports": (REPORTS,),

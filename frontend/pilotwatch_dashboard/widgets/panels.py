@@ -17,10 +17,10 @@ _EMPTY = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 HIDDEN: Shown = (no_update, True, None, [], True)
 
 
-def graph(name: str, **options: Any) -> Component:
+def graph(name: str, figure: Figure | None = None, **options: Any) -> Component:
     """`options` go to Plotly."""
     config: Any = {"displaylogo": False, "modeBarButtonsToRemove": _UNWANTED_BUTTONS} | options
-    chart = dcc.Graph(id=f"{name}-graph", figure=_EMPTY, config=config, responsive=True, className="graph")
+    chart = dcc.Graph(id=f"{name}-graph", figure=figure or _EMPTY, config=config, responsive=True, className="graph")
     saves = [html.Button(kind, value=kind.lower(), title=f"Save the chart as {kind}") for kind in ("SVG", "PNG")]
     return html.Div([chart, html.Div(["Save as", *saves], className="save")], id=f"{name}-chart", className="chart")
 

@@ -17,6 +17,7 @@ _HEAT_PUMP = 90.0  # kW
 _STORE_POWER = 40.0  # kW
 _STORE_CAPACITY = 157.0  # kWh
 _CHARGE_TEMPERATURE = 46.0
+_STRING_FAILS = 350  # the day after the change from which one of three PV strings gives nothing
 _REWARD = 1.5  # EUR per kWh that an event avoids
 
 
@@ -39,14 +40,15 @@ def model(world: World) -> Flows:
     orders[in_event] = -1
 
     plant = _heat_pump(world, heating, orders)
-    load = plant["hp_el_heating"]
+    load = plant["hp_el_heating"] = plant["hp_el_heating"] * world.scatter("compressor", 0.04, 0.25)
+    flow = np.where(cooling > 0, 9.0, plant["hp_flow"]) + 0.3 * world.noise("flow", 0.5)
     reference = _heat_pump(world, heating, np.zeros(len(orders)))["hp_el_heating"]
     planned = _heat_pump(world, heating * world.scatter("forecast", 0.12, 4), orders)["hp_el_heating"]
     el_cooling = cooling / np.where(new, equipment.cooling_eer(outdoor, 0.5), equipment.cooling_eer(outdoor, 0.34))
     el_taps = taps / equipment.heating_cop(outdoor, 55.0, 0.46) * new
     hp_aux = (0.06 * world.scatter("standby", 0.05) + 0.012 * (plant["hp_heating"] + cooling)) * new
     store_aux = 0.006 * (plant["store_in"] + plant["store_out"])
-    pv = 0.97 * equipment.pv_output(world, 30)
+    pv = 0.97 * equipment.pv_output(world, 30) * np.where(world.day >= _STRING_FAILS, 2 / 3, 1)
     return {
         **plant,
         **equipment.grid_exchange(office + load + el_cooling + el_taps + hp_aux + store_aux - pv),
@@ -66,6 +68,9 @@ def model(world: World) -> Flows:
         "hp_el_taps": el_taps,
         "hp_taps": taps * new,
         "hp_aux": hp_aux,
+        "hp_flow": flow,
+        "hp_return": flow - (plant["hp_heating"] + taps - cooling) / 14,
+        "store_soc": 100 * np.append(0, plant["store_content"][:-1]) / _STORE_CAPACITY,
         "store_aux": store_aux,
         "store_order": orders,
         "store_t_in": _CHARGE_TEMPERATURE + 0.4 * world.noise("charge temperature", 1),
@@ -82,10 +87,10 @@ def model(world: World) -> Flows:
 
 
 def _heat_pump(world: World, heating: Floats, orders: Floats) -> Flows:
-    """With the store. Valves and compressor take a step to follow a new order."""
-    power = _STORE_POWER * np.where(np.diff(orders, prepend=0) == 0, 1, 0.5)
-    offered = np.minimum(power, np.maximum(_HEAT_PUMP - heating, 0)) * (orders > 0)
-    wanted = np.minimum(power, heating) * (orders < 0)
+    """With the store. An order takes a step to arrive, and the valves and the water then follow with a lag."""
+    followed = world.lagged(np.append(0, orders[:-1]), 0.3).round(1)
+    offered = np.clip(_STORE_POWER * followed, 0, np.maximum(_HEAT_PUMP - heating, 0))
+    wanted = np.clip(-_STORE_POWER * followed, 0, heating)
     stored = equipment.store(world, offered, wanted, capacity=_STORE_CAPACITY, daily_loss=0.08)
     direct = (heating - stored.discharge) * world.is_new
     supply = np.clip(41 - 0.4 * world.outdoor, 35, _CHARGE_TEMPERATURE)
@@ -95,6 +100,7 @@ def _heat_pump(world: World, heating: Floats, orders: Floats) -> Flows:
     return {
         "hp_el_heating": electricity,
         "hp_heating": direct + stored.charge,
+        "hp_flow": np.where(stored.charge > 0, _CHARGE_TEMPERATURE, supply),
         "store_in": stored.charge,
         "store_out": stored.discharge,
         "store_content": stored.content,

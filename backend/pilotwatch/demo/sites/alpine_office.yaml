@@ -68,7 +68,10 @@ series:
   hp_el_taps: {name: Compressor for hot water, asset: hp, role: electricity_in, use: dhw, kind: counter, unit: kWh, active_from: $change}
   hp_taps: {name: Heat pump hot water, asset: hp, role: thermal_out, use: dhw, kind: counter, unit: kWh, interval: 1h, active_from: $change}
   hp_aux: {name: Heat pump auxiliaries, asset: hp, role: auxiliary, kind: counter, unit: kWh, interval: 1h, active_from: $change}
+  hp_flow: {name: Heat pump flow, asset: hp, role: supply_temperature, kind: mean, unit: degC, stamp: end, active_from: $change}
+  hp_return: {name: Heat pump return, asset: hp, role: return_temperature, kind: mean, unit: degC, stamp: end, active_from: $change}
 
+  store_soc: {name: Store content, asset: store, role: state_of_charge, kind: sample, unit: "%", active_from: $change}
   store_in: {name: Store charge, asset: store, role: charge, use: heating, kind: counter, unit: kWh, active_from: $change}
   store_out: {name: Store discharge, asset: store, role: discharge, use: heating, kind: counter, unit: kWh, active_from: $change}
   store_aux: {name: Store pump, asset: store, role: auxiliary, use: heating, kind: counter, unit: kWh, interval: 1h, active_from: $change}

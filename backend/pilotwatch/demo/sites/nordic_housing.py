@@ -20,6 +20,7 @@ _HEATING_PUMP = 125.0  # kW, with the brine at 0 °C
 _WATER_PUMP = 45.0  # kW
 _BUFFER_POWER = 60.0  # kW
 _BATTERY_POWER = 25.0  # kW
+_TRIPPED = (310, 324)  # the days after the change on which a compressor fault leaves most to the backup heater
 _SUBSTATION_LOSS = 0.03  # of the heat that is used
 
 
@@ -78,7 +79,8 @@ def _space_heating(world: World, heating: Floats, orders: Floats, brine: Floats)
     wanted = np.minimum(heating, _BUFFER_POWER) * (orders < 0)
     buffer = equipment.store(world, offered, wanted, capacity=208, daily_loss=0.07)
     needed = (heating - buffer.discharge) * world.is_new
-    direct = np.minimum(needed, most)
+    is_tripped = (world.day >= _TRIPPED[0]) & (world.day < _TRIPPED[1])
+    direct = np.minimum(needed, most) * np.where(is_tripped, 0.4, 1)
     supply = np.clip(39 - 0.8 * world.outdoor, 30, 52)
     electricity = direct / equipment.heating_cop(brine, supply, 0.56)
     electricity += buffer.charge / equipment.heating_cop(brine, supply + 10, 0.56)

@@ -46,7 +46,7 @@ series:
   hp1_heat: {name: Heat for heating, asset: hp1, role: thermal_out, use: heating, kind: counter, unit: kWh, active_from: $change}
   hp1_aux: {name: Brine pump for heating, asset: hp1, role: auxiliary, use: heating, kind: counter, unit: kWh, active_from: $change}
   hp1_backup: {name: Backup heater, asset: hp1, role: backup, use: heating, kind: counter, unit: kWh, max: 90, active_from: $change}
-  brine: {name: Brine from the boreholes, asset: hp1, kind: mean, unit: degC, stamp: end, active_from: $change}
+  brine: {name: Brine from the boreholes, asset: hp1, role: source_temperature, kind: mean, unit: degC, stamp: end, active_from: $change}
   buffer_in: {name: Buffer charge, asset: buffer, role: charge, use: heating, kind: counter, unit: kWh, active_from: $change}
   buffer_out: {name: Buffer discharge, asset: buffer, role: discharge, use: heating, kind: counter, unit: kWh, active_from: $change}
 

@@ -14,6 +14,7 @@ GROUPS = (
     "Electricity and the grid",
     "Heat",
     "Heat pumps",
+    "Operation",
     "Cooling and solar",
     "Storage",
     "Cogeneration",

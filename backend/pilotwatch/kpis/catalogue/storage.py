@@ -18,6 +18,7 @@ kpi = partial(definition.kpi, group="Storage", assets=STORES)
 thermal = partial(kpi, assets=["thermal_storage"])
 
 _ENOUGH_CYCLES = 10  # from here on, what is left in the store moves the efficiency by under 10 points
+_IDLE = 0.001  # of the capacity in an hour
 _NOMINAL = 0.9  # of the rated power: a step's mean seldom reaches all of it
 
 
@@ -198,3 +199,19 @@ def conversion_efficiency_ratio(
 ) -> Values:
     """A DC converter's efficiency against that of the AC system it replaces."""
     return percent(percent(electricity_out, of=electricity_in), of=reference_efficiency)
+
+
+@kpi(
+    name="Standing loss",
+    unit="kW",
+    better="lower",
+    formula=r"\frac{-\Delta SoC \cdot C}{t_{idle}}",
+    undefined_when="the store was never idle",
+)
+def standing_loss(
+    state_of_charge: Steps, charge: Steps, discharge: Steps, stored_energy: Parameter, over: Over
+) -> Values:
+    """How fast the store empties while it is neither charged nor discharged."""
+    is_idle = np.abs(charge) + np.abs(discharge) <= _IDLE * stored_energy
+    fall = -np.diff(state_of_charge, prepend=np.nan) / 100 * stored_energy / over.step_hours
+    return over.weighted_mean(fall, is_idle & np.append(False, is_idle[:-1]) & ~np.isnan(fall))

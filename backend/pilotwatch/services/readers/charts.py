@@ -6,8 +6,13 @@ from pilotwatch.charts import cop_curve, energy_flows
 from pilotwatch.charts.carpet import carpet
 from pilotwatch.charts.duration import load_of
 from pilotwatch.charts.energy_mix import MixBy, MixRow, Side, energy_mix
+from pilotwatch.charts.operation import charts_of
+from pilotwatch.charts.operation.chart import Chart
+from pilotwatch.errors import InvalidInput
 from pilotwatch.grid.quality import recent
 from pilotwatch.kpis.catalogue import select
+from pilotwatch.kpis.daily import Daily
+from pilotwatch.kpis.engine import check_asset
 from pilotwatch.kpis.periods import Periods
 from pilotwatch.notes import noted
 from pilotwatch.rows import NO_SPAN, Origin, Results, tidy_all
@@ -99,3 +104,20 @@ def cop_by_temperature(
     window = recent(view.window(start, end) or (0, view.site.step_length))
     days = Periods.cut(view.site, *window, "day")
     return cop_curve.cop_curve(view.origin, view.frame(*window), chosen, asset, days)
+
+
+class Operation(Origin):
+    asset: str
+    charts: list[Chart]
+
+
+@viewed
+def operation(
+    view: SiteView, *, asset: str, chart: str | None = None, start: str | None = None, end: str | None = None
+) -> Operation:
+    check_asset(view.site, asset)
+    window = recent(view.window(start, end) or (0, view.site.step_length))
+    found = {one["chart"]: one for one in charts_of(Daily.of(view.frame(*window), *window), asset)}
+    if chart is not None and chart not in found:
+        raise InvalidInput(f"this asset has no chart {chart[:60]!r}; valid are {', '.join(found)}")
+    return {**view.origin, "asset": asset, "charts": [found[chart]] if chart else list(found.values())}

@@ -73,10 +73,10 @@ class SiteView:
 
     def pair(self, method: Method | None = None, start: str | None = None, end: str | None = None) -> Pair | None:
         """Over the future, or over its part from `start` up to `end`."""
-        return pair(self.site, self.frame, self._data_end, times.now(), method, self._asked(start, end))
+        return pair(self.site, self.frame, self._data_end, times.now(), method, self.asked(start, end))
 
     def is_whole_future(self, start: str | None, end: str | None) -> bool:
-        (first, last), whole = self._asked(start, end), future_window(self.site, self._data_end, times.now())
+        (first, last), whole = self.asked(start, end), future_window(self.site, self._data_end, times.now())
         return first <= whole[0] and last >= whole[1]
 
     def two_periods(self, against: Earlier, start: str | None, end: str | None) -> TwoPeriods | None:
@@ -90,7 +90,7 @@ class SiteView:
     def _data_end(self) -> int:
         return self.span[1] if self.span else 0
 
-    def _asked(self, start: str | None, end: str | None) -> tuple[int, int]:
+    def asked(self, start: str | None, end: str | None) -> tuple[int, int]:
         ever = 0, times.to_instant(limits.LATEST_TIME)
         return window_of(self.site, ever, start, end) or (0, 0)
 
@@ -126,11 +126,14 @@ class SiteView:
 def viewing(context: Context, caller: Caller, site: str) -> Iterator[SiteView]:
     """Access follows the newest site file. Figures follow the one they were derived with, never a mix."""
     with context.database.transaction(snapshot=True) as connection:
-        stored = site_for(connection, caller, site, "view")
-        derivation = results.derivation(connection, stored.id)
-        if derivation.site_version not in (None, stored.version):
-            stored = sites.at_version(connection, stored.id, derivation.site_version or 0)
-        yield SiteView(connection, stored, derivation, context.is_settled)
+        yield view_of(connection, site_for(connection, caller, site, "view"), is_settled=context.is_settled)
+
+
+def view_of(connection: Connection, stored: StoredSite, *, is_settled: bool = False) -> SiteView:
+    derivation = results.derivation(connection, stored.id)
+    if derivation.site_version not in (None, stored.version):
+        stored = sites.at_version(connection, stored.id, derivation.site_version or 0)
+    return SiteView(connection, stored, derivation, is_settled)
 
 
 def viewed(

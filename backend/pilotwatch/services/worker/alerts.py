@@ -11,13 +11,14 @@ from pilotwatch import times
 from pilotwatch.grid.bounds import Bounds
 from pilotwatch.grid.builder import GridBuilder
 from pilotwatch.rows import columns
+from pilotwatch.services import mail
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
 from pilotwatch.services.worker import notices
 from pilotwatch.site.fields import Duration
 from pilotwatch.site.model import Site
 from pilotwatch.site.series import Series
-from pilotwatch.store import alerts, reading, sites, stale
+from pilotwatch.store import alerts, reading, sites, stale, subscriptions
 from pilotwatch.store.database import Lock, try_lock
 from pilotwatch.store.sites import StoredSite
 
@@ -92,6 +93,9 @@ def _watch_site(context: Context, connection: Connection, site: StoredSite) -> N
             stale.record(connection, site.id)  # a new revision, so that open pages redraw
             notice = _notice(site.file, event, meters)
             alerts.queue_notice(connection, site.id, notices.channels(context.settings), notice)
+            told = [address.lower() for address in mail.alert_addresses(context.settings)]
+            others = [one for one in subscriptions.addresses(connection, site.id, "silent") if one not in told]
+            notices.tell_members(context, connection, site.id, others, notice)
 
 
 def _awake_by(connection: Connection, site: Site, key: str, series_id: int, newest: int) -> int | None:

@@ -1,20 +1,23 @@
-"""Sending alerts by e-mail and webhook. Only the administrator's settings say where they go."""
+"""Sending alerts by e-mail and webhook. They go where the administrator's settings say, and to members who asked."""
 
 import html
 import logging
 import smtplib
+import uuid
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 import httpx
+from sqlalchemy import Connection
 
 from pilotwatch.services import mail
 from pilotwatch.services.context import Context
 from pilotwatch.settings import FEWEST_CONNECTIONS, Settings
-from pilotwatch.store import alerts
+from pilotwatch.site.model import Site
+from pilotwatch.store import alerts, subscriptions
 from pilotwatch.store.database import Lock, try_lock
 
 logger = logging.getLogger(__name__)
@@ -26,6 +29,7 @@ _MOST_MOVES = 3
 _ANSWERED = (302, 303)  # "done, and the result is over there", as Google Apps Script answers
 _MOVED = (301, 307, 308)
 _NOT_FINAL = (530, 552)  # "sign in first", and "too many recipients"
+_CHOSEN = "You chose this e-mail on the site's page Plant → Findings, and can end it there."
 
 
 class _Refused(Exception):
@@ -36,6 +40,18 @@ def channels(settings: Settings) -> list[str]:
     return [name for name, where in (("email", settings.alert_email), ("webhook", settings.alert_webhook)) if where]
 
 
+def letter(site: Site, event: str, title: str, lines: Sequence[str], page: str) -> dict[str, Any]:
+    text = f"{site.title}{' (simulated)' * site.simulated}: {title}"
+    return {"id": uuid.uuid4().hex, "event": event, "site": site.id, "text": text, "lines": lines, "page": page}
+
+
+def tell_members(
+    context: Context, connection: Connection, site_id: int, addresses: Iterable[str], notice: dict[str, Any]
+) -> None:
+    if context.settings.smtp_url:
+        alerts.queue_notice(connection, site_id, [subscriptions.CHANNEL + one for one in addresses], notice)
+
+
 def send_due(context: Context) -> None:
     """The webhook and each address have a queue and a thread of their own, so one that fails holds up no other."""
     addresses = [f"email {address}" for address in mail.alert_addresses(context.settings)]
@@ -44,6 +60,8 @@ def send_due(context: Context) -> None:
             logger.error("An alert could not be sent by %s for three days, and was given up", channel)
         if addresses:
             alerts.share_out(connection, "email", addresses)
+        if context.settings.smtp_url:
+            addresses += alerts.waiting_channels(connection, subscriptions.CHANNEL)
     queues = ["webhook", *addresses] if context.settings.alert_webhook else addresses
     with ThreadPoolExecutor(FEWEST_CONNECTIONS) as threads:
         list(threads.map(partial(_send_all, context), queues))
@@ -61,7 +79,7 @@ def _send_all(context: Context, channel: str) -> None:
                 if channel == "webhook":
                     _webhook(context.settings, due[1])
                 else:
-                    _email(context.settings, channel.removeprefix("email "), due[1])
+                    _email(context.settings, channel, due[1])
             except Exception as error:
                 logger.warning("An alert could not be sent by %s, and will be tried again: %s", channel, error)
                 alerts.notice_failed(connection, due[0])
@@ -70,7 +88,10 @@ def _send_all(context: Context, channel: str) -> None:
 
 
 def _link(settings: Settings, notice: Notice) -> str | None:
-    return settings.public_url and f"{settings.public_url.rstrip('/')}/sites/{notice['site']}/quality"
+    return (
+        settings.public_url
+        and f"{settings.public_url.rstrip('/')}/sites/{notice['site']}{notice.get('page', '/quality')}"
+    )
 
 
 def _webhook(settings: Settings, notice: Notice) -> None:
@@ -91,9 +112,10 @@ def _webhook(settings: Settings, notice: Notice) -> None:
     raise _Refused(f"it has moved ({answer.status_code}); set PILOTWATCH_ALERT_WEBHOOK to its new address")
 
 
-def _email(settings: Settings, address: str, notice: Notice) -> None:
-    lines = [f"{one['series']}: last reading {one['last_reading']}" for one in notice["series"]]
-    text = "\n".join([f"{notice['text']}.", "", *lines, "", _link(settings, notice) or ""])
+def _email(settings: Settings, channel: str, notice: Notice) -> None:
+    address, why = channel.partition(" ")[2], ["", _CHOSEN] * channel.startswith(subscriptions.CHANNEL)
+    lines = notice.get("lines") or [f"{one['series']}: last reading {one['last_reading']}" for one in notice["series"]]
+    text = "\n".join([f"{notice['text']}.", "", *lines, "", _link(settings, notice) or "", *why])
     try:
         mail.deliver(settings, address, notice["text"], text, f"<{notice['id']}@pilotwatch>")
     except smtplib.SMTPRecipientsRefused as error:

@@ -22,7 +22,7 @@ from pilotwatch.store.sites import StoredSite
 logger = logging.getLogger(__name__)
 
 # Raise the number when a change alters the grid or a result: every site is then rebuilt.
-ENGINE = f"{version('pilotwatch')}/10"
+ENGINE = f"{version('pilotwatch')}/11"
 _REST = 200  # times the processor time that settling took, before live readings have it done again
 _LONGEST_REST = timedelta(minutes=5)
 

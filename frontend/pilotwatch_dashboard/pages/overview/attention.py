@@ -12,17 +12,32 @@ from pilotwatch.kpis.headlines import key_rows
 from pilotwatch.kpis.rows import LOW_COVERAGE, AnyRow, has_target, is_doubtful, part_of
 from pilotwatch.services.readers import comparison
 from pilotwatch.services.readers.status import SiteStatus
+from pilotwatch.services.watch import findings
 from pilotwatch_dashboard.visitor import caller, context
 from pilotwatch_dashboard.widgets import alarms, kpi_table, parts, words
 from pilotwatch_dashboard.widgets.period import Period
 
 
 def card(period: Period, state: SiteStatus, rows: Sequence[AnyRow]) -> Component | None:
-    items = [*alarms.of_data(period, state), *_of_figures(period, rows), *_of_baseline(period)]
+    items = [
+        *alarms.of_data(period, state),
+        *_of_plant(period, rows),
+        *_of_figures(period, rows),
+        *_of_baseline(period),
+    ]
     if not items:
-        fine = html.P("✓ No meter is silent, and this period's figures raise no doubt.", className="better")
+        fine = html.P(
+            "✓ No meter is silent, no finding is open, and this period's figures raise no doubt.", className="better"
+        )
         return parts.card("Nothing needs attention", fine) if rows else None
     return parts.card("Needs attention", html.Ul([html.Li(item) for item in items], className="attention"))
+
+
+def _of_plant(period: Period, rows: Sequence[AnyRow]) -> Iterator[parts.Content]:
+    missed = {row["kpi"] for row in rows if has_target(row) and row["target_met"] is False}
+    for one in findings.unattended(context(), caller(), period.site.id):
+        if one["code"] != "target_off_track" or one["kpi"] not in missed:
+            yield dcc.Link(one["title"], href=f"/sites/{period.site.id}/findings")
 
 
 def _of_figures(period: Period, rows: Sequence[AnyRow]) -> Iterator[parts.Content]:

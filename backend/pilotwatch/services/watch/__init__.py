@@ -1,0 +1,1 @@
+"""Watching the plant: findings, and the e-mail that members ask for."""

@@ -1,0 +1,1 @@
+"""What is going wrong in the plant."""
