@@ -50,10 +50,10 @@ class Gateway:
         return cls(site, write_path(site), bodies, today, Question(path, at_its_end - meter.iloc[0]))
 
     async def run(self, port: int, first: float) -> None:
-        async with client.connected(port) as connection:
-            for number, body in enumerate(self.bodies):
-                await asyncio.sleep(first + EVERY * number - time.monotonic())
-                self.sent.append(time.monotonic())
+        for number, body in enumerate(self.bodies):
+            await asyncio.sleep(first + EVERY * number - time.monotonic())
+            self.sent.append(time.monotonic())
+            async with client.connected(port) as connection:  # release 0.1.0 closes one that is idle for so long
                 await connection.post(self.path, body)
         raise RuntimeError("the gateway ran out of readings before the measurement was over")
 
@@ -71,15 +71,15 @@ class Watch:
     ended: float = 0
 
     async def run(self, product: Product, deadline: float) -> None:
-        async with client.connected(product.port) as connection:
-            while self.unseen and time.monotonic() < deadline:
-                if len(self.seen) == len(self.gateway.sent):
-                    await asyncio.sleep(0.05)
-                    continue
-                await asyncio.sleep(max(self.pause, (time.monotonic() - self.gateway.sent[len(self.seen)]) / 8))
+        while self.unseen and time.monotonic() < deadline:
+            if len(self.seen) == len(self.gateway.sent):
+                await asyncio.sleep(0.05)
+                continue
+            await asyncio.sleep(max(self.pause, (time.monotonic() - self.gateway.sent[len(self.seen)]) / 8))
+            async with client.connected(product.port) as connection:
                 (row,) = json.loads(await connection.get(self.question.path, product.token))["results"]
-                self.asked += 1
-                self.seen += [time.monotonic()] * (self._posts_in(row["value"]) - len(self.seen))
+            self.asked += 1
+            self.seen += [time.monotonic()] * (self._posts_in(row["value"]) - len(self.seen))
         self.ended = time.monotonic()
 
     def _posts_in(self, value: float) -> int:

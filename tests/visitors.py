@@ -84,6 +84,11 @@ def install(postgres_server):
         deleting.delete_readings(
             context, Caller("hidden-cleaner", True), site.id, series=["register"], end="2023-12-11"
         )
+        # A backup heater that does half the work, which is a finding.
+        pump = {role: hourly(role, asset="pump", interval="1d") for role in ("electricity_in", "thermal_out", "backup")}
+        pump["outdoor"] = {"role": "outdoor_temperature", "kind": "mean", "unit": "degC", "interval": "1d"}
+        site.change(series=site.file["series"] | pump)
+        site.post([(key, day, 9) for key in pump for day in ("2023-12-31", "2024-01-01", "2024-01-02")])
         other = StoredSite(context, {})
         site.refresh()
         other.refresh()

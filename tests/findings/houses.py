@@ -30,6 +30,16 @@ SERIES = {
     "sun": level("irradiance", "W/m2"),
 }
 SITE = {"step": "60min", "assets": ASSETS, "carriers": {"electricity": {"price": 0.3, "export_price": 0.08}}}
+# The asset that each is in, and its first day.
+FAULTS = {
+    "low_cop": ("hp", "2023-01-20"),
+    "backup_heater": ("hp", "2023-03-20"),
+    "heating_and_cooling": (None, "2023-02-10"),
+    "low_pv_yield": ("roof", "2023-04-10"),
+    "store_idle": ("tank", "2023-02-01"),
+    "store_loss": ("tank", "2023-02-01"),
+    "base_load": (None, "2023-03-01"),
+}
 
 
 def _store(offered, wanted, capacity, leak):

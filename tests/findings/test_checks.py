@@ -5,20 +5,10 @@ import pandas as pd
 import pytest
 
 from pilotwatch.notebook import Analysis
-from tests.findings.houses import SERIES, SITE, findings, house, inspected
+from tests.findings.houses import FAULTS, SERIES, SITE, findings, house, inspected
 from tests.frames import analyse, hourly, rows
 from tests.kpis.worked import level, of
 from tests.shared_data import data_file
-
-FAULTS = {
-    "low_cop": ("hp", "2023-01-20"),
-    "backup_heater": ("hp", "2023-03-20"),
-    "heating_and_cooling": (None, "2023-02-10"),
-    "low_pv_yield": ("roof", "2023-04-10"),
-    "store_idle": ("tank", "2023-02-01"),
-    "store_loss": ("tank", "2023-02-01"),
-    "base_load": (None, "2023-03-01"),
-}
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -16,6 +16,7 @@ from pilotwatch.services.watch import digests, findings, subscriptions
 from pilotwatch.services.worker import alerts, notices
 from pilotwatch.settings import Settings
 from tests.api.test_alerts import inbox  # noqa: F401
+from tests.dashboard.conftest import open_page  # noqa: F401
 from tests.dashboard.steps import at_rest, downloaded, serious_faults, traces
 from tests.findings.houses import SERIES, SITE, house
 from tests.fixtures import StoredSite
@@ -70,7 +71,7 @@ def test_each_member_gets_what_they_chose_and_only_once(postgres_server, inbox):
 
 
 @pytest.mark.browser
-def test_from_the_overview_to_the_evidence_the_asset_and_an_acknowledgement(api_site, open_page):
+def test_from_the_overview_to_the_evidence_the_asset_and_an_acknowledgement(api_site, open_page):  # noqa: F811
     site = api_site(SERIES, **SITE, simulated=True)
     site.post(with_fault(pd.Timestamp("2023-04-01 23:00Z"))).raise_for_status()
     found = next(one for one in site.rows("findings", key="findings") if one["code"] == "backup_heater")

@@ -27,8 +27,7 @@ Code = Literal[
 
 _SHOWN_BEFORE, _SHOWN_AFTER, _MOST_SHOWN = 28, 14, 500  # days
 _RECOVERY = 7  # good days in a row end a finding
-_FORGOTTEN = 14  # days after which a single bad day counts no more
-_STILL_ON = 14  # days; a finding that can't be judged for longer is over
+_FORGOTTEN = 14  # days without a bad one do too
 
 
 class Day(TypedDict):
@@ -83,8 +82,9 @@ def _episodes(evidence: Evidence) -> Iterator[tuple[list[int], int, bool]]:
     """The bad days of each, the day on which it was found, and whether good days have ended it."""
     bad, found, good = list[int](), None, 0
     for day in np.flatnonzero(~np.isnan(evidence.measured + evidence.expected)).tolist():
-        if found is None and bad and (day - bad[-1] > _FORGOTTEN or good > 1):
-            bad = []
+        if bad and (day - bad[-1] > _FORGOTTEN or (found is None and good > 1)):
+            yield from [] if found is None else [(bad, found, True)]
+            bad, found = [], None
         if evidence.is_bad[day]:
             bad, good = [*bad, day], good * (found is None and bool(bad))
             found = day if found is None and len(bad) >= evidence.needed else found
@@ -111,7 +111,7 @@ def findings_of(evidence: Evidence, days: Daily) -> Iterator[Finding]:
             "code": evidence.code,
             "asset": evidence.asset,
             "kpi": evidence.kpi,
-            "state": "over" if has_ended or len(days) - bad[-1] > _STILL_ON else "open",
+            "state": "over" if has_ended or len(days) - bad[-1] > _FORGOTTEN else "open",
             "title": evidence.title.text(site),
             "text": evidence.advice,
             "found_on": spans[found]["to"][:10],
@@ -121,7 +121,7 @@ def findings_of(evidence: Evidence, days: Daily) -> Iterator[Finding]:
             "expected": tidy(evidence.expected[typical].mean()),
             "unit": evidence.unit,
             "energy": None if wasted is None else tidy(wasted.sum()),
-            "cost": None if wasted is None or evidence.price is None else tidy(wasted @ evidence.price[bad]),
+            "cost": None if wasted is None or evidence.price is None else tidy((wasted * evidence.price[bad]).sum()),
             "currency": site.money,
             "evidence": [
                 {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pilotwatch.balance import assets
 from pilotwatch.findings import prices
@@ -15,7 +16,8 @@ from pilotwatch.times import Floats
 
 _USES = {None: ("cop", ""), "heating": ("cop_heating", " for heating"), "dhw": ("cop_dhw", " for hot water")}
 _USES |= {"cooling": ("cop_cooling", " for cooling")}
-_LEAST_USE = 1.0  # kWh a day
+_LEAST_USE, _LEAST_WASTE = 1.0, 0.5  # kWh a day
+_LEAST_SHARE = 0.2  # of a busy day's electricity; with less, the COP is mostly that of starting and standing
 _COP_MARGIN, _SCATTERS = 0.1, 2.5
 _MILD, _BITTER = 3.0, -10.0  # °C, the day's mean
 _MILD_SHARE, _COLD_SHARE = 5.0, 50.0  # % of the heat
@@ -24,14 +26,16 @@ _MANY_STARTS, _SHORT_RUN = 24, 25.0  # a day; minutes
 
 
 def low_cop(days: Daily, asset: str) -> Iterator[Evidence]:
-    for use in sorted(assets.uses_of(days.frame, asset)) or [None]:
+    named = sorted(assets.uses_of(days.frame, asset))
+    for use in named if named else (None,):
         heat = days.flow("unit_output", asset, use)
         output, used = days.totals(heat, days.flow("electricity_in", asset, use))
         source = days.mean(days.flow("heat_source_temperature", asset))
         ideal = np.ones(len(days))
         if use != "cooling" and assets.keys_of(days.frame.site, "supply_temperature", asset):
             ideal = ideal_cop(days.mean(days.flow("flow_temperature", asset), heat), source)
-        cop = np.where(used >= _LEAST_USE, np.abs(output) / used, np.nan)
+        least = np.fmax(_LEAST_USE, _LEAST_SHARE * pd.Series(used).expanding().quantile(0.9).to_numpy())
+        cop = np.where(used >= least, np.abs(output) / used, np.nan)
         yield _judged(days, asset, use, cop, ideal, source, used)
 
 
@@ -42,7 +46,8 @@ def _judged(
     share = cop / ideal
 
     def is_bad(day: int, expected: float, scatter: float) -> bool:
-        return bool(expected - share[day] > max(_COP_MARGIN * expected, _SCATTERS * scatter))
+        margin = max(_COP_MARGIN, _LEAST_WASTE / used[day]) * expected
+        return bool(expected - share[day] > max(margin, _SCATTERS * scatter))
 
     expected, bad = expectation(share, by_temperature(source), is_bad, [source, 1 / used])
     kpi, purpose = _USES[use]
@@ -73,7 +78,7 @@ def backup_heater(days: Daily, asset: str) -> Iterator[Evidence]:
     flows = (days.flow(name, asset, "heating+dhw") for name in ("backup", "unit_output", "electricity_in"))
     backup, heat, used = days.totals(*flows)
     outdoor = days.mean(days.flow("outdoor_temperature"))
-    share = np.where(heat + backup >= _LEAST_USE, 100 * backup / (heat + backup), np.nan)
+    share = 100 * backup / np.maximum(heat + backup, _LEAST_USE)
     allowed = np.select([outdoor >= _MILD, outdoor >= _BITTER], [_MILD_SHARE, _COLD_SHARE], np.nan)
     cop = np.nansum(heat) / np.nansum(used) if np.nansum(used) > _LEAST_USE else _USUAL_COP
     yield Evidence(

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pilotwatch.findings import prices
 from pilotwatch.findings.evidence import Evidence
-from pilotwatch.findings.experience import by_season, expectation
+from pilotwatch.findings.experience import by_season, expectation, winter
 from pilotwatch.kpis.daily import Daily
 from pilotwatch.notes import caution
 
 _LEAST_SUN = 0.7  # kWh/m² in a day
+_CLEAR_DAYS = 21  # the brightest of so many stands for a clear one
 _MARGIN, _SCATTERS = 0.15, 3
 _SITES = "The PV yields less than the sunshine should give"
 
@@ -26,7 +28,8 @@ def low_pv_yield(days: Daily, asset: str | None) -> Iterator[Evidence]:
     def is_bad(day: int, expected: float, scatter: float) -> bool:
         return bool(expected - per_sun[day] > max(_MARGIN * expected, _SCATTERS * scatter))
 
-    expected, bad = expectation(per_sun, by_season(days), is_bad, [sun])
+    clearness = sun / pd.Series(sun).rolling(_CLEAR_DAYS, min_periods=1).max().to_numpy()
+    expected, bad = expectation(per_sun, by_season(days), is_bad, [clearness, clearness * winter(days)])
     yield Evidence(
         "low_pv_yield",
         asset,

@@ -8,14 +8,25 @@ import pandas as pd
 from pilotwatch.balance import assets
 from pilotwatch.findings import prices
 from pilotwatch.findings.evidence import Evidence
-from pilotwatch.findings.experience import by_season, by_weather, expectation
+from pilotwatch.findings.experience import Distance, by_amount, by_season, by_weather, expectation
 from pilotwatch.kpis.daily import Daily
-from pilotwatch.notes import caution
+from pilotwatch.notes import MissingInput, caution
 
 _IDLE = 0.05  # of its usual discharge
 _LOSS_MARGIN = 0.3  # of its usual loss
+_ROUND_TRIP = 0.1  # of the charge: a busier day loses more
 _METERED_SLACK = 0.05  # of the capacity, where the state of charge is known
 _UNMETERED_DAYS = 4  # over which the loss is taken where it is not
+
+
+def _alike(days: Daily, asset: str) -> Distance:
+    """A battery may have nothing to do without a surplus of PV."""
+    if days.frame.site.assets[asset].type != "battery":
+        return by_weather(days)
+    try:
+        return by_amount(*days.totals((days.flow("pv_generation") - days.flow("electricity_demand")).positive()))
+    except MissingInput:
+        return by_season(days)
 
 
 def store_idle(days: Daily, asset: str) -> Iterator[Evidence]:
@@ -26,8 +37,7 @@ def store_idle(days: Daily, asset: str) -> Iterator[Evidence]:
     def is_bad(day: int, expected: float, scatter: float) -> bool:
         return bool(given[day] < _IDLE * expected and expected > 1.5 * scatter)
 
-    alike = by_season(days) if days.frame.site.assets[asset].type == "battery" else by_weather(days)
-    expected, bad = expectation(given, alike, is_bad, reach=1.25)
+    expected, bad = expectation(given, _alike(days, asset), is_bad, reach=1.25)
     yield Evidence(
         "store_idle",
         asset,
@@ -52,13 +62,13 @@ def store_loss(days: Daily, asset: str) -> Iterator[Evidence]:
         level = np.append(days.flow("state_of_charge", asset).values, np.nan)
         loss -= np.diff(level[np.searchsorted(days.frame.times, days.periods.edges)]) / 100 * capacity
     else:
-        loss, given = (pd.Series(one).rolling(_UNMETERED_DAYS).mean().to_numpy() for one in (loss, given))
+        loss, taken = (pd.Series(one).rolling(_UNMETERED_DAYS).mean().to_numpy() for one in (loss, taken))
         slack = capacity / _UNMETERED_DAYS
 
     def is_bad(day: int, expected: float, scatter: float) -> bool:
-        return bool(loss[day] - expected > max(_LOSS_MARGIN * expected, 3 * scatter, slack))
+        return bool(loss[day] - expected > max(_LOSS_MARGIN * expected, 3 * scatter, slack, _ROUND_TRIP * taken[day]))
 
-    expected, bad = expectation(np.where(taken > 0, loss, np.nan), by_season(days), is_bad, [given], lag=7)
+    expected, bad = expectation(np.where(taken > 0, loss, np.nan), by_season(days), is_bad, lag=7)
     is_battery = days.frame.site.assets[asset].type == "battery"
     yield Evidence(
         "store_loss",

@@ -16,7 +16,7 @@ def next_due(connection: Connection, engine: str) -> int | None:
     is_due &= func.coalesce(inspections.c.rests_until <= func.now(), True) & (derivations.c.engine == engine)
     joined = derivations.join(sites).outerjoin(inspections, inspections.c.site_id == sites.c.id)
     query = select(sites.c.id).select_from(joined).where(is_due, sites.c.archived_at.is_(None))
-    return connection.scalar(query.order_by(inspections.c.rests_until.nulls_first()).limit(1))
+    return connection.execute(query.order_by(inspections.c.rests_until.nulls_first()).limit(1)).scalar_one_or_none()
 
 
 def save(

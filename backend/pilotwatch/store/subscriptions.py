@@ -35,7 +35,7 @@ def addresses(connection: Connection, site_id: int, topic: Topic) -> list[str]:
 
 def digests(connection: Connection) -> dict[int, datetime]:
     """For each site that is not archived, since when its most patient reader has had none."""
-    query = select(sites.c.id, func.min(subscriptions.c.since)).join(subscriptions)
+    query = select(sites.c.id, func.min(subscriptions.c.since)).join_from(sites, subscriptions)
     query = query.where(subscriptions.c.topic == "digest", sites.c.archived_at.is_(None), _MAY)
     return dict(connection.execute(query.group_by(sites.c.id)).all())
 

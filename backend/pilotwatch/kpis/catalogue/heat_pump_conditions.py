@@ -53,7 +53,7 @@ def back_temperature(frame: Frame, asset: str, _: object) -> Flow:
 
 
 @made_input
-def air_temperature(frame: Frame, *_: object) -> Flow:
+def outside_temperature(frame: Frame, *_: object) -> Flow:
     """The site's `outdoor_temperature`."""
     return find(frame, "outdoor_temperature")
 
@@ -65,7 +65,7 @@ def _weighted_by_heat(temperature: Steps, heat: Steps, over: Over) -> Values:
 for _id, _name, _input in (
     ("supply", "flow", "flow_temperature"),
     ("return", "return", "back_temperature"),
-    ("outdoor", "outdoor", "air_temperature"),
+    ("outdoor", "outdoor", "outside_temperature"),
 ):
     kpi(
         id=f"weighted_{_id}_temperature",

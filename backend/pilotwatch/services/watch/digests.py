@@ -48,10 +48,11 @@ def _lines(view: SiteView, start: str, end: str) -> Iterator[str]:
     shown = [row for row in headlines(site, rows, 6) if row["future"] is not None]
     yield "As measured, so the weather may be behind a change." if shown else "There are no figures for this week."
     for row in shown:
-        said, is_thin = Figures(row), row["coverage"] < LOW_COVERAGE
-        remarks = [said.baseline and f"the week before {said.baseline}", is_doubtful(row) and "doubtful"]
-        remarks.append(is_thin and f"coverage {words.coverage(row['coverage'])}")
-        yield "; ".join(filter(None, [f"- {words.kpi_name(site, row['kpi'], row['asset'])}: {said.value}", *remarks]))
+        said = Figures(row)
+        parts = [f"- {words.kpi_name(site, row['kpi'], row['asset'])}: {said.value}"]
+        parts += [f"the week before {said.baseline}"] * bool(said.baseline) + ["doubtful"] * is_doubtful(row)
+        parts += [f"coverage {words.coverage(row['coverage'])}"] * (row["coverage"] < LOW_COVERAGE)
+        yield "; ".join(parts)
     found = still_open(view)
     yield "\nOpen findings:" if found else "\nNo finding is open."
     yield from (f"- {one['title']}. {wording.when(one)}. {wording.figures(one)}" for one in found)

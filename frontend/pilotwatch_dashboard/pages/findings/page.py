@@ -7,6 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from pilotwatch.findings.checks import Check
+from pilotwatch.rows import Span
 from pilotwatch.services.watch import findings, subscriptions
 from pilotwatch.site.model import Site
 from pilotwatch.wording import findings as wording
@@ -51,7 +52,7 @@ def _card(period: Period, finding: findings.Listed) -> Component:
     if caller().may("edit", site):
         action = ("reopen", "Take back") if seen else ("acknowledge", "Acknowledge")
         actions.append(controls.button("finding", *action, finding["id"]))
-    shown = {"from": finding["evidence"][0]["day"], "to": finding["evidence"][-1]["day"]}
+    shown: Span = {"from": finding["evidence"][0]["day"], "to": finding["evidence"][-1]["day"]}
     return parts.card(
         finding["title"],
         html.P([html.B(state, className="worse" if "Open" in state else "dim"), f" · {wording.when(finding)}"]),
