@@ -78,6 +78,7 @@ def client(postgres_server):
         app = create_app(Context(opened.database, Settings(admin_token="test")))
         with TestClient(app, headers={"Authorization": "Bearer test"}) as client:
             file = DEMO.site_file(date(2023, 10, 1)) | {"step": "60min"}
+            file["targets"]["spf"] = {"min": 9}  # for a finding
             site, path = parse_site(file), SITE.format(site=DEMO.id)
             client.put(path, content=site.model_dump_json(exclude_unset=True)).raise_for_status()
             table = DEMO.readings(site, site.instant("2024-11-01"))

@@ -5,7 +5,7 @@ import pytest
 
 from pilotwatch.charts.operation import charts_of
 from pilotwatch.kpis.daily import Daily
-from tests.frames import analyse
+from tests.frames import analyse, kpi
 from tests.kpis.worked import level, of
 
 
@@ -65,3 +65,15 @@ def test_pv_against_irradiation():
     sun = np.repeat([0, 500, 0, 0, 250, 0], 8)
     chart = charts({"type": "pv"}, series, {"pv": sun / 100, "sun": sun})["sun_yield"]
     assert (values(chart, "x"), values(chart)) == ([4, 2], [40, 20])
+
+
+def test_hot_water_that_is_made_while_it_cools_has_no_flow_temperature():
+    series = {
+        f"{role} {use}": of("it", role, use=use)
+        for role in ("electricity_in", "thermal_out")
+        for use in ("dhw", "cooling")
+    }
+    readings = dict(zip(series, ([1, 1], [0, 2], [3, 3], [0, 8]), strict=True)) | {"flow": [50, 15]}
+    series["flow"] = level("supply_temperature", "degC", asset="it")
+    site = analyse(series, readings, assets={"it": {"type": "heat_pump"}})
+    assert kpi(site, "weighted_supply_temperature")["value"] == 50

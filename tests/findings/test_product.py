@@ -15,8 +15,8 @@ from pilotwatch.services.people import accounts
 from pilotwatch.services.watch import digests, findings, subscriptions
 from pilotwatch.services.worker import alerts, notices
 from pilotwatch.settings import Settings
-from tests.api.test_alerts import inbox  # noqa: F401
-from tests.dashboard.conftest import open_page  # noqa: F401
+from tests.api.test_alerts import inbox as inbox
+from tests.dashboard.conftest import open_page as open_page
 from tests.dashboard.steps import at_rest, downloaded, serious_faults, traces
 from tests.findings.houses import SERIES, SITE, house
 from tests.fixtures import StoredSite
@@ -32,7 +32,7 @@ def with_fault(end):
 
 
 @pytest.mark.database
-def test_each_member_gets_what_they_chose_and_only_once(postgres_server, inbox):  # noqa: F811
+def test_each_member_gets_what_they_chose_and_only_once(postgres_server, inbox):
     with install(postgres_server) as made:
         context = Context(made.context.database, Settings(smtp_url=inbox.settings["smtp_url"]))
         site = StoredSite(context, SERIES | {"live": {"kind": "sample", "interval": "1min"}}, **SITE, public=True)
@@ -71,14 +71,14 @@ def test_each_member_gets_what_they_chose_and_only_once(postgres_server, inbox):
 
 
 @pytest.mark.browser
-def test_from_the_overview_to_the_evidence_the_asset_and_an_acknowledgement(api_site, open_page):  # noqa: F811
+def test_from_the_overview_to_the_evidence_the_asset_and_an_acknowledgement(api_site, open_page):
     site = api_site(SERIES, **SITE, simulated=True)
     site.post(with_fault(pd.Timestamp("2023-04-01 23:00Z"))).raise_for_status()
     found = next(one for one in site.rows("findings", key="findings") if one["code"] == "backup_heater")
     assert (found["state"], found["from"][:10], found["acknowledged_at"]) == ("open", "2023-03-23", None)
 
     page = open_page(site.page)
-    page.get_by_role("link", name=found["title"]).click(timeout=60_000)
+    page.get_by_role("link", name=found["title"]).click(timeout=30_000)
     card = page.locator(".finding", has_text=found["title"])
     expect(card).to_contain_text(re.compile(r"cost about [\d,]+\skWh or [\d.]+\sEUR"))
     assert len(traces(page, f"finding-{found['id']}-graph")["Days that count"]["x"]) == found["days"]

@@ -60,7 +60,7 @@ def fill(context):
     site.post([("import", "2024-01-01T23:00Z", 2000, "Wh"), ("import", "2024-01-02T23:00Z", 9)])
     site.post([("import", "2024-01-02T23:00Z", 1), ("unassigned", "2024-01-02T00:00Z", 1e-300)])
     site.post([("pv", 1704153600 + 3600 * hour, 100 + hour / 2) for hour in range(25)])
-    site.change(floor_area=100)
+    site.change(floor_area=100, kpis={"per_area": {"formula": "total(import) / floor_area", "unit": "kWh/m2"}})
     accounts.add_user(context, OPERATOR, email=EMAIL, password=PASSWORD)
     accounts.set_role(context, OPERATOR, email=EMAIL, site=SITE, role="leader")
     key = snapshots.create_snapshot(context, OPERATOR, SITE, name="Cited")["key"]

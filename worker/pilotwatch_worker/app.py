@@ -5,7 +5,7 @@ from celery import Celery
 from pilotwatch.settings import Settings
 
 _TICK_SECONDS = 1.0
-_INSPECT_SECONDS = 5.0  # one site each
+_INSPECT_SECONDS = 5.0
 _WATCH_SECONDS = 10.0
 _WEATHER_SECONDS = 5.0  # one request each, which stays far below Open-Meteo's free limit for a minute
 _SWEEP_SECONDS = 600.0

@@ -32,7 +32,7 @@ def settle() -> None:
 
 
 def inspect() -> None:
-    findings.inspect_next(_context())
+    findings.inspect_due(_context())
     gc.collect()
 
 

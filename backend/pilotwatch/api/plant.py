@@ -7,9 +7,9 @@ from pydantic import Field
 from pilotwatch.api.dependencies import AppContext, Caller
 from pilotwatch.api.figures import Export, FigureRouter
 from pilotwatch.api.queries import WindowQuery
-from pilotwatch.charts.operation.chart import Point
-from pilotwatch.findings.checks import Check
-from pilotwatch.findings.evidence import Day
+from pilotwatch.charts.operation.chart import ChartPoint
+from pilotwatch.findings.checks import PlantCheck
+from pilotwatch.findings.evidence import EvidenceDay
 from pilotwatch.rows import columns
 from pilotwatch.services.readers import charts
 from pilotwatch.services.watch import findings
@@ -26,7 +26,7 @@ class FindingsQuery(WindowQuery):
 
 
 class OperationQuery(WindowQuery):
-    asset: str
+    asset: str = Field("", description="Required")
     chart: str | None = Field(None, description="The id of one. Default: all")
 
 
@@ -34,9 +34,9 @@ class OperationQuery(WindowQuery):
 def list_findings(query: FindingsQuery, answer: findings.Findings) -> Export:
     if query.part == "evidence":
         days = ({**one, **day} for one in answer["findings"] for day in one["evidence"])
-        return "evidence", ("id", "code", "asset", *columns(Day), "unit"), days
+        return "evidence", ("id", "code", "asset", *columns(EvidenceDay), "unit"), days
     if query.part == "checks":
-        return "checks", columns(Check), answer["checks"]
+        return "checks", columns(PlantCheck), answer["checks"]
     return "findings", columns(findings.Listed, "evidence"), answer["findings"]
 
 
@@ -53,4 +53,4 @@ def reopen(site: str, finding: str, context: AppContext, caller: Caller) -> None
 @router.figures("/operation", "The charts of one asset", charts.operation)
 def operation(query: OperationQuery, answer: charts.Operation) -> Export:
     rows = ({**chart, **point} for chart in answer["charts"] for point in chart["points"])
-    return "operation", ("chart", *columns(Point), "x_name", "unit"), rows
+    return "operation", ("chart", *columns(ChartPoint), "x_name", "unit"), rows

@@ -36,7 +36,7 @@ def heating_and_cooling(days: Daily, _: None) -> Iterator[Evidence]:
         None,
         caution("heating_and_cooling", "The site is heated and cooled at once"),
         "Look at the set points and for a valve that leaks. It may be meant, as for a server room.",
-        "Heat and cold that cancel out",
+        "Heat and cold that cancel out in a day",
         "kWh",
         both,
         allowed,

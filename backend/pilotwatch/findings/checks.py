@@ -33,7 +33,7 @@ _CHECKS: dict[Code, tuple[str, Sequence[str], Callable[[Daily, Any], Iterator[Ev
 }
 
 
-class Check(TypedDict):
+class PlantCheck(TypedDict):
     """One that judged no day says why, so that no finding isn't taken for no fault."""
 
     code: Code
@@ -46,7 +46,7 @@ class Check(TypedDict):
 
 class Inspection(TypedDict):
     findings: list[Finding]
-    checks: list[Check]
+    checks: list[PlantCheck]
 
 
 def window_of(span: tuple[int, int]) -> tuple[int, int]:
@@ -62,7 +62,7 @@ def _subjects(frame: Frame, code: Code, types: Sequence[str]) -> Sequence[str | 
 @np.errstate(all="ignore")
 def inspect(frame: Frame, window: tuple[int, int], compared: Sequence[ComparisonRow] = ()) -> Inspection:
     """The newest findings come first."""
-    days, checks = Daily.of(frame, *window), list[Check]()
+    days, checks = Daily.of(frame, *window), list[PlantCheck]()
     evidence = list(target_off_track(days, compared))
     for code, (name, types, check) in _CHECKS.items():
         for asset in _subjects(frame, code, types):

@@ -30,7 +30,7 @@ _RECOVERY = 7  # good days in a row end a finding
 _FORGOTTEN = 14  # days without a bad one do too
 
 
-class Day(TypedDict):
+class EvidenceDay(TypedDict):
     day: str
     measured: float | None
     expected: float | None
@@ -56,7 +56,7 @@ class Finding(Span):
     energy: float | None
     cost: float | None
     currency: str
-    evidence: list[Day]
+    evidence: list[EvidenceDay]
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,9 @@ def low_cop(days: Daily, asset: str) -> Iterator[Evidence]:
         source = days.mean(days.flow("heat_source_temperature", asset))
         ideal = np.ones(len(days))
         if use != "cooling" and assets.keys_of(days.frame.site, "supply_temperature", asset):
-            ideal = ideal_cop(days.mean(days.flow("flow_temperature", asset), heat), source)
+            ideal = ideal_cop(
+                days.mean(days.flow("flow_temperature", asset), days.flow("heat_alone", asset, use)), source
+            )
         least = np.fmax(_LEAST_USE, _LEAST_SHARE * pd.Series(used).expanding().quantile(0.9).to_numpy())
         cop = np.where(used >= least, np.abs(output) / used, np.nan)
         yield _judged(days, asset, use, cop, ideal, source, used)
@@ -75,7 +77,7 @@ def _judged(
 
 def backup_heater(days: Daily, asset: str) -> Iterator[Evidence]:
     """A weekly cycle against legionella is too rare to count."""
-    flows = (days.flow(name, asset, "heating+dhw") for name in ("backup", "unit_output", "electricity_in"))
+    flows = (days.flow(name, asset, "heating+dhw") for name in ("heater_electricity", "unit_output", "electricity_in"))
     backup, heat, used = days.totals(*flows)
     outdoor = days.mean(days.flow("outdoor_temperature"))
     share = 100 * backup / np.maximum(heat + backup, _LEAST_USE)

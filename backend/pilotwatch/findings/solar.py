@@ -37,7 +37,7 @@ def low_pv_yield(days: Daily, asset: str | None) -> Iterator[Evidence]:
             "low_pv_yield", "{assets}: it yields less than the sunshine should give" if asset else _SITES, asset=asset
         ),
         "Look for snow, dirt, shade, a failed string or a limit on export. The cost is at the export price.",
-        "PV generation",
+        "A day's yield",
         "kWh",
         made,
         expected * sun,

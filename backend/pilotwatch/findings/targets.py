@@ -63,7 +63,7 @@ def _against(values: Floats, low: float | None, high: float | None) -> tuple[Flo
 def _evidence(
     days: Daily, kpi: Kpi, asset: str | None, advice: str, unit: str, values: Floats, limit: Floats, is_bad: Mask
 ) -> Evidence:
-    wording = "{kpi}" + " of {assets}" * bool(asset) + " is on course to miss its target"
+    wording = "{kpi}" + " of {assets}" * bool(asset) + ": on course to miss the target"
     title = caution("target_off_track", wording, asset=asset, kpi=kpi.name)
     is_current = np.cumsum((~is_bad & ~np.isnan(values))[::-1])[::-1] == 0  # an earlier forecast is of no more use
     return Evidence(

@@ -64,7 +64,8 @@ def find_doubts(site: Site, grid: Grid) -> dict[str, Doubts]:
         low, high = _usual_range(series, days, values[measured if measured.any() else ~np.isnan(values)])
         if key in cooling and high is not None:
             low = -high
-        stuck = _stuck(site, series, days, values, measured)
+        may_rest = series.quantity == CHARGE
+        stuck = [] if may_rest else _stuck(site, series, days, values, measured)
         if any(habit.reason == "coarse" for habit in found[key].habits):  # whose ticks are spread evenly on purpose
             stuck = [span for span in stuck if _value_at(days, span[0], site.step_length) == 0]
         low, high = low if series.min is None else None, high if series.max is None else None

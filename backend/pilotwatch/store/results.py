@@ -80,6 +80,13 @@ def save(
     )
 
 
+def redraw(connection: Connection, site_id: int) -> int:
+    """A new revision of the same results, which has open pages drawn again."""
+    moved = dict.fromkeys(("revision", "settled_revision"), derivations.c.revision + 1)
+    query = update(derivations).where(derivations.c.site_id == site_id).values(moved)
+    return int(connection.execute(query.returning(derivations.c.revision)).scalar_one())
+
+
 def save_failure(connection: Connection, site_id: int, error: str) -> None:
     _set(connection, site_id, error=error, failed_at=func.now())
 

@@ -22,4 +22,6 @@ def figures(finding: Finding) -> str:
 
 
 def when(finding: Finding) -> str:
+    if finding["code"] == "target_off_track":
+        return f"As of {words.day(finding['to'])}"
     return f"Since {words.day(finding['from'])}" if finding["state"] == "open" else words.period(finding)

@@ -47,8 +47,8 @@ def between(start: str, end: str, timezone: str) -> dict[str, Any]:
         ticks = ticks[ticks >= first]
     clock = times.wall_clock(ticks, timezone)
     below = list(clock.strftime("%d %b %Y" if "%H" in form else "" if form == "%Y" else "%Y"))
-    labels = [
-        text + (f"<br>{below[at]}" if at == 0 or below[at] != below[at - 1] else "")
+    labels = [  # the first tick gives way to a new date beside it
+        text + (f"<br>{below[at]}" if (below[at] != below[at - 1] if at else len(set(below[:2])) == 1) else "")
         for at, text in enumerate(clock.strftime(form))
     ]
     span = [first // 1000, last // 1000]

@@ -17,7 +17,7 @@ Kind = Literal["lines", "bars", "points"]
 _NOTHING = caution("no_readings", "This period has no readings for it, or none that are fine enough.")
 
 
-class Point(OpenSpan):
+class ChartPoint(OpenSpan):
     """Without `x`, it stands at its time."""
 
     line: str
@@ -33,7 +33,7 @@ class Chart(TypedDict):
     unit: str
     note: str | None
     notes: list[NoteRow]
-    points: list[Point]
+    points: list[ChartPoint]
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Drawn:
 
 def chart_of(site: Site, name: str, title: str, drawn: Drawn) -> Chart:
     """Only lines keep their gaps."""
-    points: list[Point] = [
+    points: list[ChartPoint] = [
         {
             "from": line.spans[place]["from"] if line.spans else None,
             "to": line.spans[place]["to"] if line.spans else None,

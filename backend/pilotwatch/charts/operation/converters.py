@@ -18,7 +18,7 @@ _LONGEST_RUN, _RUN_BIN = 240, 15  # minutes
 _LOAD_BIN = 10  # % of the rated power
 _FEWEST_STEPS = 3
 _BY_DAY = info("by_day", "Each point is a day with readings for at least 90 % of it.")
-_LIFT = info("lift", "The lift is the flow's temperature less the source's, weighted by heat.")
+_LIFT = info("lift", "The lift is the flow's temperature less the source's, weighted by heat. Standby doesn't count.")
 _RUNS = info("whole_runs", "Of runs whose start and end were seen. The last bar has all of 4 h or more.")
 _LOAD = info(
     "load_bins", "The steps are pooled by tenths of the rated power. One with a start or a stop counts as part load."
@@ -30,9 +30,9 @@ def _by_day(name: str, days: Daily, asset: str) -> Drawn:
 
 
 def cop_by_lift(days: Daily, asset: str) -> Drawn:
-    heat, source = days.flow("unit_output", asset, _HEATING), days.flow("heat_source_temperature", asset)
+    heat, source = days.flow("heat_alone", asset, _HEATING), days.flow("heat_source_temperature", asset)
     lift = days.mean(days.flow("flow_temperature", asset) - source, heat)
-    output, used = days.totals(heat, days.flow("electricity_in", asset, _HEATING))
+    output, used = days.totals(heat, days.flow("electricity_in", asset, _HEATING) * (heat.values != 0))
     line = Line("COP without auxiliaries", output / used, days.periods.spans, lift)
     return Drawn("points", "kWh/kWh", [line], "Lift (K)", [_BY_DAY, _LIFT, *source.notes])
 

@@ -41,7 +41,8 @@ def model(world: World) -> Flows:
 
     plant = _heat_pump(world, heating, orders)
     load = plant["hp_el_heating"] = plant["hp_el_heating"] * world.scatter("compressor", 0.04, 0.25)
-    flow = np.where(cooling > 0, 9.0, plant["hp_flow"]) + 0.3 * world.noise("flow", 0.5)
+    warm = (plant["hp_heating"] * plant["hp_flow"] + taps * 55) / (plant["hp_heating"] + taps)
+    flow = np.where(cooling > 0, 9.0, warm) + 0.3 * world.noise("flow", 0.5)
     reference = _heat_pump(world, heating, np.zeros(len(orders)))["hp_el_heating"]
     planned = _heat_pump(world, heating * world.scatter("forecast", 0.12, 4), orders)["hp_el_heating"]
     el_cooling = cooling / np.where(new, equipment.cooling_eer(outdoor, 0.5), equipment.cooling_eer(outdoor, 0.34))

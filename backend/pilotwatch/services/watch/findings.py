@@ -9,7 +9,7 @@ from typing import Literal, cast
 from pilotwatch import times
 from pilotwatch.errors import NotFound, Unavailable
 from pilotwatch.findings import checks
-from pilotwatch.findings.checks import Check, Inspection
+from pilotwatch.findings.checks import Inspection, PlantCheck
 from pilotwatch.findings.evidence import Finding
 from pilotwatch.kpis.engine import check_asset
 from pilotwatch.kpis.own import catalogue_of
@@ -19,7 +19,7 @@ from pilotwatch.services.context import Context
 from pilotwatch.services.readers.views import SiteView, view_of, viewed, viewing
 from pilotwatch.services.worker import notices
 from pilotwatch.services.worker.refresh import ENGINE
-from pilotwatch.store import findings, sites, subscriptions
+from pilotwatch.store import findings, results, sites, subscriptions
 from pilotwatch.store.database import Lock, try_lock
 from pilotwatch.wording import findings as wording
 
@@ -27,6 +27,7 @@ logger = logging.getLogger(__name__)
 
 _REST = 500  # times the processor time that an inspection took
 _LONGEST_REST = timedelta(minutes=15)
+_TURN_SECONDS = 0.5
 _NEWS = 7 * times.DAY  # a finding that ended earlier is in an old file
 
 
@@ -36,7 +37,7 @@ class Listed(Finding):
 
 class Findings(Origin):
     findings: list[Listed]
-    checks: list[Check]
+    checks: list[PlantCheck]
 
 
 def _inspected(view: SiteView) -> Inspection:
@@ -102,14 +103,21 @@ def acknowledge(context: Context, caller: Caller, site: str, finding: str, *, un
         findings.acknowledge(connection, view.stored.id, finding, None if undo else str(caller.name))
 
 
-def inspect_next(context: Context) -> None:
+def inspect_due(context: Context) -> None:
+    """For a moment only, so that live readings needn't wait for a worker."""
+    until = time.monotonic() + _TURN_SECONDS
+    while inspect_next(context) and time.monotonic() < until:
+        pass
+
+
+def inspect_next(context: Context) -> bool:
     """Under the site's lock, so that the grid stays as it is, and with the notices in the same transaction."""
     with context.database.transaction() as connection:
         site_id = findings.next_due(connection, ENGINE)
         if site_id is None or not (
             try_lock(connection, Lock.SETTLING, 0) and try_lock(connection, Lock.REFRESH, site_id)
         ):
-            return
+            return False
         view, start = view_of(connection, sites.by_id(connection, site_id), is_settled=True), time.thread_time()
         try:
             inspection = _inspected(view)
@@ -118,10 +126,17 @@ def inspect_next(context: Context) -> None:
         except Exception:
             logger.exception("Site %s could not be inspected", site_id)
             findings.save(connection, site_id, None, None, _LONGEST_REST)
-            return
+            return True
         rest = min(timedelta(seconds=_REST * (time.thread_time() - start)), _LONGEST_REST)
-        findings.save(connection, site_id, view.derivation.settled_revision, inspection, rest)
+        is_news = _open(inspection) != _open(findings.last(connection, site_id)[1])
+        revision = results.redraw(connection, site_id) if is_news else view.derivation.settled_revision
+        findings.save(connection, site_id, revision, inspection, rest)
         _tell(context, view, inspection["findings"])
+    return True
+
+
+def _open(inspection: Inspection | None) -> set[str]:
+    return {one["id"] for one in (inspection["findings"] if inspection else ()) if one["state"] == "open"}
 
 
 def _tell(context: Context, view: SiteView, found: Sequence[Finding]) -> None:

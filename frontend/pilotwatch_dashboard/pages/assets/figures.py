@@ -3,7 +3,7 @@
 from itertools import cycle, groupby
 from typing import Any
 
-from pilotwatch.charts.operation.chart import Chart, Point
+from pilotwatch.charts.operation.chart import Chart, ChartPoint
 from pilotwatch.rows import OpenSpan
 from pilotwatch_dashboard.widgets import logbook_marks, parts, time_axis, words
 from pilotwatch_dashboard.widgets.figures import DASHES, PALETTE, Figure, axis, figure, hover, plain, scatter
@@ -39,13 +39,13 @@ def drawn(chart: Chart, period: Period, asset: str) -> Figure:
     return logbook_marks.marked(figure(traces, view, xaxis=times, **layout), site, span)
 
 
-def _place(point: Point) -> float | None:
+def _place(point: ChartPoint) -> float | None:
     if point["x"] is None and point["from"] and point["to"]:
         return (time_axis.place(point["from"]) + time_axis.place(point["to"])) / 2
     return point["x"]
 
 
-def _said(chart: Chart, point: Point) -> str:
+def _said(chart: Chart, point: ChartPoint) -> str:
     lines = [f"<b>{plain(point['line'])}: {words.quantity(point['value'], chart['unit'])}</b>"]
     lines += [f"{chart['x_name']}: {words.number(point['x'])}"] if chart["x_name"] else []
     return "<br>".join(lines + ([words.between(point["from"], point["to"])] if point["from"] and point["to"] else []))

@@ -21,7 +21,7 @@ _FIRST = (
     *("battery_cycles", "performance_ratio", "collector_efficiency", "total_efficiency", "running_hours"),
     *("starts_per_day", "run_length", "standby_energy", "discharge", "electricity_out", "thermal_out"),
 )
-_OF_OPERATION = ("carnot_share", "weighted_supply_temperature", "backup_share", "starts_per_day", "standing_loss")
+_OF_OPERATION = ("weighted_supply_temperature", "standby_energy", "standing_loss")  # no chart says what these lack
 
 
 def layout(site: Site, period: Period, query: Query) -> list[Component]:

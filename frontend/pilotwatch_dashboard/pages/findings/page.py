@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from pilotwatch.findings.checks import Check
+from pilotwatch.findings.checks import PlantCheck
 from pilotwatch.rows import Span
 from pilotwatch.services.watch import findings, subscriptions
 from pilotwatch.site.model import Site
@@ -66,7 +66,7 @@ def _card(period: Period, finding: findings.Listed) -> Component:
     )
 
 
-def _checks(site: Site, checks: list[Check]) -> Component:
+def _checks(site: Site, checks: list[PlantCheck]) -> Component:
     rows = [
         controls.row(
             " · ".join(filter(None, [one["name"], one["asset"] and site.asset_name(one["asset"])])),
