@@ -11,6 +11,7 @@ from sqlalchemy import text
 from pilotwatch.errors import Forbidden
 from pilotwatch.services.access import OPERATOR, identify
 from pilotwatch.services.context import Context
+from pilotwatch.services.leaders import deleting
 from pilotwatch.services.people import accounts
 from pilotwatch.services.watch import digests, findings, subscriptions
 from pilotwatch.services.worker import alerts, notices
@@ -95,3 +96,15 @@ def test_from_the_overview_to_the_evidence_the_asset_and_an_acknowledgement(api_
     expect(page.locator("main")).to_contain_text("at least every 5 min")
     at_rest(page)
     assert serious_faults(page) == set()
+
+
+@pytest.mark.database
+def test_deleted_readings_take_their_evidence_with_them(stored_site):
+    site = stored_site(SERIES, **SITE)
+    site.post(with_fault(pd.Timestamp("2023-04-01 23:00Z")))
+    site.refresh()
+    while findings.inspect_next(site.context):
+        pass
+    assert "backup_heater" in [one["code"] for one in findings.unattended(*site.where)]
+    deleting.delete_readings(*site.where, series=["backup"])
+    assert findings.unattended(*site.where) == []

@@ -23,7 +23,7 @@ from pilotwatch.store.tables import metadata
 FORMAT = 1
 _MANIFEST = "pilotwatch.json"
 _LEFT_OUT = {
-    *("stale_ranges", "grid_days", "derivations", "results"),  # rebuilt by the worker
+    *("stale_ranges", "grid_days", "derivations", "results", "inspections"),  # rebuilt by the worker
     *("heartbeats", "sessions", "setup_links", "sign_in_attempts", "notices"),  # of no use later
     *("mqtt_session", "mqtt_sites"),  # a restored copy must not take the original's session at the broker
 }

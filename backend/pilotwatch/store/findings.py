@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 
 from pilotwatch.store.tables import derivations, inspections, known_findings, sites
@@ -25,6 +25,10 @@ def save(
     values = {"revision": revision, "content": content, "rests_until": func.clock_timestamp() + rest}
     upsert = insert(inspections).values(site_id=site_id, **values)
     connection.execute(upsert.on_conflict_do_update(index_elements=["site_id"], set_=values))
+
+
+def forget(connection: Connection, site_id: int) -> None:
+    connection.execute(delete(inspections).where(inspections.c.site_id == site_id))
 
 
 def last(connection: Connection, site_id: int) -> tuple[int | None, Any]:

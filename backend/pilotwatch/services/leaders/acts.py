@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from pilotwatch import times
 from pilotwatch.services.access import Caller, site_for
 from pilotwatch.services.context import Context
-from pilotwatch.store import acts, sites
+from pilotwatch.store import acts, findings, sites
 from pilotwatch.store.database import Lock, lock
 from pilotwatch.store.sites import StoredSite
 
@@ -72,6 +72,7 @@ def acting(context: Context, caller: Caller, site: str, dry_run: bool) -> Iterat
         if not dry_run:
             lock(connection, Lock.REFRESH, [stored.id])
             lock(connection, Lock.ALERTS)
+            findings.forget(connection, stored.id)  # their evidence may hold what is to go
         sites.hold(connection, stored)
         yield Act(connection, site_for(connection, caller, site, "edit"), str(caller.name), dry_run)
         if dry_run:
