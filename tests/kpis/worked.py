@@ -393,7 +393,7 @@ RUNS = site(
         "backup": _minutes("backup", "kW", [0] * 11 + [3]),
         "flow": _minutes("supply_temperature", "degC", [20, 35, 35, 30, 25, 50] + [20] * 6),
         "back": _minutes("return_temperature", "degC", [20, 30, 30, 30, 25, 44] + [20] * 6),
-        "outdoor": _minutes("outdoor_temperature", "degC", [0, 4, 4, 0, 0, -2] + [9] * 6, None),
+        "outdoor": (level("outdoor_temperature", "degC", interval="5min"), [0, 4, 4, 0, 0, -2] + [9] * 6),
         "in": _minutes("charge", "kW", [12] + [0] * 11, "tank"),
         "out": _minutes("discharge", "kW", [0] * 12, "tank"),
         "soc": _minutes("state_of_charge", "%", [40] + [50 - 0.1 * step for step in range(11)], "tank"),
