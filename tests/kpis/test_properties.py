@@ -81,7 +81,7 @@ def test_shares_stay_in_range_on_balanced_data():
 @pytest.mark.parametrize("worked", [one for one, _ in WORKED])
 def test_with_all_readings_zero_each_kpi_is_a_number_or_undefined_with_a_reason(worked):
     document = worked()._site.document()
-    times = pd.date_range("2024-01-01", periods=3, freq=document.get("step", "1h"), tz="UTC")
+    times = pd.date_range("2024-01-01", "2024-01-02", freq=document.get("step", "1h"), tz="UTC", inclusive="left")
     idle = pd.DataFrame(0.0, times, list(document["series"]))
     found = rows(Analysis(document, idle).kpis())
     undefined = [row for row in found if row["value"] is None]
