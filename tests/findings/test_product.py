@@ -18,10 +18,10 @@ from pilotwatch.services.worker import alerts, notices
 from pilotwatch.settings import Settings
 from tests.api.test_alerts import inbox as inbox
 from tests.dashboard.conftest import open_page as open_page
-from tests.dashboard.steps import at_rest, downloaded, serious_faults, traces
+from tests.dashboard.steps import at_rest, downloaded, press, serious_faults, traces
 from tests.findings.houses import SERIES, SITE, house
 from tests.fixtures import StoredSite
-from tests.visitors import install, sign_up
+from tests.visitors import PASSWORD, install, sign_up
 
 pytestmark = pytest.mark.filterwarnings("ignore:Requiring AUTH while not requiring TLS")
 
@@ -108,3 +108,20 @@ def test_deleted_readings_take_their_evidence_with_them(stored_site):
     assert "backup_heater" in [one["code"] for one in findings.unattended(*site.where)]
     deleting.delete_readings(*site.where, series=["backup"])
     assert findings.unattended(*site.where) == []
+
+
+@pytest.mark.browser
+def test_a_partner_chooses_their_e_mail(api_site, open_page, product):
+    site, address = api_site({}), f"{time.time_ns()}@example.org"
+    product.run("user", "add", address, "--data", product.data, input=f"{PASSWORD}\n").check_returncode()
+    product.run("user", "role", address, site.id, "partner", "--data", product.data).check_returncode()
+    page = open_page(f"{product.url}/sign-in?next=/sites/{site.id}/findings", admin=False)
+    page.locator("[name=email]").fill(address)
+    page.locator("[name=password]").fill(PASSWORD)
+    press(page, "Sign in")
+    page.get_by_label("Silent meters").check()
+    press(page, "Save")
+    expect(page.locator("#mail-message")).to_have_text("Saved.")
+    page.reload()
+    expect(page.get_by_label("Silent meters")).to_be_checked()
+    expect(page.get_by_label("New findings")).not_to_be_checked()
