@@ -12,7 +12,7 @@ from pilotwatch.cli.runtime import database
 from tests.servers import TEST_DATABASE_URL, Product
 from tests.weather_archive import serve_archive
 
-pytest_plugins = ["tests.fixtures"]
+pytest_plugins = ["tests.fixtures", "tests.visitors"]
 
 LONGEST = ("tests/demo/", "tests/runtime/", "tests/cli/", "tests/formats/test_fuzz.py")
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")

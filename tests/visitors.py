@@ -3,6 +3,7 @@
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+import pytest
 from sqlalchemy import text
 
 from pilotwatch.services.access import OPERATOR, SESSION_COOKIE, Caller
@@ -108,3 +109,9 @@ def install(postgres_server):
         _token(context, site, "write", "hidden-gateway")
         admin = Visitor("admin", sign_up(context, "hidden-admin@example.org"))
         yield Installation(context, site.id, snapshot, admin, visitors)
+
+
+@pytest.fixture(scope="module")
+def installation(postgres_server):
+    with install(postgres_server) as made:
+        yield made

@@ -11,19 +11,13 @@ from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.leaders import tokens
 from tests.fixtures import StoredSite
 from tests.frames import hourly
-from tests.visitors import install, sign_up
+from tests.visitors import sign_up
 
 pytestmark = pytest.mark.database
 
 READING = {"readings": [{"series": "a", "time": "2024-01-01T00:00Z", "value": 1}]}
 TYPED = {"series": "register", "time": "2023-12-20T00:00Z", "value": 1, "confirm": True}
 POSTS_READINGS = {"/api/v1/sites/{site}/readings", "/api/v2/write", "/write"}
-
-
-@pytest.fixture(scope="module")
-def installation(postgres_server):
-    with install(postgres_server) as made:
-        yield made
 
 
 @pytest.fixture(scope="module")

@@ -10,15 +10,8 @@ from pilotwatch.services.access import OPERATOR
 from pilotwatch.services.leaders import tokens
 from pilotwatch_dashboard.app import create_dash
 from tests.dashboard.callbacks import crawl, post, registered
-from tests.visitors import install
 
 pytestmark = pytest.mark.database
-
-
-@pytest.fixture(scope="module")
-def installation(postgres_server):
-    with install(postgres_server) as made:
-        yield made
 
 
 @pytest.fixture(scope="module")

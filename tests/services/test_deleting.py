@@ -29,7 +29,6 @@ from pilotwatch.store.tables import metadata
 from tests.faulty_meters import SERIES, START, faulty_readings
 from tests.fixtures import StoredSite
 from tests.frames import hourly
-from tests.visitors import install
 
 pytestmark = pytest.mark.database
 
@@ -83,12 +82,6 @@ def tables_with(context, *values):
     with context.database.transaction() as connection:
         found = {"pattern": "|".join(patterns).replace(".", r"\.")}
         return {name for name in metadata.tables if connection.scalar(text(query.format(name)), found)}
-
-
-@pytest.fixture(scope="module")
-def installation(postgres_server):
-    with install(postgres_server) as made:
-        yield made
 
 
 @pytest.mark.parametrize("act", ["readings", "series", "taken out of the file"])

@@ -95,16 +95,14 @@ def _forecast(days: Daily, bound: Bound, first: int) -> tuple[Floats, str]:
     """Of the whole future if it has an end, and else of the pilot's present year."""
     site, edges = days.frame.site, days.periods.edges
     assert site.future
-    figures = bound.figures(days.periods, bound.usable)
-    amounts = np.array([one.value if one.status == "ok" else None for one in figures], dtype=float)
-    amounts[~days.is_whole] = np.nan
+    amounts = days.values(bound)
     if site.future.end:
         length = round((site.instant(site.future.end) - edges[first]) / DAY)
     else:
         first, length = first + (len(days) - 1 - first) // _YEAR * _YEAR, _YEAR
     earlier = amounts[max(first - _YEAR, 0) : first]
     has_year = len(earlier) == _YEAR and (earlier > 0).mean() > 0.5 and np.isnan(earlier).mean() < 0.1
-    shape = np.resize(np.nan_to_num(earlier, nan=np.nanmean(earlier)) if has_year else np.ones(1), length)
+    shape = np.resize(np.nan_to_num(earlier, nan=float(np.nanmean(earlier))) if has_year else np.ones(1), length)
     own = amounts[first : first + length]
     seen = np.cumsum(shape[: len(own)] * ~np.isnan(own)) / shape.sum()
     values = np.full(len(days), np.nan)

@@ -60,7 +60,9 @@ class Daily:
         return known * (over.weighted_mean(flow.values, weight.positive().values) if weight else over.mean(flow.values))
 
     def kpi(self, name: str, asset: str | None = None) -> Floats:
-        bound = Bound.of(CATALOGUE[name], self.frame, asset)
+        return self.values(Bound.of(CATALOGUE[name], self.frame, asset))
+
+    def values(self, bound: Bound) -> Floats:
         figures = bound.figures(self.periods, bound.usable)
         values = np.array([figure.value if figure.status == "ok" else None for figure in figures], dtype=float)
         return np.where(self.is_whole, values, np.nan)

@@ -8,6 +8,7 @@ from pilotwatch.balance import assets
 from pilotwatch.grid.flow import Flow, combine
 from pilotwatch.grid.frame import Frame
 from pilotwatch.kpis import definition
+from pilotwatch.kpis.catalogue.storage import weighted_by_energy
 from pilotwatch.kpis.definition import Form, OptionalTotal, Steps, Total, Values, percent
 from pilotwatch.kpis.inputs import find, made_input
 from pilotwatch.kpis.periods import Over
@@ -77,10 +78,6 @@ def heater_electricity(frame: Frame, asset: str, _: object) -> Flow:
     return find(frame, "backup", asset)
 
 
-def _weighted_by_heat(temperature: Steps, heat: Steps, over: Over) -> Values:
-    return over.weighted_mean(temperature, np.maximum(heat, 0))
-
-
 for _id, _name, _input in (
     ("supply", "flow", "flow_temperature"),
     ("return", "return", "back_temperature"),
@@ -93,7 +90,7 @@ for _id, _name, _input in (
         unit="°C",
         formula=r"\frac{\sum_t T_t Q_t}{\sum_t Q_t}",
         inputs={_input: Form(None), "heat_alone": Form(None)},
-    )(_weighted_by_heat)
+    )(weighted_by_energy)
 
 
 def ideal_cop(flow: Floats, source: Floats) -> Floats:

@@ -99,7 +99,7 @@ def _highest(power: Peak) -> Values:
     return power
 
 
-def _weighted_by_energy(temperature: Steps, power: Steps, over: Over) -> Values:
+def weighted_by_energy(temperature: Steps, power: Steps, over: Over) -> Values:
     return over.weighted_mean(temperature, np.maximum(power, 0))
 
 
@@ -133,7 +133,7 @@ for _role in ("charge", "discharge"):
         inputs={f"{_role}_temperature": Form(None), _role: Form(None)},
         sources=["HYSTORE TECH 3.1"],
         undefined_when=_idle,
-    )(_weighted_by_energy)
+    )(weighted_by_energy)
 
 
 @kpi(

@@ -143,9 +143,8 @@ def _tell(context: Context, view: SiteView, found: Sequence[Finding]) -> None:
     connection, site_id = view.connection, view.stored.id
     recent = {one["id"]: one for one in found if view.site.instant(one["to"]) > times.now() - _NEWS}
     new = findings.make_known(connection, site_id, recent)
+    addresses = subscriptions.addresses(connection, site_id, "findings") if new else []
     for one in (recent[key] for key in recent if key in new):
         lines = [f"{wording.when(one)}. {wording.figures(one)}", one["text"]]
         notice = notices.letter(view.site, "finding", one["title"], lines, "/findings")
-        notices.tell_members(
-            context, connection, site_id, subscriptions.addresses(connection, site_id, "findings"), notice
-        )
+        notices.tell_members(context, connection, site_id, addresses, notice)
